@@ -109,9 +109,21 @@ def test_check_names_each_violation(command, small, tmp_path):
         assert fault in output
 
 
-def test_check_points_to_the_rounding_that_a_file_was_made_with(command, small, tmp_path):
+def test_check_takes_the_rounding_that_a_file_was_made_with_unless_one_is_named(command, small, tmp_path):
     command("solve", small, *QUICK, "--rounding", "trunc1", "--sol", tmp_path / "sol")
-    code, output, _ = command("check", small, next((tmp_path / "sol").iterdir()))
+    routes = next((tmp_path / "sol").iterdir())
+    for text in (routes.read_text(), routes.read_text().replace("Rounding", "Note")):
+        routes.write_text(text)
+        code, output, _ = command("check", small, routes)
+        assert (code, "Feasible on R101 under trunc1" in output) == (0, True)
+    code, output, _ = command("check", small, routes, "--rounding", "exact")
+    assert (code, "passes with --rounding trunc1" in output) == (1, True)
+
+
+def test_check_does_not_pick_a_rounding_to_excuse_lateness(command, tmp_path):
+    (tmp_path / "a.csv").write_text("x,y,demand,ready,due,service\n0,0,0,0,9,0\n1,1,0,0,2,0\n2,2,0,0,2.8,0\n")
+    (tmp_path / "a.sol").write_text("Route 1: 1 2\n")
+    code, output, _ = command("check", tmp_path / "a.csv", tmp_path / "a.sol")
     assert (code, "passes with --rounding trunc1" in output) == (1, True)
 
 

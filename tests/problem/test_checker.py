@@ -74,7 +74,7 @@ def test_agrees_with_all_105_published_route_files(shared):
     for path in paths:
         file, instance = read_routes(path), catalogue.load(path.stem)
         if path.parent.name == "cvrplib":
-            assert verified(instance, file.routes).distance == pytest.approx(file.cost, abs=1e-6), path
+            assert verified(instance, file.routes).distance == pytest.approx(file.costs[0].value, abs=1e-6), path
         else:
             solution = verified(replace(instance, rounding="exact"), file.routes)
             assert solution.vehicles == int(sintef[path.stem]["vehicles"]), path

@@ -1,18 +1,20 @@
 import contextlib
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.files import CSV, HEADINGS, ROWS, SOLOMON, SOLOMON_HEADER, VRPLIB, section, table
+from support.files import CASES, CSV, HEADINGS, ROWS, SOLOMON, SOLOMON_HEADER, VRPLIB, section, table
+from support.mangling import EDITS, mangled
 
 import veabc
 from veabc.errors import InputWarning
 from veabc.problem.benchmarks.catalogue import benchmark_of, load
 from veabc.problem.checker import verified
-from veabc.problem.readers.routes import read_routes
+from veabc.problem.readers.routes import judge, read_routes
 
 EXPECTED = np.array(ROWS, dtype=float)[:, 1:]
 
@@ -71,6 +73,7 @@ SPELLINGS = {
     "spaces after commas": table(delimiter=" , "),
     "any order": table([row[::-1] for row in ROWS], HEADINGS[::-1]),
     "extra columns": table([[row[0], "a b", *row[1:], "7"] for row in ROWS], ["id", "note", *HEADINGS[1:], "zone"]),
+    "an address on two lines": table([[*row, '"Mill Lane 4,\nAton"'] for row in ROWS], [*HEADINGS, "address"]),
     "empty rows and title": "Export,,,\n,,,,,,\n" + CSV + ",,,,,,\n",
     "no ids": table([row[1:] for row in ROWS], HEADINGS[1:]),
     "units": table(ROWS, ["Customer ID", "X (km)", "Y (km)", "Demand [t]", "Ready_Time", "due-date", "ServiceTime"]),
@@ -123,7 +126,7 @@ REFUSALS = [
     (changed(1, 1, "12,5"), "line 3: the row with id 1 is too long"),
     (changed(2, 3, "three"), "line 4: in the row with id 2, demand 'three' is not a number"),
     (changed(2, 1, "NaN"), "line 4: .* x 'NaN' is not a number"),
-    (changed(2, 4, ""), "line 4: .* ready is empty"),
+    (changed(2, 3, ""), "line 4: .* demand is empty"),
     (changed(2, 3, "-1"), "line 4: .* demand -1, which is negative"),
     (changed(2, 0, "1"), "line 4: .* repeats an id"),
     (changed(3, 5, "99"), "line 5: .* closes at 99, before it opens at 100"),
@@ -140,7 +143,7 @@ REFUSALS = [
     (extra("type", "depot", "depot", "client", "client"), "line 3: .* several depots"),
     (extra("capacity", "9", "9", "12", ""), "line 4: a second capacity"),
     (CSV.replace("service", "priority"), "line 1: no column gives service"),
-    (CSV.replace("x,y", "lon,lat").replace("id,", "id,name,"), "line 1: no column gives x, y"),
+    (CSV.replace("x,y", "a,b").replace("id,", "id,name,"), "line 1: .*no column gives x, y"),
     ("6 2 48 4\n500 200\n500 200\n", "line 1: this is Cordeau's format, with 4 depots"),
     (VRPLIB.replace("1\n-1", "1\n2\n-1"), "line 25: 2 depots"),
     (VRPLIB.replace("DEPOT_", section("RELEASE_TIME", 4) + "DEPOT_"), "line 23: RELEASE_TIME_SECTION .* not modelled"),
@@ -156,8 +159,9 @@ REFUSALS = [
     (VRPLIB.replace("DIMENSION : 4", "DIMENSION : 999999999"), "more than 5,000 customers"),
     (table([[str(node), *ROWS[0][1:]] for node in range(5002)]), "more than 5,000 customers"),
     (table(ROWS[:1]), "has no customers"),
+    (table([]), "has no customers"),
     ("", "is empty"),
-    (b"PK\3\4...", "spreadsheet"),
+    (b"PK\3\4...", "damaged spreadsheet"),
 ]
 
 
@@ -233,52 +237,19 @@ def test_refuses_bad_arrays(arrays, message):
         veabc.read_instance(capacity=5, **arrays)
 
 
-JUNK = st.sampled_from(
-    [
-        *[
-            "0",
-            "9",
-            "-",
-            ".",
-            ",",
-            ";",
-            ":",
-            '"',
-            "#",
-            "e",
-            "nan",
-            "inf",
-            "1e999",
-            "999",
-            "EOF",
-            "_SECTION",
-            "depot",
-            "é",
-            "²",
-            "\x00",
-        ],
-        "",
-        "\n",
-        "\t",
-        " ",
-    ]
-)
-
-
-@settings(max_examples=400)
+@settings(max_examples=800)
 @given(
-    st.sampled_from([CSV, SOLOMON, VRPLIB, SPELLINGS["decimal commas"], "Route #1: 1 2\nRoute #2: 3\nCost 18\n"]),
-    st.lists(st.tuples(st.integers(0, 400), st.integers(0, 6), JUNK), min_size=1, max_size=4),
+    st.sampled_from([CSV, SOLOMON, VRPLIB, SPELLINGS["decimal commas"], *map(Path.read_text, sorted(CASES.iterdir()))]),
+    EDITS,
 )
 def test_a_mangled_file_is_refused_or_gives_a_solvable_instance(read, text, edits):
-    for place, length, junk in edits:
-        text = text[: place % (len(text) + 1)] + junk + text[place % (len(text) + 1) + length :]
+    text = mangled(text, edits)
     with contextlib.suppress(veabc.InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
         instance = read(text, capacity=9)
         alone = [[customer] for customer in range(1, instance.customers + 1)]
         assert np.isfinite(verified(instance, alone).distance)
     with contextlib.suppress(veabc.InputError):
-        assert read_routes(read.path).routes
+        assert judge(load("R101", 3), read_routes(read.path)).solution.distance >= 0
 
 
 @pytest.mark.filterwarnings("ignore::veabc.errors.InputWarning")

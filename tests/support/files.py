@@ -1,4 +1,8 @@
-"""One small instance, in each format."""
+"""One small instance, in each format; and cases/, where each file has a peculiarity of some public one."""
+
+from pathlib import Path
+
+import openpyxl
 
 ROWS = [
     ["0", "10", "10", "0", "5", "300", "0"],
@@ -31,3 +35,17 @@ VRPLIB = (
     + section("TIME_WINDOW", 4, 5)
     + "DEPOT_SECTION\n1\n-1\nEOF\n"
 )
+
+
+CASES = Path(__file__).with_name("cases")
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

@@ -1,13 +1,14 @@
 """Arguments that several commands share."""
 
 import argparse
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from veabc.errors import InputError
 
 if TYPE_CHECKING:
-    from veabc.problem.instance import Instance
+    from veabc.problem.readers.reading import Reading
 
 
 class Parser(argparse.ArgumentParser):
@@ -52,12 +53,16 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--capacity", metavar="Q", type=float, help="of each vehicle")
         self.add_argument("--fleet", metavar="K", type=int, help="the most vehicles that the answer may have")
         self.add_argument("--rounding", metavar="R", default="auto", help="trunc1, exact, round or auto (default)")
+        matrix = "a matrix: bare numbers, or a table labelled with the ids"
+        self.add_argument("--distance", metavar="FILE", help=matrix)
+        self.add_argument("--travel-time", metavar="FILE", help="the same, in the unit of the windows")
+        self.add_argument("--speed", metavar="KMH", type=float, help="gives travel times from distances in km")
+        self.add_argument("--coordinates", metavar="KIND", help="planar, or degrees of longitude (x) and latitude (y)")
         self.add_argument("--encoding", metavar="NAME", help="if neither Unicode nor Windows-1252")
         self.add_argument("--decimal", metavar="MARK", help="point or comma, if the file leaves it open")
 
 
-def instance_from(options: argparse.Namespace) -> "Instance":
-    from veabc.problem.readers.reading import read_instance
+def reading_of(options: argparse.Namespace) -> "Reading":
+    from veabc.problem.readers.reading import Reading
 
-    names = ("customers", "capacity", "fleet", "rounding", "encoding", "decimal")
-    return read_instance(options.instance, **{name: getattr(options, name) for name in names})
+    return Reading(**{field.name: getattr(options, field.name) for field in fields(Reading)})

@@ -1,15 +1,16 @@
 """`veabc check`."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from veabc.cli.arguments import Parser, instance_from
+from veabc.cli.arguments import Parser, reading_of
 from veabc.cli.exit_codes import FAILED
 
 
 def main(arguments: list[str]) -> int:
     parser = Parser(
         "check",
-        "Recompute a CVRPLIB or SINTEF route file and name each violation. Exits 1 if there is one.",
+        "Recompute a route file and name each violation. Exits 1 if there is one.",
         "R101 R101.sol",
         "R101 sintef-r101.txt --rounding exact",
     )
@@ -19,8 +20,13 @@ def main(arguments: list[str]) -> int:
 
     from veabc.problem.readers.routes import judge, passing_roundings, read_routes
 
-    instance = instance_from(options)
+    instance = reading_of(options).checkable(options.instance)
     file = read_routes(options.solution.expanduser(), options.encoding)
+    passing, usual = passing_roundings(instance, file), instance.rounding
+    # Only what the file states can tell which rounding it was made with.
+    if options.rounding == "auto" and usual not in passing:
+        fitting = [rounding for rounding in passing if file.rounding == rounding or (file.costs and not file.rounding)]
+        instance = replace(instance, rounding=next(iter(fitting), usual))
     verdict = judge(instance, file)
     solution, faults = verdict.solution, verdict.violations
     if too_many := instance.exceeds_fleet(solution.vehicles):
@@ -31,6 +37,8 @@ def main(arguments: list[str]) -> int:
     )
     for fault in faults:
         print(f"  {fault}")
-    for other in passing_roundings(instance, file) if faults and not too_many else ():
+    if instance.rounding != usual:
+        print(f"That is the rounding that the file fits. Under {usual}, this instance's default, it is invalid.")
+    for other in passing if faults and not too_many else ():
         print(f"It passes with --rounding {other}.")
     return FAILED if faults else 0

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING
 
-from veabc.cli.arguments import Parser, instance_from
+from veabc.cli.arguments import Parser, reading_of
 from veabc.cli.exit_codes import FAILED, INTERRUPTED
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ def main(arguments: list[str]) -> int:
         "R101.50",
         "RC105.25 --solver exact --time-limit 60",
         "customers.csv --capacity 200 --time-limit 10 --routes",
+        "stops.xlsx --capacity 60 --speed 30 --routes",
+        "stops.csv --capacity 60 --distance km.csv --travel-time minutes.csv",
         "city.vrp --json --sol solutions --plot city.png",
         "R101.25 --config-dir my_conf --solver mine --set restarts=5",
     )
@@ -51,7 +53,7 @@ def main(arguments: list[str]) -> int:
     from veabc.cli.solve_output import Answer
     from veabc.solvers.search import Search
 
-    instance = instance_from(options)
+    instance = reading_of(options).solvable(options.instance)
     solver = for_one_instance(_solver(options, instance.customers), options.threads)
     check_destinations(options.sol, options.plot)
     with _printing_to_stderr() if options.json else nullcontext():

@@ -2,15 +2,14 @@
 
 import json
 import math
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+from veabc.cli.schedules import schedule_lines, stops_of
 from veabc.problem.benchmarks.best_known import BestKnown, default_reference, published_figures
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.benchmarks.fronts import reference_front
-from veabc.problem.checker import schedule
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Solution
 from veabc.solvers.findings import Outcome
@@ -36,7 +35,9 @@ class Answer:
         instance = self.instance
         lines = [
             f"{instance.name}: {instance.customers} customers, capacity {instance.capacity:g}, "
-            f"{f'fleet {instance.fleet}, ' if instance.fleet else ''}rounding {instance.rounding}",
+            f"{f'fleet {instance.fleet}, ' if instance.fleet else ''}rounding {instance.rounding}"
+            + ", great-circle km" * (instance.degrees and instance.distance is None)
+            + ", times in minutes" * bool(instance.clock),
             f"Solver {self.solver}, seed {self.seed}, {self.outcome.seconds:.1f} s"
             + ", interrupted" * self.interrupted,
             "",
@@ -55,7 +56,7 @@ class Answer:
             label, best = self._best_known
             lines += ["", f"Best known for {label}: {best.vehicles} vehicles, distance {best.distance:.2f}"]
         for point in self.outcome.front if with_routes else []:
-            lines += self._route_lines(point)
+            lines += schedule_lines(instance, point)
         return "\n".join(lines)
 
     def as_json(self, with_routes: bool) -> str:
@@ -63,7 +64,7 @@ class Answer:
             asdict(point)
             | known
             | {"exceeds_fleet": self.instance.exceeds_fleet(point.vehicles), "answer": point is self.chosen}
-            | ({"schedules": [self._stops(route) for route in point.routes]} if with_routes else {})
+            | ({"schedules": [stops_of(self.instance, route) for route in point.routes]} if with_routes else {})
             for point, known in zip(self.outcome.front, self._known_of_points(), strict=True)
         ]
         proof = self.outcome.proof
@@ -115,19 +116,3 @@ class Answer:
             f"The front is not proved. At least {proof.fewest_vehicles_bound} vehicles are needed.",
             "No tour is shorter than a point's bound, unless it has as many vehicles as the next point.",
         ]
-
-    def _stops(self, route: list[int]) -> list[dict[str, Any]]:
-        ids = self.instance.ids
-        return [
-            {"id": ids[visit.node] if ids else str(visit.node)}
-            | {name: round(getattr(visit, name), 6) for name in ("arrival", "start", "load")}
-            for visit in schedule(self.instance, route)
-        ]
-
-    def _route_lines(self, point: Solution) -> Iterator[str]:
-        width = max(map(len, ["id", *(self.instance.ids or [])]))
-        yield f"\nWith {point.vehicles} vehicles, distance {point.distance:.2f}; load is the demand served so far"
-        for number, route in enumerate(point.routes, start=1):
-            yield f"  Route {number:<4} {'id':<{width}} {'arrival':>10} {'start':>10} {'load':>10}"
-            for stop in self._stops(route):
-                yield f"{'':12} {stop['id']:<{width}} {stop['arrival']:10.2f} {stop['start']:10.2f} {stop['load']:10g}"

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from veabc.errors import CheckError
+from veabc.problem.globe import EARTH_RADIUS_KM
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Routes, Solution
 
@@ -36,7 +39,7 @@ class Verdict:
 
 
 def check(instance: Instance, routes: Routes) -> Verdict:
-    """Recompute the routes and name every violation. Empty routes use no vehicle."""
+    """Recompute the routes and name every violation. Empty routes use no vehicle, and forbidden arcs add nothing."""
     violations = []
     known_routes = []
     for number, route in enumerate(routes, start=1):
@@ -83,14 +86,23 @@ def schedule(instance: Instance, route: Sequence[int]) -> list[Visit]:
 def _claim_tolerances(instance: Instance) -> dict[str, float]:
     """A solver may keep only eleven digits of the longest arc, and of the longest that a route could last."""
     extents = [matrix.max() for matrix in (instance.distance, instance.travel_time) if matrix is not None]
+    if has_forbidden_arcs := math.inf in extents:
+        given = (matrix for matrix in (instance.distance, instance.travel_time) if matrix is not None)
+        extents = [matrix.max(where=np.isfinite(matrix), initial=0) for matrix in given]
     if instance.coordinates is not None:
-        extents.append(2 * (instance.coordinates.max(axis=0) - instance.coordinates.min(axis=0)).max())
-    arcs, longest_arc = 2 * instance.customers, float(max(extents))
+        extent = 2 * (instance.coordinates.max(axis=0) - instance.coordinates.min(axis=0)).max()
+        extents.append(EARTH_RADIUS_KM * math.radians(extent) if instance.degrees else extent)
+    arcs, longest_arc = 2 * instance.customers, float(max(extents)) * max(1, instance.pace or 1)
     longest_time = float(instance.ready.max() - instance.ready[DEPOT] + instance.service.sum()) + arcs * longest_arc
+    if has_forbidden_arcs:
+        # What the solver is given in their place.
+        longest_arc = longest_time = 2 * longest_time + 5
+    # Times since 1970 leave few digits for their fractions.
+    grain = math.ulp(abs(instance.ready.item(DEPOT)) + longest_time)
     return {
         "vehicles": 0,
         "distance": ABSOLUTE_TOLERANCE + arcs * longest_arc * 1e-11,
-        "waiting": ABSOLUTE_TOLERANCE + arcs * longest_time * 1e-11,
+        "waiting": ABSOLUTE_TOLERANCE + arcs * (longest_time * 1e-11 + 2 * grain),
     }
 
 
@@ -107,12 +119,17 @@ def _drive(instance: Instance, route: Sequence[int], departure: float) -> list[V
 def route_faults(instance: Instance, route: Sequence[int]) -> list[str]:
     visits = _drive(instance, route, instance.ready.item(DEPOT))
     faults = [
-        f"reaches {_label(instance, visit.node)} at {visit.arrival:.12g}, "
-        f"after its window closes at {instance.due[visit.node]:.12g}"
-        for visit in visits
-        if _exceeds(visit.arrival, instance.due.item(visit.node))
+        f"drives from {_label(instance, origin)} to {_label(instance, target)}, which is forbidden"
+        for origin, target in pairwise([DEPOT, *route, DEPOT])
+        if _is_forbidden(instance, origin, target)
     ]
-    if _exceeds(visits[-1].load, instance.capacity):
+    faults += [
+        f"reaches {_label(instance, visit.node)} at {instance.write_time(visit.arrival)}, "
+        f"after its window closes at {instance.write_time(instance.due.item(visit.node))}"
+        for visit in visits
+        if exceeds(visit.arrival, instance.due.item(visit.node))
+    ]
+    if exceeds(visits[-1].load, instance.capacity):
         faults.append(f"carries {visits[-1].load:.12g}, over the capacity of {instance.capacity:.12g}")
     return faults
 
@@ -130,7 +147,7 @@ def _is_customer(instance: Instance, node: int) -> bool:
     return 1 <= node <= instance.customers and node == int(node)
 
 
-def _exceeds(value: float, bound: float) -> bool:
+def exceeds(value: float, bound: float) -> bool:
     return value > bound + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(bound)
 
 
@@ -142,22 +159,37 @@ def _label(instance: Instance, node: int) -> str:
     return f"customer {node} (id {instance.ids[node]})"
 
 
+def _is_forbidden(instance: Instance, origin: int, target: int) -> bool:
+    matrices = instance.distance, instance.travel_time
+    return any(matrix is not None and matrix.item(origin, target) == math.inf for matrix in matrices)
+
+
 def _distance(instance: Instance, origin: int, target: int) -> float:
-    if instance.distance is not None:
-        return _rounded(instance.distance.item(origin, target), instance.rounding)
-    assert instance.coordinates is not None
-    place = instance.coordinates.item
-    across, along = place(origin, 0) - place(target, 0), place(origin, 1) - place(target, 1)
-    return _rounded(math.sqrt(across * across + along * along), instance.rounding)
+    return _rounded(_length(instance, origin, target), instance.rounding)
 
 
 def _travel_time(instance: Instance, origin: int, target: int) -> float:
     if instance.travel_time is None:
-        return _distance(instance, origin, target)
+        return _rounded(_length(instance, origin, target) * (instance.pace or 1), instance.rounding)
     return _rounded(instance.travel_time.item(origin, target), instance.rounding)
 
 
+def _length(instance: Instance, origin: int, target: int) -> float:
+    if instance.distance is not None:
+        return instance.distance.item(origin, target)
+    assert instance.coordinates is not None
+    place = instance.coordinates.item
+    across, along = place(origin, 0) - place(target, 0), place(origin, 1) - place(target, 1)
+    if not instance.degrees:
+        return math.sqrt(across * across + along * along)
+    narrowing = math.cos(math.radians(place(origin, 1))) * math.cos(math.radians(place(target, 1)))
+    haversine = math.sin(math.radians(along) / 2) ** 2 + narrowing * math.sin(math.radians(across) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(1, haversine)))
+
+
 def _rounded(length: float, rounding: str) -> float:
+    if length == math.inf:
+        return 0.0
     if rounding == "trunc1":
         return math.floor(length * 10 + 1e-9) / 10
     if rounding == "round":

@@ -1,11 +1,14 @@
 """An instance: a depot, customers with time windows, and vehicles of one capacity."""
 
 import hashlib
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from veabc.problem.clock import Clock
+from veabc.problem.globe import flat_km, great_circle_km
 from veabc.problem.problem import Problem
 from veabc.problem.rounding import round_arcs
 
@@ -17,8 +20,12 @@ _ARC_FIELDS = ("distance", "travel_time")
 class Instance:
     """Index 0 of every array is the depot, whose demand and service time are zero. Make one with `read_instance`.
 
-    `distance` and `travel_time` hold only matrices that were given, unrounded. Without them, distance is
-    Euclidean and travel time equals distance. `ids` are the file's own names for the depot and the customers.
+    `distance` and `travel_time` hold only matrices that were given, unrounded; infinity forbids an arc. Without
+    them, distance is Euclidean, or with `degrees` the great-circle kilometres between longitudes and latitudes; and
+    travel time is the distance, times `pace` if there is one.
+
+    The rest is for showing results as the file put things: its `ids` and `place_names` for the depot and the
+    customers, its `clock`, and the `epoch` that was taken off times too large to add up exactly.
     """
 
     name: str
@@ -33,6 +40,11 @@ class Instance:
     distance: np.ndarray | None = None
     travel_time: np.ndarray | None = None
     ids: tuple[str, ...] | None = None
+    degrees: bool = False
+    pace: float | None = None
+    place_names: tuple[str, ...] | None = None
+    clock: Clock | None = None
+    epoch: float = 0.0
 
     def __repr__(self) -> str:
         fleet = "" if self.fleet is None else f", fleet {self.fleet}"
@@ -44,14 +56,26 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the data: everything but the name, the ids and the rounding."""
+        """Identifies the data: not the rounding, nor what only serves to show results."""
         digest = hashlib.sha256(f"{self.customers} {float(self.capacity)!r} {self.fleet}".encode())
         for field in _NODE_FIELDS + _ARC_FIELDS:
             if (values := getattr(self, field)) is not None:
                 digest.update(field.encode())
                 # Adding zero turns -0.0 into 0.0.
                 digest.update(np.ascontiguousarray(values + 0.0, dtype="<f8").data)
+        if self.degrees or self.pace is not None:
+            digest.update(f"{self.degrees} {self.pace!r}".encode())
         return digest.hexdigest()[:32]
+
+    @property
+    def flat_coordinates(self) -> np.ndarray | None:
+        """On a plane, in true shape."""
+        if self.coordinates is None:
+            return None
+        return flat_km(self.coordinates) if self.degrees else self.coordinates.astype(float)
+
+    def write_time(self, time: float) -> str:
+        return self.clock.write(time, precisely=True) if self.clock else f"{self.epoch + round(time, 8):.15g}"
 
     def exceeds_fleet(self, vehicles: int) -> bool:
         return self.fleet is not None and vehicles > self.fleet
@@ -59,18 +83,19 @@ class Instance:
     def first(self, customers: int) -> "Instance":
         """The instance of the first customers alone, as Solomon's smaller instances are made."""
         kept = slice(customers + 1)
-        cuts = dict.fromkeys((*_NODE_FIELDS, "ids"), kept) | dict.fromkeys(_ARC_FIELDS, (kept, kept))
+        cuts = dict.fromkeys((*_NODE_FIELDS, "ids", "place_names"), kept) | dict.fromkeys(_ARC_FIELDS, (kept, kept))
         given = {field: getattr(self, field) for field in cuts}
         return replace(self, **{field: values[cuts[field]] for field, values in given.items() if values is not None})
 
     def problem(self) -> Problem:
         """The solver's view, on copies, so that no solver can change what its solutions are checked against."""
-        distance = round_arcs(self._unrounded_distance(), self.rounding)
-        travel_time = distance
+        travel_time = distance = self._unrounded_distance()
         if self.travel_time is not None:
             travel_time = round_arcs(self.travel_time.astype(float), self.rounding)
-        return Problem(
-            distance=distance,
+        elif self.pace is not None:
+            travel_time = round_arcs(distance * self.pace, self.rounding)
+        problem = Problem(
+            distance=round_arcs(distance, self.rounding),
             travel_time=travel_time,
             demand=self.demand.astype(float),
             ready=self.ready.astype(float),
@@ -78,19 +103,35 @@ class Instance:
             service=self.service.astype(float),
             capacity=float(self.capacity),
             fleet=self.fleet,
-            coordinates=None if self.coordinates is None else self.coordinates.astype(float),
+            coordinates=self.flat_coordinates,
         )
+        _make_forbidden_arcs_too_slow(problem)
+        return problem
 
     def _unrounded_distance(self) -> np.ndarray:
         if self.distance is not None:
             return self.distance.astype(float)
         assert self.coordinates is not None
+        if self.degrees:
+            return great_circle_km(self.coordinates)
         x, y = self.coordinates.astype(float).T
         distance = np.empty((len(x), len(x)))
         # Row by row, so that no second matrix is needed.
         for node, row in enumerate(distance):
             np.sqrt((x - x[node]) ** 2 + (y - y[node]) ** 2, out=row)
         return distance
+
+
+def _make_forbidden_arcs_too_slow(problem: Problem) -> None:
+    """So that no solver need know of them, and every number is finite: whoever takes one is back too late."""
+    if math.isfinite(problem.distance.max() + problem.travel_time.max()):
+        return
+    forbidden = np.isinf(problem.distance) | np.isinf(problem.travel_time)
+    problem.distance[forbidden] = problem.travel_time[forbidden] = 0
+    problem.distance[forbidden] = 0 if problem.distance is problem.travel_time else problem.distance.max()
+    latest_return = math.ceil(problem.ready.max() + problem.service.sum() + problem.travel_time.max(axis=1).sum())
+    np.minimum(problem.due, latest_return, out=problem.due)
+    problem.travel_time[forbidden] = 2 * math.ceil(problem.due.max() - problem.ready[0]) + 1
 
 
 def as_instance(problem: Problem) -> Instance:

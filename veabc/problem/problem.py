@@ -11,7 +11,8 @@ class Problem:
     """Index 0 of every array is the depot. The matrices are already rounded, and may be asymmetric.
 
     Service must start between `ready` and `due`, which may be infinite. Every customer can be served by a
-    vehicle of its own. `fleet` is for information: a solution that exceeds it is flagged, not refused.
+    vehicle of its own. A forbidden arc takes longer than the depot is open, and `coordinates` are always planar.
+    `fleet` is for information: a solution that exceeds it is flagged, not refused.
     """
 
     distance: np.ndarray

@@ -137,9 +137,7 @@ class Execution:
         # The signal that stops a run may have hit its workers too, which is no fault of the trial.
         if failed and stop:
             return
-        self._writers[result.kind].add(
-            trial.identity_columns() | result.row | ({"repeat": trial.foreground_command()} if failed else {})
-        )
+        self._writers[result.kind].add(trial.identity_columns() | result.row)
         self._unflushed.append(result.trial_id)
         self._bar.finish(result.trial_id, failed)
         (self.failed if failed else self.finished).add(result.trial_id)

@@ -15,6 +15,7 @@ from veabc.store.files import read_tables, write_table
 from veabc.store.schema import SCHEMAS
 
 _ARRAYS = ("demand", "ready", "due", "service", "coordinates", "distance", "travel_time")
+_OTHERS = ("capacity", "fleet", "ids", "degrees", "pace", "place_names")
 
 
 def save_instances(folder: Path, instances: Iterable[Instance]) -> None:
@@ -46,8 +47,9 @@ class StoredInstances:
             return replace(benchmark, name=trial["instance"], rounding=trial["rounding"])
         if (row := self._rows.get(trial["instance_digest"])) is None:
             return None
-        fields: dict[str, Any] = {name: row[name][0].as_py() for name in ("capacity", "fleet", "ids")}
-        fields["ids"] = fields["ids"] and tuple(fields["ids"])
+        fields: dict[str, Any] = {name: row[name][0].as_py() for name in _OTHERS}
+        fields |= {name: fields[name] and tuple(fields[name]) for name in ("ids", "place_names")}
+        fields["degrees"] = bool(fields["degrees"])
         for name in _ARRAYS:
             if row[name][0].is_valid:
                 values = np.asarray(row[name][0].values).reshape(trial["customers"] + 1, -1)
@@ -57,9 +59,4 @@ class StoredInstances:
 
 def _as_row(instance: Instance) -> dict[str, Any]:
     arrays = {name: values.ravel() for name in _ARRAYS if (values := getattr(instance, name)) is not None}
-    return arrays | {
-        "instance_digest": instance.digest,
-        "capacity": instance.capacity,
-        "fleet": instance.fleet,
-        "ids": instance.ids,
-    }
+    return arrays | {name: getattr(instance, name) for name in _OTHERS} | {"instance_digest": instance.digest}

@@ -73,6 +73,7 @@ SCHEMAS = {
     "instances": pa.schema(
         {"instance_digest": pa.string(), "capacity": pa.float64(), "fleet": pa.int64(), "ids": pa.list_(pa.string())}
         | dict.fromkeys(("demand", "ready", "due", "service", "coordinates", "distance", "travel_time"), _NUMBERS)
+        | {"degrees": pa.bool_(), "pace": pa.float64(), "place_names": pa.list_(pa.string())}
     ),
 }
 IDENTITY_COLUMNS = list(_IDENTITY)

@@ -16,9 +16,23 @@ from veabc.problem.solution import Routes, Solution
 
 ROUTE_COLOURS = [to_hex(colormaps["tab20"](index)) for index in (*range(0, 20, 2), *range(1, 20, 2))]
 MOST_MAPS = 5
+MOST_NAMED_CUSTOMERS, LONGEST_NAME = 30, 18
 
 
-def draw_routes(panel: Any, coordinates: np.ndarray, routes: Routes, title: str) -> None:
+def names_on_map(instance: Instance) -> list[str]:
+    """Nothing where the map would be too crowded."""
+    ids = instance.ids or ()
+    names = [name or label for name, label in zip(instance.place_names or ids, ids, strict=True)]
+    shortened = [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
+    return shortened if instance.customers <= MOST_NAMED_CUSTOMERS else []
+
+
+def draw_routes(panel: Any, instance: Instance, routes: Routes, title: str) -> None:
+    coordinates = instance.flat_coordinates
+    assert coordinates is not None
+    for name, place in zip(names_on_map(instance), coordinates, strict=False):
+        offset = {"xytext": (0, 3), "textcoords": "offset points"}
+        panel.annotate(name, place, **offset, ha="center", fontsize=5.5, parse_math=False, zorder=5)
     lines = [coordinates[[0, *route, 0]] for route in routes]
     panel.add_collection(LineCollection(lines, colors=ROUTE_COLOURS, linewidths=0.8))
     panel.scatter(*coordinates[1:].T, s=min(6, 600 / len(coordinates)), color="#333333", linewidths=0, zorder=3)
@@ -47,7 +61,6 @@ def solution_figure(
     overview.set(title=f"{instance.name} ({instance.rounding})", xlabel="vehicles", ylabel="distance")
     overview.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for panel, point in zip(maps, mapped, strict=True):
-        assert instance.coordinates is not None
         title = "Answer: " * (point is answer) + f"{point.vehicles} vehicles, {point.distance:.1f}"
-        draw_routes(panel, instance.coordinates, point.routes, title)
+        draw_routes(panel, instance, point.routes, title)
     return figure

@@ -127,6 +127,11 @@ function choose(instance, points, point) {
   const [depot, ...customers] = instance.places;
   for (const [cx, cy] of customers) add(map, "circle", { cx, cy, r: customers.length > 300 ? 3 : 6 });
   add(map, "rect", { x: depot[0] - 12, y: depot[1] - 12, width: 24, height: 24 });
+  instance.names.forEach((name, stop) => {
+    const [x, y] = instance.places[stop];
+    const anchor = x < 150 ? "start" : x > 850 ? "end" : "middle";
+    add(map, "text", { x, y: y < 30 ? y + 40 : y - 16, "text-anchor": anchor, "font-size": 28 }, name);
+  });
 }
 
 function show() {

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from veabc.analysis.measures.reference_fronts import DATA
 from veabc.analysis.measures.tours import undominated
+from veabc.analysis.plots.routes import names_on_map
 from veabc.analysis.results import Results, points_of
 from veabc.store.instances import StoredInstances
 from veabc.store.trials import unique_trials
@@ -46,7 +47,8 @@ def explorer_data(results: Results, trials: pd.DataFrame, settings: Sequence[str
             {
                 "name": f"{first['instance']}.{first['customers']}" + f" ({first['rounding']})" * several_roundings,
                 "stopBytes": _stop_bytes(first["customers"]),
-                "places": None if instance is None else _on_map(instance.coordinates),
+                "places": None if instance is None else _on_map(instance.flat_coordinates),
+                "names": [] if instance is None else names_on_map(instance),
                 "ids": None if instance is None else instance.ids,
                 "reference": [[row.vehicles, round(row.distance, 2), row.proved] for row in known.itertuples()],
                 "trials": [int((own["setting"] == setting).sum()) for setting in settings],

@@ -118,7 +118,7 @@ def _route_plots(results: Results, trials: pd.DataFrame) -> Iterator[Plot]:
         if (instance := stored.of_trial(trial)) and instance.coordinates is not None:
             point = min(front_of(results, trials.loc[[index]]), key=lambda point: point.distance)
             title = f"{instance.name}.{instance.customers}: {point.vehicles} / {point.distance:.1f}"
-            maps.append((instance.coordinates, point.routes, title))
+            maps.append((instance, point.routes, title))
     if maps:
         figure, axes = panels(len(maps))
         for panel, entry in zip(axes, maps, strict=True):

@@ -67,7 +67,8 @@ def load(name: str, customers: int | None = None) -> Instance:
 
 def benchmark_of(instance: Instance) -> str | None:
     """The benchmark whose data equal these, whatever the instance is called. The fleet does not count."""
-    if instance.coordinates is None or instance.distance is not None or instance.travel_time is not None:
+    has_matrix = instance.distance is not None or instance.travel_time is not None
+    if instance.coordinates is None or has_matrix or instance.degrees or instance.pace is not None:
         return None
     for collection, sizes in SIZES.items():
         if instance.customers in sizes:

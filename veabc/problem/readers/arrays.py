@@ -6,12 +6,15 @@ import numpy as np
 
 from veabc.errors import InputError, unknown
 from veabc.problem.instance import Instance
-from veabc.problem.readers.columns import field_of, find_columns
+from veabc.problem.readers.cells import as_cell, tidy_id
+from veabc.problem.readers.columns import PLACE_FIELDS, field_of, find_columns
 from veabc.problem.readers.draft import NODE_DEFAULTS, Draft, require_size
-from veabc.problem.readers.table import draft_from_rows
+from veabc.problem.readers.matrix import Matrix
+from veabc.problem.readers.rows import Table, TableOptions, draft_from_rows
+from veabc.problem.readers.units import DEGREES, KILOMETRES
 
 _ORIGIN = "the data"
-_ARRAYS = ("coordinates", *NODE_DEFAULTS, "ids")
+_ARRAYS = ("coordinates", "latitude", "longitude", *NODE_DEFAULTS, "ids")
 
 
 def as_numbers(label: str, values: Any) -> np.ndarray:
@@ -30,17 +33,59 @@ def draft_from_instance(instance: Instance) -> Draft:
     if instance.coordinates is not None:
         columns["x"], columns["y"] = as_numbers("coordinates", instance.coordinates).T
     ids = list(instance.ids or map(str, range(instance.customers + 1)))
-    return Draft(
-        instance.name, ids, columns, {}, instance.capacity, instance.fleet, instance.distance, instance.travel_time
-    )
+    draft = Draft(instance.name, ids, columns, {}, instance.capacity, instance.fleet)
+    for name in ("distance", "travel_time", "place_names", "pace", "clock", "epoch"):
+        setattr(draft, name, getattr(instance, name))
+    # Its coordinates were judged when it was read.
+    draft.length_unit = DEGREES if instance.degrees else KILOMETRES
+    return draft
 
 
-def draft_from_columns(table: Any, distance: Any) -> Draft:
-    """Columns go by the same names as in a file, and through the same checks."""
+def draft_from_columns(table: Any, options: TableOptions, matrix: Matrix | None) -> Draft:
+    """Columns go by the same names as in a file, and through the same checks. A matrix may give the size and ids."""
     if not hasattr(table, "items"):
         raise InputError(
             f"an instance is a path, a benchmark's name, a DataFrame or arrays, not {type(table).__name__}"
         )
+    given = _columns_of(table)
+    lengths = {name: len(values) for name, values in given.items() if np.ndim(values)}
+    if matrix is not None and not lengths:
+        lengths = {matrix.origin: len(matrix.values)}
+    if len(set(lengths.values())) != 1:
+        raise InputError(f"{_ORIGIN} need arrays of one length, the depot first; the lengths are {lengths}")
+    require_size(_ORIGIN, nodes := max(lengths.values()))
+    if not {"id", "name"}.intersection(map(field_of, given)) and (ids := _ids_elsewhere(table, matrix, nodes)):
+        given["id"] = ids
+    columns = [_as_cells(name, values, nodes) for name, values in (given or {"id": range(nodes)}).items()]
+    rows, headings = [list(row) for row in zip(*columns, strict=True)], list(given or ["id"])
+    found = find_columns(_ORIGIN, headings, rows, options.has_matrix)
+    try:
+        draft = draft_from_rows(Table(_ORIGIN, headings, found, list(enumerate(rows))), options)
+    except InputError as error:
+        raise InputError(str(error).replace(", line ", ", row ")) from error
+    draft.lines.clear()
+    return draft
+
+
+def matrix_from_array(kind: str, values: Any) -> Matrix:
+    """A DataFrame's index and columns are its labels, unless both only count from 0."""
+    origin = f"the {kind.replace('_', ' ')} matrix"
+    if not hasattr(values, "columns") or not hasattr(values, "iloc"):
+        return Matrix(origin, as_numbers(kind, values))
+    if values.shape[1] == values.shape[0] + 1 and _only_counts(values.index):
+        values = values.set_index(values.columns[0])
+    rows, columns = (None if _only_counts(side) else _labels(side) for side in (values.index, values.columns))
+    numbers = as_numbers(kind, values)
+    if len(set(numbers.shape)) > 1 and not (rows and columns):
+        return Matrix(origin, numbers)
+    # One side may count only because the ids do.
+    counted = _labels(range(len(numbers)))
+    if sorted(rows or columns or []) == sorted(counted) and rows and not columns:
+        columns = counted
+    return Matrix(origin, numbers, rows or columns, columns or rows)
+
+
+def _columns_of(table: Any) -> dict[str, Any]:
     given = {"id" if name == "ids" else str(name): values for name, values in table.items()}
     if "coordinates" in given:
         coordinates = as_numbers("coordinates", given.pop("coordinates"))
@@ -50,29 +95,33 @@ def draft_from_columns(table: Any, distance: Any) -> Draft:
     for name in given:
         if isinstance(table, dict) and not field_of(name):
             raise unknown("array", name, _ARRAYS)
-    if not given and distance is not None:
-        given["id"] = range(len(as_numbers("distance", distance)))
-    lengths = {name: len(values) for name, values in given.items() if np.ndim(values)}
-    if len(set(lengths.values())) != 1:
-        raise InputError(f"{_ORIGIN} need arrays of one length, the depot first; the lengths are {lengths}")
-    require_size(_ORIGIN, nodes := max(lengths.values()))
-    columns = [_as_cells(name, values, nodes) for name, values in given.items()]
-    rows = [list(row) for row in zip(*columns, strict=True)]
-    found = find_columns(_ORIGIN, list(given), rows)
-    try:
-        draft = draft_from_rows(_ORIGIN, list(enumerate(rows)), found, ",", "point")
-    except InputError as error:
-        raise InputError(str(error).replace(", line ", ", row ")) from error
-    if distance is not None and draft.lines["id"][0] != 0:
-        raise InputError("with a distance matrix, the depot must be the first row")
-    draft.lines.clear()
-    return draft
+    return given
+
+
+def _ids_elsewhere(table: Any, matrix: Matrix | None, nodes: int) -> list[str] | None:
+    """A DataFrame's index, if that names the stops. Stops with no ids at all are those of the matrix's rows."""
+    index, labels = getattr(table, "index", None), matrix and matrix.rows
+    own = _labels(index) if hasattr(index, "name") and not _only_counts(index) else []
+    if own and (field_of(str(table.index.name)) in ("id", "name") or set(own) <= set(labels or ())):
+        return own
+    is_counted = sorted(labels or []) == sorted(_labels(range(nodes)))
+    return labels if labels and len(labels) == nodes and not is_counted else None
+
+
+def _only_counts(index: Any) -> bool:
+    return type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
+
+
+def _labels(index: Any) -> list[str]:
+    return [tidy_id(as_cell(label)) for label in index]
 
 
 def _as_cells(name: str, values: Any, nodes: int) -> list[str]:
     """One number stands for every customer: the depot still has no demand and no service time."""
+    field = field_of(name)
     if not np.ndim(values):
-        values = [0 if field_of(name) in ("demand", "service") else values, *[values] * (nodes - 1)]
-    cells = [str(value.item() if isinstance(value, np.generic) else value) for value in values]
-    optional = field_of(name) not in ("x", "y", *NODE_DEFAULTS)
-    return ["" if optional and cell in ("nan", "None", "<NA>") else cell for cell in cells]
+        values = [0 if field in ("demand", "service") else values, *[values] * (nodes - 1)]
+    cells = [as_cell(value) for value in values]
+    # NaN is how a DataFrame holds a blank. Where a number is needed, it stays, to be named.
+    is_needed = [field in PLACE_FIELDS or (field in ("demand", "service") and node > 0) for node in range(nodes)]
+    return ["" if cell == "nan" and not needed else cell for cell, needed in zip(cells, is_needed, strict=True)]

@@ -5,21 +5,29 @@ import warnings
 from collections.abc import Callable, Sequence
 
 from veabc.errors import InputError, InputWarning
-from veabc.problem.readers.cells import looks_numeric, normalised
+from veabc.problem.readers.cells import is_value, looks_numeric, normalised, tidy_id
+from veabc.problem.readers.units import without_unit
 
 SOLOMON_ORDER = ("id", "x", "y", "demand", "ready", "due", "service")
-NUMERIC_FIELDS = (*SOLOMON_ORDER[1:], "capacity", "fleet")
+VEHICLE_FIELDS = ("capacity", "fleet")
+PLACE_FIELDS = ("x", "y", "longitude", "latitude")
+NUMERIC_FIELDS = (*PLACE_FIELDS, *SOLOMON_ORDER[3:], *VEHICLE_FIELDS)
 
+_PLACE = "(cust|customer|client|node|stop|location)"
+_WINDOW = "(tw|window|timewindow|deliverywindow)"
 _SPELLINGS = {
-    "id": "(cust|customer|client|node|stop|location)(no|nr|num|number|id)?|id|no|nr|number",
-    "name": "(cust|customer|client|node|stop|location)?(name|label)",
-    "x": "x(coord|coords|coordinate|pos)?|(coord|pos)x",
-    "y": "y(coord|coords|coordinate|pos)?|(coord|pos)y",
+    "id": f"{_PLACE}(no|nr|num|number|id)?|id|no|nr|number",
+    "name": f"{_PLACE}?(name|label)",
+    "x": "x(c|coord|coords|coordinate|pos)?|(c|coord|pos)x|easting",
+    "y": "y(c|coord|coords|coordinate|pos)?|(c|coord|pos)y|northing",
+    "longitude": f"({_PLACE}|geo|gps|x)?(lon|lng|long|longitude?)(x|dd)?",
+    "latitude": f"({_PLACE}|geo|gps|y)?(lat|latitude?)(y|dd)?",
     "demand": "demands?|delivery|quantity|qty",
-    "ready": "(ready|earliest|open|opening|start)(time)?|earliest(start|arrival)"
-    "|(tw|window|timewindow)(early|start|open|from)",
-    "due": "(due|latest|close|closing|end)(time|date)?|deadline|latest(start|arrival)"
-    "|(tw|window|timewindow)(late|end|close|to)",
+    "ready": f"(ready|earliest|opens?|opening|start)(time|at)?|earliest(start|arrival)|(open|time)?from"
+    f"|{_WINDOW}(early|start|opens?|from|begin|min)",
+    "due": f"(due|latest|closes?|closing|end)(time|date|at|by)?|deadline|latest(start|arrival)|(open|time)?(to|until)"
+    f"|{_WINDOW}(late|end|closes?|to|until|max)",
+    "window": f"{_WINDOW}s?|openinghours",
     "service": "service(time|duration)?|servtime",
     "capacity": "(vehicle)?capacity",
     "fleet": "(num|numberof|max)?vehicles|fleet(size)?|vehiclenumber",
@@ -36,50 +44,73 @@ _UNMODELLED = {
 
 
 def field_of(heading: str) -> str | None:
-    name = normalised(heading)
-    return next((field for field, pattern in _SPELLINGS.items() if re.fullmatch(pattern, name)), None)
+    names = normalised(heading), normalised(without_unit(heading))
+    return next((field for name in names for field, pattern in _SPELLINGS.items() if re.fullmatch(pattern, name)), None)
 
 
-def find_columns(place: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, int]:
+def find_columns(
+    place: str, headings: Sequence[str], rows: Sequence[Sequence[str]], has_matrix: bool
+) -> dict[str, int]:
     """Each field's column. No column that might matter is passed over in silence."""
+    columns, strangers = _named_columns(place, headings, rows)
+    has_places = any(field in columns for field in PLACE_FIELDS)
+    given = {*columns, *(("ready", "due") if "window" in columns else ()), *(("x", "y") * (has_places or has_matrix))}
+    missing = [field for field in SOLOMON_ORDER[1:] if field not in given]
+    in_order = all(SOLOMON_ORDER[index : index + 1] == (field,) for field, index in columns.items() if field != "name")
+    is_open = sum(field not in columns for field in SOLOMON_ORDER[1:]) > 1 and (missing or not columns)
+    if is_open and len(headings) == len(SOLOMON_ORDER) and in_order and (strangers or not any(headings)):
+        cause = f"the headings {', '.join(strangers)} are unknown" if strangers else "there is no header"
+        warnings.warn(
+            f"{place}: {cause}, so Solomon's column order was assumed: {', '.join(SOLOMON_ORDER)}", InputWarning, 2
+        )
+        return {field: index for index, field in enumerate(SOLOMON_ORDER)}
+    usual = f"{', '.join(SOLOMON_ORDER)}, or lat and lon for x and y"
+    if not any(headings):
+        raise InputError(f"{place}: {len(headings)} columns without a header. Add one, from: {usual}")
+    if not columns:
+        listed = ", ".join(heading[:40] for heading in headings[:20] if heading)
+        raise InputError(f"{place}: none of the headings {listed} is known. Rename them to the English ones: {usual}")
+    unknown = f", and it is unclear what is in {', '.join(strangers[:20])}" if strangers else ""
+    if has_places:
+        pair = PLACE_FIELDS[:2] if "x" in columns or "y" in columns else PLACE_FIELDS[2:]
+        missing += [field for field in pair if field not in columns]
+    if not has_places and not has_matrix:
+        raise InputError(
+            f"{place}: this table has neither coordinates nor a matrix: no column gives x, y{unknown}. "
+            "Name the columns of its places x and y, or lat and lon, or give a matrix with --distance. "
+            "Addresses are not looked up."
+        )
+    if missing and (strangers or missing[-1] in PLACE_FIELDS):
+        raise InputError(
+            f"{place}: no column gives {', '.join(missing)}{unknown}. Rename or remove columns; "
+            f"the usual names are {usual}."
+        )
+    if "id" not in columns and "name" in columns:
+        columns["id"] = columns.pop("name")
+    return columns
+
+
+def _named_columns(
+    place: str, headings: Sequence[str], rows: Sequence[Sequence[str]]
+) -> tuple[dict[str, int], list[str]]:
+    """Also the unknown headings that stand above numbers or times."""
     columns: dict[str, int] = {}
     strangers = []
     for index, heading in enumerate(headings):
         cells = [row[index] for row in rows if index < len(row) and row[index]]
         _refuse_unmodelled(place, heading, cells)
         field = field_of(heading)
+        # From and To may head towns, and a window's column may hold its width.
+        is_vague = normalised(heading) in ("from", "to") and not any(map(is_value, cells))
+        if is_vague or (field == "window" and all(map(looks_numeric, cells))):
+            field = None
         if field in NUMERIC_FIELDS and field in columns:
             raise InputError(f"{place}: the columns '{headings[columns[field]]}' and '{heading}' both give {field}")
         if field:
             columns.setdefault(field, index)
-        elif heading and cells and all(map(looks_numeric, cells)):
+        elif heading and cells and all(map(is_value, cells)):
             strangers.append(heading)
-    missing = [field for field in SOLOMON_ORDER[1:] if field not in columns]
-    in_order = all(SOLOMON_ORDER[index : index + 1] == (field,) for field, index in columns.items() if field != "name")
-    if len(missing) > 1 and len(headings) == len(SOLOMON_ORDER) and in_order and (strangers or not any(headings)):
-        cause = f"the headings {', '.join(strangers)} are unknown" if strangers else "there is no header"
-        warnings.warn(
-            f"{place}: {cause}, so Solomon's column order was assumed: {', '.join(SOLOMON_ORDER)}", InputWarning, 2
-        )
-        return {field: index for index, field in enumerate(SOLOMON_ORDER)}
-    if not any(headings):
-        raise InputError(
-            f"{place}: {len(headings)} columns without a header. Add one, from: {', '.join(SOLOMON_ORDER)}"
-        )
-    if ("x" in columns) != ("y" in columns) or (missing and strangers):
-        unknown = f", and it is unclear what {', '.join(strangers)} hold" if strangers else ""
-        raise InputError(
-            f"{place}: no column gives {', '.join(missing)}{unknown}. Rename or remove columns; "
-            f"the usual names are {', '.join(SOLOMON_ORDER)}. Coordinates must be planar, not degrees."
-        )
-    if "id" not in columns and "name" in columns:
-        columns["id"] = columns["name"]
-    return columns
-
-
-def tidy_id(label: str) -> str:
-    """35.00 is 35."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", label)
+    return columns, strangers
 
 
 def depot_first(rows: Sequence[Sequence[str]], columns: dict[str, int], place: Callable[[int], str]) -> list[int]:

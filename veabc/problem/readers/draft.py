@@ -6,18 +6,23 @@ from typing import NoReturn
 import numpy as np
 
 from veabc.errors import InputError
-from veabc.problem.checker import route_faults
+from veabc.problem.clock import Clock
 from veabc.problem.instance import Instance
 
 MOST_CUSTOMERS = 5000
 LARGEST_VALUE = 1e12
+# Programs without infinity write their largest integer. A spreadsheet shortens that of 64 bits to 9.22E+18.
+_LARGEST_INTEGERS, _ABOUT_64_BITS = (2**31 - 1, 2**32 - 1, 2**53 - 1), 9e18
 NODE_DEFAULTS = {"demand": 0.0, "ready": 0.0, "due": np.inf, "service": 0.0}
 _WORDS = {"x": "x", "y": "y", "demand": "demand", "ready": "ready time", "due": "due time", "service": "service time"}
 
 
 @dataclass
 class Draft:
-    """The depot comes first. `lines` gives each node's line in the file by column, or under `id` for all columns."""
+    """The depot comes first. `lines` gives each node's line in the file by column, or under `id` for all columns.
+
+    `positions` gives each node's place in the order of the source. A unit is None unless the source states it.
+    """
 
     origin: str
     ids: list[str]
@@ -29,6 +34,21 @@ class Draft:
     travel_time: np.ndarray | None = None
     # One of ROUNDINGS, or in words a rounding that veabc does not have.
     declared_rounding: str | None = None
+    positions: list[int] | None = None
+    place_names: list[str] | None = None
+    length_unit: str | None = None
+    time_unit: str | None = None
+    load_unit: str | None = None
+    degrees: bool = False
+    pace: float | None = None
+    clock: Clock | None = None
+    epoch: float = 0.0
+
+    def require_load_unit(self, unit: str | None) -> None:
+        if unit and self.load_unit not in (None, unit):
+            raise InputError(
+                f"{self.origin}: the demands are in {self.load_unit} and the capacity is in {unit}. Use one unit."
+            )
 
     def refuse(self, node: int, column: str, cause: str) -> NoReturn:
         lines = self.lines.get(column) or self.lines.get("id")
@@ -36,6 +56,13 @@ class Draft:
         raise InputError(
             f"{self.origin}{f', line {lines[node]}' if lines else ''}: {who} (id {self.ids[node]}) {cause}"
         )
+
+
+def with_infinities(values: np.ndarray) -> np.ndarray:
+    """Changes the array itself, and returns it."""
+    for row in np.atleast_2d(values):
+        row[(row >= _ABOUT_64_BITS) | np.isin(row, _LARGEST_INTEGERS)] = np.inf
+    return values
 
 
 def require_size(origin: str, nodes: float) -> None:
@@ -50,12 +77,16 @@ def assemble(draft: Draft, name: str) -> Instance:
     require_size(draft.origin, len(draft.ids))
     _check_ids(draft)
     columns = {name: np.full(len(draft.ids), value) for name, value in NODE_DEFAULTS.items()} | draft.columns
+    with_infinities(columns["due"])
+    _count_from_the_first_opening(draft, columns)
     _check_nodes(draft, columns)
+    if draft.degrees:
+        _check_degrees(draft, columns)
     for label, matrix in (("distance", draft.distance), ("travel time", draft.travel_time)):
         if matrix is not None:
             _check_matrix(draft, label, matrix)
     if "x" not in columns and draft.distance is None:
-        raise InputError(f"{draft.origin} has neither coordinates nor a distance matrix")
+        raise InputError(f"{draft.origin} has neither coordinates nor a matrix")
     if draft.fleet is not None and not (1 <= draft.fleet <= LARGEST_VALUE and float(draft.fleet).is_integer()):
         raise InputError(f"{draft.origin}: the number of vehicles must be a whole number above 0, not {draft.fleet:g}")
     return Instance(
@@ -71,15 +102,12 @@ def assemble(draft: Draft, name: str) -> Instance:
         distance=draft.distance,
         travel_time=draft.travel_time,
         ids=tuple(draft.ids),
+        degrees=draft.degrees,
+        pace=draft.pace,
+        place_names=None if draft.place_names is None else tuple(map(str, draft.place_names)),
+        clock=draft.clock,
+        epoch=draft.epoch,
     )
-
-
-def require_servable(draft: Draft, instance: Instance) -> None:
-    for customer in range(1, instance.customers + 1):
-        if (demand := instance.demand[customer]) > instance.capacity:
-            draft.refuse(customer, "demand", f"is too heavy: demand {demand:g}, capacity {instance.capacity:g}")
-        for fault in route_faults(instance, [customer]):
-            draft.refuse(customer, "due", f"is unreachable in time: a vehicle sent for it alone {fault}")
 
 
 def _check_ids(draft: Draft) -> None:
@@ -88,6 +116,25 @@ def _check_ids(draft: Draft) -> None:
         if label in seen:
             draft.refuse(node, "id", "repeats an id")
         seen.add(label)
+
+
+def _count_from_the_first_opening(draft: Draft, columns: dict[str, np.ndarray]) -> None:
+    """Milliseconds since 1970 are beyond the limit, though the day that they span is not."""
+    times = np.concatenate([columns["ready"], columns["due"]])
+    stated = times[np.isfinite(times) & (times != 0)]
+    if len(stated) and LARGEST_VALUE < stated.min() < _ABOUT_64_BITS:
+        # A depot that is always open keeps enough of the time before.
+        draft.epoch = float(stated.min() if columns["ready"][0] else stated.min() - LARGEST_VALUE / 1000)
+        columns["ready"], columns["due"] = np.maximum(columns["ready"] - draft.epoch, 0), columns["due"] - draft.epoch
+
+
+def _check_degrees(draft: Draft, columns: dict[str, np.ndarray]) -> None:
+    for name, word, limit in (("y", "latitude", 90), ("x", "longitude", 360)):
+        for node in np.flatnonzero(np.abs(columns[name]) > limit).tolist():
+            cause = f"has {word} {columns[name][node]:g}, which is not on the globe. "
+            draft.refuse(
+                node, name, cause + "Are the two swapped (x is the longitude), or are they --coordinates planar?"
+            )
 
 
 def _check_nodes(draft: Draft, columns: dict[str, np.ndarray]) -> None:
@@ -115,10 +162,10 @@ def _check_matrix(draft: Draft, label: str, matrix: np.ndarray) -> None:
         raise InputError(f"{draft.origin}: the {label} matrix has shape {matrix.shape}, for {len(draft.ids)} places")
     # Nobody drives from a place to itself, and files mark that with anything from 0 to infinity.
     np.fill_diagonal(matrix, 0)
-    for origin, row in enumerate(matrix):
-        for target in np.flatnonzero(~((row >= 0) & (row <= LARGEST_VALUE))).tolist():
+    for origin, row in enumerate(with_infinities(matrix)):
+        for target in np.flatnonzero(~((row >= 0) & ((row <= LARGEST_VALUE) | (row == np.inf)))).tolist():
             cause = f"has {label} {row[target]:g} to id {draft.ids[target]}; it must be from 0 to {LARGEST_VALUE:g}"
-            draft.refuse(origin, label, cause)
+            draft.refuse(origin, label, f"{cause}, or inf for a forbidden arc")
 
 
 def _capacity(draft: Draft, demand: np.ndarray) -> float:

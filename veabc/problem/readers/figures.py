@@ -7,7 +7,7 @@ from typing import NamedTuple
 from veabc.errors import InputError
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import Instance
-from veabc.problem.readers.cells import NumberReader, normalised, split_rows
+from veabc.problem.readers.cells import DASHES, NumberReader, as_sheet, normalised
 from veabc.problem.readers.text import read_lines
 
 _HEADINGS = {
@@ -17,7 +17,7 @@ _HEADINGS = {
     "distance": ("td", "totaldistance", "distance", "cost", "length"),
     "rounding": ("rounding",),
 }
-_BLANK = ("", "-", "\u2013", "\u2014")
+_BLANK = ("", *DASHES)
 
 
 class Figure(NamedTuple):
@@ -33,7 +33,8 @@ class Figure(NamedTuple):
 
 def read_figures(path: str, decimal: str | None = None) -> list[Figure]:
     """From a CSV with the columns instance and distance, and optionally vehicles, customers and rounding."""
-    rows, delimiter = split_rows(read_lines(Path(path).expanduser()))
+    sheet = as_sheet(path, read_lines(Path(path).expanduser()))
+    rows = list(sheet.rows)
     for start, (_, cells) in enumerate(rows):
         named = [normalised(cell) for cell in cells]
         columns = {field: named.index(name) for field, names in _HEADINGS.items() for name in names if name in named}
@@ -43,7 +44,7 @@ def read_figures(path: str, decimal: str | None = None) -> list[Figure]:
     else:
         raise InputError(f"{path}: no header row names the columns instance and distance")
     records = [(line, {field: cells.get(index, "") for field, index in columns.items()}) for line, cells in body]
-    numbers = NumberReader(path, [(line, record["distance"]) for line, record in records], delimiter, decimal)
+    numbers = NumberReader(path, [(line, record["distance"]) for line, record in records], sheet.delimiter, decimal)
     figures = []
     for line, record in records:
         values = {

@@ -1,57 +1,67 @@
-"""VRPLIB's explicit matrices, straight into an array: as Python numbers they would take several times the memory."""
+"""A matrix that is given beside the stops, and how its rows are matched to them."""
 
+import warnings
+from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from veabc.errors import InputError, unknown
-from veabc.problem.readers.cells import plain_number
-from veabc.problem.readers.draft import LARGEST_VALUE
+from veabc.errors import InputError, InputWarning
+from veabc.problem.readers.draft import Draft
 
-# The columns that each row lists, as offsets from the diagonal; None is the matrix's edge.
-_LAYOUTS = {
-    "FULL_MATRIX": (None, None),
-    "LOWER_ROW": (None, 0),
-    "LOWER_DIAG_ROW": (None, 1),
-    "UPPER_ROW": (1, None),
-    "UPPER_DIAG_ROW": (0, None),
-}
+_MOST_NAMED = 5
 
 
-def read_matrix(origin: str, start: int, lines: Sequence[tuple[int, str]], layout: str, nodes: int) -> np.ndarray:
-    """The values may be wrapped over the lines in any way."""
-    if layout not in _LAYOUTS:
-        raise InputError(f"{origin}: {unknown('EDGE_WEIGHT_FORMAT', layout, _LAYOUTS)}")
-    first, last = _LAYOUTS[layout]
-    spans = [(0 if first is None else row + first, nodes if last is None else row + last) for row in range(nodes)]
-    values, count = np.empty(sum(end - begin for begin, end in spans)), 0
-    for line, text in lines:
-        numbers = _numbers(origin, line, text)
-        if count + len(numbers) > len(values):
-            raise InputError(f"{origin}, line {line}: the matrix has more than the {len(values):,} values of {layout}")
-        values[count : count + len(numbers)] = numbers
-        count += len(numbers)
-    if count < len(values):
-        line = next(
-            (line for line, text in lines if len(lines) == nodes and len(text.split()) < len(lines[0][1].split())),
-            start,
-        )
-        raise InputError(f"{origin}, line {line}: the matrix is cut short, at {count:,} of {len(values):,} values")
-    if layout == "FULL_MATRIX":
-        return values.reshape(nodes, nodes)
-    matrix, taken = np.zeros((nodes, nodes)), 0
-    for row, (begin, end) in enumerate(spans):
-        matrix[row, begin:end] = matrix[begin:end, row] = values[taken : taken + end - begin]
-        taken += end - begin
-    return matrix
+class Matrix(NamedTuple):
+    """`rows` and `columns` are its labels, if it has any."""
+
+    origin: str
+    values: np.ndarray
+    rows: list[str] | None = None
+    columns: list[str] | None = None
+    unit: str | None = None
+    lines: list[int] | None = None
 
 
-def _numbers(origin: str, line: int, text: str) -> np.ndarray:
-    cells = text.split()
-    try:
-        numbers = np.array(cells, dtype=float)
-    except ValueError:
-        numbers = np.array([np.nan if (number := plain_number(cell)) is None else number for cell in cells])
-    for index in np.flatnonzero(~((numbers >= 0) & (numbers <= LARGEST_VALUE))):
-        raise InputError(f"{origin}, line {line}: '{cells[index][:40]}' is not a number from 0 to {LARGEST_VALUE:g}")
-    return numbers
+def in_order_of(draft: Draft, matrix: Matrix) -> np.ndarray:
+    """By label where there are labels, and otherwise in the order in which the source lists its stops."""
+    places = len(draft.ids)
+    if matrix.rows is None or matrix.columns is None:
+        if matrix.values.shape != (places, places):
+            shape = matrix.values.shape
+            raise InputError(f"{matrix.origin} has the shape {shape}, for the {places} places of {draft.origin}")
+        rows = columns = draft.positions or list(range(places))
+    else:
+        rows, columns = (_positions(draft, matrix.origin, labels) for labels in (matrix.rows, matrix.columns))
+        if spare := len(matrix.rows) - places:
+            message = f"{matrix.origin}: {spare} of its labels are no stops of {draft.origin}, and were left out"
+            warnings.warn(message, InputWarning, 2)
+    values = matrix.values[np.ix_(rows, columns)]
+    np.fill_diagonal(values, 0)
+    for origin, row in enumerate(values if matrix.lines else ()):
+        for target in np.flatnonzero(~(row >= 0)).tolist():
+            raise InputError(
+                f"{matrix.origin}, line {(matrix.lines or [])[rows[origin]]}: the value from id {draft.ids[origin]} to "
+                f"id {draft.ids[target]} is {'negative' if row[target] < 0 else 'empty or not a number'}. "
+                "Write inf where an arc is forbidden."
+            )
+    return values
+
+
+def _positions(draft: Draft, origin: str, labels: Sequence[str]) -> list[int]:
+    """The labels may be the stops' ids, or their names."""
+    if repeated := [label for label, count in Counter(labels).items() if count > 1]:
+        raise InputError(f"{origin} has the label '{repeated[0][:40]}' twice")
+    for spelt in (str, str.casefold):
+        position = {spelt(label): index for index, label in enumerate(labels)}
+        for keys in ([spelt(key) for key in keys] for keys in (draft.ids, draft.place_names or [])):
+            if len(set(keys) & position.keys()) == len(draft.ids) and len(position) == len(labels):
+                return [position[key] for key in keys]
+    known, ids = set(labels), set(draft.ids)
+    absent = ", ".join([label for label in draft.ids if label not in known][:_MOST_NAMED])
+    others = ", ".join([label[:40] for label in labels if label not in ids][:_MOST_NAMED])
+    raise InputError(
+        f"{origin}: its labels do not match the ids of {draft.origin}. It lacks {absent}"
+        f"{f', and has {others}' if others else ''}. Label it with the ids, or give bare numbers in the stops' order."
+    )

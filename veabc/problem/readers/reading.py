@@ -2,30 +2,44 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Protocol, TypedDict, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
-from veabc.problem.readers.arrays import as_numbers, draft_from_columns, draft_from_instance
+from veabc.problem.readers.arrays import draft_from_columns, draft_from_instance, matrix_from_array
 from veabc.problem.readers.columns import field_of
-from veabc.problem.readers.draft import Draft, assemble, require_servable
-from veabc.problem.readers.table import read_table
-from veabc.problem.readers.text import read_lines
-from veabc.problem.readers.vrplib_text import is_vrplib, read_vrplib
+from veabc.problem.readers.companions import MATRICES
+from veabc.problem.readers.draft import Draft, assemble
+from veabc.problem.readers.files import read_instance_file, read_matrix_file
+from veabc.problem.readers.matrix import Matrix
+from veabc.problem.readers.rows import TableOptions
+from veabc.problem.readers.servable import require_direct_trips, require_light_enough
+from veabc.problem.readers.travel import COORDINATES, settle_travel
+from veabc.problem.readers.vrplib_text import TSPLIB_ROUNDING
 from veabc.problem.rounding import ROUNDINGS
+
+MatrixSource = ArrayLike | os.PathLike[str]
+_SPEEDS = (0.01, 1e6)
 
 
 class Arrays(TypedDict, total=False):
-    """One value for each place, the depot first; a single number stands for every customer."""
+    """One value for each place, the depot first; a single number stands for every customer.
+
+    Beside a source, `coordinates` says what its coordinates are: "planar" or "degrees".
+    """
 
     coordinates: ArrayLike
+    latitude: ArrayLike
+    longitude: ArrayLike
     demand: ArrayLike
     ready: ArrayLike
     due: ArrayLike
@@ -40,8 +54,9 @@ class ReadingOptions(Arrays, total=False):
     capacity: float | None
     fleet: int | None
     rounding: str
-    distance: ArrayLike | None
-    travel_time: ArrayLike | None
+    distance: MatrixSource | None
+    travel_time: MatrixSource | None
+    speed: float | None
     name: str | None
     encoding: str | None
     decimal: str | None
@@ -63,8 +78,9 @@ def read_instance(
     capacity: float | None = None,
     fleet: int | None = None,
     rounding: str = "auto",
-    distance: ArrayLike | None = None,
-    travel_time: ArrayLike | None = None,
+    distance: MatrixSource | None = None,
+    travel_time: MatrixSource | None = None,
+    speed: float | None = None,
     name: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -73,41 +89,102 @@ def read_instance(
     """Raises InputError, naming the place and the cause, for anything that cannot be solved as given.
 
     `source` is a path, a benchmark's name (`R101`, `R101.25`), a DataFrame, a mapping of columns or an Instance.
-    Without one, give arrays: `coordinates`, `demand`, `ready`, `due`, `service` and `ids`. The depot comes first.
-    `customers` keeps only the first so many. `capacity`, `fleet` and the square matrices `distance` and
-    `travel_time` replace the source's own. `encoding` and `decimal` (point or comma) settle an ambiguous file.
+    Without one, give arrays: `coordinates` or `latitude` and `longitude`, `demand`, `ready`, `due`, `service` and
+    `ids`. The depot comes first. `customers` keeps only the first so many. `capacity`, `fleet`, `distance` and
+    `travel_time` replace the source's own; a matrix is an array, a DataFrame or a path. `speed`, in km/h, gives travel
+    times from distances. `encoding`, `decimal` (point or comma) and `coordinates` ("planar" or "degrees") settle what
+    a file leaves open.
     """
-    _check_options(customers, capacity, fleet, rounding, decimal)
     refuse_unknown_keywords(arrays)
-    if source is not None and arrays:
-        raise InputError(f"give either a source or arrays, not both: '{next(iter(arrays))}' is an array")
-    if isinstance(source, str) and not os.path.exists(source) and re.fullmatch(r"(?i)[cr]{1,2}[\d_]+(\.\d+)?", source):
-        source = catalogue.by_name(source)
-    if isinstance(source, Instance):
-        draft, own_name = draft_from_instance(source), source.name
-        rounding = source.rounding if rounding == "auto" else rounding
-    elif isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        lines = read_lines(path, encoding)
-        draft = read_vrplib(str(path), lines) if is_vrplib(lines) else read_table(str(path), lines, decimal)
-        own_name = path.stem
-    else:
-        draft, own_name = draft_from_columns(arrays if source is None else source, distance), "instance"
-    draft.capacity = draft.capacity if capacity is None else capacity
-    draft.fleet = draft.fleet if fleet is None else fleet
-    for label, matrix in (("distance", distance), ("travel_time", travel_time)):
-        if matrix is not None:
-            setattr(draft, label, as_numbers(label, matrix))
-    # A file's name may hold bytes that are no text, and names go into Parquet.
-    whole = assemble(draft, (name or own_name).encode(errors="replace").decode())
-    if customers is not None and customers > whole.customers:
-        raise InputError(f"{draft.origin} has {whole.customers} customers; it cannot be cut to {customers}")
-    instance = whole.first(customers or whole.customers)
-    instance = replace(
-        instance, rounding=_automatic_rounding(draft, whole, instance) if rounding == "auto" else rounding
+    columns: dict[str, Any] = dict(arrays)
+    coordinates = columns.pop("coordinates") if isinstance(columns.get("coordinates"), str) else None
+    if source is not None and columns:
+        raise InputError(f"give either a source or arrays, not both: '{next(iter(columns))}' is an array")
+    reading = Reading(
+        customers, capacity, fleet, rounding, distance, travel_time, speed, coordinates, encoding, decimal
     )
-    require_servable(draft, instance)
-    return instance
+    return reading.solvable(columns if source is None else source, name)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options of `read_instance`."""
+
+    customers: int | None = None
+    capacity: float | None = None
+    fleet: int | None = None
+    rounding: str = "auto"
+    distance: MatrixSource | None = None
+    travel_time: MatrixSource | None = None
+    speed: float | None = None
+    coordinates: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        choices: dict[str, tuple[str | None, tuple[str, ...]]] = {
+            "rounding": (str(self.rounding), ("auto", *ROUNDINGS)),
+            "decimal mark": (self.decimal, ("point", "comma")),
+            "kind of coordinates": (self.coordinates, COORDINATES),
+        }
+        for label, (choice, valid) in choices.items():
+            if choice not in (None, *valid):
+                raise unknown(label, choice, valid)
+        if self.customers is not None and not (isinstance(self.customers, Integral) and int(self.customers) >= 1):
+            raise InputError(f"customers must be a whole number above 0, not {self.customers!r}")
+        for label in ("capacity", "fleet", "speed"):
+            if (value := getattr(self, label)) is not None and not isinstance(value, Real):
+                raise InputError(f"{label} must be a number, not {value!r}")
+        if self.speed is not None and not _SPEEDS[0] <= self.speed <= _SPEEDS[1]:
+            raise InputError(f"speed is in km/h, and must be from {_SPEEDS[0]} to {_SPEEDS[1]:,.0f}, not {self.speed}")
+
+    def solvable(self, source: Source, name: str | None = None) -> Instance:
+        draft, instance = self._read(source, name)
+        require_direct_trips(draft, instance)
+        return instance
+
+    def checkable(self, source: Source) -> Instance:
+        """Routes can be checked on an instance that no solver here could start on."""
+        return self._read(source, None)[1]
+
+    def _read(self, source: Source, name: str | None) -> tuple[Draft, Instance]:
+        is_benchmark = isinstance(source, str) and re.fullmatch(r"(?i)[cr]{1,2}[\d_]+(\.\d+)?", source)
+        if is_benchmark and not os.path.exists(str(source)):
+            source = catalogue.by_name(str(source))
+        draft, own_name = self._draft(source)
+        draft.capacity = draft.capacity if self.capacity is None else self.capacity
+        draft.fleet = draft.fleet if self.fleet is None else self.fleet
+        # A file's name may hold bytes that are no text, and names go into Parquet.
+        whole = assemble(draft, (name or own_name).encode(errors="replace").decode())
+        if self.customers is not None and self.customers > whole.customers:
+            raise InputError(f"{draft.origin} has {whole.customers} customers; it cannot be cut to {self.customers}")
+        instance, rounding = whole.first(self.customers or whole.customers), self.rounding
+        if rounding == "auto":
+            rounding = source.rounding if isinstance(source, Instance) else _automatic_rounding(draft, whole, instance)
+        require_light_enough(draft, instance)
+        return draft, replace(instance, rounding=rounding)
+
+    def _draft(self, source: Source) -> tuple[Draft, str]:
+        """Also the source's own name."""
+        given = {kind: matrix for kind in MATRICES if (matrix := getattr(self, kind)) is not None}
+        paths = {kind: Path(path).expanduser() for kind, path in given.items() if isinstance(path, str | os.PathLike)}
+        matrices = {kind: matrix_from_array(kind, values) for kind, values in given.items() if kind not in paths}
+        options = TableOptions(self.decimal, self.coordinates, has_matrix=bool(given))
+        if isinstance(source, Instance):
+            draft, name = draft_from_instance(source), source.name
+        elif isinstance(source, str | os.PathLike):
+            draft, own = read_instance_file(path := Path(source).expanduser(), self.encoding, options)
+            matrices, name = own | matrices, path.stem
+        else:
+            # Where no array is given, a file's matrix must say how many stops there are.
+            if not matrices and paths and not any(np.ndim(values) for _, values in getattr(source, "items", list)()):
+                matrices = self._matrix_files(paths, [])
+            draft, name = draft_from_columns(source, options, next(iter(matrices.values()), None)), "instance"
+        settle_travel(draft, matrices | self._matrix_files(paths, draft.ids), self.coordinates, self.speed)
+        return draft, name
+
+    def _matrix_files(self, paths: dict[str, Path], ids: list[str]) -> dict[str, Matrix]:
+        return {kind: read_matrix_file(path, kind, ids, self.encoding, self.decimal) for kind, path in paths.items()}
 
 
 def refuse_unknown_keywords(given: Iterable[str], callers_own: Iterable[str] = ()) -> None:
@@ -117,21 +194,19 @@ def refuse_unknown_keywords(given: Iterable[str], callers_own: Iterable[str] = (
             raise unknown("keyword", keyword, [*ReadingOptions.__annotations__, *callers_own])
 
 
-def _check_options(customers: object, capacity: object, fleet: object, rounding: str, decimal: str | None) -> None:
-    if rounding not in ("auto", *ROUNDINGS):
-        raise unknown("rounding", rounding, ("auto", *ROUNDINGS))
-    if decimal not in (None, "point", "comma"):
-        raise unknown("decimal mark", decimal, ("point", "comma"))
-    if customers is not None and not (isinstance(customers, Integral) and int(customers) >= 1):
-        raise InputError(f"customers must be a whole number above 0, not {customers!r}")
-    for label, value in (("capacity", capacity), ("fleet", fleet)):
-        if value is not None and not isinstance(value, Real):
-            raise InputError(f"{label} must be a number, not {value!r}")
-
-
 def _automatic_rounding(draft: Draft, whole: Instance, kept: Instance) -> str:
     if catalogue.benchmark_of(whole) or catalogue.benchmark_of(kept):
         return catalogue.BENCHMARK_ROUNDING
+    if draft.declared_rounding == TSPLIB_ROUNDING:
+        if whole.distance is not None or whole.degrees or whole.pace is not None:
+            return "exact"
+        warnings.warn(
+            "EUC_2D was taken as TSPLIB defines it, with each distance rounded to a whole number. "
+            "Some sets, such as CMT, are not rounded: for those, say --rounding exact (rounding=exact in a run).",
+            InputWarning,
+            2,
+        )
+        return "round"
     if draft.declared_rounding not in (None, *ROUNDINGS):
         raise InputError(
             f"{draft.origin} declares {draft.declared_rounding}, a rounding that veabc does not have. "

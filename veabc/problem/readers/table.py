@@ -1,95 +1,95 @@
-"""Instances as a table with a row for each place: Solomon's text, CSV and TSV."""
+"""Instances as a table with a row for each place: Solomon's text, CSV, TSV and a workbook's sheet."""
 
 import re
 import warnings
-from collections.abc import Sequence
-
-import numpy as np
+from collections import Counter
+from typing import NamedTuple
 
 from veabc.errors import InputError, InputWarning
-from veabc.problem.readers.cells import SPACES, NumberReader, Row, looks_numeric, normalised, split_rows
-from veabc.problem.readers.columns import NUMERIC_FIELDS, SOLOMON_ORDER, depot_first, field_of, find_columns, tidy_id
+from veabc.problem.readers.cells import SPACES, Row, Sheet, is_value, looks_numeric, normalised, tidy_id, trimmed
+from veabc.problem.readers.columns import PLACE_FIELDS, SOLOMON_ORDER, VEHICLE_FIELDS, field_of, find_columns
 from veabc.problem.readers.draft import NODE_DEFAULTS, Draft, require_size
+from veabc.problem.readers.foreign import refuse_foreign_rows
+from veabc.problem.readers.preamble import add_vehicles
+from veabc.problem.readers.rows import Table, TableOptions, draft_from_rows
+from veabc.problem.readers.units import unit_of
 
-_VEHICLE_FIELDS = ("capacity", "fleet")
+_MOST_COLUMNS = 200
 
 
-def read_table(origin: str, lines: Sequence[str], decimal: str | None) -> Draft:
-    rows, delimiter = split_rows(lines)
-    _refuse_cordeau(origin, rows)
-    preamble, (header_line, headings), body = _parts(origin, rows, delimiter)
-    require_size(origin, len(body))
-    columns = find_columns(f"{origin}, line {header_line}", headings, [cells for _, cells in body])
-    _check_widths(origin, body, headings, columns, delimiter)
-    draft = draft_from_rows(origin, body, columns, delimiter, decimal)
-    if absent := [field for field in NODE_DEFAULTS if field not in columns]:
+class _Parts(NamedTuple):
+    """A missing header has blank headings."""
+
+    preamble: list[Row]
+    header_line: int
+    headings: list[str]
+    body: list[Row]
+
+
+def read_table(sheet: Sheet, options: TableOptions) -> Draft:
+    origin, written = sheet.origin, list(sheet.rows)
+    rows = [(line, trimmed(cells)) for line, cells in written]
+    refuse_foreign_rows(origin, rows)
+    parts = _under_known_headings(rows, sheet.delimiter) or _under_any_headings(origin, rows)
+    require_size(origin, len(parts.body))
+    place, cells = f"{origin}, line {parts.header_line}", [cells for _, cells in parts.body]
+    table = Table(origin, parts.headings, find_columns(place, parts.headings, cells, options.has_matrix), parts.body)
+    table = table._replace(delimiter=sheet.delimiter)
+    _check_widths(table, {line: len(cells) for line, cells in written})
+    draft = draft_from_rows(table, options)
+    if absent := [field for field in NODE_DEFAULTS if field not in draft.columns]:
         defaults = ", ".join(f"{field} {NODE_DEFAULTS[field]:g}" for field in absent)
         warnings.warn(f"{origin}: columns are missing, so every place gets {defaults}", InputWarning, 2)
-    vehicles = _vehicle_block(origin, preamble, delimiter, decimal)
-    for field, value in vehicles.items():
-        if getattr(draft, field) not in (None, value):
-            raise InputError(f"{origin}: the {field} is {value:g} above the table and {getattr(draft, field):g} in it")
-        setattr(draft, field, value)
+    add_vehicles(draft, parts.preamble, sheet.delimiter, options.decimal, has_header=any(parts.headings))
     return draft
 
 
-def draft_from_rows(
-    origin: str, body: list[Row], columns: dict[str, int], delimiter: str, decimal: str | None
-) -> Draft:
-    order = depot_first([cells for _, cells in body], columns, lambda index: f"{origin}, line {body[index][0]}")
-    body = [body[index] for index in order]
-    cells = {
-        field: [(line, row[index] if index < len(row) else "") for line, row in body]
-        for field, index in columns.items()
-    }
-    numeric = [field for field in NUMERIC_FIELDS if field in columns]
-    numbers = NumberReader(origin, sorted(cell for field in numeric for cell in cells[field]), delimiter, decimal)
-    ids = [tidy_id(cell) for _, cell in cells["id"]] if "id" in columns else [str(node) for node in range(len(body))]
-    draft = Draft(origin, ids, {}, {"id": [line for line, _ in body]})
-    if "" in ids:
-        draft.refuse(ids.index(""), "id", "has no id")
-    if normalised(ids[-1]) in ("total", "totals", "grandtotal", "sum"):
-        draft.refuse(len(ids) - 1, "id", "looks like a row of totals. Remove it, or rename the customer.")
-    for field in numeric:
-        if field not in _VEHICLE_FIELDS:
-            draft.columns[field] = np.array(
-                [
-                    numbers.read(cell, line, f"in the row with id {label}, {field}")
-                    for label, (line, cell) in zip(ids, cells[field], strict=True)
-                ]
-            )
-            continue
-        lines_by_value = {numbers.read(cell, line, field): line for line, cell in reversed(cells[field]) if cell}
-        lines_by_value.pop(0, None)  # A spreadsheet's filler below the one figure
-        if len(lines_by_value) > 1:
-            line = sorted(lines_by_value.values())[1]
-            raise InputError(f"{origin}, line {line}: a second {field}; vehicles of several kinds are not modelled")
-        setattr(draft, field, next(iter(lines_by_value), None))
-    return draft
+def is_header(headings: list[str]) -> bool:
+    fields = {field_of(heading) for heading in headings[:_MOST_COLUMNS]}
+    has_places = len(fields.intersection(PLACE_FIELDS)) > 1
+    return (has_places or len(fields.intersection(SOLOMON_ORDER)) > 2) and not any(map(looks_numeric, headings))
 
 
-def _parts(origin: str, rows: list[Row], delimiter: str) -> tuple[list[Row], Row, list[Row]]:
-    """What stands above the header, the header, and the rows of places. A missing header has blank headings."""
+def _under_known_headings(rows: list[Row], delimiter: str) -> _Parts | None:
     for index, (line, cells) in enumerate(rows):
-        numbers = sum(map(looks_numeric, cells))
-        headings = _spaced_headings(cells) if delimiter == SPACES else cells
-        fields = {field_of(heading) for heading in headings[:200]}
-        if not numbers and ({"x", "y"} <= fields or len(fields & set(SOLOMON_ORDER)) > 2):
+        if _is_row_of_values(cells):
+            return None
+        if is_header(headings := _spaced_headings(cells) if delimiter == SPACES else cells):
             body = _places(rows[index + 1 :], cells)
             # A first column of row numbers may have no heading, which spaces cannot show.
-            unnamed = delimiter == SPACES and "id" not in fields and body and len(body[0][1]) == len(headings) + 1
-            return rows[:index], (line, ["id", *headings] if unnamed else headings), body
-        if numbers >= max(4, len(cells) - 2) and not cells[0].startswith("#"):
-            above = rows[index - 1] if index else (line, [])
-            if len(above[1]) == len(cells) and not any(map(looks_numeric, above[1])):
-                return rows[: index - 1], above, _places(rows[index:], above[1])
-            return rows[:index], (line, [""] * len(cells)), _places(rows[index:], [])
-    raise InputError(f"{origin} is not Solomon text, VRPLIB or a CSV table: no header and no row of numbers was found")
+            is_unnamed = delimiter == SPACES and body and len(body[0][1]) == len(headings) + 1
+            has_id = "id" in map(field_of, headings)
+            return _Parts(rows[:index], line, ["id", *headings] if is_unnamed and not has_id else headings, body)
+    return None
+
+
+def _under_any_headings(origin: str, rows: list[Row]) -> _Parts:
+    """The header is a row of words, as wide as the table, just above the first values. There may be none."""
+    start = next((index for index, (_, cells) in enumerate(rows) if _is_row_of_values(cells)), None)
+    widths = Counter(len(cells) for _, cells in rows[start or 0 :])
+    for index in range(len(rows) - 1) if start is None else range(max(0, start - 1), start):
+        line, cells = rows[index]
+        is_as_wide = len(cells) > 1 and len(cells) in (widths.most_common(1)[0][0], len(rows[index + 1][1]))
+        if is_as_wide and not any(map(is_value, cells)) and (start or any(map(field_of, cells[:_MOST_COLUMNS]))):
+            return _Parts(rows[:index], line, cells, _places(rows[index + 1 :], cells))
+    if start is None:
+        raise InputError(
+            f"{origin} is not Solomon text, VRPLIB or a CSV table: no header and no row of numbers was found"
+        )
+    line, cells = rows[start]
+    # What pandas or R write above columns that have no names.
+    is_numbering = any(cells == [str(first + index) for index in range(len(cells))] for first in (0, 1))
+    return _Parts(rows[:start], line, [""] * len(cells), _places(rows[start + is_numbering :], []))
+
+
+def _is_row_of_values(cells: list[str]) -> bool:
+    return sum(map(is_value, cells)) >= max(4, len(cells) - 2) and not cells[0].startswith("#")
 
 
 def _spaced_headings(words: list[str]) -> list[str]:
     """Where spaces part the columns, they also part READY from TIME."""
-    words, headings = [word for word in words[:200] if normalised(word)], []
+    with_units = re.findall(r"[^\s(\[]+(?: ?[(\[].*?[)\]])?", " ".join(words[:_MOST_COLUMNS])[:5000])
+    words, headings = [word for word in with_units if normalised(word)], []
     while words:
         length = next((count for count in (3, 2) if field_of(" ".join(words[:count]))), 1)
         headings.append(" ".join(words[:length]))
@@ -114,58 +114,22 @@ def _places(rows: list[Row], header: list[str]) -> list[Row]:
     return places
 
 
-def _check_widths(origin: str, body: list[Row], headings: list[str], columns: dict[str, int], delimiter: str) -> None:
-    needed = 1 + max(columns.get(field, 0) for field in SOLOMON_ORDER)
+def _check_widths(table: Table, written_widths: dict[int, int]) -> None:
+    """A row that ends in blank cells is whole; one that ends before them is cut off."""
+    origin, headings, columns, body, delimiter = table
+    needed = 1 + max(columns.get(field, 0) for field in (*SOLOMON_ORDER, *PLACE_FIELDS, "window"))
     if delimiter == SPACES:
         # With no empty cells to hold their places, one missing value would shift all after it.
-        needed = max(needed, len(body[0][1]) - sum(field in columns for field in _VEHICLE_FIELDS))
+        needed = max(needed, len(body[0][1]) - sum(field in columns for field in VEHICLE_FIELDS))
+    if len(body[0][1]) > 1 and not any(map(is_value, body[0][1])) and any(map(unit_of, body[0][1][1:])):
+        raise InputError(f"{origin}, line {body[0][0]}: put these units into the headings, as in 'Service (min)'")
     for line, cells in body:
-        if not needed <= len(cells) <= len(headings):
+        if written_widths[line] < needed or len(cells) > len(headings):
             cause = "is short or cut off" if len(cells) < needed else "is too long"
             label = cells[columns["id"]] if columns.get("id", len(cells)) < len(cells) else cells[0]
             raise InputError(
                 f"{origin}, line {line}: the row with id {label[:40]} {cause}: "
                 f"it has {len(cells)} values, and the table has {len(headings)} columns"
+                + ". If it is about the vehicles, take it out and give --capacity."
+                * (line == body[0][0])
             )
-
-
-def _vehicle_block(origin: str, preamble: list[Row], delimiter: str, decimal: str | None) -> dict[str, float]:
-    """Solomon's two labels above two numbers, those numbers alone, or lines such as `Capacity: 200`."""
-    found: list[tuple[str, int, str]] = []
-    above: list[str] = []
-    for line, cells in preamble:
-        words = [word for word in re.split(r"[\s:=]+", " ".join(cells)) if word.strip("#")]
-        numbers = [word for word in words if looks_numeric(word)]
-        labels = [_vehicle_label(word) for word in words if not looks_numeric(word)]
-        named = list(dict.fromkeys(filter(None, labels)))
-        if numbers and not labels:
-            named = above or (["fleet", "capacity"] if len(numbers) == 2 else [])
-        if numbers and None not in labels and len(named) == len(numbers):
-            found += [(field, line, number) for field, number in zip(named, numbers, strict=True)]
-        elif numbers and any(re.search("(?i)duration|max.*(distance|length)|depots", word) for word in words):
-            raise InputError(f"{origin}, line {line}: limits on routes and several depots are not modelled")
-        above = named if numbers and not labels else [] if numbers else named
-    reader = NumberReader(origin, [(line, cell) for _, line, cell in found], delimiter, decimal)
-    values: dict[str, float] = {}
-    for field, line, cell in found:
-        if values.setdefault(field, value := reader.read(cell, line, field)) != value:
-            raise InputError(f"{origin}, line {line}: a second {field}; vehicles of several kinds are not modelled")
-    return values
-
-
-def _vehicle_label(word: str) -> str | None:
-    """The field that a word names, nothing for a word that merely belongs in such a label, or None."""
-    if normalised(word) in ("vehicle", "of", "max"):
-        return ""
-    field = "fleet" if normalised(word) == "number" else field_of(word)
-    return field if field in _VEHICLE_FIELDS else None
-
-
-def _refuse_cordeau(origin: str, rows: list[Row]) -> None:
-    first, second = ([cells for _, cells in rows[:2]] + [[], []])[:2]
-    if len(first) == 4 and len(second) == 2 and all(cell.isdecimal() for cell in first + second):
-        depots = f", with {first[3]} depots" if first[0] in ("2", "6") else ""
-        raise InputError(
-            f"{origin}, line {rows[0][0]}: this is Cordeau's format{depots}. "
-            "That format is not read, and several depots are not modelled."
-        )

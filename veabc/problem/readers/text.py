@@ -17,16 +17,28 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_NOT_TEXT = {b"PK\3\4": "a spreadsheet or zip file", b"\xd0\xcf\x11\xe0": "a spreadsheet", b"\x1f\x8b": "compressed"}
+ZIP_MARK = b"PK\3\4"
+_NOT_TEXT = {
+    ZIP_MARK: "a spreadsheet or zip file",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet in the old .xls format, or one with a password",
+    b"\x1f\x8b": "compressed with gzip",
+    b"\xfd7zXZ": "compressed with xz",
+    b"%PDF-": "a PDF",
+    b"PAR1\x15": "a Parquet file",
+    b"\x93NUMPY": "a NumPy file",
+    b"MATLAB 5.0 MAT": "a MATLAB file",
+}
 _PLAIN = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-", "\f": " "}
+_PLAIN |= {"\uff08": "(", "\uff09": ")"}
 
 
 def read_lines(path: Path, encoding: str | None = None) -> list[str]:
-    text = _decode(path, _read_bytes(path), encoding)
-    for odd, plain in _PLAIN.items():
-        text = text.replace(odd, plain)
+    return as_lines(path, read_bytes(path), encoding)
+
+
+def as_lines(path: Path, content: bytes, encoding: str | None) -> list[str]:
     # Ctrl-Z closed files under DOS.
-    text = text.rstrip("\x1a\0\r\n\t ")
+    text = plain(_decode(path, content, encoding)).rstrip("\x1a\0\r\n ")
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     if not text.strip():
@@ -34,20 +46,31 @@ def read_lines(path: Path, encoding: str | None = None) -> list[str]:
     return re.split(r"\r?\r\n|\r|\n", text) if "\r" in text else text.split("\n")
 
 
-def _read_bytes(path: Path) -> bytes:
+def plain(text: str) -> str:
+    """Without the signs that only look like a space, a minus or nothing."""
+    for odd, usual in _PLAIN.items():
+        text = text.replace(odd, usual)
+    return text
+
+
+def read_bytes(path: Path, is_matrix: bool = False) -> bytes:
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-            limit = MOST_BYTES_WITH_MATRIX if b"EXPLICIT" in head.replace(b"\0", b"").upper() else MOST_BYTES
+            # A workbook's own limit depends on its sheets.
+            is_matrix = is_matrix or head.startswith(ZIP_MARK) or b"EXPLICIT" in head.replace(b"\0", b"").upper()
+            limit = MOST_BYTES_WITH_MATRIX if is_matrix else MOST_BYTES
             # A pipe has no size, so the read is bounded too.
             if path.stat().st_size <= limit and len(content := head + file.read(limit)) <= limit:
                 return content
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
-    raise InputError(
-        f"{path} is too large: the limit is {MOST_BYTES >> 20} MiB, "
-        f"or {MOST_BYTES_WITH_MATRIX >> 20} MiB with an explicit matrix"
-    )
+    raise too_large(str(path))
+
+
+def too_large(what: str) -> InputError:
+    limits = f"{MOST_BYTES >> 20} MiB, or {MOST_BYTES_WITH_MATRIX >> 20} MiB with a matrix"
+    return InputError(f"{what} is too large: the limit is {limits}")
 
 
 def _decode(path: Path, content: bytes, encoding: str | None) -> str:

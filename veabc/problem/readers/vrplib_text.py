@@ -13,13 +13,13 @@ import numpy as np
 from vrplib.parse import parse_vrplib
 
 from veabc.errors import InputError
-from veabc.problem.readers.cells import plain_number
-from veabc.problem.readers.columns import tidy_id
+from veabc.problem.readers.cells import plain_number, tidy_id
 from veabc.problem.readers.draft import Draft, require_size
-from veabc.problem.readers.matrix import read_matrix
+from veabc.problem.readers.units import unit_of
+from veabc.problem.readers.vrplib_matrix import read_matrix
 
 _NUMERIC_KEYS = ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "SCALE")
-_WORD_KEYS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+_WORD_KEYS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_UNIT_OF_MEASUREMENT")
 _IDLE_KEYS = ("NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE")
 _TYPES = ("VRP", "CVRP", "ACVRP", "VRPTW", "CVRPTW")
 _NODE_SECTIONS = {
@@ -31,6 +31,7 @@ _NODE_SECTIONS = {
 _OTHER_SECTIONS = ("EDGE_WEIGHT", "DEPOT", "DISPLAY_DATA")
 _HARMLESS_WHEN_ZERO = ("RELEASE_TIME", "BACKHAUL", "PICKUP")
 _DECLARED_ROUNDINGS = {("FLOOR_2D", 10): "trunc1", ("EUC_2D", 1): "round", ("EUC_2D", None): None}
+TSPLIB_ROUNDING = "EUC_2D"
 _SECTION = re.compile(r"\s*([A-Z][A-Z_ ]*)[_ ]SECTION\s*:?\s*", re.IGNORECASE)
 _KEY = re.compile(r"\s*([A-Z][A-Z_ ]*):(.*)", re.IGNORECASE)
 
@@ -58,6 +59,7 @@ def read_vrplib(origin: str, lines: Sequence[str]) -> Draft:
     file = _scan(origin, lines)
     if "DIMENSION" not in file.keys:
         raise InputError(f"{origin} has no DIMENSION line")
+    _split_wide_rows(file)
     rows = {name: _node_rows(file, name) for name in _NODE_SECTIONS if name in file.sections}
     if "DEMAND" not in rows and "CAPACITY" in file.keys:
         file.refuse(len(lines), "the file ends without a DEMAND_SECTION")
@@ -128,6 +130,18 @@ def _note_key(file: _File, line: int, written: str, value: str) -> None:
     file.keys[key] = (line, value.upper())
 
 
+def _split_wide_rows(file: _File) -> None:
+    """OptaPlanner's files name each place after its coordinates, and put windows and service after the demand."""
+    if "NODE_COORD" in file.sections:
+        start, rows = file.sections["NODE_COORD"]
+        named = re.compile(r"(\s*\S+\s+\S+\s+\S+)\s+[^\d\s+.-].*")
+        file.sections["NODE_COORD"] = start, [(line, (named.fullmatch(row) or [row, row])[1]) for line, row in rows]
+    start, rows = file.sections.get("DEMAND", (0, []))
+    if {len(row.split()) for _, row in rows} == {5} and not {"TIME_WINDOW", "SERVICE_TIME"} & file.sections.keys():
+        for name, columns in (("DEMAND", [0, 1]), ("TIME_WINDOW", [0, 2, 3]), ("SERVICE_TIME", [0, 4])):
+            file.sections[name] = start, [(line, " ".join(row.split()[at] for at in columns)) for line, row in rows]
+
+
 def _node_rows(file: _File, name: str) -> dict[str, tuple[int, list[float]]]:
     start, rows = file.sections[name]
     width, by_id = len(_NODE_SECTIONS[name]), {}
@@ -172,9 +186,16 @@ def _parse(file: _File, rows: dict[str, dict[str, tuple[int, list[float]]]], ids
 def _add_distances(file: _File, parsed: dict[str, Any], draft: Draft, listed: list[str]) -> None:
     line, kind = file.keys.get("EDGE_WEIGHT_TYPE", (1, "EXPLICIT" if "EDGE_WEIGHT" in file.sections else "EUC_2D"))
     scale = parsed.get("scale")
+    draft.length_unit = unit_of(f"({file.keys.get('EDGE_WEIGHT_UNIT_OF_MEASUREMENT', (0, ''))[1]})")
+    # A matrix runs in the order of the numbers, whichever order the rows have.
+    ranked = sorted(listed, key=int) if all(label.isdecimal() and len(label) < 19 for label in listed) else listed
+    rank = {label: index for index, label in enumerate(ranked)}
+    draft.positions = order = [rank[label] for label in draft.ids]
     if kind in ("EUC_2D", "FLOOR_2D", "CEIL_2D", "EXACT_2D") and "EDGE_WEIGHT" not in file.sections:
         in_words = None if kind == "EXACT_2D" else f"{kind} with SCALE {scale or 1:g}"
         draft.declared_rounding = _DECLARED_ROUNDINGS.get((kind, scale), in_words)
+        if (kind, scale) == ("EUC_2D", None) and _is_like_the_rounded_sets(draft):
+            draft.declared_rounding = TSPLIB_ROUNDING
         return
     if kind != "EXPLICIT" or scale not in (None, 1):
         file.refuse(
@@ -184,8 +205,12 @@ def _add_distances(file: _File, parsed: dict[str, Any], draft: Draft, listed: li
         file.refuse(line, "EXPLICIT needs an EDGE_WEIGHT_SECTION")
     _, layout = file.keys.get("EDGE_WEIGHT_FORMAT", (0, "FULL_MATRIX"))
     matrix = read_matrix(file.origin, *file.sections["EDGE_WEIGHT"], layout, len(listed))
-    # The matrix runs in the order of the numbers, whichever order the rows have.
-    ranked = sorted(listed, key=int) if all(label.isdecimal() and len(label) < 19 for label in listed) else listed
-    rank = {label: index for index, label in enumerate(ranked)}
-    order = [rank[label] for label in draft.ids]
     draft.distance = matrix if ranked == draft.ids else matrix[np.ix_(order, order)]
+
+
+def _is_like_the_rounded_sets(draft: Draft) -> bool:
+    """CVRPLIB's A, B, E, P and X have whole coordinates and no windows. Sets with either are mostly not rounded."""
+    is_whole = all(
+        np.array_equal(draft.columns[axis], np.rint(draft.columns[axis])) for axis in "xy" if axis in draft.columns
+    )
+    return "x" in draft.columns and is_whole and "due" not in draft.columns

@@ -60,12 +60,16 @@ def _instance_of(path: Path, source: Path, file: RouteFile, known: KnownInstance
     """By the file's name, or else its subfolder's. Without a size in that name, the smallest that holds its routes."""
     places = [path.name] if path == source else reversed(path.relative_to(source).parts)
     if not (named := next(filter(None, map(known.name_in, places)), None)):
-        raise InputError(
+        # Bare numbers under some other name may be anything.
+        raise (NoRoutesError if file.layout == "bare" else InputError)(
             f"{path}: its name is that of no instance. Name it like R101.sol or R101.25-run2.sol, "
             "and give the files of your own instances with --instances"
         )
     name, size = named
     last, sizes = max(customer for route in file.routes for customer in [0, *route]), known.sizes(name)
+    if file.layout == "tour":
+        # It ends with a copy of the depot for each further vehicle.
+        last = max((size for size in sizes if size < last), default=0)
     size = size or customers or next((size for size in sizes if size >= last), sizes[-1])
     return known.instance(name, size, file.rounding)
 

@@ -32,6 +32,10 @@ class InstancesConfig:
     capacity: float | None = None
     encoding: str | None = None
     decimal: str | None = None
+    distance: str | None = None
+    travel_time: str | None = None
+    coordinates: str | None = None
+    speed: float | None = None
 
 
 @dataclass(frozen=True)

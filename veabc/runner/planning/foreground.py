@@ -7,15 +7,16 @@ from typing import Any
 from veabc.problem.instance import Instance
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.overrides import as_override, flattened, without_references
+from veabc.runner.planning.selection import Source
 from veabc.solvers.loading import TARGET
 
 _PLAIN_WORD = re.compile(r"(?!(?:null|true|false|nan|inf)$)[a-z_][\w.]*", re.IGNORECASE | re.ASCII)
 
 
-def instance_arguments(config: RunConfig, instance: Instance, source: str) -> tuple[str, ...]:
-    options = {"customers": instance.customers, "rounding": instance.rounding}
-    options |= {name: getattr(config.instances, name) for name in ("capacity", "encoding", "decimal")}
-    return source, *(word for name, value in options.items() if value for word in (f"--{name}", str(value)))
+def instance_arguments(instance: Instance, source: Source) -> tuple[str, ...]:
+    options = {"customers": instance.customers, "rounding": instance.rounding} | source.options
+    flags = {f"--{name.replace('_', '-')}": str(value) for name, value in options.items() if value}
+    return source.name, *(word for pair in flags.items() for word in pair)
 
 
 def solver_arguments(config: RunConfig, parameters: Mapping[str, Any]) -> tuple[str, ...]:

@@ -17,7 +17,8 @@ from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, is_hydras, require_har
 # Hydra's grammar refuses a bare ~, accent, space or bracket, all common in paths, and takes a comma, as in Slurm's
 # lists of partitions and nodes, for a sweep.
 _TEXT_KEYS = re.compile(
-    r"output|name|instances\.(path|best_known)|hydra\.(run|sweep)\.dir|cluster\.(partition|qos|sbatch\..+)"
+    r"output|name|instances\.(path|best_known|distance|travel_time)"
+    r"|hydra\.(run|sweep)\.dir|cluster\.(partition|qos|sbatch\..+)"
 )
 _NOT_TEXT = re.compile(r"null|'.*'|\".*\"|\[.*\]")
 _COMMAND_KEY = re.compile(r"solver(\.inner)*\.command")

@@ -98,7 +98,7 @@ def subjects_of(config: RunConfig) -> list[Subject]:
     sources, own = select_instances(config.instances, config.rounding), config.instances.best_known
     figures = read_own_figures(own, list(sources), config.instances.decimal) if own else {}
     return [
-        Subject(instance, benchmark_of(instance), figures.get(instance), instance_arguments(config, instance, source))
+        Subject(instance, benchmark_of(instance), figures.get(instance), instance_arguments(instance, source))
         for instance, source in sources.items()
     ]
 

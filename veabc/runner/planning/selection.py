@@ -7,24 +7,32 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from veabc.errors import InputError, unknown
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
-from veabc.problem.readers.reading import read_instance
+from veabc.problem.readers.companions import MATRICES, companions_of, files_beside
+from veabc.problem.readers.reading import Reading
 from veabc.runner.planning.config import InstancesConfig
 
 # What usually lies in a folder of instances without being one.
-_NOT_INSTANCES = (".sol", ".md", ".png", ".pdf", ".svg", ".json", ".yaml", ".py", ".zip")
+_NOT_INSTANCES = (".sol", ".md", ".png", ".pdf", ".svg", ".json", ".yaml", ".py", ".zip", ".tour")
+_FILE_OPTIONS = ("capacity", "encoding", "decimal", "coordinates", "speed", *MATRICES)
 
 
-def select_instances(config: InstancesConfig, rounding: str) -> dict[Instance, str]:
-    """Each with the file or the name that it is read from."""
+class Source(NamedTuple):
+    """The file or the benchmark that an instance is read from, and with what."""
+
+    name: str
+    options: dict[str, Any]
+
+
+def select_instances(config: InstancesConfig, rounding: str) -> dict[Instance, Source]:
     if config.collection == "files":
         instances = _from_files(config, rounding)
     else:
-        for key in ("path", "capacity", "encoding", "decimal"):
+        for key in ("path", *_FILE_OPTIONS):
             if getattr(config, key) is not None:
                 raise InputError(f"instances.{key} applies to your own files: add instances=files")
         instances = _from_catalogue(config, rounding)
@@ -33,7 +41,7 @@ def select_instances(config: InstancesConfig, rounding: str) -> dict[Instance, s
     return instances
 
 
-def _from_catalogue(config: InstancesConfig, rounding: str) -> dict[Instance, str]:
+def _from_catalogue(config: InstancesConfig, rounding: str) -> dict[Instance, Source]:
     sizes = catalogue.SIZES[config.collection] if config.customers is None else config.customers
     wanted: dict[tuple[str, int], None] = {}
     for pattern in config.names:
@@ -43,23 +51,41 @@ def _from_catalogue(config: InstancesConfig, rounding: str) -> dict[Instance, st
         wanted |= dict.fromkeys((name, customers) for customers in own_sizes for name in names)
     instances = [catalogue.load(name, customers) for name, customers in wanted]
     return {
-        instance if rounding == "auto" else replace(instance, rounding=rounding): instance.name
+        instance if rounding == "auto" else replace(instance, rounding=rounding): Source(instance.name, {})
         for instance in instances
     }
 
 
-def _from_files(config: InstancesConfig, rounding: str) -> dict[Instance, str]:
+def _from_files(config: InstancesConfig, rounding: str) -> dict[Instance, Source]:
     if not config.path:
         raise InputError("instances=files needs instances.path: a file, a folder or a pattern")
     paths = list(dict.fromkeys(path for pattern in config.path for path in _files(pattern, config.best_known)))
+    matrices = _matrices_by_instance(config, paths)
+    paths = list(matrices)
     by_name = dict(zip(_distinct_names(paths), paths, strict=True))
     names = dict.fromkeys(name for pattern in config.names for name in _matching(pattern, list(by_name)))
-    options: dict[str, Any] = {name: getattr(config, name) for name in ("capacity", "encoding", "decimal")}
     sources = {}
     for name, customers in product(names, config.customers or [0]):
-        instance = read_instance(by_name[name], name=name, customers=customers or None, rounding=rounding, **options)
-        sources[instance] = str(by_name[name])
+        options: dict[str, Any] = {key: getattr(config, key) for key in _FILE_OPTIONS}
+        options.update(matrices[by_name[name]])
+        instance = Reading(customers or None, rounding=rounding, **options).solvable(by_name[name], name)
+        sources[instance] = Source(str(by_name[name]), options)
     return sources
+
+
+def _matrices_by_instance(config: InstancesConfig, paths: list[Path]) -> dict[Path, dict[str, Path]]:
+    """Files that are some instance's matrix are no instances themselves."""
+    beside = {folder: files_beside(path) for folder, path in {path.parent: path for path in paths}.items()}
+    matrices = {path: companions_of(path, beside[path.parent]) for path in paths}
+    taken = {matrix for own in matrices.values() for matrix in own.values()}
+    for kind in MATRICES:
+        if (pattern := getattr(config, kind)) is not None:
+            for path, own in matrices.items():
+                own[kind] = Path(pattern.replace("*", path.stem)).expanduser().absolute()
+                taken.add(own[kind])
+    if not (instances := {path: own for path, own in matrices.items() if path not in taken}):
+        raise InputError("instances.path matches only matrices, and no file with the stops")
+    return instances
 
 
 def _files(pattern: str, best_known: str | None) -> list[Path]:
@@ -72,6 +98,8 @@ def _files(pattern: str, best_known: str | None) -> list[Path]:
         match.absolute()
         for match in map(Path, sorted(matches))
         if match.is_file() and match.suffix.lower() not in _NOT_INSTANCES and match.resolve() != own_figures
+        # Excel keeps such a file beside a workbook that is open.
+        if not match.name.startswith("~$")
     ]
     if not files:
         advice = f". For several, write instances.path=[{pattern}]" * ("," in pattern)

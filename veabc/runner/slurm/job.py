@@ -86,7 +86,7 @@ def _record_too_long(assignment: Assignment, trials: list[Trial]) -> None:
     )
     for trial in trials:
         print(f"{trial}: {cause}", flush=True)
-        writer.add(trial.identity_columns() | failure(trial, cause, "").row | {"repeat": trial.foreground_command()})
+        writer.add(trial.identity_columns() | failure(trial, cause, "").row)
     writer.flush()
 
 

@@ -21,7 +21,7 @@ class Result(NamedTuple):
 
 
 def failure(trial: Trial, error: str, details: str) -> Result:
-    texts = {"error": error, "traceback": details}
+    texts = {"error": error, "traceback": details, "repeat": trial.foreground_command()}
     # Parquet holds valid UTF-8 only, and a message may quote any bytes.
     texts = {name: text.encode(errors="backslashreplace").decode() for name, text in texts.items()}
     return Result(trial.trial_id, "failures", texts | {"finished": datetime.now(UTC)})

@@ -1,0 +1,106 @@
+import contextlib
+import warnings
+import zipfile
+from datetime import datetime, time, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.files import CASES, HEADINGS, workbook
+from support.mangling import EDITS, mangled
+
+import veabc
+from veabc.errors import InputWarning
+
+pytestmark = pytest.mark.filterwarnings("error::veabc.errors.InputWarning")
+SHEET = "xl/worksheets/sheet1.xml"
+ROWS = [HEADINGS, ["Hub", 0, 0, None, time(8), time(13), None], ["A", 3.125, 4, 1, time(8, 30), None, 5]]
+
+
+def rewritten(path, member, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, change(text) if name == member else text)
+    return path
+
+
+@pytest.mark.parametrize(
+    "as_cell",
+    [
+        time.fromisoformat,
+        str,
+        lambda text: datetime.fromisoformat(f"2025-03-01T{text}"),
+        lambda text: timedelta(hours=int(text[:2]), minutes=int(text[3:])),
+    ],
+    ids=["time", "text", "date-time", "duration"],
+)
+def test_a_workbook_gives_the_same_instance_as_the_csv(tmp_path, as_cell):
+    header, *rows = (line.split(",") for line in (CASES / "clock.csv").read_text().split())
+    rows = [[None, *(as_cell(cell) if ":" in cell else float(cell) for cell in row)] for row in rows]
+    path = workbook(tmp_path / "a.xlsx", Empty=[], Stops=[["Monday"], ["Capacity", 16], [], [None, *header], *rows])
+    instance, expected = veabc.read_instance(path), veabc.read_instance(CASES / "clock.csv", capacity=16)
+    assert (instance.digest, instance.ids) == (expected.digest, expected.ids)
+
+
+def test_blanks_numbers_as_text_and_a_size_that_is_wrong(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", Stops=[*ROWS, ["B", "1,5", " 2\u00a0", 1, None, None, 0]])
+    instance = veabc.read_instance(rewritten(path, SHEET, lambda xml: xml.replace("A1:G4", "A1:G2")), capacity=9)
+    assert (instance.coordinates[1:, 0].tolist(), instance.due.tolist()) == ([3.125, 1.5], [780, np.inf, np.inf])
+
+
+def test_a_time_cell_of_24_00(tmp_path):
+    path = rewritten(
+        workbook(tmp_path / "a.xlsx", Stops=ROWS),
+        SHEET,
+        lambda xml: xml.replace("0.541666666666666", "1.000000000000000"),
+    )
+    assert veabc.read_instance(path, capacity=9).due[0] == 1440
+
+
+def test_matrices_on_sheets_of_their_own_or_in_another_workbook(tmp_path):
+    sheets = {"Time (s)": [[0, 600], [120, 0]], "Distances": [[None, "A", "Hub"], ["A", 0, 7], ["Hub", 6, 0]]}
+    together = veabc.read_instance(workbook(tmp_path / "a.xlsx", **sheets, Stops=ROWS), capacity=9)
+    assert (together.distance.tolist(), together.travel_time.tolist()) == ([[0, 6], [7, 0]], [[0, 10], [2, 0]])
+    matrices = dict.fromkeys(("distance", "travel_time"), workbook(tmp_path / "m.xlsx", **sheets))
+    apart = veabc.read_instance(workbook(tmp_path / "b.xlsx", Stops=ROWS), capacity=9, **matrices)
+    assert apart.digest == together.digest
+
+
+def test_says_which_sheet_was_read(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", Notes=[["Ask at the gate"]], Monday=ROWS, Tuesday=ROWS)
+    with pytest.warns(InputWarning, match="sheet Monday was read, and not sheet Notes, sheet Tuesday"):
+        veabc.read_instance(path, capacity=9)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda xml: xml + " " * 2**24, "unpacked, is too large"),
+        (lambda xml: xml[:-200], "damaged"),
+        (lambda xml: xml.replace("<v>5</v>", "<f>2+3</f><v/>"), "formula in G3 has no value"),
+        (lambda xml: xml.replace("<v>1</v>", "<v>-1</v>"), "line 3: .* negative"),
+    ],
+)
+def test_refuses_with_the_cause(tmp_path, change, message):
+    with pytest.raises(veabc.InputError, match=message):
+        veabc.read_instance(rewritten(workbook(tmp_path / "a.xlsx", Stops=ROWS), SHEET, change), capacity=9)
+
+
+@pytest.mark.parametrize(("member", "name"), [("content.xml", "OpenDocument"), ("R101.txt", "zip file. Unpack")])
+def test_other_archives_are_named(tmp_path, member, name):
+    with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
+        archive.writestr(member, "")
+    with pytest.raises(veabc.InputError, match=name):
+        veabc.read_instance(tmp_path / "a.xlsx")
+
+
+@settings(max_examples=100)
+@given(st.sampled_from([SHEET, "xl/workbook.xml", "xl/styles.xml"]), EDITS, st.integers(1, 3))
+def test_a_mangled_workbook_is_refused_or_read(tmp_path_factory, member, edits, stretch):
+    path = workbook(tmp_path_factory.getbasetemp() / "mangled.xlsx", Stops=ROWS)
+    rewritten(path, member, lambda xml: mangled(xml, [(place * stretch, *rest) for place, *rest in edits]))
+    with contextlib.suppress(veabc.InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+        assert veabc.read_instance(path, capacity=9).customers == 1

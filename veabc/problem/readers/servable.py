@@ -1,0 +1,51 @@
+"""The solvers start from a vehicle for each customer, so that must be feasible."""
+
+import numpy as np
+
+from veabc.problem.checker import DEPOT, exceeds, route_faults
+from veabc.problem.instance import Instance
+from veabc.problem.readers.draft import Draft
+
+
+def require_light_enough(draft: Draft, instance: Instance) -> None:
+    for customer, demand in enumerate(instance.demand.tolist()):
+        if exceeds(demand, instance.capacity):
+            draft.refuse(customer, "demand", f"is too heavy: demand {demand:.12g}, capacity {instance.capacity:.12g}")
+
+
+def require_direct_trips(draft: Draft, instance: Instance) -> None:
+    for customer in range(1, instance.customers + 1):
+        for fault in route_faults(instance, [customer]):
+            alone = f"a vehicle sent for it alone {fault}"
+            if _has_detour(instance, customer):
+                draft.refuse(
+                    customer,
+                    "due",
+                    f"can be served only by a detour through other customers: {alone}. The solvers need a direct "
+                    "trip to each customer and back, so put the quickest way into the matrix. `veabc check` takes "
+                    "the instance as it is.",
+                )
+            hint = f". Are the travel times in {draft.time_unit}?" if draft.time_unit else ""
+            draft.refuse(customer, "due", f"is unreachable{' in time' * ('forbidden' not in fault)}: {alone}{hint}")
+
+
+def _has_detour(instance: Instance, customer: int) -> bool:
+    """Whether the quickest ways there and back keep every window. Only a matrix can beat the straight line."""
+    if instance.distance is None and instance.travel_time is None:
+        return False
+    problem = instance.problem()
+    legs = problem.service[:, None] + problem.travel_time
+    earliest = _earliest_starts(legs, problem.ready, problem.due)[customer]
+    # The way back is the same search, with time running backwards.
+    latest = -_earliest_starts(legs.T, -problem.due, -problem.ready)[customer]
+    return bool(earliest < np.inf and not exceeds(earliest, latest))
+
+
+def _earliest_starts(legs: np.ndarray, ready: np.ndarray, due: np.ndarray) -> np.ndarray:
+    starts, is_open = np.full(len(legs), np.inf), np.ones(len(legs), dtype=bool)
+    starts[DEPOT] = ready[DEPOT]
+    while (waiting := np.where(is_open, starts, np.inf)).min() < np.inf:
+        is_open[node := waiting.argmin()] = False
+        onward = np.maximum(starts[node] + legs[node], ready)
+        starts = np.where(is_open & (onward <= due), np.minimum(starts, onward), starts)
+    return starts

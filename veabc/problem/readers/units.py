@@ -1,0 +1,48 @@
+"""The unit that a heading states, as in `Service (min)`, `ready_s` or `Distance in km`."""
+
+import re
+
+MINUTES, KILOMETRES, DEGREES = "minutes", "kilometres", "degrees"
+SECONDS_IN = {"milliseconds": 0.001, "seconds": 1, MINUTES: 60, "hours": 3600, "days": 86_400}
+KILOMETRES_IN = {"metres": 0.001, KILOMETRES: 1, "miles": 1.609344}
+
+_TIMES = {
+    "milliseconds": "ms|msecs?|millis|milliseconds?",
+    "seconds": "s|secs?|seconds?",
+    MINUTES: "mins?|minutes?",
+    "hours": "h|hrs?|hours?",
+    "days": "days?",
+}
+_OTHERS = {
+    "metres": "m|meters?|metres?",
+    KILOMETRES: "kms?|kilometers?|kilometres?",
+    "miles": "mi|miles?",
+    DEGREES: "°|deg|degrees?|wgs84",
+    "kilograms": "kgs?|kilos?|kilograms?",
+    "tonnes": "t|tons?|tonnes?",
+    "pounds": "lbs?|pounds?",
+}
+_ANY = "|".join([*_TIMES.values(), *_OTHERS.values()])
+_SUFFIX = re.compile(rf"(.+?)(?:[\W_]+(?i:in[\W_]+)?|(?<=[a-z])(?:In)?(?=[A-Z]))((?i:{_ANY}))\.?")
+_BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
+# In brackets, but no unit: a symbol such as a_i, or a word on what the column is.
+_REMARK = re.compile(r"[a-z](_?i)?|earliest|latest|start|end|from|to|optional|required|(time |distance )?units?|")
+
+
+def without_unit(heading: str) -> str:
+    suffixed = _SUFFIX.fullmatch(heading[:200])
+    return suffixed[1] if suffixed else heading
+
+
+def unit_of(heading: str, is_time: bool = False) -> str | None:
+    """One of the names above, or else what the brackets say. In a time, m is minutes."""
+    heading = heading[:200].strip()
+    stated = _BRACKETS.search(heading) or _SUFFIX.fullmatch(heading)
+    text = (stated.groups()[-1] if stated else heading if re.fullmatch(_ANY, heading.lower()) else "").lower().strip()
+    if is_time and text in ("m", "mm:ss", "m:ss"):
+        return MINUTES
+    for word in re.findall(r"°|[a-z][a-z\d:/]*", text):
+        for unit, spellings in (_TIMES if is_time else _OTHERS | _TIMES).items():
+            if re.fullmatch(spellings, word):
+                return unit
+    return None if _REMARK.fullmatch(text) else text
