@@ -6,7 +6,7 @@ import veabc
 
 EXACT_SECONDS = {25: 60, 50: 120, 100: 60}
 HYBRID_SECONDS = {50: 10, 100: 20}
-# The comparison with PyVRP has seeds 1 and 2.
+# Not those of the comparisons, which would then be measured against themselves.
 HYBRID_SEEDS = [3, 4, 5]
 
 output, unproved = output_folder("fronts"), {}

@@ -1,28 +1,52 @@
-"""Rebuild every published table and figure from the Parquet files. Takes about two minutes; runs no solver."""
+"""Rebuild every published table from the Parquet files. With --figures, also the reports and their figures."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
+import argparse
+import re
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
-from common import measure, output_folder
+from claims import claim_tables
+from common import PUBLISHED
 
+import veabc
+from veabc.analysis.tables.parts import render_tables
+from veabc.runner.machine import usable_cpus
+
+# The slowest first, so that the workers end together.
 EXPERIMENTS = {
+    "sweeps": ["bees", "limit", "iterations"],
     "paper": ["paper", "sectors"],
-    "sweeps": ["limit", "iterations", "bees"],
     "solvers": ["small", "100", "200", "1000"],
     "fronts": ["exact-25", "exact-50", "exact-100"],
     "tuning": ["tune-25", "tune-25-gap", "tune-50", "tune-50-gap"],
 }
+REPRODUCTION = PUBLISHED.parents[1] / "docs" / "reproduction.md"
 
 
-def rebuild(study: str, name: str) -> None:
-    folder = output_folder(study)
+def rebuild(folder: Path, name: str, with_figures: bool) -> None:
+    results = veabc.load_results(folder, name)
     (folder / name).mkdir(exist_ok=True)
-    (folder / name / "tables.md").write_text(
-        measure("table", folder, "--experiment", name, "--format", "markdown").output
-    )
-    print(measure("report", folder, "--experiment", name, "--output", folder / name).output, end="")
+    (folder / name / "tables.md").write_text(render_tables(results, "markdown"))
+    if with_figures:
+        from veabc.analysis.report.page import write_report
+
+        print(write_report(results, folder / name), flush=True)
 
 
-with ThreadPoolExecutor(os.cpu_count()) as pool:
-    for job in [pool.submit(rebuild, study, name) for study, names in EXPERIMENTS.items() for name in names]:
-        job.result()
+def reproduction_page() -> str:
+    """With each table that follows a mark such as <!-- claims: text --> made anew."""
+    tables = claim_tables(PUBLISHED / "paper")
+    marked = re.compile(r"(<!-- claims: (\w+) -->\n)(?:\|.*\n)*")
+    return marked.sub(lambda mark: mark[1] + tables[mark[2]], REPRODUCTION.read_text())
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--figures", action="store_true")
+    with_figures = parser.parse_args().figures
+    with ProcessPoolExecutor(usable_cpus()) as pool:
+        page = pool.submit(reproduction_page)
+        listed = [(PUBLISHED / study, name) for study, names in EXPERIMENTS.items() for name in names]
+        for job in [pool.submit(rebuild, folder, name, with_figures) for folder, name in listed]:
+            job.result()
+    REPRODUCTION.write_text(page.result())

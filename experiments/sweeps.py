@@ -1,11 +1,8 @@
-"""The limit, iterations and bees sweeps, with one seed. About 7 minutes on two cores."""
+"""The limit, iterations and bees sweeps on all 168 instances, with one seed. About 45 minutes on two cores."""
 
 from common import output_folder
 
 import veabc
 
-# All instances at 25 and 50 customers; at 100, the third of each family.
-SAMPLE = [f"{family}03.100" for family in ("C1", "C2", "R1", "R2", "RC1", "RC2")]
-
 for sweep in ("limit", "iterations", "bees"):
-    veabc.run(f"+sweep={sweep}", instances={"names": ["*.25", "*.50", *SAMPLE]}, output=output_folder("sweeps"))
+    veabc.run(f"+sweep={sweep}", output=output_folder("sweeps"))

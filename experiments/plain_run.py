@@ -1,0 +1,13 @@
+"""`veabc run` as it comes, timed from start to exit, and again when all is stored. About four minutes."""
+
+import tempfile
+
+from common import measure
+
+import veabc
+
+with tempfile.TemporaryDirectory() as output:
+    first = measure("run", f"output={output}")
+    busy = veabc.load_results(output, "paper").trials["seconds"].sum()
+    print(f"168 trials: {first.seconds:.0f} s, with {busy:.0f} s of search; worker {first.worker_megabytes:.0f} MB")
+    print(f"The same command again: {measure('run', f'output={output}').seconds:.1f} s")
