@@ -1,4 +1,4 @@
-"""Each figure of the paper beside ours, as the tables of docs/reproduction.md. `rebuild.py` puts them there."""
+"""Each figure of the paper beside ours, as the tables of docs/reproduction.md and the README."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -129,6 +129,7 @@ def claim_tables(folder: Path) -> dict[str, str]:
     studies = {size: study_of(results, size) for size in SIZES}
     estimators = {size: Estimator(study) for size, study in studies.items()}
     tables = {"fronts": _front_table(studies, estimators), "sectors": _sector_table(folder)}
+    tables["short"] = _short_table(studies, estimators)
     for name, claims in (("text", text_claims), ("cells", cell_claims)):
         rows = []
         for by_size in zip(*(claims(study) for study in studies.values()), strict=True):
@@ -139,8 +140,23 @@ def claim_tables(folder: Path) -> dict[str, str]:
                     judged = [cell for own in both for cell in (own.written(digits), own.verdict(figure))]
                     rows.append([label, size, figure, *judged])
                     label = ""
-        tables[name] = _markdown(["Figure", "Customers", "Paper", "A single run", "Ours", "Best of ten", "Ours"], rows)
+        tables[name] = _markdown(
+            ["Figure", "Customers", "Paper", "A single run", "Verdict", "Best of ten", "Verdict"], rows
+        )
     return tables
+
+
+def _short_table(studies: dict[int, Study], estimators: dict[int, Estimator]) -> str:
+    rows = []
+    for index, (size, study) in enumerate(studies.items()):
+        pairs = [
+            (f"{estimators[size].estimates(measure)[0].value:.0f}", figures[index])
+            for _, _, measure, figures in cell_claims(study)
+        ]
+        for row, fleet in enumerate(("more vehicles", "as many vehicles", "fewer vehicles")):
+            rows.append(["" if row else size, fleet, *pairs[2 * row + 1], *pairs[2 * row]])
+    tours = [f"{tour} tour: {whose}" for tour in ("An equal", "A longer") for whose in ("veabc", "paper")]
+    return _markdown(["Customers", "Solutions with", *tours], rows)
 
 
 def _front_table(studies: dict[int, Study], estimators: dict[int, Estimator]) -> str:
@@ -185,7 +201,7 @@ def _sector_table(folder: Path) -> str:
             values = trials.loc[trials["instance"] == name, measure]
             single = Estimate(values.mean(), values.min(), values.max())
             rows.append([name, measure, claim, single.written(digits), single.verdict(claim), values.min().round(1)])
-    return _markdown(["Instance", "Figure", "Paper", "A single run", "Ours", "Best of ten"], rows)
+    return _markdown(["Instance", "Figure", "Paper", "A single run", "Verdict", "Best of ten"], rows)
 
 
 def _markdown(headings: list[str], rows: list) -> str:

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from claims import claim_tables
-from common import PUBLISHED
+from common import PUBLISHED, measure
 
 import veabc
 from veabc.analysis.tables.parts import render_tables
@@ -20,7 +20,8 @@ EXPERIMENTS = {
     "fronts": ["exact-25", "exact-50", "exact-100"],
     "tuning": ["tune-25", "tune-25-gap", "tune-50", "tune-50-gap"],
 }
-REPRODUCTION = PUBLISHED.parents[1] / "docs" / "reproduction.md"
+PAGES = [PUBLISHED.parents[1] / name for name in ("README.md", "docs/reproduction.md")]
+READMES_PICTURE = PUBLISHED / "paper" / "front.png"
 
 
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
@@ -33,11 +34,11 @@ def rebuild(folder: Path, name: str, with_figures: bool) -> None:
         print(write_report(results, folder / name), flush=True)
 
 
-def reproduction_page() -> str:
+def pages_with_claims() -> dict[Path, str]:
     """With each table that follows a mark such as <!-- claims: text --> made anew."""
     tables = claim_tables(PUBLISHED / "paper")
-    marked = re.compile(r"(<!-- claims: (\w+) -->\n)(?:\|.*\n)*")
-    return marked.sub(lambda mark: mark[1] + tables[mark[2]], REPRODUCTION.read_text())
+    marked = re.compile(r"(<!-- claims: (\w+) -->\n\n)(?:\|.*\n)*")
+    return {page: marked.sub(lambda mark: mark[1] + tables[mark[2]], page.read_text()) for page in PAGES}
 
 
 if __name__ == "__main__":
@@ -45,8 +46,11 @@ if __name__ == "__main__":
     parser.add_argument("--figures", action="store_true")
     with_figures = parser.parse_args().figures
     with ProcessPoolExecutor(usable_cpus()) as pool:
-        page = pool.submit(reproduction_page)
+        pages = pool.submit(pages_with_claims)
         listed = [(PUBLISHED / study, name) for study, names in EXPERIMENTS.items() for name in names]
         for job in [pool.submit(rebuild, folder, name, with_figures) for folder, name in listed]:
             job.result()
-    REPRODUCTION.write_text(page.result())
+    for page, text in pages.result().items():
+        page.write_text(text)
+    if with_figures:
+        measure("export", PUBLISHED / "paper", "R201.50", "-e", "paper", "--seed", 1, "--plot", READMES_PICTURE)

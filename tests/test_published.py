@@ -1,6 +1,7 @@
 """results/published/ is what it says it is."""
 
 import re
+import runpy
 import tarfile
 
 import pytest
@@ -64,15 +65,24 @@ def test_a_users_run_has_a_folder_of_its_own(command, monkeypatch):
     assert f"Output: {ROOT / 'results' / 'runs'}\n" in output
 
 
-def test_the_readme_and_docs_quote_the_published_table_and_the_tested_example():
-    def rows(path):
-        return [
-            line.split(" | ")
-            for line in path.read_text().splitlines()
-            if re.search(r"\| (more|as many|fewer) \|", line)
-        ]
+def test_the_pages_show_the_published_figures(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "experiments")
+    for page, text in runpy.run_path(ROOT / "experiments" / "rebuild.py")["pages_with_claims"]().items():
+        assert "<!-- claims:" in text
+        assert page.read_text() == text
 
-    per_point = [cells[:5] + cells[8:] for cells in rows(PUBLISHED / "paper" / "paper" / "tables.md")]
-    assert len(per_point) == 9
-    assert rows(ROOT / "README.md") == per_point
+
+def test_the_readmes_table_agrees_with_veabc_table():
+    def rows(path, pattern):
+        return [line.strip("| ").split(" | ") for line in path.read_text().splitlines() if re.search(pattern, line)]
+
+    printed = rows(PUBLISHED / "paper" / "paper" / "tables.md", r"\| (more|as many|fewer) \|")
+    shown = rows(ROOT / "README.md", r"\| (more|as many|fewer) vehicles \|")
+    assert len(printed) == 9
+    for cells, short in zip(printed, shown, strict=True):
+        expected = [float(cells[column]) for column in (3, 9, 2, 8)]
+        assert [float(cell) for cell in short[-4:]] == pytest.approx(expected, abs=0.5)
+
+
+def test_the_docs_quote_the_tested_example():
     assert (ROOT / "examples" / "my_conf" / "nearest.py").read_text() in (ROOT / "docs" / "own-solvers.md").read_text()

@@ -13,6 +13,7 @@ from support.files import CASES, HEADINGS, table
 from support.mangling import EDITS, mangled
 
 import veabc
+from veabc.cli.schedules import stops_of
 from veabc.errors import InputWarning
 from veabc.problem.checker import verified
 
@@ -110,6 +111,7 @@ def test_windows_and_service_times(read, text, expected):
         (stops("8:00", "13:00 PM"), "is not a clock time"),
         (stops("1 Mar 2025 8:00", ""), "nor a time that is read. Write 8:30"),
         (stops(1, 9).replace("\n0,", "\n,km,km,t,h,h,h\n0,"), "line 2: put these units into the headings"),
+        (stops("8:00", "9:00", "5:30", "ready,due,service (min)"), "hours or minutes"),
         (stops("22:00", "2:00"), "write 26:00"),
         (stops("8:00", "2025-03-01T09:00"), "has no date"),
         (stops("2025-02-30T08:00", ""), "is not a date and time"),
@@ -136,6 +138,11 @@ def test_a_speed_honours_the_units(read, length, time, drive):
     text = stops(0, 99, 1, f"ready ({time}),due ({time}),service ({time})").replace("x,y", f"x_{length},y_{length}")
     problem = read(text, speed=30).problem()
     assert (problem.distance[0, 1], problem.travel_time[0, 1]) == (5, pytest.approx(drive))
+
+
+def test_times_that_were_converted_are_shown_in_the_unit_of_the_windows(read):
+    instance = read(stops(8.5, 9, 15, "ready (h),due (h),service (min)"))
+    assert [stop["start"] for stop in stops_of(instance, [1])] == pytest.approx([8.5 - 5 / 60, 8.5, 8.5 + 20 / 60])
 
 
 def test_says_when_a_distance_stands_for_seconds_or_a_unit_is_assumed(read):

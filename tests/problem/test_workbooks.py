@@ -51,6 +51,11 @@ def test_blanks_numbers_as_text_and_a_size_that_is_wrong(tmp_path):
     assert (instance.coordinates[1:, 0].tolist(), instance.due.tolist()) == ([3.125, 1.5], [780, np.inf, np.inf])
 
 
+def test_a_time_cell_is_hours_and_minutes_under_any_heading(tmp_path):
+    rows = [[*HEADINGS[:-1], "service (min)"], ROWS[1], [*ROWS[2][:-1], time(0, 5)]]
+    assert veabc.read_instance(workbook(tmp_path / "a.xlsx", Stops=rows), capacity=9).service[1] == 5
+
+
 def test_a_time_cell_of_24_00(tmp_path):
     path = rewritten(
         workbook(tmp_path / "a.xlsx", Stops=ROWS),

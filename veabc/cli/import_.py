@@ -26,6 +26,8 @@ def main(arguments: list[str]) -> int:
     own = "a file, folder or pattern; not needed for benchmarks, or instances that were run in DIR"
     parser.add_argument("--instances", metavar="PATH", action="append", help=own)
     parser.add_argument("--capacity", metavar="Q", type=float, help="for instance files that give none")
+    parser.add_argument("--speed", metavar="KMH", type=float, help="as for `veabc solve`")
+    parser.add_argument("--coordinates", choices=["planar", "degrees"], help="as for `veabc solve`")
     parser.add_argument("--customers", metavar="N", type=int, help="where no name gives the size, as R101.25 does")
     rounding = "default: what the source states, or else that of the instance's runs in DIR"
     parser.add_argument("--rounding", choices=["auto", "trunc1", "exact", "round"], default="auto", help=rounding)
@@ -47,7 +49,8 @@ def main(arguments: list[str]) -> int:
     path, folder = options.source.expanduser(), options.output.expanduser()
     if not path.exists():
         raise InputError(f"{path} does not exist")
-    files = InstancesConfig("files", ["*"], path=options.instances, capacity=options.capacity, decimal=options.decimal)
+    reading = {name: getattr(options, name) for name in ("capacity", "decimal", "speed", "coordinates")}
+    files = InstancesConfig("files", ["*"], path=options.instances, **reading)
     known = KnownInstances(
         list(select_instances(files, options.rounding)) if files.path else [], folder, options.rounding
     )

@@ -14,7 +14,7 @@ def stops_of(instance: Instance, route: list[int]) -> list[dict[str, Any]]:
     stops = []
     for visit in schedule(instance, route):
         stop: dict[str, Any] = {"id": instance.ids[visit.node] if instance.ids else str(visit.node)}
-        stop |= {name: round(instance.epoch + getattr(visit, name), 6) for name in _TIMES}
+        stop |= {name: round(instance.time_as_given(getattr(visit, name)), 6) for name in _TIMES}
         stop["load"] = round(visit.load, 6)
         if instance.clock:
             stop |= {f"{name}_clock": instance.clock.write(getattr(visit, name)) for name in _TIMES}

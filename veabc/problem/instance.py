@@ -25,7 +25,8 @@ class Instance:
     travel time is the distance, times `pace` if there is one.
 
     The rest is for showing results as the file put things: its `ids` and `place_names` for the depot and the
-    customers, its `clock`, and the `epoch` that was taken off times too large to add up exactly.
+    customers, its `clock`, the `epoch` that was taken off times too large to add up exactly, and the `tick`, which is
+    one unit of time here in the unit of the file's windows.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Instance:
     place_names: tuple[str, ...] | None = None
     clock: Clock | None = None
     epoch: float = 0.0
+    tick: float = 1.0
 
     def __repr__(self) -> str:
         fleet = "" if self.fleet is None else f", fleet {self.fleet}"
@@ -74,8 +76,11 @@ class Instance:
             return None
         return flat_km(self.coordinates) if self.degrees else self.coordinates.astype(float)
 
+    def time_as_given(self, time: float) -> float:
+        return round((self.epoch + time) * self.tick, 8)
+
     def write_time(self, time: float) -> str:
-        return self.clock.write(time, precisely=True) if self.clock else f"{self.epoch + round(time, 8):.15g}"
+        return self.clock.write(time, precisely=True) if self.clock else f"{self.time_as_given(time):.15g}"
 
     def exceeds_fleet(self, vehicles: int) -> bool:
         return self.fleet is not None and vehicles > self.fleet

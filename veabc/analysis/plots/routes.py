@@ -57,7 +57,7 @@ def solution_figure(
         label = f"answer for a fleet of {instance.fleet}"
         overview.scatter(answer.vehicles, answer.distance, s=60, color=COLOURS[1], zorder=3, label=label)
     if reference or answer:
-        overview.legend()
+        overview.legend(frameon=True)
     overview.set(title=f"{instance.name} ({instance.rounding})", xlabel="vehicles", ylabel="distance")
     overview.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for panel, point in zip(maps, mapped, strict=True):

@@ -1,10 +1,11 @@
 """Instances that are already in memory: arrays, a mapping of columns, or a DataFrame."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.instance import Instance
 from veabc.problem.readers.cells import as_cell, tidy_id
 from veabc.problem.readers.columns import PLACE_FIELDS, field_of, find_columns
@@ -34,7 +35,7 @@ def draft_from_instance(instance: Instance) -> Draft:
         columns["x"], columns["y"] = as_numbers("coordinates", instance.coordinates).T
     ids = list(instance.ids or map(str, range(instance.customers + 1)))
     draft = Draft(instance.name, ids, columns, {}, instance.capacity, instance.fleet)
-    for name in ("distance", "travel_time", "place_names", "pace", "clock", "epoch"):
+    for name in ("distance", "travel_time", "place_names", "pace", "clock", "epoch", "tick"):
         setattr(draft, name, getattr(instance, name))
     # Its coordinates were judged when it was read.
     draft.length_unit = DEGREES if instance.degrees else KILOMETRES
@@ -105,7 +106,11 @@ def _ids_elsewhere(table: Any, matrix: Matrix | None, nodes: int) -> list[str] |
     if own and (field_of(str(table.index.name)) in ("id", "name") or set(own) <= set(labels or ())):
         return own
     is_counted = sorted(labels or []) == sorted(_labels(range(nodes)))
-    return labels if labels and len(labels) == nodes and not is_counted else None
+    if not labels or len(labels) != nodes or is_counted:
+        return None
+    if not isinstance(table, dict):
+        warnings.warn("the stops have no ids, so they were taken to be in the order of the matrix", InputWarning, 2)
+    return labels
 
 
 def _only_counts(index: Any) -> bool:

@@ -40,6 +40,10 @@ class StoredNumber(str):
     """A cell that a workbook or an array holds as a number, so that no decimal mark applies to it."""
 
 
+class StoredTime(str):
+    """The same for a time, whose first figure is therefore hours."""
+
+
 def as_cell(value: object) -> str:
     """A value of a workbook or an array, as a person would have typed it."""
     if isinstance(value, np.datetime64 | np.timedelta64):
@@ -51,10 +55,10 @@ def as_cell(value: object) -> str:
         return StoredNumber(value)
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * (seconds > 0)
+        return StoredTime(f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * (seconds > 0))
     if isinstance(value, datetime | time):
         digits = "auto" if value.second or value.microsecond else "minutes"
-        return value.isoformat(" ", digits) if isinstance(value, date) else value.isoformat(digits)
+        return value.isoformat(" ", digits) if isinstance(value, date) else StoredTime(value.isoformat(digits))
     return " ".join(plain(str(value)).splitlines()).strip()
 
 

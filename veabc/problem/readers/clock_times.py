@@ -4,6 +4,7 @@ import re
 from datetime import datetime, timedelta
 
 from veabc.problem.clock import Clock
+from veabc.problem.readers.cells import StoredTime
 from veabc.problem.readers.stops import Stops
 from veabc.problem.readers.units import MINUTES, SECONDS_IN, unit_of
 
@@ -43,11 +44,13 @@ def read_clock_times(stops: Stops, filled: list[Cell]) -> tuple[dict[Cell, float
     return minutes, Clock(None, has_seconds, has_twelve_hours=any("m" in text.lower() for text in texts.values()))
 
 
-def length_in_minutes(text: str, heading_unit: str | None) -> float | None:
-    """0:05 is hours and minutes, unless the heading counts in something smaller."""
+def length_in_minutes(text: str, heading: str) -> float | None:
+    """0:05 is hours and minutes, unless the heading says mm:ss. Under `(min)` it could be either, and is not read."""
     if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text, _FLAGS):
         minutes = 60 * int(clock[1]) + int(clock[2]) + float(clock[3] or 0) / 60
-        return minutes / 60 if not clock[3] and heading_unit in (MINUTES, "seconds") else minutes
+        if clock[3] or isinstance(text, StoredTime) or unit_of(heading, is_time=True) not in (MINUTES, "seconds"):
+            return minutes
+        return minutes / 60 if "m:ss" in heading.lower() else None
     worded = re.fullmatch(r"(\d{1,9}(?:[.,]\d\d?)?) ?([a-z]+)\.?", text, _FLAGS)
     if worded and (unit := unit_of(f"({worded[2]})", is_time=True)) in SECONDS_IN:
         return float(worded[1].replace(",", ".")) * SECONDS_IN[unit] / 60

@@ -95,13 +95,12 @@ def _named_columns(
 ) -> tuple[dict[str, int], list[str]]:
     """Also the unknown headings that stand above numbers or times."""
     columns: dict[str, int] = {}
-    strangers = []
-    for index, heading in enumerate(headings):
+    strangers, fields = [], [field_of(heading) for heading in headings]
+    for index, (heading, field) in enumerate(zip(headings, fields, strict=True)):
         cells = [row[index] for row in rows if index < len(row) and row[index]]
         _refuse_unmodelled(place, heading, cells)
-        field = field_of(heading)
         # From and To may head towns, and a window's column may hold its width.
-        is_vague = normalised(heading) in ("from", "to") and not any(map(is_value, cells))
+        is_vague = normalised(heading) in ("from", "to") and (fields.count(field) > 1 or not any(map(is_value, cells)))
         if is_vague or (field == "window" and all(map(looks_numeric, cells))):
             field = None
         if field in NUMERIC_FIELDS and field in columns:

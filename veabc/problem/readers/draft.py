@@ -43,6 +43,7 @@ class Draft:
     pace: float | None = None
     clock: Clock | None = None
     epoch: float = 0.0
+    tick: float = 1.0
 
     def require_load_unit(self, unit: str | None) -> None:
         if unit and self.load_unit not in (None, unit):
@@ -107,6 +108,7 @@ def assemble(draft: Draft, name: str) -> Instance:
         place_names=None if draft.place_names is None else tuple(map(str, draft.place_names)),
         clock=draft.clock,
         epoch=draft.epoch,
+        tick=draft.tick,
     )
 
 

@@ -29,7 +29,7 @@ def read_matrix_sheet(sheet: Sheet, kind: str, ids: Sequence[str], decimal: str 
     width = max(width, min(len(top), width + 1))
     cells = [(line, cell) for line, row in sample for cell in row[1:_SAMPLE]]
     numbers = NumberReader(sheet.origin, cells, sheet.delimiter, decimal)
-    reader = _Values(sheet.origin, numbers, kind, unit_of(title, kind == "travel_time"), top[0])
+    reader = _Values(sheet.origin, numbers, kind, top[0], title)
     values, lines, left = np.full((width + 1, width), np.nan), [top_line], [top[0]]
     for line, row in chain(sample, sheet.rows):
         row = trimmed(row)
@@ -55,9 +55,10 @@ def read_matrix_sheet(sheet: Sheet, kind: str, ids: Sequence[str], decimal: str 
 
 
 class _Values:
-    def __init__(self, origin: str, numbers: NumberReader, kind: str, unit: str | None, corner: str) -> None:
+    def __init__(self, origin: str, numbers: NumberReader, kind: str, corner: str, title: str) -> None:
         self._origin, self._numbers, self._is_time = origin, numbers, kind == "travel_time"
-        self.unit = self._stated = (None if is_value(corner) else unit_of(corner, self._is_time)) or unit
+        self._heading = corner if not is_value(corner) and unit_of(corner, self._is_time) else title
+        self.unit = unit_of(self._heading, self._is_time)
 
     def read(self, line: int, cells: list[str]) -> np.ndarray:
         """One cell of a row may be no number, as it may be on the diagonal."""
@@ -70,7 +71,7 @@ class _Values:
         return values
 
     def _value(self, cell: str) -> float | None:
-        if self._is_time and (minutes := length_in_minutes(cell, self._stated)) is not None:
+        if self._is_time and (minutes := length_in_minutes(cell, self._heading)) is not None:
             self.unit = self.unit if self.unit in SECONDS_IN else MINUTES
             return minutes * 60 / SECONDS_IN[str(self.unit)]
         return self._numbers.value(cell)

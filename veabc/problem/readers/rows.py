@@ -43,7 +43,7 @@ def draft_from_rows(table: Table, options: TableOptions) -> Draft:
     if "demand" in stops.cells:
         draft.columns["demand"] = _numbers(stops, "demand")
         draft.load_unit = unit_of(stops.headings["demand"])
-    times, draft.time_unit, draft.clock = read_times(stops)
+    times, draft.time_unit, draft.clock, draft.tick = read_times(stops)
     draft.columns |= times
     for field in VEHICLE_FIELDS:
         if field in stops.cells:

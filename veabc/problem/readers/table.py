@@ -33,8 +33,8 @@ def read_table(sheet: Sheet, options: TableOptions) -> Draft:
     parts = _under_known_headings(rows, sheet.delimiter) or _under_any_headings(origin, rows)
     require_size(origin, len(parts.body))
     place, cells = f"{origin}, line {parts.header_line}", [cells for _, cells in parts.body]
-    table = Table(origin, parts.headings, find_columns(place, parts.headings, cells, options.has_matrix), parts.body)
-    table = table._replace(delimiter=sheet.delimiter)
+    columns = find_columns(place, parts.headings, cells, options.has_matrix)
+    table = Table(origin, parts.headings, columns, parts.body, sheet.delimiter)
     _check_widths(table, {line: len(cells) for line, cells in written})
     draft = draft_from_rows(table, options)
     if absent := [field for field in NODE_DEFAULTS if field not in draft.columns]:
@@ -127,9 +127,8 @@ def _check_widths(table: Table, written_widths: dict[int, int]) -> None:
         if written_widths[line] < needed or len(cells) > len(headings):
             cause = "is short or cut off" if len(cells) < needed else "is too long"
             label = cells[columns["id"]] if columns.get("id", len(cells)) < len(cells) else cells[0]
+            hint = ". If it is about the vehicles, take it out and give --capacity." if line == body[0][0] else ""
             raise InputError(
                 f"{origin}, line {line}: the row with id {label[:40]} {cause}: "
-                f"it has {len(cells)} values, and the table has {len(headings)} columns"
-                + ". If it is about the vehicles, take it out and give --capacity."
-                * (line == body[0][0])
+                f"it has {len(cells)} values, and the table has {len(headings)} columns{hint}"
             )

@@ -19,11 +19,12 @@ _BLANK = ("", *DASHES)
 
 
 class Times(NamedTuple):
-    """`unit` is None if the table states none."""
+    """`unit` is None if the table states none. `tick` is one such unit in that of the windows as they were given."""
 
     columns: dict[str, np.ndarray]
     unit: str | None
     clock: Clock | None
+    tick: float
 
 
 def window_ends(cell: str) -> list[str] | None:
@@ -46,7 +47,8 @@ def read_times(stops: Stops) -> Times:
     unit = _common_unit(stops, stated, unstated=[field for field in used if field not in stated])
     for field in (field for field in stated if stated[field] != unit):
         columns[field] = converted(columns[field], stated[field], str(unit))
-    return Times(columns, unit, clock)
+    given = stated.get("due") or stated.get("ready") or unit
+    return Times(columns, unit, clock, 1.0 if given == unit else SECONDS_IN[str(unit)] / SECONDS_IN[str(given)])
 
 
 def converted(times: np.ndarray, unit: str, wanted: str) -> np.ndarray:
@@ -71,7 +73,10 @@ def _windows(stops: Stops) -> tuple[dict[str, np.ndarray], Clock | None]:
 
 
 def _service(stops: Stops, unit: str | None) -> tuple[np.ndarray, str | None]:
-    lengths = [length_in_minutes(cell, unit) for cell in stops.cells["service"]]
+    lengths = [length_in_minutes(cell, stops.headings["service"]) for cell in stops.cells["service"]]
+    for node, cell in enumerate(stops.cells["service"]):
+        if lengths[node] is None and re.fullmatch(r"\d+:[0-5]\d", cell):
+            stops.refuse("service", node, "could start with hours or minutes. Put (h:mm) or (mm:ss) in the heading.")
     if any(length is not None for length in lengths):
         unit = unit if unit in SECONDS_IN else MINUTES
     values = [

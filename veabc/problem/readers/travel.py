@@ -52,11 +52,10 @@ def _settle_coordinates(draft: Draft, coordinates: str | None, has_speed: bool) 
     if is_doubtful:
         beside = companions_of(Path(draft.origin), files_beside(Path(draft.origin))) if draft.distance is None else {}
         options = " ".join(f"--{kind.replace('_', '-')} {path}" for kind, path in beside.items())
+        hint = f" For the matrices beside it, add {options}" if beside else ""
         warnings.warn(
             f"{draft.origin}: x and y look like degrees, but were taken as planar. If they are longitude and latitude, "
-            "say --coordinates degrees; if not, --coordinates planar (instances.coordinates in a run)."
-            + f" For the matrices beside it, add {options}"
-            * bool(beside),
+            f"say --coordinates degrees; if not, --coordinates planar (instances.coordinates in a run).{hint}",
             InputWarning,
             2,
         )
