@@ -61,6 +61,11 @@ def test_speed_and_degrees_are_part_of_an_instances_identity():
     assert len({veabc.read_instance(**places, **each).digest for each in options}) == 4
 
 
+def test_a_remark_in_the_headings_does_not_hide_degrees():
+    with pytest.warns(InputWarning, match="look like degrees"):
+        veabc.read_instance(pd.DataFrame({"x (GPS)": [11.5, 11.6], "y (GPS)": [48.1, 48.2]}))
+
+
 def test_swapped_degrees_are_refused():
     with pytest.raises(veabc.InputError, match=r"latitude 151.2.*swapped"):
         veabc.read_instance(pd.DataFrame({"x": [-33.8, -33.9], "y": [151.2, 151.1]}), coordinates="degrees")
@@ -208,13 +213,13 @@ def selected(folder, **keys):
 
 def test_matrices_of_a_folder_by_their_names_or_by_a_pattern(tmp_path):
     (tmp_path / "km").mkdir()
-    for name, factor in (("a", 1), ("a2", 2)):
+    for name, factor in (("a", 1), ("a2", 2), ("a_2", 3)):
         (tmp_path / f"{name}.csv").write_text(STOPS)
         np.savetxt(tmp_path / f"{name}-Distance_Matrix.txt", factor * np.array(M))
         np.savetxt(tmp_path / "km" / f"{name}.txt", 3 * factor * np.array(M))
-    assert {name: own.distance[0, 1] for name, own in selected(tmp_path).items()} == {"a": 4, "a2": 8}
+    assert {name: own.distance[0, 1] for name, own in selected(tmp_path).items()} == {"a": 4, "a2": 8, "a_2": 12}
     by_pattern = selected(tmp_path, distance=str(tmp_path / "km" / "*.txt"))
-    assert {name: own.distance[0, 1] for name, own in by_pattern.items()} == {"a": 12, "a2": 24}
+    assert {name: own.distance[0, 1] for name, own in by_pattern.items()} == {"a": 12, "a2": 24, "a_2": 36}
     np.savetxt(tmp_path / "a_dist.csv", M)
     with pytest.raises(veabc.InputError, match="could both be its distance"):
         selected(tmp_path)

@@ -9,7 +9,7 @@ from veabc.problem.readers.cells import normalised
 from veabc.problem.readers.units import without_unit
 
 MATRICES = {"distance": "dist(ances?)?", "travel_time": "(travel|driving|drive)?(times?|durations?)"}
-_STOPS = re.compile("(specs|stops|customers|nodes|locations|places)$")
+_STOPS = re.compile(r"[\W_]*(specs|stops|customers|nodes|locations|places)$")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
 
@@ -21,10 +21,10 @@ def matrix_named(title: str) -> str | None:
 
 def companions_of(instance: Path, neighbours: Iterable[Path]) -> dict[str, Path]:
     """Beside city.csv or city_stops.csv, those are city_distance.csv and city_time.csv, or their like."""
-    own, found = normalised(instance.stem), dict[str, Path]()
+    own, found = instance.stem.lower(), dict[str, Path]()
     stems = {own, _STOPS.sub("", own)}
     for path in neighbours:
-        name = normalised(path.stem)
+        name = path.stem.lower()
         kinds = (matrix_named(name.removeprefix(stem)) for stem in stems if name.startswith(stem))
         if path.suffix.lower() not in _SUFFIXES or not (kind := next(filter(None, kinds), None)) or _has_demands(path):
             continue

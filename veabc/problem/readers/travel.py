@@ -42,7 +42,8 @@ def _settle_coordinates(draft: Draft, coordinates: str | None, has_speed: bool) 
             raise InputError(f"{draft.origin} has no coordinates that could be degrees")
         return
     x, y = draft.columns["x"], draft.columns["y"]
-    is_doubtful = coordinates is None and draft.length_unit is None and _look_like_degrees(x, y)
+    is_stated = coordinates is not None or draft.length_unit in (DEGREES, *KILOMETRES_IN)
+    is_doubtful = not is_stated and _look_like_degrees(x, y)
     is_by_road = draft.distance is not None and (has_speed or draft.travel_time is not None)
     if lists_latitude_first(draft.origin) and (coordinates == DEGREES or (is_doubtful and is_by_road)):
         draft.columns["x"], draft.columns["y"], coordinates, is_doubtful = y, x, DEGREES, False
