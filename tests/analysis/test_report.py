@@ -108,7 +108,7 @@ def test_a_reader_picks_an_instance_and_a_point_and_gets_its_stored_routes(tmp_p
         lines = page.text_content("#explorer-routes").splitlines()
         assert [list(map(int, line.split(": ")[1].split())) for line in lines] == list(map(list, fewest["routes"]))
     assert "472.30 proved" in page.inner_text("#explorer-spread")
-    assert "of 3 seeds" in page.inner_text("#explorer-spread")
+    assert "1 of 10 seeds" in page.inner_text("#explorer-spread")
     page.locator("#explorer-chart .point:not(.chosen)").last.click(force=True)
     assert "5 vehicles" in page.inner_text("#explorer-chosen")
 
