@@ -166,6 +166,11 @@ def test_a_matrix_alone_gives_the_size(tmp_path):
     assert veabc.read_instance(distance=tmp_path / "m.txt").distance.tolist() == M
 
 
+def test_a_symmetric_matrix_alone_keeps_its_first_row(tmp_path):
+    (tmp_path / "m.txt").write_text("0 4 5\n4 0 1\n5 1 0\n")
+    assert veabc.read_instance(distance=tmp_path / "m.txt").distance.tolist() == [[0, 4, 5], [4, 0, 1], [5, 1, 0]]
+
+
 @settings(max_examples=400)
 @given(st.sampled_from(list(LAYOUTS.values())), EDITS, st.sampled_from(["distance", "travel_time"]))
 def test_a_mangled_matrix_is_refused_or_gives_a_solvable_instance(read, matrix, edits, kind):

@@ -91,7 +91,10 @@ def _sides_with_labels(
     if len(top) < width or not all(map(is_value, top[1:])):
         has_labels = set(top[-width + 1 :]) == set(left[1:]) or not any(map(is_value, top[1:]))
     elif is_value(top[0]):
-        has_labels = width != len(ids) and set(ids) <= set(map(tidy_id, top[1:])) == set(map(tidy_id, left[1:]))
+        # The first row and column of any symmetric matrix agree, so only the stops' ids can tell.
+        has_labels = len(ids) not in (0, width) and set(ids) <= set(map(tidy_id, top[1:])) == set(
+            map(tidy_id, left[1:])
+        )
     else:
         # A blank corner may be the first cell of a blank diagonal.
         has_labels = diagonal != top[:1]
