@@ -178,7 +178,8 @@ class Reading:
         else:
             # Where no array is given, a file's matrix must say how many stops there are.
             if not matrices and paths and not any(np.ndim(values) for _, values in getattr(source, "items", list)()):
-                matrices = self._matrix_files(paths, [])
+                first = next(iter(paths))
+                matrices = self._matrix_files({first: paths.pop(first)}, [])
             draft, name = draft_from_columns(source, options, next(iter(matrices.values()), None)), "instance"
         settle_travel(draft, matrices | self._matrix_files(paths, draft.ids), self.coordinates, self.speed)
         return draft, name

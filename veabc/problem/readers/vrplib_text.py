@@ -210,7 +210,9 @@ def _add_distances(file: _File, parsed: dict[str, Any], draft: Draft, listed: li
 
 def _is_like_the_rounded_sets(draft: Draft) -> bool:
     """CVRPLIB's A, B, E, P and X have whole coordinates and no windows. Sets with either are mostly not rounded."""
-    is_whole = all(
-        np.array_equal(draft.columns[axis], np.rint(draft.columns[axis])) for axis in "xy" if axis in draft.columns
+    columns = draft.columns
+    return (
+        "x" in columns
+        and "due" not in columns
+        and all((columns[axis] == np.rint(columns[axis])).all() for axis in "xy")
     )
-    return "x" in draft.columns and is_whole and "due" not in draft.columns
