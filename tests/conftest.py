@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Tables are cut to the terminal's width, and what the tests expect must not depend on where they run.
+os.environ.pop("COLUMNS", None)
 
 
 @pytest.fixture(scope="session")

@@ -37,10 +37,13 @@ def imports(path):
             yield from ((*node.module.split("."), alias.name) for alias in node.names)
 
 
+IMPORTS = {module: list(imports(path)) for module, path in MODULES.items()}
+
+
 def test_imports_point_one_way():
-    for path in MODULES.values():
+    for module, path in MODULES.items():
         place = path.relative_to(PACKAGE)
-        for top, *rest in imports(path):
+        for top, *rest in IMPORTS[module]:
             assert place.as_posix().startswith(ONLY_IN.get(top, "")), (place, top)
             if top == "veabc" and place.parts[0] in MAY_IMPORT:
                 assert rest[0] in MAY_IMPORT[place.parts[0]] | {place.parts[0], "errors"}, (place, rest)
@@ -51,8 +54,8 @@ def test_no_files_or_folders_import_one_another_in_a_circle(folder):
     inside = folder.relative_to(ROOT).parts
     depth, entries = len(inside), {path.stem for path in folder.iterdir()}
     needs = defaultdict(set)
-    for module, path in MODULES.items():
-        for name in imports(path):
+    for module, names in IMPORTS.items():
+        for name in names:
             if module[:depth] == name[:depth] == inside:
                 entry = name[depth] if len(name) > depth and name[depth] in entries else "__init__"
                 needs[module[depth]] |= {entry} - {module[depth]}
