@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -20,8 +21,10 @@ from support.problems import instances, random_instance
 import veabc
 from veabc.runner.planning.compose import compose_experiments
 from veabc.solvers.command import CommandSolver
+from veabc.solvers.command.instance_files import write_solomon
 from veabc.solvers.command.printed import SolutionReader
 from veabc.solvers.command.template import Template
+from veabc.solvers.search import Search
 
 ACTOR = shlex.join([sys.executable, "-SE", str(ROOT / "tests/support/conf/actor.py")]) + " {instance}"
 
@@ -45,7 +48,7 @@ def test_other_text_and_a_doubtful_cost_go_to_the_log(capfd):
 @pytest.mark.parametrize("part", ["spawns", "answers_the_signal", "floods"])
 def test_at_the_limit_all_is_ended_and_what_was_printed_counts(part, tmp_path, monkeypatch):
     monkeypatch.setenv("PUPPET_LOG", str(log := tmp_path / "log"))
-    monkeypatch.setattr("veabc.solvers.command.solver._pass_on", lambda _: None)
+    monkeypatch.setattr("veabc.solvers.command.run._pass_on", lambda _: None)
     assert [point.vehicles for point in act(part, time_limit=0.7).front] == [25]
     if part == "spawns":
         program, daemon, instance = log.read_text().split()
@@ -53,6 +56,20 @@ def test_at_the_limit_all_is_ended_and_what_was_printed_counts(part, tmp_path, m
             [psutil.pid_exists(int(program)), psutil.pid_exists(int(daemon)), Path(instance).parent.exists()]
         )
         assert "R101" not in instance
+
+
+def test_a_program_is_charged_for_its_own_time_alone(monkeypatch):
+    def write_slowly(*arguments):
+        until = time.process_time() + 0.3
+        while time.process_time() < until:
+            write_solomon(*arguments)
+
+    monkeypatch.setattr("veabc.solvers.command.solver.write_solomon", write_slowly)
+    search = Search(CommandSolver(f"{ACTOR} answers_the_signal", 0.7), veabc.read_instance("R101.25"), 1)
+    before = time.monotonic()
+    outcome = search.run()
+    assert 0.7 < outcome.trace[0].seconds <= outcome.seconds < time.monotonic() - before - 0.3
+    assert search.untimed_cpu_seconds >= 0.3
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """What a search has found so far: its front and its trace."""
 
 import reprlib
+from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -19,6 +20,19 @@ _EXPECTED = (
     "It must return a list of solutions, or yield each; a solution is a list of routes, and a route a list of "
     "customers. For a single solution, write `return [routes]` or `yield routes`."
 )
+
+
+class SelfTimed(Iterable[Solution]):
+    """Findings with a clock of their own. No part of the public protocol.
+
+    Where veabc works inside `solve`, as it does to start a program, the solver must not be charged for that.
+    """
+
+    untimed_cpu_seconds = 0.0
+
+    @abstractmethod
+    def seconds(self) -> float:
+        """How long the solver itself has worked so far."""
 
 
 class TracePoint(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from veabc.problem.instance import Instance
 from veabc.problem.solution import DEFAULT_OBJECTIVES, Solution
-from veabc.solvers.findings import Findings, Outcome, as_findings
+from veabc.solvers.findings import Findings, Outcome, SelfTimed, as_findings
 from veabc.solvers.protocol import Solver
 
 # Is told the seconds gone whenever the solver reports, with the solution if it reported one. It may raise.
@@ -20,6 +20,7 @@ class Search:
         self.findings = Findings(instance, getattr(solver, "objectives", DEFAULT_OBJECTIVES))
         self._solver, self._problem, self._seed = solver, instance.problem(), seed
         self._seconds = 0.0
+        self._self_timed: SelfTimed | None = None
 
     def run(self) -> Outcome:
         self.explore()
@@ -28,16 +29,26 @@ class Search:
     def explore(self, watch: Watcher | None = None) -> None:
         started = time.perf_counter()
         try:
-            for finding in as_findings(self._solver.solve(self._problem, self._seed)):
-                seconds = time.perf_counter() - started
+            returned = self._solver.solve(self._problem, self._seed)
+            self._self_timed = returned if isinstance(returned, SelfTimed) else None
+            for finding in as_findings(returned):
+                seconds = self._seconds_since(started)
                 solution = self.findings.take(finding, seconds)
                 if watch:
                     watch(seconds, solution)
         finally:
-            self._seconds = time.perf_counter() - started
+            self._seconds = self._seconds_since(started)
 
     def outcome(self) -> Outcome:
         return self.findings.outcome(self._seconds)
+
+    @property
+    def untimed_cpu_seconds(self) -> float:
+        """Spent in `explore`, but not by the solver."""
+        return self._self_timed.untimed_cpu_seconds if self._self_timed else 0.0
+
+    def _seconds_since(self, started: float) -> float:
+        return self._self_timed.seconds() if self._self_timed else time.perf_counter() - started
 
 
 def prepare(solver: Solver) -> None:

@@ -18,7 +18,7 @@ from veabc.runner.worker.leaks import LEAKS
 from veabc.runner.worker.minding import minded, recovered_log
 from veabc.runner.worker.result import Result, failure, success
 from veabc.runner.worker.timeouts import NATIVE_GRACE_SECONDS, TIMEOUT_DUMP, TrialTimeout, time_limited
-from veabc.runner.worker.usage import measured
+from veabc.runner.worker.usage import Usage, measured
 from veabc.solvers.findings import Outcome
 from veabc.solvers.identity.code_version import code_version
 from veabc.solvers.loading import build_solver
@@ -77,10 +77,14 @@ def _attempt(trial: Trial, conditions: Conditions, has_died: bool) -> Result:
                 else:
                     search.explore()
         except TrialTimeout:
-            return _cut_short(trial, search.outcome(), timeout, traceback.format_exc(), **asdict(usage))
-        return success(trial, search.outcome(), **asdict(usage))
+            return _cut_short(trial, search.outcome(), timeout, traceback.format_exc(), **_charged(usage, search))
+        return success(trial, search.outcome(), **_charged(usage, search))
     except (Exception, SystemExit) as error:
         return _raised(trial, error)
+
+
+def _charged(usage: Usage, search: Search) -> dict[str, float]:
+    return asdict(usage) | {"cpu_seconds": max(0.0, usage.cpu_seconds - search.untimed_cpu_seconds)}
 
 
 def examine_death(trial: Trial, conditions: Conditions) -> Result | Crash | None:

@@ -1,7 +1,7 @@
 """Runs a program, and sees to it that nothing of it stays. Arguments: its folder, its seconds, and its words.
 
-This script imports little, since its start is on the trial's clock. It has a session of its own, so it outlives a run
-that is killed, and learns of that when its standard input closes.
+This script imports little, since every trial waits for it. It has a session of its own, so it outlives a run that is
+killed, and learns of that when its standard input closes.
 """
 
 import ctypes
@@ -15,6 +15,8 @@ from contextlib import suppress
 # In the folder: the program's exit code, or ENDED; and why it could not start.
 CODE_FILE, ERROR_FILE = "code", "error"
 ENDED = "ended"
+# Also there: when it started and stopped, by `time.monotonic`, which all processes share.
+START_FILE, STOP_FILE = "start", "stop"
 POLL_SECONDS = 0.005
 # Between SIGTERM and SIGKILL, for a program that prints its best solution when it is asked to stop.
 LAST_WORDS_SECONDS = 0.5
@@ -27,14 +29,14 @@ def main(folder: str, seconds: float, words: list[str]) -> None:
     # Slurm signals every process of a job, and we must be the last to go.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: None)
-    deadline = time.monotonic() + seconds
+    _write(folder, START_FILE, started := time.monotonic())
     if not (program := os.fork()):
         _become(words, folder)
     # Only now, so that the program need not wait for it.
     import shutil
 
     try:
-        _write(folder, CODE_FILE, _watch(program, deadline))
+        _write(folder, CODE_FILE, _watch(program, started + seconds, folder))
         # The end of the output tells the solver that all is over. It closes our input when it has read the files.
         os.close(1)
         os.read(0, 1)
@@ -57,13 +59,14 @@ def _become(words: list[str], folder: str) -> None:
         os._exit(127)
 
 
-def _watch(program: int, deadline: float) -> int | str:
+def _watch(program: int, deadline: float, folder: str) -> int | str:
     try:
         if (code := _exit_code(program, deadline)) is None:
             _signal_all(program, signal.SIGTERM)
             _exit_code(program, time.monotonic() + LAST_WORDS_SECONDS)
         return ENDED if code is None else code
     finally:
+        _write(folder, STOP_FILE, time.monotonic())
         _kill_all(program)
 
 

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import tty
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -25,6 +26,7 @@ class Program:
 
     def __init__(self, words: Sequence[str], folder: Path, seconds: float) -> None:
         self._name, self._folder, self._is_closed = words[0], folder, False
+        self._moments: dict[str, float] = {}
         self._chunks: queue.Queue[bytes | None] = queue.Queue(MOST_CHUNKS)
         output, far_end = _terminal()
         self._guard = subprocess.Popen(
@@ -65,9 +67,23 @@ class Program:
             raise RunError(f"{self._name} exited with code {code}")
         return True
 
+    def seconds(self) -> float:
+        """For how long the program itself has run."""
+        now = time.monotonic()
+        return max(0.0, self._moment(guard.STOP_FILE, now) - self._moment(guard.START_FILE, now))
+
     def close(self) -> None:
+        # The files go with the folder.
+        now = time.monotonic()
+        self._moments = {name: self._moment(name, now) for name in (guard.START_FILE, guard.STOP_FILE)}
         self._is_closed = True
         self._guard.communicate()
+
+    def _moment(self, name: str, otherwise: float) -> float:
+        if name not in self._moments:
+            with suppress(OSError, ValueError):
+                self._moments[name] = float((self._folder / name).read_text())
+        return self._moments.get(name, otherwise)
 
     def _read(self, output: int) -> None:
         while chunk := _read_what_waits(output):

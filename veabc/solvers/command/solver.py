@@ -1,17 +1,12 @@
-"""The parameters of `solver=command`, and one run of its program."""
+"""The parameters of `solver=command`, and what its program is told."""
 
 import glob
-import shutil
-import sys
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from pathlib import Path
 
-from veabc.errors import CheckError, InputError, unknown
+from veabc.errors import InputError, unknown
 from veabc.problem.problem import Problem
 from veabc.problem.rounding import ROUNDINGS
-from veabc.problem.solution import Solution
 from veabc.solvers.command.instance_files import (
     FILE_NAMES,
     USUAL_ROUNDING,
@@ -21,10 +16,7 @@ from veabc.solvers.command.instance_files import (
     write_solomon,
     write_vrplib,
 )
-from veabc.solvers.command.judge import Judge, note
-from veabc.solvers.command.output_file import OutputFile
-from veabc.solvers.command.printed import SolutionReader
-from veabc.solvers.command.process import Program
+from veabc.solvers.command.run import OUTPUT_NAME, Run
 from veabc.solvers.command.template import Template, digest_of_contents, files_named_in, program_path
 from veabc.solvers.parameters import require_choice, require_positive
 from veabc.solvers.timed import DEFAULT_SECONDS
@@ -75,15 +67,12 @@ class CommandSolver:
     def refuse_if_unsuited(self, problem: Problem) -> None:
         self._rounding_told(problem)
 
-    def solve(self, problem: Problem, seed: int) -> Iterator[Solution]:
-        folder = Path(tempfile.mkdtemp(prefix="veabc-command-"))
-        try:
-            values = self._write_files(problem, folder) | {"time_limit": self.time_limit, "seed": seed}
-            seconds = self.time_limit + max(self._grace, SLACK_SECONDS, SLACK_SHARE * self.time_limit)
-            with closing(Program(self._template.filled(self._own | values), folder, seconds)) as program:
-                yield from _solutions(program, OutputFile(Path(str(values["output"])), problem.customers), problem)
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+    def solve(self, problem: Problem, seed: int) -> Run:
+        def words(folder: Path) -> list[str]:
+            told = self._write_files(problem, folder) | {"time_limit": self.time_limit, "seed": seed}
+            return self._template.filled(self._own | told)
+
+        return Run(problem, words, self.time_limit + max(self._grace, SLACK_SECONDS, SLACK_SHARE * self.time_limit))
 
     def _refuse_unmatched_names(self) -> None:
         used = self._template.placeholders
@@ -134,31 +123,8 @@ class CommandSolver:
         # A matrix is rounded already.
         told = {
             "instance": instance,
-            "output": folder / "output.sol",
+            "output": folder / OUTPUT_NAME,
             "scratch": scratch,
             "rounding": rounding or "exact",
         }
         return {**told, **matrices}
-
-
-def _solutions(program: Program, file: OutputFile, problem: Problem) -> Iterator[Solution]:
-    judge, printed = Judge(problem), SolutionReader(problem.customers, _pass_on)
-    for chunk in program.output():
-        yield from judge.solutions(printed.feed(chunk))
-        try:
-            yield from judge.solutions(file.news())
-        except CheckError:
-            # It may have been caught between two writes. If the fault is real, the last reading shows it.
-            file.start_over()
-    yield from judge.solutions(printed.finish(is_whole=False))
-    is_whole = program.ended_by_itself()
-    yield from judge.solutions([*printed.finish(is_whole), *file.rest(is_whole)])
-    if judge.last is None and is_whole:
-        note("the program gave no solution. One is lines such as `Route #1: 5 3 7`, and then `Cost 27.5`.")
-    elif judge.last is None:
-        note("the program had given no solution when its time was up. If it prints only at its end, set solver.grace.")
-
-
-def _pass_on(text: bytes) -> None:
-    if text:
-        print(text.decode(errors="replace"), end="", file=sys.stderr, flush=True)

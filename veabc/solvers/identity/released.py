@@ -7,5 +7,5 @@ change that alters no result: tests/solvers/test_released_behaviour.py must pass
 # From the digest of today's code to the digest that the first release had.
 RELEASED_AS = {
     "c2385e441285178e": "530e6a08512b0be7",  # paper
-    "9bd2f31f7d868df0": "7351cdeaed31e6b0",  # sectors
+    "fdfa950a8ccb51da": "7351cdeaed31e6b0",  # sectors
 }
