@@ -74,6 +74,18 @@ def test_matrices_on_sheets_of_their_own_or_in_another_workbook(tmp_path):
     assert apart.digest == together.digest
 
 
+def test_stops_on_a_sheet_with_the_title_of_a_matrix(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", Times=[["Monday"], *ROWS], Distances=[[0, 6], [7, 0]], Sheet2=[])
+    instance = veabc.read_instance(path, capacity=9)
+    assert (instance.due[0], instance.distance.tolist()) == (780, [[0, 6], [7, 0]])
+
+
+def test_a_matrix_whose_stops_are_called_x_and_y_is_no_table(tmp_path):
+    stops = [HEADINGS, ["X", *ROWS[1][1:]], ["Y", *ROWS[2][1:]]]
+    path = workbook(tmp_path / "a.xlsx", Times=[[None, "X", "Y"], ["X", 0, 6], ["Y", 7, 0]], Stops=stops)
+    assert veabc.read_instance(path, capacity=9).travel_time.tolist() == [[0, 6], [7, 0]]
+
+
 def test_says_which_sheet_was_read(tmp_path):
     path = workbook(tmp_path / "a.xlsx", Notes=[["Ask at the gate"]], Monday=ROWS, Tuesday=ROWS)
     with pytest.warns(InputWarning, match="sheet Monday was read, and not sheet Notes, sheet Tuesday"):

@@ -13,24 +13,22 @@ from veabc.problem.readers.foreign import refuse_foreign_text
 from veabc.problem.readers.matrix import Matrix
 from veabc.problem.readers.matrix_file import read_matrix_sheet
 from veabc.problem.readers.rows import TableOptions
-from veabc.problem.readers.table import is_header, read_table
+from veabc.problem.readers.table import HEADER_WITHIN, is_header, read_table
 from veabc.problem.readers.text import ZIP_MARK, as_lines, read_bytes
 from veabc.problem.readers.vrplib_text import is_vrplib, read_vrplib
-from veabc.problem.readers.workbook import read_workbook
-
-_HEADER_WITHIN = 50
+from veabc.problem.readers.workbook import Workbook, read_workbook
 
 
 def read_instance_file(path: Path, encoding: str | None, options: TableOptions) -> tuple[Draft, dict[str, Matrix]]:
     """Also the matrices that a workbook has on sheets of their own."""
     origin, content = str(path), _content(path, encoding, is_matrix=False)
-    if isinstance(content, dict):
-        titles = {kind: title for title in reversed(content) if len(content) > 1 and (kind := matrix_named(title))}
-        others = [sheet for title, sheet in content.items() if title not in titles.values()]
+    if isinstance(content, Workbook):
+        titles = {kind: title for title in reversed(content.matrices) if (kind := matrix_named(title))}
+        others = content.tables + [sheet for title, sheet in content.matrices.items() if title not in titles.values()]
         options = options._replace(has_matrix=options.has_matrix or bool(titles))
         draft = read_table(_sheet_of_stops(origin, others), options)
         return draft, {
-            kind: read_matrix_sheet(content[title], kind, draft.ids, options.decimal, title)
+            kind: read_matrix_sheet(content.matrices[title], kind, draft.ids, options.decimal, title)
             for kind, title in titles.items()
         }
     refuse_foreign_text(origin, content)
@@ -43,14 +41,15 @@ def read_matrix_file(path: Path, kind: str, ids: Sequence[str], encoding: str | 
         if content[0].lstrip().startswith(("{", "[")):
             raise InputError(f"{path} is JSON or a list in brackets, which is not read. Write the matrix as CSV.")
         return read_matrix_sheet(as_sheet(str(path), content), kind, ids, decimal)
-    titles = [title for title in content if matrix_named(title) == kind] or list(content)
+    sheets = content.matrices
+    titles = [title for title in sheets if matrix_named(title) == kind] or list(sheets)
     if len(titles) != 1:
         wanted = kind.replace("_", " ")
-        raise InputError(f"{path} has the sheets {', '.join(content)}. Call just one of them '{wanted}'.")
-    return read_matrix_sheet(content[titles[0]], kind, ids, decimal, titles[0])
+        raise InputError(f"{path} has the sheets {', '.join(sheets)}. Call just one of them '{wanted}'.")
+    return read_matrix_sheet(sheets[titles[0]], kind, ids, decimal, titles[0])
 
 
-def _content(path: Path, encoding: str | None, is_matrix: bool) -> list[str] | dict[str, Sheet]:
+def _content(path: Path, encoding: str | None, is_matrix: bool) -> list[str] | Workbook:
     """The lines of a text, or the sheets of a workbook."""
     content = read_bytes(path, is_matrix)
     if content.startswith(ZIP_MARK):
@@ -60,7 +59,7 @@ def _content(path: Path, encoding: str | None, is_matrix: bool) -> list[str] | d
 
 def _sheet_of_stops(origin: str, sheets: list[Sheet]) -> Sheet:
     """The first with a header that is known, or else the first that holds anything."""
-    heads = [(sheet, head) for sheet in sheets if (head := list(islice(sheet.rows, _HEADER_WITHIN)))]
+    heads = [(sheet, head) for sheet in sheets if (head := list(islice(sheet.rows, HEADER_WITHIN)))]
     if not heads:
         raise InputError(f"{origin} has no sheet with stops on it")
     sheet, head = next((pair for pair in heads if any(is_header(cells) for _, cells in pair[1])), heads[0])

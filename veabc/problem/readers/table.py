@@ -14,6 +14,7 @@ from veabc.problem.readers.preamble import add_vehicles
 from veabc.problem.readers.rows import Table, TableOptions, draft_from_rows
 from veabc.problem.readers.units import unit_of
 
+HEADER_WITHIN = 50
 _MOST_COLUMNS = 200
 
 

@@ -7,25 +7,35 @@ from contextlib import contextmanager
 from datetime import datetime
 from io import BytesIO
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 from veabc.errors import InputError
 from veabc.problem.readers.cells import MOST_ROWS, Row, Sheet, as_cell
+from veabc.problem.readers.columns import field_of
 from veabc.problem.readers.companions import matrix_named
 from veabc.problem.readers.draft import MOST_CUSTOMERS
+from veabc.problem.readers.table import HEADER_WITHIN, is_header
 from veabc.problem.readers.text import MOST_BYTES, MOST_BYTES_WITH_MATRIX, too_large
 
 _INDEX = "xl/workbook.xml"
 _OTHER_ARCHIVES = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "a binary workbook (.xlsb)"}
 _MOST_COLUMNS = MOST_CUSTOMERS + 100
 _TABLE_COLUMNS = 200
+# Places are not among these, as a matrix may have stops that are called X and Y.
+_ONLY_IN_TABLES = {"demand", "ready", "due", "window"}
 # A cell that holds 24:00 or more comes back as a day in January 1900.
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
-def read_workbook(origin: str, content: bytes, is_matrix: bool = False) -> dict[str, Sheet]:
-    """The sheets that are not hidden, by their titles."""
+class Workbook(NamedTuple):
+    """The sheets that are not hidden; the matrices by their titles."""
+
+    tables: list[Sheet]
+    matrices: dict[str, Sheet]
+
+
+def read_workbook(origin: str, content: bytes, is_matrix: bool = False) -> Workbook:
     # Slow to import, and most runs read no workbook.
     from openpyxl import load_workbook
 
@@ -35,13 +45,21 @@ def read_workbook(origin: str, content: bytes, is_matrix: bool = False) -> dict[
             load_workbook(BytesIO(content), read_only=True, data_only=computed, keep_links=False)
             for computed in (True, False)
         )
-        sheets, visible = {}, [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
+        workbook, visible = Workbook([], {}), [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
         for sheet in visible:
             place = f"{origin}, sheet {sheet.title}" if len(values.worksheets) > 1 else origin
-            holds_matrix = is_matrix or (len(visible) > 1 and matrix_named(sheet.title))
-            rows = _matrix_rows(sheet) if holds_matrix else _table_rows(place, sheet, formulas[sheet.title])
-            sheets[sheet.title] = Sheet(place, _guarded(place, rows))
-    return sheets
+            if is_matrix or (len(visible) > 1 and matrix_named(sheet.title) and not _lists_stops(sheet)):
+                workbook.matrices[sheet.title] = Sheet(place, _guarded(place, _matrix_rows(sheet)))
+            else:
+                rows = _table_rows(place, sheet, formulas[sheet.title])
+                workbook.tables.append(Sheet(place, _guarded(place, rows)))
+    return workbook
+
+
+def _lists_stops(sheet: Any) -> bool:
+    """As a sheet that is called Times may, for its time windows."""
+    heads = (cells[:_TABLE_COLUMNS] for cells in islice(_matrix_rows(sheet), HEADER_WITHIN))
+    return any(is_header(cells) and not _ONLY_IN_TABLES.isdisjoint(map(field_of, cells)) for cells in heads)
 
 
 def _check_archive(origin: str, content: bytes, is_matrix: bool) -> None:
