@@ -1,6 +1,7 @@
 """Compares the settings of an experiment, size by size: on their shortest tours, or on their whole fronts."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,6 @@ from veabc.analysis.statistics import SIGNIFICANCE, PairedTest, mean_interval, p
 ON_TOURS = ("gap",)
 ON_FRONTS = ("hypervolume_ratio", "igd_plus", "epsilon")
 _HIGHER_IS_BETTER = {"hypervolume_ratio"}
-_WORDS = {"igd_plus": "IGD+", "epsilon": "epsilon"}
 # Beyond any difference between two scores, so that in the ranks any solution is better than none.
 _UNSOLVED_DIFFERENCE = 1e12
 _SUMMED = ["reached", "vehicles", "points_reached", "reference_points", "unsolved", "failed"]
@@ -25,8 +25,23 @@ _AVERAGED = [*ON_TOURS, *ON_FRONTS, "hypervolume", "seconds"]
 ByInstance = Mapping[str, pd.DataFrame]
 
 
+class Verdict(StrEnum):
+    """The first two are the baseline's; the rest say how a setting stands against it."""
+
+    BEST = "best"
+    BASELINE = "baseline"
+    BETTER = "better"
+    WORSE = "worse"
+    ALIKE = "cannot be told apart"
+    TOO_MANY_TIES = "no power: too few untied pairs"
+    TOO_FEW_INSTANCES = "no power: too few instances"
+
+
 def compare_settings(results: Results, measures: Sequence[str]) -> pd.DataFrame:
-    """A row for each size and setting, with MEASURE, MEASURE_low, MEASURE_high and MEASURE_p for each measure."""
+    """A row for each size and setting, with MEASURE, MEASURE_low, MEASURE_high and MEASURE_p for each measure.
+
+    `verdict` is on the first measure, and `better_on` lists the others on which a setting beats the baseline.
+    """
     trials = tried(results)
     trials = trials.dropna(subset="reference") if measures == ON_TOURS else trials
     trials = trials.assign(reached=trials["gap"] <= EQUAL_WITHIN_PERCENT)
@@ -54,10 +69,7 @@ def _rows(paired: pd.DataFrame, settings: Sequence[str], measures: Sequence[str]
         if test := decisive_tests.get(setting):
             verdict = _verdict(test, len(own), len(decisive_tests))
         else:
-            verdict = "best" if has_best else "baseline"
-        caveats = [f"is better on {_WORDS[other]}" for other in others if test and tests[other][setting].is_better]
-        joint = "and" if verdict == "worse" and not caveats else "but"
-        caveats += ["overran"] * (setting in overran)
+            verdict = Verdict.BEST if has_best else Verdict.BASELINE
         row = {"setting": setting, "instances": len(own), "flags": count_flags(trials_of[setting])}
         row |= own[_AVERAGED].mean().to_dict() | own[_SUMMED].sum().to_dict()
         row |= {name: getattr(test, name, np.nan) for name in ("wins", "losses")}
@@ -66,8 +78,10 @@ def _rows(paired: pd.DataFrame, settings: Sequence[str], measures: Sequence[str]
             row[f"{measure}_p"] = tests[measure][setting].p if test else np.nan
         yield row | {
             "is_baseline": not test,
-            "is_best": verdict == "best",
-            "verdict": verdict + (f", {joint} {' and '.join(caveats)}" if caveats else ""),
+            "is_best": verdict == Verdict.BEST,
+            "verdict": verdict,
+            "better_on": [other for other in others if test and tests[other][setting].is_better],
+            "overran": setting in overran,
         }
 
 
@@ -103,10 +117,10 @@ def _without_solution(by_instance: pd.DataFrame) -> pd.Series:
     return by_instance["unsolved"] + by_instance["failed"]
 
 
-def _verdict(test: PairedTest, instances: int, rivals: int) -> str:
+def _verdict(test: PairedTest, instances: int, rivals: int) -> Verdict:
     if test.is_significant:
-        return "better" if test.is_better else "worse"
+        return Verdict.BETTER if test.is_better else Verdict.WORSE
     if test.had_power:
-        return "cannot be told apart"
+        return Verdict.ALIKE
     without_ties = rivals * 2.0 ** (1 - instances)
-    return "no power: too few " + ("untied pairs" if without_ties < SIGNIFICANCE else "instances")
+    return Verdict.TOO_MANY_TIES if without_ties < SIGNIFICANCE else Verdict.TOO_FEW_INSTANCES

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 import yaml
 
-from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
+from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, Verdict, compare_settings
 from veabc.analysis.measures.tours import UNSOLVED_GAP
 from veabc.analysis.results import Results, load_results
 from veabc.analysis.tables.parts import render_tables
@@ -27,6 +27,7 @@ from veabc.store.files import write_bytes
 MORE_EFFORT = 1.1
 _PAIR = ["instance", "customers", "seed"]
 _WORST_LOSS = {"gap": UNSOLVED_GAP, "hypervolume_ratio": 0.0}
+_OPPOSITE = {Verdict.WORSE: Verdict.BETTER, Verdict.BETTER: Verdict.WORSE}
 
 
 class Tuned(NamedTuple):
@@ -96,8 +97,8 @@ def _verdicts(compared: pd.DataFrame, aim: str) -> list[str]:
         if len(rows := rows.set_index("setting")) == 2:
             tuned, defaults = rows.loc[TUNED], rows.loc[DEFAULTS]
             tested = defaults if tuned["is_baseline"] else tuned
-            verdict = tested["verdict"].partition(",")[0]
-            verdict = {"worse": "better", "better": "worse"}.get(verdict, verdict) if tuned["is_baseline"] else verdict
+            verdict = tested["verdict"]
+            verdict = _OPPOSITE.get(verdict, verdict) if tuned["is_baseline"] else verdict
             lines.append(
                 f"At {size} customers, the {aim.replace('_', ' ')} is {tuned[aim]:.4f} tuned "
                 f"and {defaults[aim]:.4f} with the defaults: {verdict} "

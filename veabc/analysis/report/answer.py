@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from veabc.analysis.comparison import Verdict
 from veabc.analysis.fairness import listed
-from veabc.analysis.tables.comparisons import p_value
+from veabc.analysis.tables.comparisons import caveat, p_value
 from veabc.analysis.tables.table import number
 
 _MEASURES = {"hypervolume_ratio": ("a hypervolume ratio", 4, ""), "gap": ("a mean gap", 3, "%")}
 _AGAINST_RIVALS = {
-    "worse": "It beats",
-    "cannot be told apart": "It cannot be told apart from",
-    "no power": "Too few instances differ to test it against",
-    "better": "It is beaten by",
+    "It beats": [Verdict.WORSE],
+    "It cannot be told apart from": [Verdict.ALIKE],
+    "Too few instances differ to test it against": [Verdict.TOO_MANY_TIES, Verdict.TOO_FEW_INSTANCES],
+    "It is beaten by": [Verdict.BETTER],
 }
 
 
@@ -36,7 +37,7 @@ def answers(comparison: pd.DataFrame, measure: str) -> Iterator[Answer]:
             verdict = "has"
         elif not leader.is_best:
             verdict = "leads but is not called the best, as it overran, found nothing or was beaten. It has"
-        elif rivals["verdict"].str.startswith("worse").all():
+        elif (rivals["verdict"] == Verdict.WORSE).all():
             verdict = "is the best, with"
         else:
             verdict = "leads, but not surely, with"
@@ -53,16 +54,11 @@ def _score(row: Any, measure: str) -> str:
 
 
 def _tests(rivals: pd.DataFrame, measure: str) -> Iterator[str]:
-    for verdict, opening in _AGAINST_RIVALS.items():
+    for opening, verdicts in _AGAINST_RIVALS.items():
         names = [
-            f"{row.setting} ({'p < 0.001' if p < 0.001 else f'p = {p_value(p)}'}{_caveat(row.verdict)})"
-            for row in rivals[rivals["verdict"].str.startswith(verdict)].itertuples()
+            f"{row.setting} ({'p < 0.001' if p < 0.001 else f'p = {p_value(p)}'}{caveat(row, 'that one ')})"
+            for row in rivals[rivals["verdict"].isin(verdicts)].itertuples()
             for p in [getattr(row, f"{measure}_p")]
         ]
         if names:
             yield f"{opening} {listed(names)}."
-
-
-def _caveat(verdict: str) -> str:
-    joint, _, caveat = verdict.partition(", ")[2].partition(" ")
-    return caveat and f", {joint} that one {caveat}"

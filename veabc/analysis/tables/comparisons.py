@@ -5,10 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from veabc.analysis.comparison import Verdict
 from veabc.analysis.measures.tours import UNSOLVED_NOTE
 from veabc.analysis.statistics import SIGNIFICANCE
 from veabc.analysis.tables.table import Best, Heading, count, number
 
+FRONT_MEASURES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
 HEADINGS = {
     "mean s": Heading("seconds"),
     **{name: Heading(name, "against the best") for name in ("wins", "losses", "p")},
@@ -38,8 +40,15 @@ def verdict_cells(row: Any, p: float) -> dict[str, str]:
         "wins": count(row.wins),
         "losses": count(row.losses),
         "p": p_value(p),
-        "against the best": row.verdict,
+        "against the best": f"{row.verdict}{caveat(row)}",
     }
+
+
+def caveat(row: Any, subject: str = "") -> str:
+    """The clause that qualifies a verdict, if any does."""
+    facts = [f"is better on {FRONT_MEASURES[measure]}" for measure in row.better_on] + ["overran"] * row.overran
+    joint = "and" if row.verdict == Verdict.WORSE and not row.better_on else "but"
+    return f", {joint} {subject}{' and '.join(facts)}" if facts else ""
 
 
 def bold_if_best(row: Any, cell: str) -> str:

@@ -7,15 +7,15 @@ import pandas as pd
 from veabc.analysis.measures.fronts import NORMALISATION_NOTE
 from veabc.analysis.results import Results
 from veabc.analysis.tables import comparisons
+from veabc.analysis.tables.comparisons import FRONT_MEASURES
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Heading, Table, count, number
 
-_MEASURES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
 _HEADINGS = comparisons.HEADINGS | {
     "points reached": Heading("reached", "points"),
     "reference points": Heading("of", "points"),
-    **{name: Heading("mean", name) for name in _MEASURES.values()},
-    **{f"{name} {part}": Heading(part, name) for name in _MEASURES.values() for part in ("low", "high", "p")},
+    **{name: Heading("mean", name) for name in FRONT_MEASURES.values()},
+    **{f"{name} {part}": Heading(part, name) for name in FRONT_MEASURES.values() for part in ("low", "high", "p")},
 }
 _DIGITS = 4
 # With these, the table would no longer fit a page in two parts.
@@ -49,6 +49,6 @@ def fronts_table(comparison: pd.DataFrame, results: Results) -> Table:
 
 def _cells_of(row: Any, measure: str) -> dict[str, str]:
     return {
-        f"{_MEASURES[measure]} {part}".strip(): number(getattr(row, f"{measure}_{part}".rstrip("_")), _DIGITS)
+        f"{FRONT_MEASURES[measure]} {part}".strip(): number(getattr(row, f"{measure}_{part}".rstrip("_")), _DIGITS)
         for part in ("", "low", "high")
     }
