@@ -46,7 +46,7 @@ def test_imports_point_one_way():
         for top, *rest in IMPORTS[module]:
             assert place.as_posix().startswith(ONLY_IN.get(top, "")), (place, top)
             if top == "veabc" and place.parts[0] in MAY_IMPORT:
-                assert rest[0] in MAY_IMPORT[place.parts[0]] | {place.parts[0], "errors"}, (place, rest)
+                assert rest[0] in MAY_IMPORT[place.parts[0]] | {place.parts[0], "errors", "wording"}, (place, rest)
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: str(folder.relative_to(ROOT)))

@@ -54,7 +54,7 @@ def test_solves(command, arguments, point):
     ("arguments", "code", "words"),
     [
         ("euc2d.vrp euc2d.sol", 0, "under round rounding: 3 vehicles, distance 126.00"),
-        ("via_only.vrp via_only.sol", 0, "1 vehicles, distance 26.00"),
+        ("via_only.vrp via_only.sol", 0, "1 vehicle, distance 26.00"),
         ("base.csv routes.tour --capacity 16", 0, "3 vehicles, distance 137.70"),
         ("base.csv routes_bare.txt --capacity 16", 0, "3 vehicles, distance 137.70"),
         ("base.csv routes_distance.txt --capacity 16", 1, "states a cost of 50"),

@@ -186,7 +186,7 @@ def test_remove_keeps_shared_trials_and_merge_brings_all_back(tmp_path, command)
     store(store(tmp_path, [shared], "kept"), [shared, *own], "a/b")
     before = fronts(tmp_path, "a/b")
     code, output, _ = command("remove", tmp_path, "-e", "a/b")
-    assert (code, "with 2 trials; 1 that others list stay" in output) == (0, True)
+    assert (code, "with 2 trials; kept 1 that others list" in output) == (0, True)
     assert set(pd.read_parquet(tmp_path / "trials")["instance"]) == {"R101"}
     assert [experiment.name for experiment in list_experiments(tmp_path)] == ["kept"]
     assert command("remove", tmp_path, "-e", "kept")[0] == 0

@@ -61,7 +61,7 @@ def test_two_jobs_on_one_node_give_the_fronts_of_a_local_run(private_slurm, plac
     done = place.veabc("run", *PAPER, *options, setup)
     assert fronts_by_trial(place.trials()) == fronts_by_trial(paper_run.trials())
     assert "9 of 9 trials" in done.stdout
-    assert all("on 1 CPUs" in job.log(place.output).read_text() for job in recorded_jobs(place.output))
+    assert all("on 1 CPU\n" in job.log(place.output).read_text() for job in recorded_jobs(place.output))
 
 
 def test_many_jobs_are_split_over_arrays_and_what_is_queued_is_not_sent_again(private_slurm, place):
@@ -83,7 +83,7 @@ def test_many_jobs_are_split_over_arrays_and_what_is_queued_is_not_sent_again(pr
     )
     assert len(states(place)) == 25
     hiding = {"SQUEUE_PARTITION": "long", "SQUEUE_STATES": "RUNNING"}
-    assert "30 trials are already queued" in place.veabc(*arguments, "seeds=32", environment=hiding).stdout
+    assert "30 trials already queued" in place.veabc(*arguments, "seeds=32", environment=hiding).stdout
     assert len(states(place)) == 27
     slurm("scancel", f"{first}_14")
     status = place.veabc("status").stdout
@@ -136,7 +136,7 @@ def test_the_config_beats_the_sites_variables_and_a_job_runs_without_exported_on
     site = {"SBATCH_EXPORT": "NONE", "SBATCH_PARTITION": "debug", "SBATCH_TIMELIMIT": "500", "SBATCH_JOB_NAME": "x"}
     setup = f"cluster.setup=['export PUPPET_LOG={place.folder}/starts.log']"
     options = ["cluster=slurm", "cluster.partition=long", "cluster.time=7", "cluster.sbatch.exclude=[n1]", setup]
-    assert "1 of 1 trials" in place.veabc("run", *PUPPET, *options, "cluster.wait=true", environment=site).stdout
+    assert "1 of 1 trial." in place.veabc("run", *PUPPET, *options, "cluster.wait=true", environment=site).stdout
     shown = slurm("scontrol", "show", "job", recorded_jobs(place.output)[0].job_id).split()
     assert {"Partition=long", "TimeLimit=00:07:00", "NodeList=n2"} <= set(shown)
 

@@ -28,6 +28,7 @@ from veabc.store.files import existing_folder
 from veabc.store.imported import FIGURES, ROUTES
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
 from veabc.store.trials import latest_failures, unique_trials
+from veabc.wording import counted
 
 _NESTED = ["front", "trace", "operators", "distance_bounds", "log"]
 _POINT_FIELDS = ["vehicles", "distance", "waiting", "exceeds_fleet"]
@@ -90,12 +91,12 @@ class Results:
     def __repr__(self) -> str:
         trials, name = self.trials, self.experiment.name if self.experiment else "all trials"
         counts = {
-            "trials": len(trials),
-            "instances": len(trials.drop_duplicates(INSTANCE)),
-            "settings": trials["setting"].nunique(),
-            "seeds": trials["seed"].nunique(),
+            "trial": len(trials),
+            "instance": len(trials.drop_duplicates(INSTANCE)),
+            "setting": trials["setting"].nunique(),
+            "seed": trials["seed"].nunique(),
         }
-        shown = [f"{count} {noun.removesuffix('s') if count == 1 else noun}" for noun, count in counts.items()]
+        shown = [counted(count, noun) for noun, count in counts.items()]
         shown += [f"{len(self.missing)} missing"] * (not self.missing.empty)
         return f"<Results of {name} in {self.folder}: {', '.join(shown)}>"
 

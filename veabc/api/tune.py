@@ -22,6 +22,7 @@ from veabc.runner.tuning.config import TuneConfig
 from veabc.runner.tuning.tuning import DEFAULTS, TUNED, Tuning, Winner
 from veabc.store.experiments import Experiment
 from veabc.store.files import write_bytes
+from veabc.wording import counted
 
 # Times and counts of evaluations vary by chance. A candidate with this much more than the defaults had an unfair share.
 MORE_EFFORT = 1.1
@@ -102,7 +103,7 @@ def _verdicts(compared: pd.DataFrame, aim: str) -> list[str]:
             lines.append(
                 f"At {size} customers, the {aim.replace('_', ' ')} is {tuned[aim]:.4f} tuned "
                 f"and {defaults[aim]:.4f} with the defaults: {verdict} "
-                f"(p = {tested[f'{aim}_p']:.2g}, {tuned['instances']} instances)."
+                f"(p = {tested[f'{aim}_p']:.2g}, {counted(tuned['instances'], 'instance')})."
             )
     return lines
 
@@ -114,7 +115,8 @@ def _published(tuning: Tuning, winner: Winner, is_one_of_several: bool) -> list[
     name += f"_{winner.sizes[0]}" * is_one_of_several
     path = config.output / "tuned" / "solver" / f"{name}.yaml"
     search = (
-        f"{winner.candidates} candidates in {winner.trials} trials on {winner.instances} instances of {sizes} customers"
+        f"{counted(winner.candidates, 'candidate')} in {winner.trials} trials "
+        f"on {counted(winner.instances, 'instance')} of {sizes} customers"
     )
     values = " ".join(f"{key}={value}" for key, value in winner.values.items())
     literal = {

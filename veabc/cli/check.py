@@ -5,6 +5,7 @@ from pathlib import Path
 
 from veabc.cli.arguments import Parser, reading_of
 from veabc.cli.exit_codes import FAILED
+from veabc.wording import counted
 
 
 def main(arguments: list[str]) -> int:
@@ -33,7 +34,7 @@ def main(arguments: list[str]) -> int:
         faults.append(f"it uses {solution.vehicles} vehicles, and the fleet has {instance.fleet}")
     print(
         f"{'Invalid' if faults else 'Feasible'} on {instance.name} under {instance.rounding} rounding: "
-        f"{solution.vehicles} vehicles, distance {solution.distance:.2f}, waiting {solution.waiting:.2f}"
+        f"{counted(solution.vehicles, 'vehicle')}, distance {solution.distance:.2f}, waiting {solution.waiting:.2f}"
     )
     for fault in faults:
         print(f"  {fault}")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from veabc.cli.arguments import Parser
 from veabc.errors import InputError
+from veabc.wording import counted
 
 
 def main(arguments: list[str]) -> int:
@@ -61,9 +62,10 @@ def main(arguments: list[str]) -> int:
     name = store_fronts(folder, options.name, FIGURES if is_figures else ROUTES, fronts)
     sizes = ", ".join(map(str, sorted({instance.customers for instance in fronts})))
     roundings = " and ".join(sorted({instance.rounding for instance in fronts}))
+    points = counted(sum(map(len, fronts.values())), "point")
     print(
-        f"Imported {name}: {sum(map(len, fronts.values()))} points, {'unchecked' if is_figures else 'all checked'}, "
-        f"on the fronts of {len(fronts)} instances of {sizes} customers, under {roundings} rounding."
+        f"Imported {name}: {points}, {'unchecked' if is_figures else 'all checked'}, "
+        f"on the fronts of {counted(len(fronts), 'instance')} of {sizes} customers, under {roundings} rounding."
     )
     for note in record_notes(load_results(folder, name)):
         print(note + " Are --customers and --rounding right?" * is_figures)

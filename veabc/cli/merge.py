@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from veabc.cli.arguments import Parser
+from veabc.wording import counted
 
 
 def main(arguments: list[str]) -> int:
@@ -20,5 +21,5 @@ def main(arguments: list[str]) -> int:
 
     target = options.output.expanduser()
     added, repeated = merge_folders([existing_folder(source) for source in options.sources], target)
-    print(f"{added} trials added to {target}; {repeated} duplicates counted once.")
+    print(f"{counted(added, 'trial')} added to {target}; {counted(repeated, 'duplicate')} counted once.")
     return 0

@@ -4,6 +4,7 @@ import shlex
 
 from veabc.cli.arguments import Parser
 from veabc.errors import InputError
+from veabc.wording import counted
 
 
 def main(arguments: list[str]) -> int:
@@ -32,7 +33,8 @@ def main(arguments: list[str]) -> int:
         raise InputError(f"Slurm job {live[0].job.job_id} is still to write to {folder}. Try again when it has ended.")
     for experiment in chosen.values():
         removal = remove_experiment(folder, experiment)
-        print(f"Set aside {experiment.full_name}, with {removal.moved} trials; {removal.shared} that others list stay.")
+        moved = counted(removal.moved, "trial")
+        print(f"Set aside {experiment.full_name}, with {moved}; kept {removal.shared} that others list.")
         print(f"To bring it back: {shlex.join(['veabc', 'merge', str(removal.refuge), '--output', str(folder)])}")
         if namesakes := [other.full_name for other in list_experiments(folder) if other.name == experiment.name]:
             print(f"Other launches of that name stay: {', '.join(namesakes)}")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from veabc.cli.arguments import Parser
 from veabc.cli.exit_codes import FAILED, INTERRUPTED
 from veabc.errors import InputError
+from veabc.wording import counted
 
 if TYPE_CHECKING:
     from veabc.runner.planning.config import RunConfig
@@ -124,13 +125,14 @@ def _launch(plan: "Plan") -> int:
     folder = shlex.quote(str(plan.config.output))
     if launched.interrupted:
         print(
-            f"Interrupted, with {len(results.trials)} trials stored. Run the same command again to go on.",
+            f"Interrupted, with {counted(len(results.trials), 'trial')} stored. Run the same command again to go on.",
             file=sys.stderr,
         )
         return INTERRUPTED
     if len(results.missing):
+        unfinished = counted(len(results.missing), "trial")
         print(
-            f"{len(results.missing)} trials did not finish: see `veabc status {folder}`. Run again to retry.",
+            f"{unfinished} did not finish: see `veabc status {folder}`. Run again to retry.",
             file=sys.stderr,
         )
         return FAILED

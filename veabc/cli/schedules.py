@@ -6,6 +6,7 @@ from typing import Any
 from veabc.problem.checker import schedule
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Solution
+from veabc.wording import counted
 
 _TIMES = ("arrival", "start")
 
@@ -31,7 +32,8 @@ def schedule_lines(instance: Instance, point: Solution) -> Iterator[str]:
     routes = [stops_of(instance, route) for route in point.routes]
     id_width = max(map(len, ["id", *(instance.ids or [])]))
     width = max(10, *(len(time) + 1 for stops in routes for stop in stops for time in times(stop)))
-    yield f"\nWith {point.vehicles} vehicles, distance {point.distance:.2f}; load is the demand served so far"
+    fleet = counted(point.vehicles, "vehicle")
+    yield f"\nWith {fleet}, distance {point.distance:.2f}; load is the demand served so far"
     for number, stops in enumerate(routes, start=1):
         yield f"  Route {number:<4} {'id':<{id_width}} {'arrival':>{width}} {'start':>{width}} {'load':>10}"
         for stop in stops:

@@ -13,6 +13,7 @@ from veabc.problem.benchmarks.fronts import reference_front
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Solution
 from veabc.solvers.findings import Outcome
+from veabc.wording import counted
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ class Answer:
         lines += self._proof_lines()
         if self._best_known:
             label, best = self._best_known
-            lines += ["", f"Best known for {label}: {best.vehicles} vehicles, distance {best.distance:.2f}"]
+            fleet = counted(best.vehicles or 0, "vehicle")
+            lines += ["", f"Best known for {label}: {fleet}, distance {best.distance:.2f}"]
         for point in self.outcome.front if with_routes else []:
             lines += schedule_lines(instance, point)
         return "\n".join(lines)
@@ -113,6 +115,6 @@ class Answer:
             return ["", "The whole front is proved: no fleet can drive less, and no smaller fleet will do."]
         return [
             "",
-            f"The front is not proved. At least {proof.fewest_vehicles_bound} vehicles are needed.",
+            f"The front is not proved. It takes at least {counted(proof.fewest_vehicles_bound, 'vehicle')}.",
             "No tour is shorter than a point's bound, unless it has as many vehicles as the next point.",
         ]

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from veabc.cli.arguments import Parser
+from veabc.wording import counted
 
 LOG_LINES = 12
 MOST_LOGS = 5
@@ -52,7 +53,7 @@ def main(arguments: list[str]) -> int:
     }
     name = results.experiment.full_name if results.experiment else "(none listed)"
     shown = [f"{count} {state}" for state, count in counts.items() if jobs or state not in ("running", "queued")]
-    print(f"Experiment {name}, {sum(counts.values())} trials: {', '.join(shown)}")
+    print(f"Experiment {name}, {counted(sum(counts.values()), 'trial')}: {', '.join(shown)}")
     print(f"Rounding: {', '.join(sorted({*results.trials['rounding'], *results.missing['rounding']}))}")
     if len(unsolved := results.trials[results.trials["distance"].isna()]):
         print(f"Done, without a solution ({len(unsolved)}): {name_trials(unsolved)}")
@@ -62,7 +63,8 @@ def main(arguments: list[str]) -> int:
         print(f"Missing: {name_trials(results.missing[found == 'missing'])}")
     for job, state, reason in live:
         why = f" ({reason})" if reason else ""
-        print(f"Job {job.job_id}: {state}{why}, {len(unfinished.intersection(job.trial_ids))} trials to go")
+        left = counted(len(unfinished.intersection(job.trial_ids)), "trial")
+        print(f"Job {job.job_id}: {state}{why}, {left} to go")
     last_job = {trial_id: job for job in jobs for trial_id in job.trial_ids}
     died = {job.job_id: job for trial_id, job in last_job.items() if states.get(trial_id) == "missing"}
     for number, job in enumerate(died.values()):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from veabc.runner.progress import duration
 from veabc.runner.trial import Trial
+from veabc.wording import counted
 
 PATIENCE_SECONDS = 20
 PATIENCE_WITHOUT_ESTIMATE_SECONDS = 120
@@ -23,7 +24,9 @@ class Delays:
 
     def for_other_run(self, trials: int) -> None:
         if waited := self._overdue("other run", PATIENCE_SECONDS):
-            self._warn(f"waiting, for {waited} now, for {trials} trials that another run on this folder has taken")
+            self._warn(
+                f"waiting, for {waited} now, for {counted(trials, 'trial')} that another run on this folder has taken"
+            )
 
     def for_trials(self, running: Sequence[Trial], shared_cluster: bool) -> None:
         for trial in running:

@@ -23,6 +23,7 @@ from veabc.store.experiments import save_experiment
 from veabc.store.files import create_folder
 from veabc.store.instances import save_instances
 from veabc.store.trials import StoredTrials
+from veabc.wording import counted
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ class Launch:
 
     def _headline(self) -> str:
         total, missing = len(self._plan.trials), len(self._missing)
-        trials = f"{total} trial{'s' * (total != 1)}"
+        trials = counted(total, "trial")
         text = f"Experiment {self._plan.experiment.name}: {trials}, {total - missing} stored, {missing} to run"
         seconds = [self._estimates[trial.method] for trial in self._missing]
         if not seconds:
@@ -120,5 +121,5 @@ class Launch:
         work = sum(filter(None, seconds))
         if self._address or self._slurm:
             return f"{text}, an estimated {duration(work)} of processor time."
-        workers = f"{self._workers} worker{'s' * (self._workers > 1)}"
+        workers = counted(self._workers, "worker")
         return f"{text}, an estimated {duration(work / self._workers)} on {workers}."

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
+from veabc.wording import counted
 
 MOMENTS = 80
 
@@ -54,7 +55,6 @@ def convergence_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequ
         plain_log_axis(panel.yaxis)
     add_legend(figure, handles)
     caption = "Gap against time: the mean over trials of the shortest tour so far. The scale is linear below 0.1%."
-    caption += f" It leaves out {unsolved} trials that found no solution, which flatters their settings." * bool(
-        unsolved
-    )
+    if unsolved:
+        caption += f" It leaves out {counted(unsolved, 'trial')} without a solution, which flatters those settings."
     yield Plot("convergence", caption, figure)

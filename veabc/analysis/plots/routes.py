@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from veabc.analysis.plots.style import COLOURS, panels
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Routes, Solution
+from veabc.wording import counted
 
 ROUTE_COLOURS = [to_hex(colormaps["tab20"](index)) for index in (*range(0, 20, 2), *range(1, 20, 2))]
 MOST_MAPS = 5
@@ -61,6 +62,6 @@ def solution_figure(
     overview.set(title=f"{instance.name} ({instance.rounding})", xlabel="vehicles", ylabel="distance")
     overview.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for panel, point in zip(maps, mapped, strict=True):
-        title = "Answer: " * (point is answer) + f"{point.vehicles} vehicles, {point.distance:.1f}"
+        title = "Answer: " * (point is answer) + f"{counted(point.vehicles, 'vehicle')}, {point.distance:.1f}"
         draw_routes(panel, instance, point.routes, title)
     return figure

@@ -11,19 +11,22 @@ from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.timing import FLAGS
 from veabc.analysis.measures.tours import INSTANCE
 from veabc.analysis.results import Results, points_of
+from veabc.wording import counted
 
 
 def coverage_notes(results: Results, best_of_seeds: bool = False) -> list[str]:
     trials, missing = results.trials, results.missing
     if results.experiment:
-        notes = [f"Experiment {results.experiment.name}: {len(trials)} of {len(trials) + len(missing)} trials."]
+        planned = counted(len(trials) + len(missing), "trial")
+        notes = [f"Experiment {results.experiment.name}: {len(trials)} of {planned}."]
     else:
         notes = [f"No experiment lists these {len(trials)} trials, so none can be known to be missing."]
     if len(trials):
         notes[0] += f" Rounding: {', '.join(sorted(trials['rounding'].unique()))}. {_seeds(trials, best_of_seeds)}"
     instances = trials.drop_duplicates([*INSTANCE, "rounding"])
     for reference, covered in instances["reference"].value_counts().sort_index().items():
-        notes.append(f"Reference for {covered} of {len(instances)} instances: {describe_reference(reference)}.")
+        share = f"{covered} of {counted(len(instances), 'instance')}"
+        notes.append(f"Reference for {share}: {describe_reference(reference)}.")
     if len(unreferenced := instances[instances["reference"].isna()]):
         names = [f"{row.instance}.{row.customers}" for row in unreferenced.itertuples()]
         notes.append(f"No reference figure, so left out of gaps and counts ({len(names)}): {', '.join(names)}.")
@@ -67,7 +70,7 @@ def reference_front_notes(results: Results) -> list[str]:
     fronts = results.reference_fronts.merge(results.trials[DATA].drop_duplicates())
     notes = []
     for source, points in fronts.groupby("source"):
-        covered = f"Reference front for {len(points.drop_duplicates(DATA))} instances:"
+        covered = f"Reference front for {counted(len(points.drop_duplicates(DATA)), 'instance')}:"
         if source == SHIPPED:
             proved = f"Of those {len(points)} points, {points['proved'].sum()} are proved"
             rest = ", and the rest are only the best found" * (not points["proved"].all())
@@ -90,7 +93,7 @@ def record_notes(results: Results) -> list[str]:
     notes = []
     for refutes, points in records.groupby("refutes"):
         names = [
-            f"{row.instance}.{row.customers}, {row.vehicles} vehicles and {row.distance:.2f} ({row.setting})"
+            f"{row.instance}.{row.customers}, {counted(row.vehicles, 'vehicle')} and {row.distance:.2f} ({row.setting})"
             for row in points.itertuples()
         ]
         verdict = (

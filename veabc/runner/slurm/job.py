@@ -23,6 +23,7 @@ from veabc.runner.worker.attempt import OtherCodeError, require_same_code
 from veabc.runner.worker.result import failure
 from veabc.store.trials import StoredTrials
 from veabc.store.writer import RowWriter
+from veabc.wording import counted
 
 # A job stops this long before its limit, to store what has finished and be requeued.
 CLOSING_SECONDS = 15
@@ -48,7 +49,8 @@ def _run(path: Path, stop: StopRequest) -> None:
     stored = StoredTrials(assignment.folder, assignment.conditions.timeout)
     missing = [trial for trial in assignment.trials if trial.trial_id not in stored]
     workers = int(os.environ["SLURM_CPUS_PER_TASK"])
-    print(f"{len(missing)} of this job's {len(assignment.trials)} trials to run, on {workers} CPUs", flush=True)
+    share = f"{len(missing)} of this job's {counted(len(assignment.trials), 'trial')}"
+    print(f"{share} to run, on {counted(workers, 'CPU')}", flush=True)
     left, failed = _execute(assignment, missing, workers, stop) if missing else ([], 0)
     print(f"{len(missing) - len(left) - failed} stored, {failed} failed", flush=True)
     if left:

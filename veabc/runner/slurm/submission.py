@@ -25,6 +25,7 @@ from veabc.runner.slurm.queue import FOLDER, Job, largest_array, live_jobs, log_
 from veabc.runner.trial import Method, Trial
 from veabc.runner.worker.attempt import Conditions
 from veabc.store.trials import StoredTrials
+from veabc.wording import counted
 
 # Of each allocation, for starting Python and Ray.
 OPENING_SECONDS = 10
@@ -83,18 +84,22 @@ class Submission:
     def describe(self) -> str:
         packs = self._packs
         lines = [
-            f"Would submit {len(packs)} jobs in {len(self._arrays)} arrays; {len(self._queued)} trials are queued."
+            f"Would submit {counted(len(packs), 'job')} in {counted(len(self._arrays), 'array')}.",
+            *self._on_queued(),
         ]
         for number, trials in enumerate(packs[:20]):
-            work = self._work(trials)
-            lines.append(f"  job {number}: {len(trials)} trials" + (f", about {duration(work)}" if work else ""))
+            about = f", about {duration(work)}" if (work := self._work(trials)) else ""
+            lines.append(f"  job {number}: {counted(len(trials), 'trial')}{about}")
         lines += [f"  and {len(packs) - 20} more"] * (len(packs) > 20)
         lines += [f"#SBATCH {flag}" for flag in flags(self._options)]
         return "\n".join(lines + self.cluster.setup)
 
+    def _on_queued(self) -> list[str]:
+        return [f"{counted(len(self._queued), 'trial')} already queued or running."] * bool(self._queued)
+
     def submit(self) -> str:
         """Returns what was submitted, and how to follow it."""
-        lines = [f"{len(self._queued)} trials are already queued or running."] * bool(self._queued)
+        lines = self._on_queued()
         after = None
         for number, packs in enumerate(self._arrays):
             try:
@@ -104,7 +109,8 @@ class Submission:
             record_jobs(self._folder, jobs)
             self._jobs += jobs
             array_id = jobs[0].job_id.partition("_")[0]
-            lines.append(f"Submitted job {array_id}: {len(jobs)} array tasks, {sum(map(len, packs))} trials.")
+            load = f"{counted(len(jobs), 'array task')}, {counted(sum(map(len, packs)), 'trial')}"
+            lines.append(f"Submitted job {array_id}: {load}.")
             # Slurm caps each array by itself, so under a cap the arrays run one after another.
             after = array_id if self.cluster.max_running else None
         ids = list(dict.fromkeys(job.job_id.partition("_")[0] for job in self._jobs))

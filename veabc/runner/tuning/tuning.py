@@ -22,6 +22,7 @@ from veabc.runner.tuning.race import Course, Racing
 from veabc.runner.tuning.rounds import Rounds
 from veabc.solvers.identity.code_version import forget_code
 from veabc.store.experiments import Experiment, save_experiment
+from veabc.wording import counted
 
 DEFAULTS, TUNED = "defaults", "tuned"
 
@@ -85,7 +86,7 @@ class Tuning:
             held = sorted({subject.instance.name for subject, _ in division.held_out})
             lines += [
                 f"At {sizes} customers: up to {division.search_trials} trials to search on "
-                f"{_instances(division.training)} instances, and {2 * len(division.held_out)} "
+                f"{counted(_instances(division.training), 'instance')}, and {2 * len(division.held_out)} "
                 f"to test on {' '.join(held)}."
             ]
         aim = f"for the {tune.aim.replace('_', ' ')} at equal {tune.effort}"
