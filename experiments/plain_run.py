@@ -1,4 +1,4 @@
-"""`veabc run` as it comes, timed from start to exit, and again when all is stored. About four minutes."""
+"""`veabc run` as it comes, timed from start to exit, and again when all is stored. Three to four minutes."""
 
 import tempfile
 
