@@ -174,6 +174,14 @@ def test_the_documented_solver_and_sweep_run_from_python_on_own_files(place, mon
     assert "the best found among these results" in place.veabc("table", results.folder).stdout
 
 
+def test_workers_import_what_the_command_did_and_not_another_veabc_in_its_folder(place):
+    (place.folder / "veabc").mkdir()
+    (place.folder / "veabc" / "__init__.py").write_text("raise ImportError('a clone of another version')")
+    (place.folder / "conf" / "puppet.py").rename(place.folder / "puppet.py")
+    place.veabc("run", *PUPPET)
+    assert len(place.trials()) == 1
+
+
 @pytest.mark.parametrize("output", ["/proc/veabc", "conf/puppet.py"])
 def test_an_unwritable_folder_is_a_clear_error(place, output):
     assert "error: cannot write to" in place.veabc("run", *PUPPET, f"output={output}", code=2).stderr

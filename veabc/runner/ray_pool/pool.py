@@ -52,6 +52,7 @@ class RayPool:
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
+                cwd=_first_on_import_path() or self._folder,
                 env=_environment(),
                 pass_fds=[far_end.fileno()],
                 start_new_session=True,
@@ -146,6 +147,16 @@ def _short_temporary_folder() -> Path:
     raise InputError(f"Ray needs a temporary folder: set TMPDIR to one of at most {LONGEST_TEMPORARY_PATH} characters")
 
 
+def _first_on_import_path() -> str | None:
+    """Ray's workers import from the driver's folder first. In ours, they might find a clone of another version."""
+    first = os.path.abspath(sys.path[0])
+    return first if os.path.isdir(first) else None
+
+
 def _environment() -> dict[str, str]:
-    paths = [*own_import_path(), *filter(None, [os.environ.get("PYTHONPATH")])]
-    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    """With absolute paths, since the driver runs in another folder."""
+    paths = [*own_import_path(), *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, paths))}
+    if token := environment.get("RAY_AUTH_TOKEN_PATH"):
+        environment["RAY_AUTH_TOKEN_PATH"] = os.path.abspath(token)
+    return environment
