@@ -14,7 +14,8 @@ SECONDS_BETWEEN_LINES = 15
 class ProgressBar:
     """Trials count by their expected time, or the time remaining would be far too short until the large ones start."""
 
-    def __init__(self, trials: Sequence[Trial], estimates: Mapping[Method, float | None]) -> None:
+    def __init__(self, trials: Sequence[Trial], estimates: Mapping[Method, float | None], label: str = "") -> None:
+        self._label = label
         self._weights = {trial.trial_id: max(estimates.get(trial.method) or 1.0, 0.005) for trial in trials}
         self._count, self._total = len(trials), sum(self._weights.values())
         self._done, self._failed = 0.0, 0
@@ -54,7 +55,8 @@ class ProgressBar:
         elapsed = now - self._started
         left = duration(elapsed * max(0, self._total / self._done - 1)) if self._done else "?"
         failed = f", {self._failed} failed" if self._failed else ""
-        return f"{self._count - len(self._weights)}/{self._count} trials{failed}, {duration(elapsed)} gone, {left} left"
+        done = f"{self._count - len(self._weights)}/{self._count}"
+        return f"{self._label}{done} trials{failed}, {duration(elapsed)} gone, {left} left"
 
 
 def duration(seconds: float) -> str:

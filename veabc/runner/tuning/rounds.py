@@ -59,14 +59,15 @@ class Rounds:
         if not (self._pool or self._address or isinstance(config.cluster, SlurmCluster)):
             prepare_solvers(missing)
         with deferred_signals() as stop:
+            bar = ProgressBar(missing, estimates, "this round: ")
             if isinstance(config.cluster, SlurmCluster):
                 submission = Submission(config.output, config.cluster, missing, estimates, self._conditions)
                 submission.submit()
-                submission.wait(self._stored, ProgressBar(missing, estimates), stop)
+                submission.wait(self._stored, bar, stop)
             else:
                 if not self._pool:
                     self._pool = RayPool(Start(self._address, config.workers or usable_cpus(), self._conditions))
                     self._cleanup.callback(self._pool.close)
-                Execution(missing, config.output, ProgressBar(missing, estimates), self._stored).run(self._pool, stop)
+                Execution(missing, config.output, bar, self._stored).run(self._pool, stop)
         if stop:
             raise KeyboardInterrupt
