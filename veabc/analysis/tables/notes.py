@@ -48,7 +48,7 @@ def cautions(results: Results) -> list[str]:
         )
     if flagged := int(points_of(results)["exceeds_fleet"].sum()):
         notes.append(
-            f"{flagged} front points need more vehicles than their instance has; they are counted, and flagged."
+            f"Front points with more vehicles than their instance has: {flagged}. They are counted, and flagged."
         )
     if len(unsolved := trials[trials["distance"].isna()]):
         notes.append(f"Trials that found no solution ({len(unsolved)}): {name_trials(unsolved)}.")
