@@ -8,6 +8,7 @@ from typing import Any
 from veabc.analysis.tables.table import printable
 from veabc.store.experiments import Experiment, differences
 from veabc.store.trials import unique_trials
+from veabc.wording import counted
 
 MOST_LISTED = 4
 
@@ -32,7 +33,8 @@ def describe_launches(folder: Path, experiments: Sequence[Experiment]) -> Iterat
         if experiment.overrides is None:
             namesakes = [other for other in experiments if other.name == experiment.name]
             facts["differs in"] = " ".join(differences(experiment, namesakes))
-        yield printable(f"  {experiment.full_name}  {len(code)} of {len(trials)} trials, launched {launched} UTC")
+        stored = f"{len(code)} of {counted(len(trials), 'trial')}"
+        yield printable(f"  {experiment.full_name}  {stored}, launched {launched} UTC")
         yield from (printable(f"    {name:<11}{text}") for name, text in facts.items() if text)
 
 

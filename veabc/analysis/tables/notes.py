@@ -72,8 +72,8 @@ def reference_front_notes(results: Results) -> list[str]:
     for source, points in fronts.groupby("source"):
         covered = f"Reference front for {counted(len(points.drop_duplicates(DATA)), 'instance')}:"
         if source == SHIPPED:
-            proved = f"Of those {len(points)} points, {points['proved'].sum()} are proved"
-            rest = ", and the rest are only the best found" * (not points["proved"].all())
+            proved = f"Proved: {points['proved'].sum()} of {counted(len(points), 'point')}"
+            rest = "; the rest are only the best found" * (not points["proved"].all())
             notes.append(f"{covered} the one shipped with veabc. {proved}{rest}.")
         else:
             notes.append(
