@@ -4,6 +4,7 @@ It needs rivals/requirements.txt. Run it in a folder that holds Gehring and Homb
 """
 
 import shutil
+import sys
 from pathlib import Path
 
 from common import output_folder, remove_paths_from_logs
@@ -18,6 +19,8 @@ SAMPLES = {
     100: ["instances.customers=100", "solver.time_limit=10"],
 }
 
+if not any(Path().glob("*_10_2*")):
+    sys.exit("Run this in a folder with Gehring and Homberger's files of 1,000 customers: see docs/own-instances.md.")
 output = output_folder("solvers")
 for customers, sample in SAMPLES.items():
     # Hybrid gives both ends of the front in one trial, which the two experiments share.
