@@ -1,6 +1,7 @@
 """Runs one small plan after another, on workers that stay up in between."""
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -58,16 +59,17 @@ class Rounds:
         config, estimates = self._config, plan.estimates(self._stored)
         if not (self._pool or self._address or isinstance(config.cluster, SlurmCluster)):
             prepare_solvers(missing)
+        # Drawn only once nothing can be refused, or an error would be printed into it.
+        new_bar = partial(ProgressBar, missing, estimates, "this round: ")
         with deferred_signals() as stop:
-            bar = ProgressBar(missing, estimates, "this round: ")
             if isinstance(config.cluster, SlurmCluster):
                 submission = Submission(config.output, config.cluster, missing, estimates, self._conditions)
                 submission.submit()
-                submission.wait(self._stored, bar, stop)
+                submission.wait(self._stored, new_bar(), stop)
             else:
                 if not self._pool:
                     self._pool = RayPool(Start(self._address, config.workers or usable_cpus(), self._conditions))
                     self._cleanup.callback(self._pool.close)
-                Execution(missing, config.output, bar, self._stored).run(self._pool, stop)
+                Execution(missing, config.output, new_bar(), self._stored).run(self._pool, stop)
         if stop:
             raise KeyboardInterrupt
