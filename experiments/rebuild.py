@@ -2,14 +2,18 @@
 
 import argparse
 import re
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from claims import claim_tables
-from common import PUBLISHED, measure
-from standings import SIZES, standings_tables
+# So that it runs by its path too, wherever veabc is installed.
+sys.path.append(str(Path(__file__).parents[1]))
 
 import veabc
+from experiments.common.measuring import measure
+from experiments.common.publishing import PUBLISHED
+from experiments.study.claims import claim_tables
+from experiments.study.standings import SIZES, standings_tables
 from veabc.analysis.tables.parts import render_tables
 from veabc.runner.machine import usable_cpus
 

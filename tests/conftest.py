@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
-from support.commands import PAPER, Workplace
+from support.commands import PAPER, TUNING, Workplace
 
 from veabc.cli.main import main
 from veabc.problem.instance import Instance
@@ -60,6 +60,14 @@ def paper_run(tmp_path_factory):
     """A short run of the paper's solver on two local workers, for tests to read or copy but not to change."""
     workplace = Workplace(tmp_path_factory.mktemp("paper"))
     workplace.done = workplace.veabc("run", *PAPER, "workers=2")
+    return workplace
+
+
+@pytest.fixture(scope="session")
+def local_tuning(tmp_path_factory):
+    """A short tuning of several rounds, for those on a cluster to equal."""
+    workplace = Workplace(tmp_path_factory.mktemp("tuning"))
+    workplace.done = workplace.veabc("run", *TUNING)
     return workplace
 
 

@@ -18,6 +18,7 @@ MAY_IMPORT = {
     "runner": {"problem", "solvers", "store"},
     "analysis": {"problem", "store"},
 }
+SHARED = ("errors", "trees", "wording")
 ONLY_IN = {"ray": "runner/ray_pool/", "omegaconf": "runner/planning/", "numba": "solvers/"}
 
 
@@ -46,7 +47,7 @@ def test_imports_point_one_way():
         for top, *rest in IMPORTS[module]:
             assert place.as_posix().startswith(ONLY_IN.get(top, "")), (place, top)
             if top == "veabc" and place.parts[0] in MAY_IMPORT:
-                assert rest[0] in MAY_IMPORT[place.parts[0]] | {place.parts[0], "errors", "wording"}, (place, rest)
+                assert rest[0] in MAY_IMPORT[place.parts[0]] | {place.parts[0], *SHARED}, (place, rest)
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: str(folder.relative_to(ROOT)))

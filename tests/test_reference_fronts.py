@@ -17,9 +17,8 @@ OPTIMA = published_figures("solomon-shortest")
 
 
 @pytest.fixture
-def script(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "experiments")
-    return runpy.run_path(ROOT / "experiments" / "reference_fronts.py")
+def script():
+    return runpy.run_path(ROOT / "experiments" / "study" / "reference_fronts.py")
 
 
 def test_every_instance_has_a_front_that_ends_at_its_published_optimum():

@@ -6,7 +6,6 @@ import pytest
 import veabc
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import default_reference, published_figures
-from veabc.problem.readers.figures import read_own_figures
 from veabc.store.instances import StoredInstances, save_instances
 
 
@@ -72,12 +71,3 @@ def test_references_keep_to_their_rounding():
     assert default_reference("R101", 100, "round") is None
     assert len(published_figures("solomon-page")) == 168 - 22
     assert sum(figure.vehicles for (_, size), figure in published_figures("sintef").items() if size == 100) == 405
-
-
-def test_own_figures_are_matched_by_name_size_and_rounding(tiny, tmp_path):
-    path = tmp_path / "best.csv"
-    path.write_text("Name;Customers;Cost;Rounding\nTINY.csv;3;18,5;trunc1\ntiny;3;17;exact\ntiny;2;9;\nother;3;1;\n")
-    assert read_own_figures(str(path), [tiny]) == {tiny: (None, 18.5)}
-    path.write_text("instance,distance\nother,3\n")
-    with pytest.raises(veabc.InputError, match="none of the instances"):
-        read_own_figures(str(path), [tiny])

@@ -1,4 +1,3 @@
-import csv
 from dataclasses import replace
 
 import numpy as np
@@ -6,9 +5,7 @@ import pytest
 from hypothesis import given
 from support.problems import instances
 
-from veabc.problem.benchmarks import catalogue
 from veabc.problem.checker import CheckError, check, schedule, verified
-from veabc.problem.readers.routes import read_routes
 from veabc.problem.solution import Solution, non_dominated
 
 
@@ -64,18 +61,3 @@ def test_the_front_drops_dominated_and_repeated_points():
     a, b, c, d = (Solution(*values, []) for values in [(2, 9, 1), (1, 12, 5), (2, 9, 0), (3, 9, 0)])
     assert non_dominated([a, b, c, d]) == [b, a]
     assert non_dominated([a, b, c, d], ["vehicles", "distance", "waiting"]) == [b, c]
-
-
-def test_agrees_with_all_105_published_route_files(shared):
-    with (catalogue.DATA_FOLDER / "sintef.csv").open() as file:
-        sintef = {row["instance"]: row for row in csv.DictReader(file)}
-    paths = sorted((shared / "data" / "solutions").glob("*/*"))
-    assert len(paths) == 105
-    for path in paths:
-        file, instance = read_routes(path), catalogue.load(path.stem)
-        if path.parent.name == "cvrplib":
-            assert verified(instance, file.routes).distance == pytest.approx(file.costs[0].value, abs=1e-6), path
-        else:
-            solution = verified(replace(instance, rounding="exact"), file.routes)
-            assert solution.vehicles == int(sintef[path.stem]["vehicles"]), path
-            assert solution.distance == pytest.approx(float(sintef[path.stem]["distance"]), abs=0.011), path

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support.commands import PAPER, PUPPET, ROOT, finish, fronts_by_trial, wait_until
+from support.commands import PAPER, PUPPET, ROOT, TUNING, finish, fronts_by_trial, wait_until
 
 from veabc import InputError
 from veabc.runner.ray_pool.address import cluster_address
@@ -84,6 +84,13 @@ def cluster():
 def test_fronts_equal_a_local_runs_and_the_cluster_stays_up(cluster, place, paper_run):
     place.veabc("run", *PAPER, "cluster=ray", environment=TOKEN | {"RAY_ADDRESS": f"127.0.0.1:{cluster.port}"})
     assert fronts_by_trial(place.trials()) == fronts_by_trial(paper_run.trials())
+    assert cluster.nodes["head"].poll() is None
+
+
+def test_a_tuning_takes_the_course_of_a_local_one(cluster, place, local_tuning):
+    done = place.veabc("run", *TUNING, *cluster.overrides, environment=TOKEN)
+    assert fronts_by_trial(place.trials()) == fronts_by_trial(local_tuning.trials())
+    assert "To use it" in done.stdout
     assert cluster.nodes["head"].poll() is None
 
 

@@ -11,7 +11,7 @@ import time
 
 import psutil
 import pytest
-from support.commands import PAPER, PUPPET, ROOT, fronts_by_trial, wait_until
+from support.commands import PAPER, PUPPET, ROOT, TUNING, fronts_by_trial, wait_until
 
 import veabc
 from veabc.runner.slurm.queue import recorded_jobs
@@ -62,6 +62,14 @@ def test_two_jobs_on_one_node_give_the_fronts_of_a_local_run(private_slurm, plac
     assert fronts_by_trial(place.trials()) == fronts_by_trial(paper_run.trials())
     assert "9 of 9 trials" in done.stdout
     assert all("on 1 CPU\n" in job.log(place.output).read_text() for job in recorded_jobs(place.output))
+
+
+@pytest.mark.slow
+def test_a_tuning_submits_each_round_and_takes_the_course_of_a_local_one(private_slurm, place, local_tuning):
+    done = place.veabc("run", *TUNING, "cluster=slurm", "cluster.jobs=1")
+    assert fronts_by_trial(place.trials()) == fronts_by_trial(local_tuning.trials())
+    assert len(recorded_jobs(place.output)) >= 3
+    assert "To use it" in done.stdout
 
 
 def test_many_jobs_are_split_over_arrays_and_what_is_queued_is_not_sent_again(private_slurm, place):

@@ -37,6 +37,11 @@ def test_stored_trials_count_as_done(old, solver):
     assert "2 of 2 trials" in done.stdout
 
 
+def test_hybrids_trials_of_the_release_of_format_2_count_as_done(command):
+    overrides = ["solver=hybrid", "solver.time_limit=2", "instances.customers=25", "dry_run=true"]
+    assert "56 stored, 0 to run" in command("run", *overrides, f"output={ROOT / 'results/published/solvers'}")[1]
+
+
 def test_the_published_experiment_counts_as_done(command):
     output = command("run", "seeds=3", "dry_run=true", f"output={ROOT / 'results' / 'published' / 'paper'}")[1]
     assert "504 stored, 0 to run" in output

@@ -105,7 +105,7 @@ def test_pyvrp_weighs_overload_like_distance_under_exact_rounding():
 def test_pyvrp_takes_the_very_steps_that_it_takes_when_called_directly(name, rounding):
     from pyvrp.stop import MaxIterations
 
-    from experiments.pyvrp_direct import solve_directly
+    from experiments.quality.pyvrp_direct import solve_directly
 
     instance = veabc.read_instance(name, rounding=rounding)
     assert solve(instance, "pyvrp")[-1].routes == solve_directly(instance, MaxIterations(ITERATIONS["pyvrp"]), seed=1)

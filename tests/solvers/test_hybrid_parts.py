@@ -11,7 +11,7 @@ from support.problems import instances
 
 import veabc
 from veabc.problem.checker import route_faults
-from veabc.solvers.hybrid import HybridSolver, tuning
+from veabc.solvers.hybrid import HybridSolver, constants
 from veabc.solvers.hybrid.archive import Archive, Tour
 from veabc.solvers.hybrid.bee import Bee, Effort
 from veabc.solvers.hybrid.budget import Budget
@@ -99,7 +99,7 @@ def test_an_ejection_is_feasible_and_has_the_least_penalty_of_all(instance, seed
         (
             penalties[list(ejected)].sum()
             for route in routes
-            for count in range(tuning.MOST_EJECTED + 1)
+            for count in range(constants.MOST_EJECTED + 1)
             for ejected in combinations(route, count)
             for kept in [[customer for customer in route if customer not in ejected]]
             for place in range(len(kept) + 1)

@@ -3,8 +3,7 @@ import pytest
 from veabc.solvers.identity.code_version import digest_of_meaning
 from veabc.solvers.identity.released import RELEASED_AS
 from veabc.solvers.identity.syntax import meaning_of
-from veabc.solvers.paper import PaperSolver
-from veabc.solvers.sectors import SectorSolver
+from veabc.solvers.loading import BUNDLED, solver_class
 
 SOURCE = """
 import math
@@ -71,4 +70,5 @@ def test_a_very_deep_expression_or_long_number_is_no_trouble(meaning):
 
 def test_the_released_solvers_keep_their_identity_on_this_python():
     """If this fails after an edit, veabc/solvers/identity/released.py says what to do."""
-    assert [digest_of_meaning(kind) for kind in (PaperSolver, SectorSolver)] == list(RELEASED_AS)
+    kinds = (solver_class(BUNDLED[name]) for name in ("paper", "sectors", "hybrid", "exact"))
+    assert list(map(digest_of_meaning, kinds)) == list(RELEASED_AS)

@@ -66,3 +66,16 @@ PINNED = [
 def test_the_routes_and_counts_are_those_of_the_first_release(case):
     *trial, pinned = case
     assert fingerprint(*trial) == pinned
+
+
+# Taken with the release of format 2, whose `hybrid` is today's.
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("R205.50", "trunc1", "hybrid", 1, {"iterations": 300}, "7eedf6c2aede"),
+        ("lopsided", "exact", "hybrid", 2, {"iterations": 300}, "98c152db141d"),
+    ],
+)
+def test_hybrid_is_that_of_the_second_release(case):
+    *trial, pinned = case
+    assert fingerprint(*trial) == pinned

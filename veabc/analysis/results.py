@@ -16,10 +16,10 @@ import pyarrow.compute as pc
 
 from veabc.analysis.fairness import unequal_terms
 from veabc.analysis.measures.fronts import front_measures
-from veabc.analysis.measures.reference_fronts import DATA, as_frame, minds_waiting, reference_fronts
+from veabc.analysis.measures.reference_fronts import as_frame, minds_waiting, reference_fronts
 from veabc.analysis.measures.references import references_for
 from veabc.analysis.measures.timing import with_timing_flags
-from veabc.analysis.measures.tours import INSTANCE, scored, with_unsolved_as_worst
+from veabc.analysis.measures.tours import DATA, INSTANCE, scored, with_unsolved_as_worst
 from veabc.errors import InputWarning
 from veabc.problem.proof import is_met
 from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution, non_dominated
@@ -28,6 +28,7 @@ from veabc.store.files import existing_folder
 from veabc.store.imported import FIGURES, ROUTES
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
 from veabc.store.trials import latest_failures, unique_trials
+from veabc.trees import flattened
 from veabc.wording import counted
 
 _NESTED = ["front", "trace", "operators", "distance_bounds", "log"]
@@ -236,18 +237,13 @@ def _parameter_columns(trials: pd.DataFrame) -> pd.DataFrame:
     """Indexed by the JSON that they come from. A parameter named like another column gets `solver.` in front."""
     texts = list(trials["parameters"].unique())
     frame = pd.DataFrame(
-        [_flattened(json.loads(text)) for text in texts], index=pd.Index(texts, dtype=trials["parameters"].dtype)
+        [_as_cells(json.loads(text)) for text in texts], index=pd.Index(texts, dtype=trials["parameters"].dtype)
     )
     taken = {*trials.columns, *_POINT_FIELDS, "routes", "distance_bound", "iteration", "operator", "uses", "successes"}
     return frame.rename(columns=lambda name: f"solver.{name}" if name in taken else name)
 
 
-def _flattened(parameters: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for name, value in parameters.items():
-        if isinstance(value, dict):
-            flat |= _flattened(value, f"{prefix}{name}.")
-        elif prefix or name != "_target_":
-            # As text, so that rows can be grouped by it.
-            flat[prefix + name] = ",".join(map(str, value)) if isinstance(value, list) else value
-    return flat
+def _as_cells(parameters: dict[str, Any]) -> dict[str, Any]:
+    """A list becomes text, so that rows can be grouped by it."""
+    flat = {name: value for name, value in flattened(parameters).items() if name != "_target_"}
+    return {name: ",".join(map(str, value)) if isinstance(value, list) else value for name, value in flat.items()}

@@ -1,8 +1,10 @@
 """`veabc.run`: an experiment from Python."""
 
 import os
-from collections.abc import Iterable, Sequence
-from typing import Any, Literal, SupportsIndex, TypedDict, Unpack, overload
+from collections.abc import Iterable, Iterator, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, SupportsIndex, TypedDict, Unpack, overload
 
 from veabc.analysis.results import Results, load_results
 from veabc.errors import InputError
@@ -11,6 +13,7 @@ from veabc.runner.planning.compose import compose_experiments
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.overrides import as_override
 from veabc.runner.planning.plan import make_plan
+from veabc.runner.site import Ending
 
 Overrides = str | Sequence[str]
 Folder = str | os.PathLike[str]
@@ -53,27 +56,38 @@ def run(*overrides: Overrides, config_dir: Folder | None = None, **keys: Any) ->
     experiments = compose_experiments(arguments, [] if config_dir is None else [os.fspath(config_dir)])
     if len(experiments) > 1:
         raise InputError(f"these overrides make {len(experiments)} experiments; call veabc.run once for each")
-    if experiments[0][0].tune is not None:
-        return _tuned(experiments[0])
-    plan = make_plan(experiments[0])
-    if plan.config.dry_run:
-        print(Launch(plan).describe())
-        return None
-    launched = Launch(plan).run()
-    if launched.interrupted:
+    ran = next(run_experiments(experiments), None)
+    if ran and ran.ending.interrupted:
         raise KeyboardInterrupt
-    if launched.submitted:
-        print(launched.submitted)
-    return load_results(plan.config.output, launched.experiment)
+    return load_results(ran.folder, ran.experiment) if ran else None
 
 
-def _tuned(configs: Sequence[RunConfig]) -> Results | None:
-    from veabc.api.tune import new_tuning, run_tuning
+class Ran(NamedTuple):
+    """A tuning has printed a summary of its own."""
 
-    tuning = new_tuning(configs)
-    if tuning.config.dry_run:
-        print(tuning.describe())
-        return None
-    tuned = run_tuning(tuning)
-    print(tuned.summary)
-    return tuned.results
+    folder: Path
+    experiment: str
+    ending: Ending
+    is_tuning: bool = False
+
+
+def run_experiments(experiments: Sequence[Sequence[RunConfig]]) -> Iterator[Ran]:
+    """All are planned before the first runs. A dry run only prints its plan."""
+    if experiments[0][0].tune is not None:
+        from veabc.api.tune import tune
+
+        configs = [config for configs in experiments for config in configs]
+        if name := tune(configs):
+            yield Ran(configs[0].output, name, Ending(), is_tuning=True)
+        return
+    for plan in [make_plan(configs) for configs in experiments]:
+        if plan.config.dry_run:
+            print(Launch(plan).describe())
+            continue
+        if len(plan.experiment.settings) > 1:
+            # Now, so that the summary comes at once after Ctrl-C.
+            import_module("veabc.analysis.comparison")
+        name, ending = Launch(plan).run()
+        if ending.submitted:
+            print(ending.submitted)
+        yield Ran(plan.config.output, name, ending)

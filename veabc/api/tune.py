@@ -6,7 +6,6 @@ import sys
 from collections.abc import Collection, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 import yaml
@@ -31,19 +30,12 @@ _WORST_LOSS = {"gap": UNSOLVED_GAP, "hypervolume_ratio": 0.0}
 _OPPOSITE = {Verdict.WORSE: Verdict.BETTER, Verdict.BETTER: Verdict.WORSE}
 
 
-class Tuned(NamedTuple):
-    """`results` are those on the held-out instances."""
-
-    results: Results
-    summary: str
-
-
-def new_tuning(configs: Sequence[RunConfig]) -> Tuning:
-    return Tuning(configs, partial(_losses, configs[0].output))
-
-
-def run_tuning(tuning: Tuning) -> Tuned:
-    print(tuning.describe(), file=sys.stderr, flush=True)
+def tune(configs: Sequence[RunConfig]) -> str | None:
+    """Prints the outcome, and returns the full name of the experiment on the held-out instances, if any ran."""
+    tuning = Tuning(configs, partial(_losses, configs[0].output))
+    print(tuning.describe(), file=sys.stdout if tuning.config.dry_run else sys.stderr, flush=True)
+    if tuning.config.dry_run:
+        return None
     experiment, winners = tuning.run()
     results = load_results(tuning.config.output, experiment)
     by_gap = tuning.tune.aim == "gap"
@@ -56,7 +48,8 @@ def run_tuning(tuning: Tuning) -> Tuned:
         )
     for winner in winners:
         lines += ["", *_published(tuning, winner, is_one_of_several=len(winners) > 1)]
-    return Tuned(results, "\n".join(lines))
+    print(*lines, sep="\n", flush=True)
+    return experiment
 
 
 def _losses(folder: Path, experiment: Experiment, files: Collection[Path], tune: TuneConfig) -> dict[str, float]:

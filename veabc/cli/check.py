@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("solution", metavar="SOLUTION", type=Path, help="customers are numbered 1 to n in file order")
     options = parser.parse_args(arguments)
 
-    from veabc.problem.readers.routes import judge, passing_roundings, read_routes
+    from veabc.problem.result_readers.routes import judge, passing_roundings, read_routes
 
     instance = reading_of(options).checkable(options.instance)
     file = read_routes(options.solution.expanduser(), options.encoding)

@@ -11,7 +11,7 @@ import vrplib
 
 from veabc.errors import InputError
 from veabc.problem.instance import Instance
-from veabc.problem.readers.routes import file_name_of
+from veabc.problem.result_readers.routes import file_name_of
 from veabc.problem.solution import OBJECTIVES, Solution, non_dominated
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")

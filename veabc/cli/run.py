@@ -3,7 +3,6 @@
 import argparse
 import shlex
 import sys
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from veabc.cli.arguments import Parser
@@ -13,12 +12,12 @@ from veabc.wording import counted
 
 if TYPE_CHECKING:
     from veabc.runner.planning.config import RunConfig
-    from veabc.runner.planning.plan import Plan
 
 _OWN_CONFIG = (
     "Put your keys in DIR/sweep/NAME.yaml, under a first line `# @package _global_`, "
     "and write --config-dir DIR +sweep=NAME"
 )
+_GO_ON = "Run the same command again to go on."
 HYDRA_FLAGS = {
     ("--config-name", "-cn"): _OWN_CONFIG,
     ("--config-path", "-cp"): _OWN_CONFIG,
@@ -61,7 +60,6 @@ def main(arguments: list[str]) -> int:
         raise InputError(f"--cfg prints the job's config only, so write `--cfg job`, not `--cfg {options.cfg}`")
 
     from veabc.runner.planning.compose import compose_experiments
-    from veabc.runner.planning.plan import make_plan
 
     experiments = compose_experiments(options.overrides, options.config_dirs)
     if options.cfg:
@@ -75,66 +73,32 @@ def main(arguments: list[str]) -> int:
             end="",
         )
         return 0
-    if experiments[0][0].tune is not None:
-        return _tune([config for configs in experiments for config in configs])
-    worst = 0
-    for plan in [make_plan(configs) for configs in experiments]:
-        if (worst := max(worst, _launch(plan))) == INTERRUPTED:
-            break
-    return worst
+    return _run(experiments)
 
 
-def _tune(configs: list["RunConfig"]) -> int:
-    from veabc.api.tune import new_tuning, run_tuning
-    from veabc.cli.trial_details import print_failures
-
-    tuning = new_tuning(configs)
-    if tuning.config.dry_run:
-        print(tuning.describe())
-        return 0
-    try:
-        results, summary = run_tuning(tuning)
-    except KeyboardInterrupt:
-        print("Interrupted. Finished trials are stored; run the same command again to go on.", file=sys.stderr)
-        return INTERRUPTED
-    print(summary, flush=True)
-    print_failures(results, sys.stderr)
-    return FAILED if len(results.missing) else 0
-
-
-def _launch(plan: "Plan") -> int:
-    from veabc.runner.launch import Launch
-
-    if plan.config.dry_run:
-        print(Launch(plan).describe())
-        return 0
-    # Imported now, so that the summary comes at once after Ctrl-C.
+def _run(experiments: list[list["RunConfig"]]) -> int:
     from veabc.analysis.results import load_results
     from veabc.analysis.tables.parts import closing_summary
+    from veabc.api.run import run_experiments
     from veabc.cli.trial_details import print_failures
 
-    if len(plan.experiment.settings) > 1:
-        import_module("veabc.analysis.comparison")
-    launched = Launch(plan).run()
-    if launched.submitted:
-        print(launched.submitted)
-        return 0
-    results = load_results(plan.config.output, launched.experiment)
-    print(closing_summary(results), end="", flush=True)
-    print_failures(results, sys.stderr)
-    folder = shlex.quote(str(plan.config.output))
-    if launched.interrupted:
-        print(
-            f"Interrupted, with {counted(len(results.trials), 'trial')} stored. Run the same command again to go on.",
-            file=sys.stderr,
-        )
+    code = 0
+    try:
+        for ran in run_experiments(experiments):
+            if ran.ending.submitted:
+                continue
+            results, folder = load_results(ran.folder, ran.experiment), shlex.quote(str(ran.folder))
+            print("" if ran.is_tuning else closing_summary(results), end="", flush=True)
+            print_failures(results, sys.stderr)
+            if ran.ending.interrupted:
+                print(f"Interrupted, with {counted(len(results.trials), 'trial')} stored. {_GO_ON}", file=sys.stderr)
+                return INTERRUPTED
+            if len(results.missing):
+                code, unfinished = FAILED, counted(len(results.missing), "trial")
+                print(f"{unfinished} did not finish: see `veabc status {folder}`. Run again to retry.", file=sys.stderr)
+            else:
+                print(f"More: `veabc table {folder}` and `veabc report {folder}`", file=sys.stderr)
+    except KeyboardInterrupt:
+        print(f"Interrupted. Finished trials are stored. {_GO_ON}", file=sys.stderr)
         return INTERRUPTED
-    if len(results.missing):
-        unfinished = counted(len(results.missing), "trial")
-        print(
-            f"{unfinished} did not finish: see `veabc status {folder}`. Run again to retry.",
-            file=sys.stderr,
-        )
-        return FAILED
-    print(f"More: `veabc table {folder}` and `veabc report {folder}`", file=sys.stderr)
-    return 0
+    return code

@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import pyarrow as pa
 from veabc.errors import unknown
 from veabc.store.files import list_files, read_table, write_table
 from veabc.store.imported import UNCHECKED
+from veabc.trees import flattened
 
 _DESCRIPTION_KEY = b"veabc_experiment"
 LATEST = "latest"
@@ -93,14 +95,9 @@ def differences(experiment: Experiment, others: Sequence[Experiment]) -> list[st
     return [f"{key}={value}" for key, value in own.items() if any(other.get(key) != value for other in theirs)]
 
 
-def _flat(tree: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
-    flat: dict[str, str] = {}
-    for key, value in tree.items():
-        if isinstance(value, Mapping):
-            flat |= _flat(value, f"{prefix}{key}.")
-        else:
-            flat[prefix + key] = json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace('"', "")
-    return flat
+def _flat(config: Mapping[str, Any]) -> dict[str, str]:
+    written = partial(json.dumps, ensure_ascii=False, separators=(",", ":"))
+    return {key: written(value).replace('"', "") for key, value in flattened(config).items()}
 
 
 def _label(experiment: Experiment, namesakes: Sequence[Experiment]) -> str:

@@ -4,8 +4,8 @@ import moocore
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.measures.reference_fronts import DATA, ReferenceFront, ReferenceFronts
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT
+from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts
+from veabc.analysis.measures.tours import DATA, EQUAL_WITHIN_PERCENT
 from veabc.problem.solution import OBJECTIVES
 
 COLUMNS = {

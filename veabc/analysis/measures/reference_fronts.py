@@ -9,14 +9,12 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.measures.references import BEST_FOUND
-from veabc.analysis.measures.tours import undominated
+from veabc.analysis.measures.tours import DATA, undominated
 from veabc.problem.benchmarks.best_known import REFERENCES, published_figures
 from veabc.problem.benchmarks.fronts import reference_front
 from veabc.problem.proof import PROOF_TOLERANCE
 from veabc.problem.solution import OBJECTIVES
 
-# Fronts are comparable where these two columns agree.
-DATA = ["instance_digest", "rounding"]
 SHIPPED, JOINT = "shipped", "joint"
 
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.measures.tours import DATA
 from veabc.errors import InputError, unknown
 from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_figures
 
 AUTO, BEST_FOUND, OWN = "auto", "best-found", "own figures"
-_DATA = ["instance_digest", "rounding"]
 
 
 def references_for(trials: pd.DataFrame, points: pd.DataFrame, choice: str) -> pd.DataFrame:
@@ -24,10 +24,10 @@ def references_for(trials: pd.DataFrame, points: pd.DataFrame, choice: str) -> p
             f"{choice} is under {rounding} rounding and these results are under {', '.join(sorted(others))}; "
             f"roundings are never mixed. Run the experiment with rounding={rounding}, or choose another reference."
         )
-    shortest = trials[["trial_id", *_DATA]].merge(points, on="trial_id").sort_values(["distance", "vehicles"])
-    keys = ["instance", *_DATA]
+    shortest = trials[["trial_id", *DATA]].merge(points, on="trial_id").sort_values(["distance", "vehicles"])
+    keys = ["instance", *DATA]
     subjects = trials.drop_duplicates(keys).merge(
-        shortest.drop_duplicates(_DATA).drop(columns="trial_id"), on=_DATA, how="left"
+        shortest.drop_duplicates(DATA).drop(columns="trial_id"), on=DATA, how="left"
     )
     figures = pd.DataFrame(
         [_figure(subject, choice) for subject in subjects.itertuples()],

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 INSTANCE = ["customers", "instance", "instance_digest"]
+# Fronts are comparable where these two columns agree.
+DATA = ["instance_digest", "rounding"]
 EQUAL_WITHIN_PERCENT = 0.025
 # Objectives are divided by the reference solution's, so a front of that solution alone has a hypervolume of 1.
 HYPERVOLUME_CORNER = (2.0, 2.0)

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from veabc.analysis.measures.reference_fronts import DATA
-from veabc.analysis.measures.tours import undominated
+from veabc.analysis.measures.tours import DATA, undominated
 from veabc.analysis.plots.routes import names_on_map
 from veabc.analysis.results import Results, points_of
 from veabc.store.instances import StoredInstances

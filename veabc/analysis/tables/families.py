@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from veabc.analysis.fairness import shared_by_all
-from veabc.analysis.measures.reference_fronts import DATA
-from veabc.analysis.measures.tours import INSTANCE, undominated
+from veabc.analysis.measures.tours import DATA, INSTANCE, undominated
 from veabc.analysis.results import points_of, tried
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Best, Heading, Table, number

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.fairness import MOST_NAMED, listed, unequal_terms
-from veabc.analysis.measures.reference_fronts import DATA, SHIPPED, new_records
+from veabc.analysis.measures.reference_fronts import SHIPPED, new_records
 from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.timing import FLAGS
-from veabc.analysis.measures.tours import INSTANCE
+from veabc.analysis.measures.tours import DATA, INSTANCE
 from veabc.analysis.results import Results, points_of
 from veabc.wording import counted
 

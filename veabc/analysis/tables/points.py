@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.measures.reference_fronts import DATA
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT, gap, undominated
+from veabc.analysis.measures.tours import DATA, EQUAL_WITHIN_PERCENT, gap, undominated
 from veabc.analysis.results import points_of
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Best, Heading, Table, number

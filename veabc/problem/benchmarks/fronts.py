@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING, DATA_FOLDER
 
-# experiments/reference_fronts.py writes it.
+# experiments/study/reference_fronts.py writes it.
 FRONTS_FILE = DATA_FOLDER / "solomon-fronts.csv"
 
 

@@ -1,1 +1,1 @@
-"""One reader for each way that people keep instances and routes."""
+"""From what people keep to a checked Instance. `reading.py` takes it through the stages in their order."""

@@ -6,55 +6,65 @@ from itertools import chain, islice
 from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
-from veabc.problem.readers.cells import Sheet, as_sheet
-from veabc.problem.readers.companions import matrix_named
-from veabc.problem.readers.draft import Draft
-from veabc.problem.readers.foreign import refuse_foreign_text
-from veabc.problem.readers.matrix import Matrix
-from veabc.problem.readers.matrix_file import read_matrix_sheet
-from veabc.problem.readers.rows import TableOptions
-from veabc.problem.readers.table import HEADER_WITHIN, is_header, read_table
-from veabc.problem.readers.text import ZIP_MARK, as_lines, read_bytes
-from veabc.problem.readers.vrplib_text import is_vrplib, read_vrplib
-from veabc.problem.readers.workbook import Workbook, read_workbook
+from veabc.problem.readers.draft import Draft, Matrix
+from veabc.problem.readers.matrices.companions import matrix_named
+from veabc.problem.readers.matrices.from_sheet import read_matrix_sheet
+from veabc.problem.readers.sheets.cells import TABLE_COLUMNS, Sheet
+from veabc.problem.readers.sheets.delimited import as_sheet
+from veabc.problem.readers.sheets.foreign import refuse_foreign_text
+from veabc.problem.readers.sheets.text import ZIP_MARK, as_lines, read_bytes
+from veabc.problem.readers.sheets.workbook import Tab, read_workbook
+from veabc.problem.readers.stops.drafting import TableOptions
+from veabc.problem.readers.stops.from_sheet import HEADER_WITHIN, is_header, read_table
+from veabc.problem.readers.stops.headings import field_of
+from veabc.problem.readers.vrplib.sections import is_vrplib, read_vrplib
+
+# Places are not among these, as a matrix may have stops that are called X and Y.
+_ONLY_IN_TABLES = {"demand", "ready", "due", "window"}
 
 
 def read_instance_file(path: Path, encoding: str | None, options: TableOptions) -> tuple[Draft, dict[str, Matrix]]:
     """Also the matrices that a workbook has on sheets of their own."""
-    origin, content = str(path), _content(path, encoding, is_matrix=False)
-    if isinstance(content, Workbook):
-        titles = {kind: title for title in reversed(content.matrices) if (kind := matrix_named(title))}
-        others = content.tables + [sheet for title, sheet in content.matrices.items() if title not in titles.values()]
-        options = options._replace(has_matrix=options.has_matrix or bool(titles))
-        draft = read_table(_sheet_of_stops(origin, others), options)
-        return draft, {
-            kind: read_matrix_sheet(content.matrices[title], kind, draft.ids, options.decimal, title)
-            for kind, title in titles.items()
-        }
-    refuse_foreign_text(origin, content)
-    return read_vrplib(origin, content) if is_vrplib(content) else read_table(as_sheet(origin, content), options), {}
+    origin, content = str(path), read_bytes(path)
+    if content.startswith(ZIP_MARK):
+        return _read_tabs(origin, read_workbook(origin, content, _titles_of_matrices), options)
+    refuse_foreign_text(origin, lines := as_lines(path, content, encoding))
+    return read_vrplib(origin, lines) if is_vrplib(lines) else read_table(as_sheet(origin, lines), options), {}
 
 
 def read_matrix_file(path: Path, kind: str, ids: Sequence[str], encoding: str | None, decimal: str | None) -> Matrix:
-    content = _content(path, encoding, is_matrix=True)
-    if isinstance(content, list):
-        if content[0].lstrip().startswith(("{", "[")):
+    content = read_bytes(path, is_matrix=True)
+    if not content.startswith(ZIP_MARK):
+        if (lines := as_lines(path, content, encoding))[0].lstrip().startswith(("{", "[")):
             raise InputError(f"{path} is JSON or a list in brackets, which is not read. Write the matrix as CSV.")
-        return read_matrix_sheet(as_sheet(str(path), content), kind, ids, decimal)
-    sheets = content.matrices
-    titles = [title for title in sheets if matrix_named(title) == kind] or list(sheets)
-    if len(titles) != 1:
-        wanted = kind.replace("_", " ")
-        raise InputError(f"{path} has the sheets {', '.join(sheets)}. Call just one of them '{wanted}'.")
-    return read_matrix_sheet(sheets[titles[0]], kind, ids, decimal, titles[0])
+        return read_matrix_sheet(as_sheet(str(path), lines), kind, ids, decimal)
+    tabs = read_workbook(str(path), content, matrices_among=list)
+    if len(chosen := [tab for tab in tabs if matrix_named(tab.title) == kind] or tabs) != 1:
+        titles, wanted = ", ".join(tab.title for tab in tabs), kind.replace("_", " ")
+        raise InputError(f"{path} has the sheets {titles}. Call just one of them '{wanted}'.")
+    return read_matrix_sheet(chosen[0].as_matrix(), kind, ids, decimal, chosen[0].title)
 
 
-def _content(path: Path, encoding: str | None, is_matrix: bool) -> list[str] | Workbook:
-    """The lines of a text, or the sheets of a workbook."""
-    content = read_bytes(path, is_matrix)
-    if content.startswith(ZIP_MARK):
-        return read_workbook(str(path), content, is_matrix)
-    return as_lines(path, content, encoding)
+def _titles_of_matrices(titles: list[str]) -> list[str]:
+    """A lone sheet holds the stops, whatever it is called."""
+    return list(filter(matrix_named, titles)) if len(titles) > 1 else []
+
+
+def _read_tabs(origin: str, tabs: list[Tab], options: TableOptions) -> tuple[Draft, dict[str, Matrix]]:
+    titles = _titles_of_matrices([tab.title for tab in tabs])
+    matrices = {str(matrix_named(tab.title)): tab for tab in tabs[::-1] if tab.title in titles and not _is_table(tab)}
+    stops = _sheet_of_stops(origin, [tab.as_table() for tab in tabs if tab not in matrices.values()])
+    draft = read_table(stops, options._replace(has_matrix=options.has_matrix or bool(matrices)))
+    return draft, {
+        kind: read_matrix_sheet(tab.as_matrix(), kind, draft.ids, options.decimal, tab.title)
+        for kind, tab in matrices.items()
+    }
+
+
+def _is_table(tab: Tab) -> bool:
+    """As a sheet that is called Times may, for its time windows."""
+    heads = (cells[:TABLE_COLUMNS] for _, cells in islice(tab.as_matrix().rows, HEADER_WITHIN))
+    return any(is_header(cells) and not _ONLY_IN_TABLES.isdisjoint(map(field_of, cells)) for cells in heads)
 
 
 def _sheet_of_stops(origin: str, sheets: list[Sheet]) -> Sheet:

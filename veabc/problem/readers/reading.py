@@ -15,16 +15,18 @@ from numpy.typing import ArrayLike
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
-from veabc.problem.readers.arrays import draft_from_columns, draft_from_instance, matrix_from_array
-from veabc.problem.readers.columns import field_of
-from veabc.problem.readers.companions import MATRICES
-from veabc.problem.readers.draft import Draft, assemble
+from veabc.problem.readers.checks.servable import require_direct_trips, require_light_enough
+from veabc.problem.readers.checks.travel import COORDINATES, settle_travel
+from veabc.problem.readers.checks.values import assemble
+from veabc.problem.readers.draft import Draft, Matrix
 from veabc.problem.readers.files import read_instance_file, read_matrix_file
-from veabc.problem.readers.matrix import Matrix
-from veabc.problem.readers.rows import TableOptions
-from veabc.problem.readers.servable import require_direct_trips, require_light_enough
-from veabc.problem.readers.travel import COORDINATES, settle_travel
-from veabc.problem.readers.vrplib_text import TSPLIB_ROUNDING
+from veabc.problem.readers.matrices.companions import MATRICES
+from veabc.problem.readers.matrices.from_memory import matrix_from_array
+from veabc.problem.readers.matrices.matching import in_order_of
+from veabc.problem.readers.stops.drafting import TableOptions
+from veabc.problem.readers.stops.from_memory import draft_from_columns, draft_from_instance
+from veabc.problem.readers.stops.headings import field_of
+from veabc.problem.readers.vrplib.sections import TSPLIB_ROUNDING
 from veabc.problem.rounding import ROUNDINGS
 
 MatrixSource = ArrayLike | os.PathLike[str]
@@ -148,10 +150,13 @@ class Reading:
         return self._read(source, None)[1]
 
     def _read(self, source: Source, name: str | None) -> tuple[Draft, Instance]:
+        """The stages, in their order."""
         is_benchmark = isinstance(source, str) and re.fullmatch(r"(?i)[cr]{1,2}[\d_]+(\.\d+)?", source)
         if is_benchmark and not os.path.exists(str(source)):
             source = catalogue.by_name(str(source))
-        draft, own_name = self._draft(source)
+        draft, matrices, own_name = self._draft(source)
+        matched = {kind: in_order_of(draft, matrices[kind]) for kind in MATRICES if kind in matrices}
+        settle_travel(draft, matched, self.coordinates, self.speed)
         draft.capacity = draft.capacity if self.capacity is None else self.capacity
         draft.fleet = draft.fleet if self.fleet is None else self.fleet
         # A file's name may hold bytes that are no text, and names go into Parquet.
@@ -164,8 +169,8 @@ class Reading:
         require_light_enough(draft, instance)
         return draft, replace(instance, rounding=rounding)
 
-    def _draft(self, source: Source) -> tuple[Draft, str]:
-        """Also the source's own name."""
+    def _draft(self, source: Source) -> tuple[Draft, dict[str, Matrix], str]:
+        """Also its matrices as they were given, and the source's own name."""
         given = {kind: matrix for kind in MATRICES if (matrix := getattr(self, kind)) is not None}
         paths = {kind: Path(path).expanduser() for kind, path in given.items() if isinstance(path, str | os.PathLike)}
         matrices = {kind: matrix_from_array(kind, values) for kind, values in given.items() if kind not in paths}
@@ -181,8 +186,7 @@ class Reading:
                 first = next(iter(paths))
                 matrices = self._matrix_files({first: paths.pop(first)}, [])
             draft, name = draft_from_columns(source, options, next(iter(matrices.values()), None)), "instance"
-        settle_travel(draft, matrices | self._matrix_files(paths, draft.ids), self.coordinates, self.speed)
-        return draft, name
+        return draft, matrices | self._matrix_files(paths, draft.ids), name
 
     def _matrix_files(self, paths: dict[str, Path], ids: list[str]) -> dict[str, Matrix]:
         return {kind: read_matrix_file(path, kind, ids, self.encoding, self.decimal) for kind, path in paths.items()}

@@ -1,6 +1,11 @@
-"""The unit that a heading states, as in `Service (min)`, `ready_s` or `Distance in km`."""
+"""The unit that a heading or a cell states, as in `Service (min)`, `ready_s` or `5 min`."""
 
 import re
+
+import numpy as np
+
+from veabc.problem.readers.draft import with_infinities
+from veabc.problem.readers.sheets.cells import StoredTime
 
 MINUTES, KILOMETRES, DEGREES = "minutes", "kilometres", "degrees"
 SECONDS_IN = {"milliseconds": 0.001, "seconds": 1, MINUTES: 60, "hours": 3600, "days": 86_400}
@@ -46,3 +51,20 @@ def unit_of(heading: str, is_time: bool = False) -> str | None:
             if re.fullmatch(spellings, word):
                 return unit
     return None if _REMARK.fullmatch(text) else text
+
+
+def converted(times: np.ndarray, unit: str, wanted: str) -> np.ndarray:
+    return np.round(with_infinities(times) * SECONDS_IN[unit] / SECONDS_IN[wanted], 9)
+
+
+def length_in_minutes(text: str, heading: str) -> float | None:
+    """0:05 is hours and minutes, unless the heading says mm:ss. Under `(min)` it could be either, and is not read."""
+    if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text, re.IGNORECASE | re.ASCII):
+        minutes = 60 * int(clock[1]) + int(clock[2]) + float(clock[3] or 0) / 60
+        if clock[3] or isinstance(text, StoredTime) or unit_of(heading, is_time=True) not in (MINUTES, "seconds"):
+            return minutes
+        return minutes / 60 if "m:ss" in heading.lower() else None
+    worded = re.fullmatch(r"(\d{1,9}(?:[.,]\d\d?)?) ?([a-z]+)\.?", text, re.IGNORECASE | re.ASCII)
+    if worded and (unit := unit_of(f"({worded[2]})", is_time=True)) in SECONDS_IN:
+        return float(worded[1].replace(",", ".")) * SECONDS_IN[unit] / 60
+    return None

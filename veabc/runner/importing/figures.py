@@ -5,7 +5,7 @@ from pathlib import Path
 
 from veabc.errors import InputError, unknown
 from veabc.problem.instance import Instance
-from veabc.problem.readers.figures import read_figures
+from veabc.problem.result_readers.figures import read_figures
 from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution, non_dominated
 from veabc.runner.importing.known import KnownInstances

@@ -10,7 +10,7 @@ from typing import Any
 from veabc.errors import InputError
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
-from veabc.problem.readers.routes import file_name_of
+from veabc.problem.result_readers.routes import file_name_of
 from veabc.store.experiments import list_experiments
 from veabc.store.instances import StoredInstances
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
 from veabc.problem.instance import Instance
-from veabc.problem.readers.routes import NoRoutesError, RouteFile, judge, passing_roundings, read_routes
+from veabc.problem.result_readers.routes import NoRoutesError, RouteFile, judge, passing_roundings, read_routes
 from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution, non_dominated
 from veabc.runner.importing.known import KnownInstances
 

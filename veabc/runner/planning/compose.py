@@ -20,7 +20,8 @@ from veabc.errors import InputError, unknown
 from veabc.runner.planning.config import RunConfig, checked_config
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, require_harmless
 from veabc.runner.planning.interpolation import Template, as_tree
-from veabc.runner.planning.overrides import Overrides, as_override, flattened, read_overrides
+from veabc.runner.planning.overrides import Overrides, as_override, read_overrides
+from veabc.trees import flattened
 
 _PACKAGE = Path(__file__).parents[2]
 # A wheel carries its own copy; a checkout keeps the tree at the top.

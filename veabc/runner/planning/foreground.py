@@ -6,9 +6,10 @@ from typing import Any
 
 from veabc.problem.instance import Instance
 from veabc.runner.planning.config import RunConfig
-from veabc.runner.planning.overrides import as_override, flattened, without_references
+from veabc.runner.planning.overrides import as_override, without_references
 from veabc.runner.planning.selection import InstanceSource
 from veabc.solvers.loading import TARGET
+from veabc.trees import flattened
 
 _PLAIN_WORD = re.compile(r"(?!(?:null|true|false|nan|inf)$)[a-z_][\w.]*", re.IGNORECASE | re.ASCII)
 

@@ -13,6 +13,7 @@ from hydra.errors import HydraException
 
 from veabc.errors import InputError
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, is_hydras, require_harmless
+from veabc.trees import flattened
 
 # Hydra's grammar refuses a bare ~, accent, space or bracket, all common in paths, and takes a comma, as in Slurm's
 # lists of partitions and nodes, for a sweep.
@@ -73,13 +74,6 @@ def as_override(key: str, value: Any) -> str:
 def without_references(text: str) -> str:
     """So that OmegaConf leaves each `${` as it is."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
-
-
-def flattened(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in tree.items():
-        flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
-    return flat
 
 
 def _add_sweep(overrides: Overrides, key: str, values: list[Any], groups: Collection[str]) -> None:

@@ -12,7 +12,7 @@ from veabc.errors import InputError
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.instance import Instance
-from veabc.problem.readers.figures import read_own_figures
+from veabc.problem.result_readers.figures import read_own_figures
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.foreground import instance_arguments, solver_arguments
 from veabc.runner.planning.selection import select_instances

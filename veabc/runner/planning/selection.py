@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from veabc.errors import InputError, unknown
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
-from veabc.problem.readers.companions import MATRICES, companions_of, files_beside
+from veabc.problem.readers.matrices.companions import MATRICES, companions_of, files_beside
 from veabc.problem.readers.reading import Reading
 from veabc.runner.planning.config import InstancesConfig
 

@@ -9,8 +9,8 @@ from typing import Any
 from veabc.errors import InputError, unknown
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.interpolation import owner_of
-from veabc.runner.planning.overrides import flattened
 from veabc.solvers.loading import is_solver_config, resolve_config
+from veabc.trees import flattened
 
 
 @dataclass(frozen=True)
@@ -104,15 +104,9 @@ def _parameters(key: str, given: Any) -> dict[str, Any]:
     return _flattened(given or {})
 
 
-def _flattened(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def _flattened(tree: Mapping[str, Any]) -> dict[str, Any]:
     """By dotted key, with or without `solver.` in front."""
-    flat: dict[str, Any] = {}
-    for key, value in tree.items():
-        if isinstance(value, Mapping) and not is_solver_config(value):
-            flat |= _flattened(value, f"{prefix}{key}.")
-        else:
-            flat[f"{prefix}{key}".removeprefix("solver.")] = value
-    return flat
+    return {key.removeprefix("solver."): value for key, value in flattened(tree, is_solver_config).items()}
 
 
 def _shown(value: Any) -> str:

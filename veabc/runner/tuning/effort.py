@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from veabc.errors import InputError
-from veabc.runner.planning.overrides import flattened
 from veabc.runner.tuning.config import TuneConfig
+from veabc.trees import flattened
 
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 # For a budget that must not end a search before its time does.

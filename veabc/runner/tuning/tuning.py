@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,17 +12,20 @@ import numpy as np
 
 from veabc.errors import InputError, RunError
 from veabc.runner.planning.config import RunConfig
-from veabc.runner.planning.plan import Entry, Plan, Subject, methods_of, new_entry, plan_of, subjects_of
+from veabc.runner.planning.plan import Entry, Plan, Subject, instances_of, methods_of, new_entry, plan_of, subjects_of
 from veabc.runner.planning.sweeps import Setting
+from veabc.runner.site import Site
 from veabc.runner.trial import Method
 from veabc.runner.tuning.config import TuneConfig, tune_config
 from veabc.runner.tuning.division import Division, Pair, divided, held_out_names
 from veabc.runner.tuning.effort import affordable_budget, allowance, fixed_for_all
 from veabc.runner.tuning.proposals import Proposal, Proposals
 from veabc.runner.tuning.race import Course, Racing
-from veabc.runner.tuning.rounds import Rounds
 from veabc.solvers.identity.code_version import forget_code
 from veabc.store.experiments import Experiment, save_experiment
+from veabc.store.files import create_folder
+from veabc.store.instances import save_instances
+from veabc.store.trials import StoredTrials
 from veabc.wording import counted
 
 DEFAULTS, TUNED = "defaults", "tuned"
@@ -76,6 +80,7 @@ class Tuning:
         self._groups = self._grouped(subjects)
         self._defaults = self._candidate(DEFAULTS, self._fixed, subjects)
         self._raced: list[Entry] = []
+        self._tried: set[str] = set()
         Proposals(self.tune.ranges, self.tune.seed)
         self._require_ends_accepted(subjects[0].instance.customers)
 
@@ -95,10 +100,11 @@ class Tuning:
     def run(self) -> tuple[str, list[Winner]]:
         """Returns the full name of the experiment on the held-out instances. The search is stored as NAME-search."""
         winners, test = [], []
-        with Rounds(self.config) as rounds:
+        with closing(Site(self.config, StoredTrials(self.config.output, self.config.timeout))) as site:
+            create_folder(self.config.output)
             try:
                 for group in self._groups:
-                    racing = self._search(group, rounds)
+                    racing = self._search(group, site)
                     leader, (training, held_out, _) = racing.leader, group.division
                     test += [*self._defaults.entries(held_out), *leader.entries(held_out, TUNED)]
                     found = {} if leader.label == DEFAULTS else leader.values
@@ -109,10 +115,10 @@ class Tuning:
             finally:
                 if self._raced:
                     save_experiment(self.config.output, self._plan("-search", self._raced).experiment)
-            rounds.run(plan := self._plan("", test))
+            self._run_round(site, plan := self._plan("", test))
         return save_experiment(self.config.output, plan.experiment), winners
 
-    def _search(self, group: Group, rounds: Rounds) -> Racing[Candidate]:
+    def _search(self, group: Group, site: Site) -> Racing[Candidate]:
         pairs, prefix = group.division.training, f"{_sizes(group.subjects)[0]}-" * (len(self._groups) > 1)
         defaults = self._candidate(DEFAULTS, self._fixed, group.subjects)
 
@@ -133,8 +139,7 @@ class Tuning:
             rows = [candidate.entries(chosen) for candidate in candidates]
             entries = [*defaults.entries(chosen), *(entry for row in rows for entry in row)]
             self._raced += entries
-            rounds.run(plan := self._plan("", entries))
-            if not (files := rounds.files_of(plan)):
+            if not (files := self._run_round(site, plan := self._plan("", entries))):
                 raise RunError(f"no trial of the defaults has finished: see `veabc status {self.config.output}`")
             loss = self._judge(plan.experiment, files, self.tune)
             return np.array([[loss[entry.trial.trial_id] for entry in row] for row in rows])
@@ -153,6 +158,17 @@ class Tuning:
         if not racing.tried:
             raise InputError("no candidate from tune.ranges could run: the solver refused each, or it cost too much")
         return racing
+
+    def _run_round(self, site: Site, plan: Plan) -> set[Path]:
+        """Returns the files that hold the plan's trials. One that fails is not tried again in a later round."""
+        unstored = (trial for trial in plan.trials if trial.trial_id not in site.stored)
+        if missing := [trial for trial in unstored if trial.trial_id not in self._tried]:
+            self._tried.update(trial.trial_id for trial in missing)
+            save_instances(self.config.output, instances_of(missing))
+            if site.run(missing, plan.estimates(site.stored), is_round=True).interrupted:
+                raise KeyboardInterrupt
+            site.stored.refresh()
+        return {path for trial in plan.trials if (path := site.stored.files.get(trial.trial_id))}
 
     def _grouped(self, subjects: Sequence[Subject]) -> list[Group]:
         by_work, held = defaultdict(list), held_out_names(subjects, self.tune)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.archive import Archive, Tour
 from veabc.solvers.hybrid.budget import Budget
 from veabc.solvers.hybrid.penalties import ELIMINATION_STRETCH, Penalties, elimination_stages
@@ -53,14 +53,14 @@ class Bee:
             self._start(self.network, tour.nodes, fleet),
             Penalties(self.network, fleet, heat, tour.vehicles),
         )
-        self._state.absence_penalties[:] = tuning.FIRST_ABSENCE_PENALTY * self._unit
+        self._state.absence_penalties[:] = constants.FIRST_ABSENCE_PENALTY * self._unit
         expected = min(effort.steps, self.budget.steps_in(effort.share))
         stretch = int(np.clip(expected / FEWEST_STRETCHES, SHORTEST_STRETCH, LONGEST_STRETCH))
-        pooled_share = min(tuning.POOLED_SHARE, tuning.MOST_POOLED_STEPS / max(1, expected))
+        pooled_share = min(constants.POOLED_SHARE, constants.MOST_POOLED_STEPS / max(1, expected))
         best, taken, began = self._complete_tour(), 0, self.budget.spent
         share = min(effort.share, 1 - began)
         while share > 0 and (progress := max(taken / effort.steps, (self.budget.spent - began) / share)) < 1:
-            if penalties.is_stuck and progress > tuning.GIVE_UP_AT:
+            if penalties.is_stuck and progress > constants.GIVE_UP_AT:
                 penalties.forbid()
                 self._start(self.network, best.nodes, fleet)
             unit, is_pooled = self._unit, pooling and 1 - progress <= pooled_share
@@ -68,14 +68,14 @@ class Bee:
                 temperature=_temperature(heat, progress) * unit,
                 load_penalty=penalties.load * unit,
                 absence_step=penalties.absence_step * unit,
-                pool_below=is_pooled * (1 + tuning.POOL_WITHIN) * self.archive.shortest(fleet).distance,
+                pool_below=is_pooled * (1 + constants.POOL_WITHIN) * self.archive.shortest(fleet).distance,
             )
             taken += self._fly(self.network, terms, stretch)
             penalties.adapt(self._state, stretch, progress)
             if self._state.record["distance"][0] < best.distance:
                 best = self._complete_tour()
             yield
-        self._recombination_credit += pooling * tuning.RECOMBINATION_SHARE * pooled_share * taken
+        self._recombination_credit += pooling * constants.RECOMBINATION_SHARE * pooled_share * taken
         return best
 
     def eliminate_route(self, tour: Tour, effort: Effort) -> Generator[None, None, Tour | None]:
@@ -83,7 +83,10 @@ class Bee:
         routes, unit = tour.routes(), self._unit
         del routes[min(self.choice.integers(len(routes), size=3), key=lambda index: len(routes[index]))]
         nodes, fleet, until = np.concatenate(routes), len(routes), min(1, self.budget.spent + effort.share)
-        rules = {"temperature": tuning.ELIMINATION_HEAT * unit, "ejection_step": tuning.EJECTION_PENALTY_STEP * unit}
+        rules = {
+            "temperature": constants.ELIMINATION_HEAT * unit,
+            "ejection_step": constants.EJECTION_PENALTY_STEP * unit,
+        }
         for load_penalties, absence_penalty in elimination_stages(self.network, fleet, effort.steps):
             terms = Terms(fleet, self._uncapped.mean_removed, load_penalty=load_penalties[0] * unit, **rules)
             start(self.network, self._state, terms, nodes.astype(np.uint32))
@@ -100,13 +103,13 @@ class Bee:
     def perturb(self, fleet: int, steps: int) -> Flight:
         """Anneal with noise on each arc of the fleet's shortest tour, which every plain flight is drawn back to."""
         avoided, distance = self.archive.shortest(fleet).nodes, self.network.distance.copy()
-        noise = self.choice.random(len(avoided)) * tuning.HIGHEST_NOISE * self._unit
+        noise = self.choice.random(len(avoided)) * constants.HIGHEST_NOISE * self._unit
         distance[np.roll(avoided, 1), avoided] += noise.astype(int)
         noisy = with_distances(self.network, distance)
         # Under a cap, a tour built from nothing might never be complete.
         terms = self._start(noisy, avoided if fleet < self.customers else _NO_TOUR, fleet)
         stretches = max(10, steps // LONGEST_STRETCH)
-        for heat in np.geomspace(tuning.HOTTEST, 0.5 * tuning.MILDEST, stretches):
+        for heat in np.geomspace(constants.HOTTEST, 0.5 * constants.MILDEST, stretches):
             if self.budget.spent < 1:
                 self._fly(noisy, terms._replace(temperature=float(heat) * self._unit), math.ceil(steps / stretches))
                 yield
@@ -157,6 +160,6 @@ class Bee:
 
 
 def _temperature(heat: float, progress: float) -> float:
-    if progress > tuning.QUENCH_FROM:
-        return tuning.QUENCHED
-    return heat * (min(heat, tuning.COLDEST) / heat) ** (progress / tuning.QUENCH_FROM)
+    if progress > constants.QUENCH_FROM:
+        return constants.QUENCHED
+    return heat * (min(heat, constants.COLDEST) / heat) ** (progress / constants.QUENCH_FROM)

@@ -21,10 +21,6 @@ class Budget:
         """From 0 to 1. Without a time limit the clock plays no part, so the search is reproducible."""
         return max(self.steps_taken / self._steps, (time.perf_counter() - self._started) / self._seconds)
 
-    def seconds_of(self, share: float) -> float:
-        """Infinite without a time limit."""
-        return share * self._seconds
-
     def steps_in(self, share: float) -> float:
         """At the pace so far."""
         return share * self.steps_taken / self.spent if self.steps_taken else math.inf

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.archive import Tour
 from veabc.solvers.hybrid.bee import Bee, Effort, Flight
 from veabc.solvers.hybrid.parameters import HybridParameters
@@ -41,7 +41,12 @@ class Colony:
         self.uses: Counter[str] = Counter()
         self.successes: Counter[str] = Counter()
         self._bee, self._archive, self._budget, self._settings, self._aim = bee, bee.archive, bee.budget, settings, aim
-        steps = settings.flight_length * bee.customers**2 * max(tuning.CUBIC_FROM, bee.customers) / tuning.NOMINAL_SIZE
+        steps = (
+            settings.flight_length
+            * bee.customers**2
+            * max(constants.CUBIC_FROM, bee.customers)
+            / constants.NOMINAL_SIZE
+        )
         self._flight_steps = max(SHORTEST_FLIGHT, round(steps))
         self._distance_sources: list[FoodSource] = []
         self._fleet_sources: dict[int, FoodSource] = {}
@@ -68,9 +73,9 @@ class Colony:
     def _found_source(self) -> Iterator[None]:
         """One joins in each cycle, so that a small budget is not spread thin. A short flight shows what it needs."""
         if len(self._distance_sources) < self._settings.sources:
-            tour, effort = self._bee.build(), self._effort(0.1, tuning.PROBE_SHARE)
+            tour, effort = self._bee.build(), self._effort(0.1, constants.PROBE_SHARE)
             yield
-            tour = yield from self._bee.anneal(tour, self._bee.customers, tuning.MILDEST, effort, pooling=False)
+            tour = yield from self._bee.anneal(tour, self._bee.customers, constants.MILDEST, effort, pooling=False)
             self._distance_sources.append(FoodSource(tour, self._bee.customers))
 
     def _shrink_smallest_fleet(self) -> Iterator[None]:
@@ -78,7 +83,9 @@ class Colony:
         began = self._budget.spent
         while (fewest := self._archive.fleets[0]) > self._fewest_possible:
             is_urgent = fewest > self._aim.fleet
-            share = (tuning.SOLE_SHARE / 2 if is_urgent else tuning.ELIMINATION_SHARE) - (self._budget.spent - began)
+            share = (constants.SOLE_SHARE / 2 if is_urgent else constants.ELIMINATION_SHARE) - (
+                self._budget.spent - began
+            )
             if self._cycle < self._next_elimination and not is_urgent:
                 return
             with self._counted("squeeze"):
@@ -93,7 +100,7 @@ class Colony:
         """With any fleet, unless the shortest tour has more vehicles than the answer may."""
         fleets = self._archive.fleets
         is_over = fleets[-1] > self._aim.fleet
-        share = tuning.SOLE_SHARE if is_over or len(fleets) == 1 else self._aim.distance_share
+        share = constants.SOLE_SHARE if is_over or len(fleets) == 1 else self._aim.distance_share
         for source in self._distance_sources:
             if is_over:
                 source.fleet = max(self._aim.fleet, fleets[0])
@@ -106,17 +113,17 @@ class Colony:
         self._fleet_sources = {fleet: source for fleet, source in self._fleet_sources.items() if fleet in fleets}
         for fleet in fleets[:1]:
             source = self._source_of(fleet)
-            yield from self._exploit("employed_fleet", source, self._effort(1, tuning.SMALLEST_FLEET_SHARE))
+            yield from self._exploit("employed_fleet", source, self._effort(1, constants.SMALLEST_FLEET_SHARE))
 
     def _restart_on_smallest_fleet(self) -> Iterator[None]:
         """Flights from one source keep to its basin, and leave the pool with little to combine."""
         for fleet in self._smaller_fleets()[:1]:
-            for restart in range(tuning.RESTARTS + 1):
-                source, effort = self._source_of(fleet), self._effort(1, tuning.RESTART_SHARE)
+            for restart in range(constants.RESTARTS + 1):
+                source, effort = self._source_of(fleet), self._effort(1, constants.RESTART_SHARE)
                 if self._affordable(effort) < 1:
                     return
                 rival = source
-                if restart < tuning.RESTARTS:
+                if restart < constants.RESTARTS:
                     with self._counted("scout"):
                         rival = FoodSource((yield from self._scout(fleet, from_larger=True)), fleet)
                 yield from self._exploit("employed_fleet", rival, effort)
@@ -128,7 +135,10 @@ class Colony:
         fleets = self._smaller_fleets()[1:]
         turns = [*((fleet, True) for fleet in reversed(fleets)), *((fleet, False) for fleet in fleets)]
         for done, (fleet, is_downward) in enumerate(turns):
-            flights, share = min(1, tuning.MIDDLE_FLIGHTS / len(fleets)), tuning.MIDDLE_SHARE / (len(turns) - done)
+            flights, share = (
+                min(1, constants.MIDDLE_FLIGHTS / len(fleets)),
+                constants.MIDDLE_SHARE / (len(turns) - done),
+            )
             yield from (self._pass_down if is_downward else self._pass_up)(fleet, self._effort(flights, share))
 
     def _pass_down(self, fleet: int, effort: Effort) -> Iterator[None]:
@@ -155,9 +165,11 @@ class Colony:
         sources = self._sources()
         for _ in range(self._settings.onlookers):
             behind = [(1 + own.tour.distance) / (1 + self._archive.shortest(own.fleet).distance) - 1 for own in sources]
-            appeal = 1 / (np.array([2 + own.stalled for own in sources]) * (tuning.HALF_APPEAL_GAP + np.array(behind)))
+            appeal = 1 / (
+                np.array([2 + own.stalled for own in sources]) * (constants.HALF_APPEAL_GAP + np.array(behind))
+            )
             source = sources[self._bee.choice.choice(len(sources), p=appeal / appeal.sum())]
-            yield from self._exploit("onlooker", source, self._effort(1, tuning.DISTANCE_SHARE))
+            yield from self._exploit("onlooker", source, self._effort(1, constants.DISTANCE_SHARE))
 
     def _send_scouts(self) -> Iterator[None]:
         """An exhausted source is left for another, if there is time to do that one justice."""
@@ -169,7 +181,7 @@ class Colony:
 
     def _scout(self, fleet: int, from_larger: bool) -> Flight:
         """From the next larger fleet's tour with a route taken off, or else away from this fleet's best tour."""
-        larger, effort = self._archive.shortest(fleet + 1), self._effort(0.5, tuning.ELIMINATION_SHARE)
+        larger, effort = self._archive.shortest(fleet + 1), self._effort(0.5, constants.ELIMINATION_SHARE)
         if from_larger and larger.vehicles > fleet and (tour := (yield from self._bee.eliminate_route(larger, effort))):
             return tour
         return (yield from self._bee.perturb(fleet, self._flight_steps // SCOUT_FLIGHTS_PER_FLIGHT))
@@ -181,10 +193,10 @@ class Colony:
         """
         if self._budget.spent >= 1:
             return
-        heat = tuning.MILDEST * (tuning.HOTTEST / tuning.MILDEST) ** self._bee.choice.random()
-        heat = min(heat, max(tuning.QUENCHED, 2 * tuning.HOTTEST * self._affordable(effort)))
+        heat = constants.MILDEST * (constants.HOTTEST / constants.MILDEST) ** self._bee.choice.random()
+        heat = min(heat, max(constants.QUENCHED, 2 * constants.HOTTEST * self._affordable(effort)))
         with self._counted(role):
-            heat = tuning.HOTTEST if source.stalled == NEW else heat
+            heat = constants.HOTTEST if source.stalled == NEW else heat
             found = yield from self._bee.anneal(source.tour, source.fleet, heat, effort, self._settings.recombine)
         if self._settings.recombine:
             with self._counted("recombination"):

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from veabc.problem.problem import Problem
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.archive import Archive, Tour
 from veabc.solvers.hybrid.bee import Bee
 from veabc.solvers.hybrid.budget import Budget
@@ -34,7 +34,7 @@ def search(
     budget, archive, renumbered = Budget(parameters.iterations, parameters.seconds), Archive(), Renumbered(problem)
     network = network_of(renumbered.problem)
     # Side by side, colonies take one end of the front each.
-    shares = [tuning.DISTANCE_SHARE] if threads == 1 else [tuning.SOLE_SHARE, 1 - tuning.SOLE_SHARE]
+    shares = [constants.DISTANCE_SHARE] if threads == 1 else [constants.SOLE_SHARE, 1 - constants.SOLE_SHARE]
     first, *others = colonies = [
         Colony(
             Bee(network, archive, budget, parameters.mean_removed, seed + (thread << 32)),

@@ -1,11 +1,13 @@
-"""Bundled solvers that behave as they did when first released, and so keep the identity that they had then.
+"""Bundled solvers that behave as they did in an earlier release, and so keep the identity that they had then.
 
 Any other digest of their code, as after an edit in a checkout, is a new solver. Enter a new digest here only for a
 change that alters no result: tests/solvers/test_released_behaviour.py must pass as it stands.
 """
 
-# From the digest of today's code to the digest that the first release had.
+# From the digest of today's code to the digest that it had then: in the release of format 1 or, for the last two, 2.
 RELEASED_AS = {
     "c2385e441285178e": "530e6a08512b0be7",  # paper
     "fdfa950a8ccb51da": "7351cdeaed31e6b0",  # sectors
+    "436beeddec423fbb": "a347fe7c659a4946",  # hybrid
+    "601450e491951f50": "360b07241b9c6b74",  # exact
 }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.archive import Tour
 from veabc.solvers.hybrid.recombination.columns import Columns, columns_within
 from veabc.solvers.hybrid.recombination.cover import cheapest_cover
@@ -33,9 +33,9 @@ def neighbouring_routes(tour: Tour, distance: np.ndarray, choice: np.random.Gene
     routes, away = tour.routes(), distance[choice.integers(1, len(distance))]
     sizes = np.array([len(route) - 1 for route in routes])
     remoteness = np.add.reduceat(away[tour.nodes] * (tour.nodes > 0), np.cumsum(sizes + 1) - sizes - 1) / sizes
-    order = np.argsort(remoteness * choice.uniform(1, tuning.PART_BLUR, len(routes)), kind="stable")
-    count = 1 + np.searchsorted(np.cumsum(sizes[order]), choice.uniform(*tuning.PART_CUSTOMERS))
-    return list(order[: max(tuning.FEWEST_PART_ROUTES, count)])
+    order = np.argsort(remoteness * choice.uniform(1, constants.PART_BLUR, len(routes)), kind="stable")
+    count = 1 + np.searchsorted(np.cumsum(sizes[order]), choice.uniform(*constants.PART_CUSTOMERS))
+    return list(order[: max(constants.FEWEST_PART_ROUTES, count)])
 
 
 def recombine(pool: Pool, distance: np.ndarray, tour: Tour, freed: Sequence[int], fleet: int) -> Recombined:
@@ -61,8 +61,8 @@ def _best_choice(columns: Columns, own: int, fleet: int) -> tuple[np.ndarray, in
         # A route whose reduced cost passes the gap is in no better solution.
         ceiling = share * (1 - bound - TOLERANCE)
         offered = cheapest[reduced_costs[cheapest] < ceiling]
-        if len(offered) and nodes < tuning.MOST_NODES:
-            rows, allowed = columns.rows_of(offered), tuning.MOST_NODES - nodes
+        if len(offered) and nodes < constants.MOST_NODES:
+            rows, allowed = columns.rows_of(offered), constants.MOST_NODES - nodes
             found, taken = cheapest_cover(rows, reduced_costs[offered], customers, fleet, ceiling, allowed)
             nodes += taken
             if len(found) and columns.distances[offered[found]].sum() < to_beat:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.search.ejection import Ejection, force_in, new_ejection
 from veabc.solvers.hybrid.search.network import Network
 from veabc.solvers.hybrid.search.pool import Pool, new_pool, pool_routes
@@ -109,7 +109,7 @@ def _step(network: Network, state: State, terms: Terms) -> bool:
     """Changes `trial`, and says whether that is accepted."""
     trial, penalties, stream, steps = state.trial, state.absence_penalties, state.stream, state.record[0].steps
     absent, customers = trial.totals[0].absent, len(trial.routes)
-    if absent and terms.ejection_step and steps % tuning.STEPS_PER_EJECTION == 0:
+    if absent and terms.ejection_step and steps % constants.STEPS_PER_EJECTION == 0:
         forced = force_in(network, trial, penalties, state.ejection, stream)
         penalties[forced] += terms.ejection_step
         return True
@@ -117,11 +117,11 @@ def _step(network: Network, state: State, terms: Terms) -> bool:
     for index in range(absent):
         penalties[trial.absent[index]] += terms.absence_step
         ceiling += penalties[trial.absent[index]]
-    if absent and random_fraction(stream) < tuning.NEAR_ABSENT_RATE:
+    if absent and random_fraction(stream) < constants.NEAR_ABSENT_RATE:
         centre = signed(trial.absent[random_below(stream, absent)])
     else:
-        window_start = steps // tuning.STEPS_PER_CUSTOMER_PASSED
-        centre = 1 + (window_start + random_below(stream, min(customers, tuning.WINDOW))) % customers
+        window_start = steps // constants.STEPS_PER_CUSTOMER_PASSED
+        centre = 1 + (window_start + random_below(stream, min(customers, constants.WINDOW))) % customers
     ruin(network, trial, centre, terms, stream)
     return not trial.totals[0].is_late and _recreate(network, state, terms, ceiling)
 

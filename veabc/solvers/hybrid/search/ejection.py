@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.search.network import Network
 from veabc.solvers.hybrid.search.routes import Routes, depot_stop, insert, node_of, remove
 from veabc.solvers.kernels.compiled import compiled, inlined
@@ -43,7 +43,7 @@ class Ejection(NamedTuple):
 
 
 def new_ejection(customers: int) -> Ejection:
-    path, chosen = np.zeros((2, tuning.MOST_EJECTED + 1), dtype=np.uint32)
+    path, chosen = np.zeros((2, constants.MOST_EJECTED + 1), dtype=np.uint32)
     return Ejection(np.zeros(2 * customers + 8, dtype=BRANCH), path, np.zeros(1, dtype=BRANCH), chosen)
 
 
@@ -62,7 +62,7 @@ def force_in(network: Network, solution: Routes, penalties: np.ndarray, room: Ej
     index, first_route = random_below(stream, totals.absent), random_below(stream, totals.slots)
     customer, best.penalty = solution.absent[index], np.inf
     # A cheap answer with one ejected prunes the search for one with more.
-    for most_ejected in (1, tuning.MOST_EJECTED):
+    for most_ejected in (1, constants.MOST_EJECTED):
         for offset in range(totals.slots):
             route = (first_route + offset) % totals.slots
             _search_route(network, solution, route, Question(customer, most_ejected, penalties), room)

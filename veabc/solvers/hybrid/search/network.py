@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.kernels.scaled import DEPOT, Scaled
 
 NODE = np.dtype([("ready", np.int64), ("due", np.int64), ("service", np.int64), ("demand", np.int64)])
@@ -32,17 +32,17 @@ def network_of(problem: Scaled) -> Network:
         nodes[name] = getattr(problem, name)
     distance_to = _transposed(problem.distance)
     time_to = distance_to if problem.travel_time is problem.distance else _transposed(problem.travel_time)
-    nearest = np.zeros((customers + 1, min(customers, tuning.NEAREST) + 1), dtype=np.uint32)
-    predecessors, successors = np.zeros((2, customers + 1, min(customers, tuning.NEIGHBOURS) + 1), dtype=NEIGHBOUR)
+    nearest = np.zeros((customers + 1, min(customers, constants.NEAREST) + 1), dtype=np.uint32)
+    predecessors, successors = np.zeros((2, customers + 1, min(customers, constants.NEIGHBOURS) + 1), dtype=NEIGHBOUR)
     earliest_end, latest_end = problem.ready + problem.service, problem.due + problem.service
     for customer in range(1, customers + 1):
         _list_closest(nearest[customer], problem.distance[customer] + distance_to[customer], customer, True)
         fits = problem.demand + problem.demand[customer] <= problem.capacity
         inward, outward = time_to[customer], problem.travel_time[customer]
-        remoteness = inward + tuning.WAITING_WEIGHT * np.maximum(problem.ready[customer] - latest_end - inward, 0)
+        remoteness = inward + constants.WAITING_WEIGHT * np.maximum(problem.ready[customer] - latest_end - inward, 0)
         in_time = earliest_end + inward <= problem.due[customer]
         _list_closest(predecessors[customer]["customer"], remoteness, customer, fits & in_time)
-        remoteness = outward + tuning.WAITING_WEIGHT * np.maximum(problem.ready - latest_end[customer] - outward, 0)
+        remoteness = outward + constants.WAITING_WEIGHT * np.maximum(problem.ready - latest_end[customer] - outward, 0)
         in_time = earliest_end[customer] + outward <= problem.due
         _list_closest(successors[customer]["customer"], remoteness, customer, fits & in_time)
     matrices = problem.distance, problem.travel_time, distance_to, time_to

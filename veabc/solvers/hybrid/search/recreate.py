@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.search.network import Network
 from veabc.solvers.hybrid.search.routes import UNROUTED, Routes, depot_stop, empty_route, insert, node_of
 from veabc.solvers.hybrid.search.terms import Terms
@@ -64,7 +64,7 @@ def reinsert(network: Network, solution: Routes, customer: int, dearest: int, te
         best = _try_after(insertion, solution.gaps[index], best)
     best = _try_neighbours(insertion, best)
     route = random_below(stream, totals.slots)
-    for _ in range(min(totals.slots, tuning.ROUTE_ENDS_TRIED)):
+    for _ in range(min(totals.slots, constants.ROUTE_ENDS_TRIED)):
         route = route + 1 if route + 1 < totals.slots else 0
         depot = depot_stop(solution, route)
         best = _try_after(insertion, stops[depot].previous, _try_after(insertion, depot, best))
@@ -120,6 +120,6 @@ def _if_allowed(insertion: Insertion, offer: Offer, legs: tuple[int, int], best:
     # One branch, where there would be three that are hard to predict.
     if (slack < 0) | (penalty >= best[0] - offer[0]):
         return best
-    if random_below(insertion.stream, 1000) < tuning.BLINKS_PER_THOUSAND:
+    if random_below(insertion.stream, 1000) < constants.BLINKS_PER_THOUSAND:
         return best
     return offer[0] + int(penalty), offer[1]

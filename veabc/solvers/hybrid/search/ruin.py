@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from veabc.solvers.hybrid import tuning
+from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.search.network import Network
 from veabc.solvers.hybrid.search.routes import (
     UNROUTED,
@@ -25,10 +25,10 @@ from veabc.solvers.kernels.scaled import DEPOT
 def ruin(network: Network, solution: Routes, centre: int, terms: Terms, stream: np.ndarray) -> None:
     """Remove a string from each of a few routes near a customer."""
     totals = solution.totals[0]
-    longest = min(tuning.LONGEST_STRING, len(solution.routes) / max(1, totals.vehicles))
+    longest = min(constants.LONGEST_STRING, len(solution.routes) / max(1, totals.vehicles))
     strings = int(1 + random_fraction(stream) * max(1.0, 4 * terms.mean_removed / (1 + longest) - 1))
     chance = random_fraction(stream)
-    exchanging, splitting = chance < tuning.TAIL_EXCHANGE_RATE, chance > 1 - tuning.ROUTE_SPLIT_RATE
+    exchanging, splitting = chance < constants.TAIL_EXCHANGE_RATE, chance > 1 - constants.ROUTE_SPLIT_RATE
     customer, rank, last_gap = unsigned(centre), 0, unsigned(0)
     while strings and customer != DEPOT:
         stop = solution.stops[customer]
@@ -53,9 +53,9 @@ def _remove_string(network: Network, solution: Routes, customer: int, longest: f
     size = solution.routes[stops[customer].route].size
     removed = min(size, int(1 + random_fraction(stream) * min(size, longest)))
     spared = 0
-    if 1 < removed < size and random_fraction(stream) < tuning.SPARING_RATE:
+    if 1 < removed < size and random_fraction(stream) < constants.SPARING_RATE:
         spared = 1
-        while removed + spared < size and random_fraction(stream) < tuning.SPARE_ANOTHER_RATE:
+        while removed + spared < size and random_fraction(stream) < constants.SPARE_ANOTHER_RATE:
             spared += 1
     # Reach forward from the customer as far as chance and the route allow, then back for the rest.
     first = last = customer

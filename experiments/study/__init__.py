@@ -1,0 +1,1 @@
+"""What makes the published study, under results/published, and the tables of the docs."""

@@ -1,0 +1,88 @@
+"""Rebuild the reference fronts that the package ships, from all that is in results/published. Runs no solver.
+
+Arguments are folders of other people's route files for 100 customers, named like R101.sol. Each file is checked under
+trunc1 and credited to its folder's name. Without them, the points that the present fronts owe to such files stay.
+"""
+
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import veabc
+from experiments.common.publishing import PUBLISHED
+from veabc.problem.benchmarks.best_known import published_figures
+from veabc.problem.benchmarks.fronts import FRONTS_FILE
+from veabc.problem.checker import verified
+from veabc.problem.proof import is_met
+from veabc.problem.result_readers.routes import read_routes
+from veabc.solvers.loading import BUNDLED
+
+INSTANCE = ["customers", "instance"]
+POINT = [*INSTANCE, "vehicles", "distance", "source"]
+OPTIMA = "solomon-shortest"
+
+
+def published_points() -> pd.DataFrame:
+    """Every published front point on Solomon's instances under trunc1, with what its trial has proved."""
+    frames = []
+    for study in sorted(folder.parent for folder in PUBLISHED.glob("*/trials")):
+        results = veabc.load_results(study)
+        trials = results.trials[results.trials["reference"] == OPTIMA]
+        points = results.fronts.merge(trials[["trial_id", "benchmark", "fewest_vehicles_bound"]])
+        # A point's bound holds for any fleet below that of its trial's next point.
+        next_fleet = points.groupby("trial_id")["vehicles"].shift(-1).fillna(points["customers"] + 1)
+        frames.append(points.assign(instance=points["benchmark"], source=points["solver"], cap=next_fleet - 1))
+    return pd.concat(frames)[[*POINT, "routes", "cap", "distance_bound", "fewest_vehicles_bound"]]
+
+
+def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
+    for path in sorted(folder.iterdir()):
+        solution = verified(instance := veabc.read_instance(path.stem), read_routes(path).routes)
+        yield instance.customers, instance.name, solution.vehicles, solution.distance, folder.name
+
+
+def reference_fronts(route_folders: Sequence[Path]) -> pd.DataFrame:
+    ours = published_points()
+    theirs = [point for folder in route_folders for point in points_in(folder)]
+    theirs += [(size, name, *figure, OPTIMA) for (name, size), figure in published_figures(OPTIMA).items()]
+    earlier = pd.read_csv(FRONTS_FILE)[POINT]
+    # Of equal points the first is kept: that of a bundled solver, or else another whose routes are published.
+    points = pd.concat(
+        [
+            ours[POINT].sort_values("source", key=lambda names: names.where(names.isin(BUNDLED), "~" + names)),
+            earlier[~earlier["source"].isin(BUNDLED)],
+            pd.DataFrame(theirs, columns=POINT),
+        ]
+    )
+    proofs = dict(list(ours.dropna(subset="distance_bound").groupby(INSTANCE)))
+    return pd.concat([_front(own, proofs[key]) for key, own in points.groupby(INSTANCE)], ignore_index=True)
+
+
+def _front(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFrame:
+    points = points.sort_values(["vehicles", "distance"], kind="stable", ignore_index=True)
+    front = points[~(points["distance"] >= points["distance"].cummin().shift())]
+    caps = front["vehicles"].shift(-1).fillna(front["customers"] + 1) - 1
+    front = front.assign(
+        bound=[round(proofs.loc[proofs["cap"] >= cap, "distance_bound"].max(), 1) for cap in caps],
+        fewest_vehicles_bound=int(proofs["fewest_vehicles_bound"].max()),
+    )
+    if (front["bound"] > front["distance"]).any() or (front["fewest_vehicles_bound"] > front["vehicles"]).any():
+        sys.exit(f"A solution refutes a proof:\n{front}")
+    front["proved"] = is_met(front["bound"], front["distance"])
+    return front[
+        ["instance", "customers", "vehicles", "distance", "proved", "bound", "fewest_vehicles_bound", "source"]
+    ]
+
+
+if __name__ == "__main__":
+    fronts = reference_fronts([Path(folder) for folder in sys.argv[1:]])
+    fronts.to_csv(FRONTS_FILE, index=False)
+    whole = fronts.groupby(INSTANCE).agg({"proved": "all", "vehicles": "min", "fewest_vehicles_bound": "min"})
+    whole["smallest fleet proved"] = whole["vehicles"] == whole["fewest_vehicles_bound"]
+    whole["fronts proved"] = whole["proved"] & whole["smallest fleet proved"]
+    counts = fronts.groupby("customers")["proved"].agg(points="size", points_proved="sum")
+    print(counts.join(whole.groupby("customers")[["vehicles", "smallest fleet proved", "fronts proved"]].sum()))
+    print(pd.crosstab(fronts["customers"], fronts["source"]))

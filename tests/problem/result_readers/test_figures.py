@@ -1,0 +1,13 @@
+import pytest
+
+import veabc
+from veabc.problem.result_readers.figures import read_own_figures
+
+
+def test_own_figures_are_matched_by_name_size_and_rounding(tiny, tmp_path):
+    path = tmp_path / "best.csv"
+    path.write_text("Name;Customers;Cost;Rounding\nTINY.csv;3;18,5;trunc1\ntiny;3;17;exact\ntiny;2;9;\nother;3;1;\n")
+    assert read_own_figures(str(path), [tiny]) == {tiny: (None, 18.5)}
+    path.write_text("instance,distance\nother,3\n")
+    with pytest.raises(veabc.InputError, match="none of the instances"):
+        read_own_figures(str(path), [tiny])

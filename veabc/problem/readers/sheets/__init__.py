@@ -1,0 +1,1 @@
+"""The first stage: from bytes to sheets of cells, and from cells to numbers."""

@@ -1,0 +1,107 @@
+"""From rows of cells, whose columns are known, to a draft. Files, workbooks and DataFrames all come this way."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from veabc.errors import InputError
+from veabc.problem.readers.draft import Draft
+from veabc.problem.readers.sheets.cells import Row, normalised, tidy_id
+from veabc.problem.readers.sheets.numbers import NumberReader
+from veabc.problem.readers.stops.fields import Stops
+from veabc.problem.readers.stops.headings import NUMERIC_FIELDS, VEHICLE_FIELDS, depot_first
+from veabc.problem.readers.stops.windows import read_times, window_ends
+from veabc.problem.readers.units import DEGREES, KILOMETRES_IN, unit_of
+
+
+class TableOptions(NamedTuple):
+    """What the caller has said, as far as it bears on reading a table."""
+
+    decimal: str | None = None
+    coordinates: str | None = None
+    has_matrix: bool = False
+
+
+class Table(NamedTuple):
+    origin: str
+    headings: Sequence[str]
+    columns: dict[str, int]
+    body: list[Row]
+    delimiter: str = ","
+
+
+def draft_from_rows(table: Table, options: TableOptions) -> Draft:
+    origin, body = table.origin, table.body
+    order = depot_first([cells for _, cells in body], table.columns, lambda index: f"{origin}, line {body[index][0]}")
+    stops = _as_stops(table._replace(body=[body[index] for index in order]), options.decimal)
+    draft = Draft(origin, stops.ids, {}, {"id": stops.lines}, positions=order, place_names=stops.cells.get("name"))
+    if "" in draft.ids:
+        draft.refuse(draft.ids.index(""), "id", "has no id")
+    if normalised(draft.ids[-1]) in ("total", "totals", "grandtotal", "sum"):
+        draft.refuse(len(order) - 1, "id", "looks like a row of totals. Remove it, or rename the customer.")
+    _add_places(draft, stops, options.coordinates)
+    if "demand" in stops.cells:
+        draft.columns["demand"] = _numbers(stops, "demand")
+        draft.load_unit = unit_of(stops.headings["demand"])
+    times, draft.time_unit, draft.clock, draft.tick = read_times(stops)
+    draft.columns |= times
+    for field in VEHICLE_FIELDS:
+        if field in stops.cells:
+            setattr(draft, field, _the_one_figure(stops, field))
+    draft.require_load_unit(unit_of(stops.headings.get("capacity", "")))
+    return draft
+
+
+def _as_stops(table: Table, decimal: str | None) -> Stops:
+    lines, columns = [line for line, _ in table.body], table.columns
+    cells = {field: [row[at] if at < len(row) else "" for _, row in table.body] for field, at in columns.items()}
+    headings = {field: table.headings[index] for field, index in columns.items()}
+    if "window" in cells and not {"ready", "due"} & cells.keys():
+        ends = [window_ends(cell) for cell in cells["window"]]
+        if None in ends:
+            line, cell = lines[ends.index(None)], cells["window"][ends.index(None)]
+            raise InputError(f"{table.origin}, line {line}: '{cell[:40]}' is not one window, such as 8:00-10:30")
+        for side, field in enumerate(("ready", "due")):
+            cells[field], headings[field] = [both[side] for both in ends if both], headings["window"]
+    numeric = sorted(
+        pair for field in NUMERIC_FIELDS if field in cells for pair in zip(lines, cells[field], strict=True)
+    )
+    ids = [tidy_id(cell) for cell in cells["id"]] if "id" in cells else [str(node) for node in range(len(lines))]
+    numbers = NumberReader(table.origin, numeric, table.delimiter, decimal)
+    return Stops(table.origin, ids, lines, cells, headings, numbers)
+
+
+def _add_places(draft: Draft, stops: Stops, coordinates: str | None) -> None:
+    """Of a table that has both kinds, x and y are taken unless degrees are asked for."""
+    takes_degrees = {"longitude", "latitude"} <= stops.cells.keys() and (
+        "x" not in stops.cells or coordinates == DEGREES
+    )
+    fields = ("longitude", "latitude") if takes_degrees else ("x", "y")
+    if fields[0] not in stops.cells:
+        return
+    draft.columns["x"], draft.columns["y"] = (_numbers(stops, field) for field in fields)
+    units = {unit_of(stops.headings[field]) for field in fields} - {None}
+    if takes_degrees:
+        # Brackets after lat and lon mostly name an axis or a side, so only a unit that cannot be right is refused.
+        if foreign := [unit for unit in units if unit in KILOMETRES_IN or str(unit).startswith("rad")]:
+            raise InputError(f"{stops.origin}: latitude and longitude must be in degrees, not in {foreign[0]}")
+        draft.length_unit = DEGREES
+        return
+    if len(units) > 1 and units & KILOMETRES_IN.keys():
+        raise InputError(f"{stops.origin}: x and y must be in one unit, and are in {' and '.join(map(str, units))}")
+    draft.length_unit = min(map(str, units), default=None)
+
+
+def _numbers(stops: Stops, field: str) -> np.ndarray:
+    return np.array([stops.number(field, node) for node in range(len(stops.ids))])
+
+
+def _the_one_figure(stops: Stops, field: str) -> float | None:
+    filled = [(line, cell) for line, cell in zip(stops.lines, stops.cells[field], strict=True) if cell]
+    lines_by_value = {stops.numbers.read(cell, line, field): line for line, cell in reversed(filled)}
+    lines_by_value.pop(0, None)  # A spreadsheet's filler below the one figure
+    if len(lines_by_value) > 1:
+        line = sorted(lines_by_value.values())[1]
+        raise InputError(f"{stops.origin}, line {line}: a second {field}; vehicles of several kinds are not modelled")
+    return next(iter(lines_by_value), None)

@@ -1,0 +1,30 @@
+"""A table's cells by field, the depot first, with what it takes to say where one is wrong."""
+
+from dataclasses import dataclass
+from typing import NoReturn
+
+from veabc.errors import InputError
+from veabc.problem.readers.sheets.numbers import NumberReader
+
+
+@dataclass
+class Stops:
+    origin: str
+    ids: list[str]
+    lines: list[int]
+    cells: dict[str, list[str]]
+    headings: dict[str, str]
+    numbers: NumberReader
+
+    def number(self, field: str, node: int) -> float:
+        """The depot may leave its demand and its service time blank."""
+        cell = self.cells[field][node]
+        if node == 0 and field in ("demand", "service") and not cell:
+            return 0.0
+        return self.numbers.read(cell, self.lines[node], f"in the row with id {self.ids[node]}, {field}")
+
+    def refuse(self, field: str, node: int, cause: str) -> NoReturn:
+        raise InputError(
+            f"{self.origin}, line {self.lines[node]}: in the row with id {self.ids[node]}, "
+            f"{field} '{self.cells[field][node][:40]}' {cause}"
+        )

@@ -1,0 +1,69 @@
+"""What the lines above a table say of the vehicles."""
+
+import re
+import warnings
+
+from veabc.errors import InputError, InputWarning
+from veabc.problem.readers.draft import Draft
+from veabc.problem.readers.sheets.cells import Row, looks_numeric, normalised
+from veabc.problem.readers.sheets.numbers import NumberReader
+from veabc.problem.readers.stops.headings import VEHICLE_FIELDS, field_of
+from veabc.problem.readers.units import unit_of
+
+
+def add_vehicles(draft: Draft, preamble: list[Row], delimiter: str, decimal: str | None, has_header: bool) -> None:
+    found = _labelled_figures(draft, preamble) or ([] if has_header else _lone_capacity(draft, preamble))
+    reader = NumberReader(draft.origin, [(line, cell) for _, line, cell in found], delimiter, decimal)
+    values: dict[str, float] = {}
+    for field, line, cell in found:
+        if values.setdefault(field, value := reader.read(cell, line, field)) != value:
+            raise InputError(
+                f"{draft.origin}, line {line}: a second {field}; vehicles of several kinds are not modelled"
+            )
+    for field, value in values.items():
+        if (own := getattr(draft, field)) not in (None, value):
+            raise InputError(f"{draft.origin}: the {field} is {value:g} above the table and {own:g} in it")
+        setattr(draft, field, value)
+
+
+def _labelled_figures(draft: Draft, preamble: list[Row]) -> list[tuple[str, int, str]]:
+    """Solomon's two labels above two numbers, those numbers alone, or lines such as `Capacity: 200`."""
+    found: list[tuple[str, int, str]] = []
+    above: list[str] = []
+    for line, cells in preamble:
+        words = [word for word in re.split(r"[\s:=]+", " ".join(cells)) if word.strip("#")]
+        numbers = [word for word in words if looks_numeric(word)]
+        labels = [_vehicle_label(word) for word in words if not looks_numeric(word)]
+        named = list(dict.fromkeys(filter(None, labels)))
+        for word in words if "capacity" in named and None not in labels else ():
+            draft.require_load_unit(unit_of(word))
+        if numbers and not labels:
+            named = above or (["fleet", "capacity"] if len(numbers) == 2 else [])
+        if numbers and None not in labels and len(named) == len(numbers):
+            found += [(field, line, number) for field, number in zip(named, numbers, strict=True)]
+        elif numbers and any(re.search("(?i)duration|max.*(distance|length)|depots", word) for word in words):
+            raise InputError(f"{draft.origin}, line {line}: limits on routes and several depots are not modelled")
+        above = named if numbers and not labels else [] if numbers else named
+    return found
+
+
+def _lone_capacity(draft: Draft, preamble: list[Row]) -> list[tuple[str, int, str]]:
+    """Bare files start with the capacity on a line of its own, and perhaps with a count of their rows."""
+    lone = [(line, cells[0]) for line, cells in preamble if len(cells) == 1 and looks_numeric(cells[0])]
+    counts = [entry for entry in lone if entry[1] in (str(len(draft.ids)), str(len(draft.ids) - 1))]
+    lone = [entry for entry in lone if entry not in counts[:1]]
+    if len(lone) != 1 or len({cell for _, cell in counts}) > 1:
+        return []
+    line, cell = lone[0]
+    warnings.warn(
+        f"{draft.origin}, line {line}: {cell} was taken as the capacity, unless one is given", InputWarning, 2
+    )
+    return [("capacity", line, cell)]
+
+
+def _vehicle_label(word: str) -> str | None:
+    """The field that a word names, nothing for a word that merely belongs in such a label, or None."""
+    field = "fleet" if normalised(word) == "number" else field_of(word)
+    if field in VEHICLE_FIELDS:
+        return field
+    return "" if normalised(word) in ("vehicle", "of", "max") or (unit_of(word) and not field) else None
