@@ -1,14 +1,13 @@
 """Where settings did not run on equal terms."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
 from veabc.analysis.measures.timing import time_limits
 from veabc.analysis.measures.tours import INSTANCE
-
-MOST_NAMED = 12
+from veabc.wording import listed
 
 
 def unequal_terms(trials: pd.DataFrame) -> Iterator[str]:
@@ -22,7 +21,7 @@ def unequal_terms(trials: pd.DataFrame) -> Iterator[str]:
             "instances that all have tried, and to the seeds that they share, if they share any."
         )
     if len(imported := trials.loc[trials["imported"], "setting"].unique()):
-        yield f"Imported, so of unknown budget and processor: {listed(list(imported))}."
+        yield f"Imported, so of unknown budget and processor: {listed(imported)}."
     limits = time_limits(ran)
     iterations = {text: json.loads(text).get("iterations") for text in ran["parameters"].unique()}
     terms = {
@@ -47,11 +46,6 @@ def shared_by_all(trials: pd.DataFrame) -> pd.DataFrame:
     in_all = ran.groupby([*INSTANCE, "seed"])["setting"].transform("nunique") == ran["setting"].nunique()
     spare = ~in_all & in_all.groupby([ran[key] for key in INSTANCE]).transform("any")
     return trials.drop(ran.index[spare])
-
-
-def listed(names: Sequence[str], total: int | None = None) -> str:
-    more = (total or len(names)) - MOST_NAMED
-    return "; ".join(names[:MOST_NAMED]) + (f"; and {more} more" if more > 0 else "")
 
 
 def _is_ragged(trials: pd.DataFrame, unit: list[str]) -> bool:

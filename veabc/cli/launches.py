@@ -2,15 +2,15 @@
 
 import shlex
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from veabc.analysis.tables.table import printable
 from veabc.store.experiments import Experiment, differences
 from veabc.store.trials import unique_trials
-from veabc.wording import counted
+from veabc.wording import counted, listed
 
-MOST_LISTED = 4
+_some = partial(listed, between=", ", most=4)
 
 
 def describe_launches(folder: Path, experiments: Sequence[Experiment]) -> Iterator[str]:
@@ -36,8 +36,3 @@ def describe_launches(folder: Path, experiments: Sequence[Experiment]) -> Iterat
         stored = f"{len(code)} of {counted(len(trials), 'trial')}"
         yield printable(f"  {experiment.full_name}  {stored}, launched {launched} UTC")
         yield from (printable(f"    {name:<11}{text}") for name, text in facts.items() if text)
-
-
-def _some(values: Sequence[Any]) -> str:
-    more = len(values) - MOST_LISTED
-    return ", ".join(map(str, values[:MOST_LISTED])) + (f" and {more} more" if more > 0 else "")

@@ -12,7 +12,7 @@ from veabc.store.experiments import save_experiment
 from veabc.store.files import create_folder
 from veabc.store.instances import save_instances
 from veabc.store.trials import StoredTrials
-from veabc.wording import counted
+from veabc.wording import counted, listed
 
 
 class Launch:
@@ -36,7 +36,7 @@ class Launch:
             *self._cautions(),
             f"Output: {self._config.output}",
             f"Rounding: {', '.join(roundings)}",
-            f"Settings ({len(settings)}): {'; '.join(settings[:20])}{'; ...' if len(settings) > 20 else ''}",
+            f"Settings ({len(settings)}): {listed(settings, most=20)}",
             f"{'customers':>9} {'trials':>8} {'stored':>8} {'to run':>8}",
             *(f"{size:9} {count:8} {count - missing[size]:8} {missing[size]:8}" for size, count in planned.items()),
         ]

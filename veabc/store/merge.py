@@ -15,28 +15,24 @@ def merge_folders(sources: Sequence[Path], target: Path) -> tuple[int, int]:
     """Returns how many trials were added, and how many were there already."""
     create_folder(target)
     with closing(Claims(target)):
-        return _merge(sources, target)
-
-
-def _merge(sources: Sequence[Path], target: Path) -> tuple[int, int]:
-    allowed: dict[str, float] = {}
-    for table in unique_trials(target):
-        better_rows(table, allowed)
-    writer = RowWriter(target, "trials")
-    added = repeated = 0
-    for source in sources:
-        for table in unique_trials(source):
-            rows = better_rows(table, allowed)
-            added, repeated = added + rows.num_rows, repeated + table.num_rows - rows.num_rows
-            if rows.num_rows:
-                writer.append(rows)
-        launched = {experiment.key: experiment.launched for experiment in list_experiments(target)}
-        for experiment in list_experiments(source):
-            if experiment.launched > launched.get(experiment.key, ""):
-                save_experiment(target, experiment)
-        for path in [*list_files(source, "failures"), *list_files(source, "instances")]:
-            copy = target / path.parent.name / path.name
-            # A file only ever grows, so of two with one name the longer holds both.
-            if (size_of(copy) or 0) < (size_of(path) or 0) and (table := read_table(path)):
-                write_table(copy, table)
+        allowed: dict[str, float] = {}
+        for table in unique_trials(target):
+            better_rows(table, allowed)
+        writer = RowWriter(target, "trials")
+        added = repeated = 0
+        for source in sources:
+            for table in unique_trials(source):
+                rows = better_rows(table, allowed)
+                added, repeated = added + rows.num_rows, repeated + table.num_rows - rows.num_rows
+                if rows.num_rows:
+                    writer.append(rows)
+            launched = {experiment.key: experiment.launched for experiment in list_experiments(target)}
+            for experiment in list_experiments(source):
+                if experiment.launched > launched.get(experiment.key, ""):
+                    save_experiment(target, experiment)
+            for path in [*list_files(source, "failures"), *list_files(source, "instances")]:
+                copy = target / path.parent.name / path.name
+                # A file only ever grows, so of two with one name the longer holds both.
+                if (size_of(copy) or 0) < (size_of(path) or 0) and (table := read_table(path)):
+                    write_table(copy, table)
     return added, repeated

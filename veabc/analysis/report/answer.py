@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from veabc.analysis.comparison import Verdict
-from veabc.analysis.fairness import listed
 from veabc.analysis.tables.comparisons import caveat, p_value
 from veabc.analysis.tables.table import number
+from veabc.wording import listed
 
 _MEASURES = {"hypervolume_ratio": ("a hypervolume ratio", 4, ""), "gap": ("a mean gap", 3, "%")}
 _AGAINST_RIVALS = {

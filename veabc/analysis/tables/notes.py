@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.fairness import MOST_NAMED, listed, unequal_terms
+from veabc.analysis.fairness import unequal_terms
 from veabc.analysis.measures.reference_fronts import SHIPPED, new_records
 from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.timing import FLAGS
 from veabc.analysis.measures.tours import DATA, INSTANCE
 from veabc.analysis.results import Results, points_of
-from veabc.wording import counted
+from veabc.wording import MOST_NAMED, counted, listed
 
 
 def coverage_notes(results: Results, best_of_seeds: bool = False) -> list[str]:
@@ -58,7 +58,7 @@ def cautions(results: Results) -> list[str]:
 
 
 def name_trials(trials: pd.DataFrame) -> str:
-    return listed([name_trial(trial) for trial in trials.head(MOST_NAMED).itertuples()], len(trials))
+    return listed([name_trial(trial) for trial in trials.head(MOST_NAMED).itertuples()], total=len(trials))
 
 
 def name_trial(trial: Any) -> str:

@@ -9,6 +9,7 @@ from veabc.problem.instance import Instance
 from veabc.problem.result_readers.routes import NoRoutesError, RouteFile, judge, passing_roundings, read_routes
 from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution, non_dominated
 from veabc.runner.importing.known import KnownInstances
+from veabc.wording import listed
 
 # What lies beside route files without being one. Any other file must be text.
 _NOT_ROUTES = (".png", ".pdf", ".svg", ".jpg", ".html", ".md", ".py", ".zip", ".gz", ".xlsx", ".parquet")
@@ -31,13 +32,12 @@ def fronts_from_routes(source: Path, known: KnownInstances, customers: int | Non
             else:
                 faults.append(str(error))
     if faults:
-        listed = "".join(f"\n  {fault}" for fault in faults[:MOST_NAMED]) + "\n  ..." * (len(faults) > MOST_NAMED)
-        raise InputError(f"nothing was imported. Mend or take out these files ({len(faults)}):{listed}")
+        named = listed(faults, "\n  ", MOST_NAMED)
+        raise InputError(f"nothing was imported. Mend or take out these files ({len(faults)}):\n  {named}")
     if not solutions:
         raise InputError(f"{source} holds no route file, with lines such as `Route #1: 5 3 7`")
     if passed_over:
-        listed = ", ".join(passed_over[:MOST_NAMED])
-        warnings.warn(f"passed over files that hold no routes ({len(passed_over)}): {listed}", InputWarning, 2)
+        warnings.warn(f"passed over files that hold no routes: {listed(passed_over, ', ')}", InputWarning, 2)
     return {
         instance: non_dominated(found, OBJECTIVES if instance in with_waiting else DEFAULT_OBJECTIVES)
         for instance, found in solutions.items()

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from veabc.errors import InputError
 from veabc.problem.readers.draft import Draft
 from veabc.problem.readers.sheets.cells import Row, normalised, tidy_id
 from veabc.problem.readers.sheets.numbers import NumberReader
 from veabc.problem.readers.stops.fields import Stops
 from veabc.problem.readers.stops.headings import NUMERIC_FIELDS, VEHICLE_FIELDS, depot_first
-from veabc.problem.readers.stops.windows import read_times, window_ends
+from veabc.problem.readers.stops.windows import add_times, window_ends
 from veabc.problem.readers.units import DEGREES, KILOMETRES_IN, unit_of
 
 
@@ -42,10 +40,9 @@ def draft_from_rows(table: Table, options: TableOptions) -> Draft:
         draft.refuse(len(order) - 1, "id", "looks like a row of totals. Remove it, or rename the customer.")
     _add_places(draft, stops, options.coordinates)
     if "demand" in stops.cells:
-        draft.columns["demand"] = _numbers(stops, "demand")
+        draft.columns["demand"] = stops.column("demand")
         draft.load_unit = unit_of(stops.headings["demand"])
-    times, draft.time_unit, draft.clock, draft.tick = read_times(stops)
-    draft.columns |= times
+    add_times(draft, stops)
     for field in VEHICLE_FIELDS:
         if field in stops.cells:
             setattr(draft, field, _the_one_figure(stops, field))
@@ -80,7 +77,7 @@ def _add_places(draft: Draft, stops: Stops, coordinates: str | None) -> None:
     fields = ("longitude", "latitude") if takes_degrees else ("x", "y")
     if fields[0] not in stops.cells:
         return
-    draft.columns["x"], draft.columns["y"] = (_numbers(stops, field) for field in fields)
+    draft.columns["x"], draft.columns["y"] = (stops.column(field) for field in fields)
     units = {unit_of(stops.headings[field]) for field in fields} - {None}
     if takes_degrees:
         # Brackets after lat and lon mostly name an axis or a side, so only a unit that cannot be right is refused.
@@ -91,10 +88,6 @@ def _add_places(draft: Draft, stops: Stops, coordinates: str | None) -> None:
     if len(units) > 1 and units & KILOMETRES_IN.keys():
         raise InputError(f"{stops.origin}: x and y must be in one unit, and are in {' and '.join(map(str, units))}")
     draft.length_unit = min(map(str, units), default=None)
-
-
-def _numbers(stops: Stops, field: str) -> np.ndarray:
-    return np.array([stops.number(field, node) for node in range(len(stops.ids))])
 
 
 def _the_one_figure(stops: Stops, field: str) -> float | None:

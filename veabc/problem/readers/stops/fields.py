@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NoReturn
 
+import numpy as np
+
 from veabc.errors import InputError
 from veabc.problem.readers.sheets.numbers import NumberReader
 
@@ -22,6 +24,9 @@ class Stops:
         if node == 0 and field in ("demand", "service") and not cell:
             return 0.0
         return self.numbers.read(cell, self.lines[node], f"in the row with id {self.ids[node]}, {field}")
+
+    def column(self, field: str) -> np.ndarray:
+        return np.array([self.number(field, node) for node in range(len(self.ids))])
 
     def refuse(self, field: str, node: int, cause: str) -> NoReturn:
         raise InputError(

@@ -2,13 +2,12 @@
 
 import re
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 
 from veabc.errors import InputError, InputWarning
 from veabc.problem.clock import Clock
-from veabc.problem.readers.draft import NODE_DEFAULTS
+from veabc.problem.readers.draft import NODE_DEFAULTS, Draft
 from veabc.problem.readers.sheets.cells import DASHES, looks_like_time, plain_number
 from veabc.problem.readers.stops.fields import Stops
 from veabc.problem.readers.stops.time_of_day import FORMS, read_clock_times
@@ -16,15 +15,6 @@ from veabc.problem.readers.units import MINUTES, SECONDS_IN, converted, length_i
 
 _WINDOW = ("ready", "due")
 _BLANK = ("", *DASHES)
-
-
-class Times(NamedTuple):
-    """`unit` is None if the table states none. `tick` is one such unit in that of the windows as they were given."""
-
-    columns: dict[str, np.ndarray]
-    unit: str | None
-    clock: Clock | None
-    tick: float
 
 
 def window_ends(cell: str) -> list[str] | None:
@@ -35,10 +25,10 @@ def window_ends(cell: str) -> list[str] | None:
     return next(([end.strip() for end in ends] for ends in splits if len(ends) == 2), None)
 
 
-def read_times(stops: Stops) -> Times:
+def add_times(draft: Draft, stops: Stops) -> None:
     units = {field: unit_of(stops.headings[field], True) for field in (*_WINDOW, "service") if field in stops.cells}
-    columns, clock = _windows(stops)
-    if clock:
+    columns, draft.clock = _windows(stops)
+    if draft.clock:
         units |= dict.fromkeys(columns, MINUTES)
     if "service" in units:
         columns["service"], units["service"] = _service(stops, units["service"])
@@ -48,7 +38,8 @@ def read_times(stops: Stops) -> Times:
     for field in (field for field in stated if stated[field] != unit):
         columns[field] = converted(columns[field], stated[field], str(unit))
     given = stated.get("due") or stated.get("ready") or unit
-    return Times(columns, unit, clock, 1.0 if given == unit else SECONDS_IN[str(unit)] / SECONDS_IN[str(given)])
+    draft.tick = 1.0 if given == unit else SECONDS_IN[str(unit)] / SECONDS_IN[str(given)]
+    draft.columns, draft.time_unit = draft.columns | columns, unit
 
 
 def _windows(stops: Stops) -> tuple[dict[str, np.ndarray], Clock | None]:
