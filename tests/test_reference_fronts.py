@@ -28,6 +28,15 @@ def test_every_instance_has_a_front_that_ends_at_its_published_optimum():
         assert distances[-1] == optimum.distance, name
 
 
+def test_every_published_record_is_matched():
+    """Cutting arcs to one decimal keeps a solution feasible, and makes it no longer."""
+    records = {name: figure for (name, _), figure in published_figures("sintef").items() if (name, 100) in OPTIMA}
+    assert len(records) == 56
+    for name, record in records.items():
+        front = reference_front(name, 100, "trunc1")
+        assert any(point[0] <= record.vehicles and point[1] <= record.distance for point in front), name
+
+
 @pytest.mark.slow
 def test_the_script_rebuilds_them_and_our_points_have_routes_that_pass_the_checker(script):
     assert script["reference_fronts"]([]).to_csv(index=False) == FRONTS_FILE.read_text()
@@ -42,7 +51,7 @@ def test_the_script_rebuilds_them_and_our_points_have_routes_that_pass_the_check
 
 @pytest.mark.slow
 def test_other_peoples_routes_add_nothing_more_and_refute_no_bound(script, shared):
-    folders = sorted((shared / "data" / "solutions").iterdir())
+    folders = [*sorted((shared / "data" / "solutions").iterdir()), shared / "data" / "sintef-further"]
     assert script["reference_fronts"](folders).to_csv(index=False) == FRONTS_FILE.read_text()
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 MOST_NAMED = 12
+# Begins a line that veabc itself adds to a trial's log.
+LOG_MARK = "veabc: "
 
 
 def counted(number: float, noun: str) -> str:

@@ -126,7 +126,7 @@ def test_a_verdict_turns_round_with_its_differences(differences):
     ("excess", "verdict"),
     [
         ([1] * 5 + [0] * 51, "no power: too few untied pairs"),
-        ([0] * 56, "no power: too few untied pairs"),
+        ([0] * 56, "tied"),
         ([1] * 5, "no power: too few instances"),
         ([1, 2, 3, 4, 5, 6] + [0] * 50, "worse"),
         ([1, 2, -3, 4, 5, 6] + [0] * 50, "cannot be told apart"),
@@ -174,4 +174,12 @@ def test_seeds_that_all_settings_share_are_compared_or_else_all_seeds(compared, 
 @settings(max_examples=20)
 @given(st.lists(st.integers(-9, 9).filter(bool), min_size=2, max_size=9))
 def test_small_samples_get_scipys_p_value(differences):
-    assert paired_p_value(np.array([0, *differences])) == pytest.approx(stats.wilcoxon(differences).pvalue)
+    scipys = stats.wilcoxon([0, *differences], zero_method="pratt").pvalue
+    assert paired_p_value(np.array([0, *differences])) == pytest.approx(scipys)
+
+
+def test_the_tables_say_why_trials_found_nothing(tmp_path, command):
+    late = [row | {"log": "thinking\nveabc: time was up. Set solver.grace.\n"} for row in solomon("late", [None] * 2)]
+    assert (
+        "(late). Why: time was up. Set solver.grace." in command("table", store(tmp_path, late), "--format", "csv")[1]
+    )

@@ -137,7 +137,7 @@ def test_points_stand_beside_the_reference_and_each_is_a_solution(tmp_path, tabl
         [5, 454.6, "yes", 454.6, "2/2", "", ""],
         [6, "", "", "", "", 500.06, 10],
     ]
-    assert "the best of all its seeds" in notes
+    assert "the best of its seeds" in notes
 
 
 def test_families_give_means_and_totals_at_both_ends(tmp_path, table, command):

@@ -106,3 +106,10 @@ def test_wrapping_loses_nothing_and_keeps_to_its_width(pieces, width):
     lines = wrapped(text, width, len)
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
     assert all(len(line) <= width or re.fullmatch(r"[\d.]+", line) for line in lines)
+
+
+def test_names_stay_text_in_latex(tmp_path, command):
+    rows = [trial("1e5", [(2, 10 + more)], name) for more, name in enumerate(["a--b", "2e3", "p", "-1"])]
+    source = command("table", store(tmp_path, rows, "3e4"), "--format", "latex", *EVERY_PART)[1]
+    assert all(name in source for name in ("& 1e5 &", "a-{}-b", "{2e3}", "& p &", "& -1 &", "Experiment 3e4"))
+    assert ("times10" in source, "a--b" in source) == (False, False)

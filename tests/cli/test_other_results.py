@@ -215,3 +215,15 @@ def test_remove_is_refused_while_a_run_writes(runs, command):
         code, _, errors = command("remove", runs, "-e", "paper")
         writer.communicate(b"\n")
     assert (code, "a run is writing" in errors, len(veabc.load_results(runs).trials)) == (2, True, 9)
+
+
+def test_without_an_instance_all_are_exported(tmp_path, runs, command, monkeypatch):
+    assert command("export", runs, "-e", "paper", "--sol", tmp_path / "all")[0] == 0
+    assert command("import", tmp_path / "all", "--name", "back", "--output", runs)[0] == 0
+    assert fronts(runs, "back") == fronts(runs, "paper")
+    code, _, errors = command("export", runs, "--plot", tmp_path / "a.png")
+    assert (code, "--plot draws one instance" in errors) == (2, True)
+    (tmp_path / "results").mkdir()
+    runs.rename(tmp_path / "results" / "runs")
+    monkeypatch.chdir(tmp_path)
+    assert [command("export", *word)[1].count(" rounding, ") for word in (["R101"], [])] == [1, 9]

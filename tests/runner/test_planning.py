@@ -5,6 +5,8 @@ import pytest
 from support.commands import PUPPET
 from support.files import CSV
 
+import veabc
+from veabc.errors import InputError
 from veabc.runner.planning.compose import compose_experiments
 from veabc.runner.planning.plan import make_plan
 from veabc.runner.slurm.submission import pack
@@ -223,3 +225,28 @@ def test_packing_balances_cost_and_loses_no_trial():
     loads = [sum(trial.method.estimate for trial in job) for job in packs]
     assert max(loads) / min(loads) < 1.02
     assert sorted(trial.trial_id for job in packs for trial in job) == sorted(trial.trial_id for trial in trials)
+
+
+def test_among_several_solvers_a_key_goes_to_those_that_have_it():
+    program = ["solver.command=echo {instance} {alpha}", "solver.alpha=1,2", "solver.recombine=false"]
+    planned = plan(ONE, "solver=command,hybrid", "solver.time_limit=3", *program)
+    assert list(planned.experiment.settings) == ["command, alpha=1", "command, alpha=2", "hybrid"]
+    given = [trial.method.parameters for trial in planned.trials]
+    assert [(own["time_limit"], own.get("alpha"), own.get("recombine")) for own in given] == [
+        (3, 1, None),
+        (3, 2, None),
+        (3, None, False),
+    ]
+    assert len(plan(ONE, "+sweep=solvers", "sweep.solvers=[paper,hybrid]", "solver.keep=feasible").trials) == 2
+    with pytest.raises(InputError, match=r"solver\.limt"):
+        plan(ONE, "solver=paper,hybrid", "solver.limt=3")
+
+
+def test_a_solver_with_an_unknown_objective_is_refused(tmp_path):
+    (tmp_path / "fruity.py").write_text(
+        "class Fruity:\n    objectives = ('distance', 'banana')\n    def solve(self, problem, seed): return []\n"
+    )
+    with pytest.raises(InputError, match="unknown objective 'banana'"):
+        plan(ONE, "~solver", "solver._target_=fruity.Fruity", config_dir=tmp_path)
+    with pytest.raises(InputError, match="unknown objective 'banana'"):
+        veabc.solve("R101.25", "fruity.Fruity")

@@ -136,3 +136,10 @@ def test_a_bad_tuning_is_refused(command, monkeypatch, overrides, cause):
     monkeypatch.chdir(ROOT)
     code, _, errors = command("run", "+tune=paper", "instances.customers=25", overrides, "dry_run=true")
     assert (code, cause in errors) == (2, True), errors
+
+
+@pytest.mark.parametrize(("low", "high"), [(0.9999, 0.999999), (-1000.01, -1000.0), (1e-9, 1.0)])
+def test_a_narrow_range_is_searched_inside(low, high):
+    proposals = Proposals({"cooling": Range(low, high)}, seed=1)
+    tried = {proposals.ask().values["cooling"] for _ in range(12)}
+    assert (len(tried), low < min(tried), max(tried) < high) == (12, True, True)

@@ -194,3 +194,22 @@ def test_the_example_program_finds_a_fair_tour(tmp_path, monkeypatch, command):
     code, output, errors = command("solve", "C101.25", "--config-dir", "examples/my_program", "--solver", "savings")
     assert (code, "states a cost" in errors) == (0, False)
     assert "savings" in output
+
+
+@pytest.mark.parametrize("plain", [b"\x1b[0m", b"\x1b(B\x1b[m", b"\x1b[m\x0f\x1b[K", b"\x1b]0;title\x07"])
+def test_colours_do_not_hide_a_solution(plain):
+    reader = SolutionReader(3, lambda _: None)
+    text = b"\x1b[1;32mRoute #1:PLAIN 1 \x1b[38;5;9m2PLAIN\nPLAINRoute #2: 3\nCost \x1b[1m7PLAIN\n\x1b[32mRoute #1: 1"
+    found = [found for byte in text.replace(b"PLAIN", plain) for found in reader.feed(bytes([byte]))]
+    assert [*found, *reader.finish(is_whole=False)] == [([[1, 2], [3]], 7)]
+
+
+@pytest.mark.parametrize("rounding", ["round", "trunc1"])
+def test_vrplib_has_the_header_that_hgs_lkh_and_pyvrp_need(tmp_path, rounding):
+    problem = veabc.read_instance("R101.25", rounding=rounding).problem()
+    path = CommandSolver("cat {instance}", format="vrplib")._write_files(problem, tmp_path)["instance"]
+    header = dict(line.split(" : ") for line in path.read_text().splitlines() if " : " in line)
+    assert (list(header)[:4], header["TYPE"]) == (["NAME", "COMMENT", "TYPE", "DIMENSION"], "CVRPTW")
+    assert ("NODE_COORD_TYPE" in header) == (header["EDGE_WEIGHT_TYPE"] == "EXPLICIT") == (rounding == "trunc1")
+    read = pytest.importorskip("pyvrp").read(path, "dimacs" if rounding == "trunc1" else "round")
+    assert read.distance_matrix(0) == pytest.approx(problem.distance * (10 if rounding == "trunc1" else 1), abs=1e-6)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -14,12 +14,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from veabc.analysis.fairness import unequal_terms
-from veabc.analysis.measures.fronts import front_measures
+from veabc.analysis.measures.fronts import INDICATORS, front_measures
+from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.reference_fronts import as_frame, minds_waiting, reference_fronts
-from veabc.analysis.measures.references import references_for
+from veabc.analysis.measures.references import references_for, with_shared_figures
+from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import with_timing_flags
-from veabc.analysis.measures.tours import DATA, INSTANCE, scored, with_unsolved_as_worst
+from veabc.analysis.measures.tours import ends_of_fronts, gap, scored, with_unsolved_as_worst
+from veabc.analysis.unequal_terms import unequal_terms
 from veabc.errors import InputWarning
 from veabc.problem.proof import is_met
 from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution, non_dominated
@@ -73,7 +75,7 @@ class Results:
             points.append(_flat(table, "front", _POINT_FIELDS))
         stored = pa.concat_tables(scalars).combine_chunks().to_pandas()
         self._points: pd.DataFrame = pa.concat_tables(points).to_pandas()
-        self._planned: pd.DataFrame = (
+        self._planned = with_shared_figures(
             _unlisted(stored, same_code(folder)) if experiment is None else experiment.trials.to_pandas()
         )
         # Names come from the experiment: the same trial may first have been stored under another.
@@ -93,7 +95,7 @@ class Results:
         trials, name = self.trials, self.experiment.name if self.experiment else "all trials"
         counts = {
             "trial": len(trials),
-            "instance": len(trials.drop_duplicates(INSTANCE)),
+            "instance": len(trials.drop_duplicates(PROBLEM)),
             "setting": trials["setting"].nunique(),
             "seed": trials["seed"].nunique(),
         }
@@ -156,33 +158,54 @@ def points_of(results: Results) -> pd.DataFrame:
     return results._points
 
 
-def front_of(results: Results, trials: pd.DataFrame) -> list[Solution]:
-    """The joint front of some trials of one instance. Imported figures have no routes."""
-    solutions = [
-        Solution(point["vehicles"], point["distance"], point["waiting"] or 0.0, point["routes"] or [])
+def fronts_of(results: Results, trials: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[Solution]]]:
+    """For each problem among these trials, its trials and their joint front. Imported figures have no routes."""
+    solutions = {
+        trial_id: [Solution(p["vehicles"], p["distance"], p["waiting"] or 0.0, p["routes"] or []) for p in front]
         for table in unique_trials(results.folder, set(trials["trial_id"]))
-        for front in table["front"].to_pylist()
-        for point in front
-    ]
-    # Of equal points the first is kept, which should be one that has routes.
-    solutions.sort(key=lambda solution: not solution.routes)
-    return non_dominated(solutions, OBJECTIVES if minds_waiting(trials, results._points).all() else DEFAULT_OBJECTIVES)
+        for trial_id, front in zip(table["trial_id"].to_pylist(), table["front"].to_pylist(), strict=True)
+    }
+    with_waiting = minds_waiting(trials, results._points)
+    for _, own in trials.groupby(PROBLEM):
+        # Of equal points the first is kept, which should be one that has routes.
+        found = sorted(chain(*map(solutions.__getitem__, own["trial_id"])), key=lambda solution: not solution.routes)
+        yield own, non_dominated(found, OBJECTIVES if with_waiting[own.index].all() else DEFAULT_OBJECTIVES)
 
 
 def tried(results: Results) -> pd.DataFrame:
     """The trials, with those that found nothing as the worst.
 
-    Those that failed are here too, in the same way, or crashing on the hard instances would take them out.
+    Those that failed are here too, in the same way, or crashing on the hard instances would take them out. Each has
+    the `precision` of its distances, and `fleet_gap`, which is the gap of its tour with the fewest vehicles.
     """
-    trials = results.trials.assign(failed=False)
+    trials = results.trials.join(ends_of_fronts(results._points), on="trial_id")
+    trials = trials.assign(
+        failed=False,
+        fleet_gap=gap(trials["its_distance"], trials["best_distance"]),
+        precision=printed_precision(trials, results._points),
+    )
     if results.experiment and not results.failures.empty:
         failed = results._planned[results._planned["trial_id"].isin(results.failures["trial_id"])]
-        failed = failed[["trial_id", "instance", "customers", "benchmark", "setting", "seed", *DATA]]
-        failed = failed.merge(trials[[*INSTANCE, "reference", "size_group"]].drop_duplicates(INSTANCE))
+        failed = failed[["trial_id", "benchmark", "setting", "seed", *PROBLEM]]
+        failed = failed.merge(trials[[*PROBLEM, "reference", "size_group"]].drop_duplicates(PROBLEM))
         failed = failed.join(front_measures(failed, results._points, results._references))
-        trials = pd.concat([trials, failed.assign(failed=True, overran=False, imported=False)], ignore_index=True)
-    trials = with_unsolved_as_worst(trials)
+        failed = failed.assign(failed=True, overran=False, imported=False, precision=0.0)
+        trials = pd.concat([trials, failed], ignore_index=True)
+    trials = with_unsolved_as_worst(trials, ["gap", "fleet_gap"])
     return trials.assign(unsolved=trials["unsolved"] & ~trials["failed"])
+
+
+def precision_of(results: Results, trials: pd.DataFrame) -> pd.DataFrame:
+    """MEASURE_precision for trials from `tried`: how far a measure moves if the distances do by their precision."""
+    rough = trials[trials["precision"] > 0]
+    points = results._points.merge(rough[["trial_id", "precision"]], on="trial_id")
+    shifted = [points.assign(distance=points["distance"] + sign * points["precision"]) for sign in (-1, 1)]
+    lower, upper = (
+        (front_measures(rough, own, results._references)[list(INDICATORS)] - rough[list(INDICATORS)]).abs()
+        for own in shifted
+    )
+    of_gaps = dict.fromkeys(["gap", "fleet_gap"], 100 * rough["precision"] / rough["best_distance"])
+    return lower.clip(lower=upper).assign(**of_gaps).reindex(trials.index).fillna(0.0).add_suffix("_precision")
 
 
 def settings_of(results: Results, trials: pd.DataFrame) -> list[str]:

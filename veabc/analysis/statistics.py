@@ -8,8 +8,8 @@ from scipy import stats
 
 SIGNIFICANCE = 0.05
 RESAMPLES = 2000
-# Up to so many pairs with tied ranks, SciPy too tries every choice of signs, but takes up to a second for it.
-MOST_ENUMERATED = 13
+# Up to so many untied pairs the test is exact. SciPy's is that only where no pairs and no ranks tie.
+MOST_ENUMERATED = 50
 
 
 def mean_interval(values: np.ndarray) -> tuple[float, float]:
@@ -23,21 +23,23 @@ def mean_interval(values: np.ndarray) -> tuple[float, float]:
 
 
 def paired_p_value(differences: np.ndarray) -> float:
-    """Wilcoxon's two-sided signed-rank test, without the pairs that tie."""
-    differences = differences[differences != 0]
-    if len(differences) > MOST_ENUMERATED:
-        return float(stats.wilcoxon(differences).pvalue)
-    ranks, sums = stats.rankdata(np.abs(differences)), np.zeros(1)
-    for rank in ranks:
-        sums = np.concatenate([sums, sums + rank])
-    observed = ranks[differences > 0].sum()
-    return float(min(1, 2 * min((sums <= observed).mean(), (sums >= observed).mean())))
+    """Wilcoxon's two-sided signed-rank test. As Pratt has it, pairs that tie are ranked and then left out.
+
+    If they were left out first, turning a win into a tie could move p in a setting's favour.
+    """
+    # Ranks that are shared may be halves.
+    ranks = np.rint(2 * _signed_ranks(differences)).astype(int)[differences != 0]
+    if len(ranks) > MOST_ENUMERATED:
+        return float(stats.wilcoxon(differences, zero_method="pratt", method="asymptotic").pvalue)
+    chance_of_sum = np.ones(1)
+    for rank in np.abs(ranks):
+        chance_of_sum = (np.pad(chance_of_sum, (0, rank)) + np.pad(chance_of_sum, (rank, 0))) / 2
+    lesser_sum = min(ranks[ranks > 0].sum(), -ranks[ranks < 0].sum())
+    return float(min(1, 2 * chance_of_sum[: lesser_sum + 1].sum()))
 
 
-def direction(differences: np.ndarray) -> int:
-    """1 if the ranks of that test lean to the positive differences, and -1 if to the negative."""
-    differences = differences[differences != 0]
-    return int(np.sign(stats.rankdata(np.abs(differences)) @ np.sign(differences)))
+def _signed_ranks(differences: np.ndarray) -> np.ndarray:
+    return stats.rankdata(np.abs(differences)) * np.sign(differences)
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
@@ -76,5 +78,6 @@ def paired_tests(differences: Mapping[str, np.ndarray]) -> dict[str, PairedTest]
         at_best = raw.copy()
         at_best[index] = raw[index] if p < SIGNIFICANCE else paired_p_value(np.abs(own))
         wins, losses = int((own < 0).sum()), int((own > 0).sum())
-        tests[name] = PairedTest(p, direction(own), wins, losses, bool(holm(at_best)[index] < SIGNIFICANCE))
+        lean = int(np.sign(_signed_ranks(own).sum()))
+        tests[name] = PairedTest(p, lean, wins, losses, bool(holm(at_best)[index] < SIGNIFICANCE))
     return tests

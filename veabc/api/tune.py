@@ -10,10 +10,11 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, Verdict, compare_settings
+from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
 from veabc.analysis.measures.tours import UNSOLVED_GAP
 from veabc.analysis.results import Results, load_results
 from veabc.analysis.tables.parts import render_tables
+from veabc.analysis.verdicts import Verdict
 from veabc.errors import InputError
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.overrides import without_references
@@ -87,14 +88,14 @@ def _kept_to_evaluations(trials: pd.DataFrame) -> pd.Series:
 
 def _verdicts(compared: pd.DataFrame, aim: str) -> list[str]:
     lines = []
-    for size, rows in compared.groupby("size", sort=False) if len(compared) else ():
+    for contest, rows in compared.groupby("contest", sort=False) if len(compared) else ():
         if len(rows := rows.set_index("setting")) == 2:
             tuned, defaults = rows.loc[TUNED], rows.loc[DEFAULTS]
             tested = defaults if tuned["is_baseline"] else tuned
             verdict = tested["verdict"]
             verdict = _OPPOSITE.get(verdict, verdict) if tuned["is_baseline"] else verdict
             lines.append(
-                f"At {size} customers, the {aim.replace('_', ' ')} is {tuned[aim]:.4f} tuned "
+                f"At {contest}, the {aim.replace('_', ' ')} is {tuned[aim]:.4f} tuned "
                 f"and {defaults[aim]:.4f} with the defaults: {verdict} "
                 f"(p = {tested[f'{aim}_p']:.2g}, {counted(tuned['instances'], 'instance')})."
             )

@@ -14,11 +14,13 @@ def main(arguments: list[str]) -> int:
     )
     parser.add_results()
     parser.add_argument("--format", choices=["text", "markdown", "csv", "latex"], default="text")
-    parts = ["sweep", "fronts", "counts", "summary", "families", "instances", "points"]
-    parser.add_argument("--part", choices=parts, action="append", help="may be repeated; default: all but points")
+    parts = ["sweep", "fleets", "fronts", "counts", "summary", "families", "instances", "points"]
+    parser.add_argument(
+        "--part", choices=parts, action="append", help="may be repeated; default: all but fleets and points"
+    )
     parser.add_argument("--seeds", choices=["mean", "best"], default="mean", help="how to combine them; default: mean")
     options = parser.parse_args(arguments)
-    if options.seeds == "best" and not {"sweep", "fronts"}.isdisjoint(options.part or []):
+    if options.seeds == "best" and not {"sweep", "fleets", "fronts"}.isdisjoint(options.part or []):
         parser.error("the tests between settings need the mean of the seeds, not the best")
 
     from veabc.analysis.results import load_results

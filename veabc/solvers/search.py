@@ -1,10 +1,12 @@
 """Runs one solver on one instance, and has the checker confirm the result."""
 
+import re
 import time
 from collections.abc import Callable
 
+from veabc.errors import InputError, unknown
 from veabc.problem.instance import Instance
-from veabc.problem.solution import DEFAULT_OBJECTIVES, Solution
+from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution
 from veabc.solvers.findings import Findings, Outcome, SelfTimed, as_findings
 from veabc.solvers.protocol import Solver
 
@@ -17,7 +19,7 @@ class Search:
 
     def __init__(self, solver: Solver, instance: Instance, seed: int) -> None:
         prepare(solver)
-        self.findings = Findings(instance, getattr(solver, "objectives", DEFAULT_OBJECTIVES))
+        self.findings = Findings(instance, objectives_of(solver))
         self._solver, self._problem, self._seed = solver, instance.problem(), seed
         self._seconds = 0.0
         self._self_timed: SelfTimed | None = None
@@ -55,3 +57,14 @@ def prepare(solver: Solver) -> None:
     """Do the solver's untimed work, such as compiling."""
     if hasattr(solver, "prepare"):
         solver.prepare()
+
+
+def objectives_of(solver: Solver) -> list[str]:
+    """An unknown name is refused, or the front would be kept on the other names alone without a word."""
+    stated = getattr(solver, "objectives", DEFAULT_OBJECTIVES)
+    if not (names := re.findall(r"[^\s,+]+", stated) if isinstance(stated, str) else list(stated or [])):
+        raise InputError(f"solver.objectives must name at least one of: {', '.join(OBJECTIVES)}")
+    for name in names:
+        if name not in OBJECTIVES:
+            raise unknown("objective", name, OBJECTIVES)
+    return names

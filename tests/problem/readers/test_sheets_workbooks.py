@@ -122,3 +122,28 @@ def test_a_mangled_workbook_is_refused_or_read(tmp_path_factory, member, edits, 
     rewritten(path, member, lambda xml: mangled(xml, [(place * stretch, *rest) for place, *rest in edits]))
     with contextlib.suppress(veabc.InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
         assert veabc.read_instance(path, capacity=9).customers == 1
+
+
+MATRIX = [[None, "Hub", "A"], ["Hub", 0, 6], ["A", 7, 0]]
+
+
+@pytest.mark.parametrize(
+    ("member", "before", "flood", "cause"),
+    [
+        ("xl/styles.xml", "</cellXfs>", "<xf/>" * 600_000, "styles, empty cells"),
+        (SHEET, "</row>", "<c/>" * 600_000, "styles, empty cells"),
+        ("xl/worksheets/sheet2.xml", "</row>", "<c/>" * 600_000, "styles, empty cells"),
+        ("xl/worksheets/sheet2.xml", "</row>", "<c><v>1</v></c>" * 200_000, "a row takes"),
+        ("xl/worksheets/sheet2.xml", "</sheetData>", "<row/>" * 600_000, "styles, empty cells"),
+        ("xl/styles.xml", "</cellXfs>", " " * 2**24, "xl/styles.xml takes"),
+        ("xl/workbook.xml", "</sheets>", '<sheet name="a" sheetId="1" r:id="rId1"/>' * 1000, "1,000 sheets"),
+        (SHEET, "<worksheet", '<!DOCTYPE a [<!ENTITY b "c">]>', "XML entities"),
+        (SHEET, "</sheetData>", f"<row>{'<c><v>1</v></c>' * 7}</row>" * 20_000, "more than 5,000 customers"),
+    ],
+    ids=range(9),
+)
+def test_a_sheet_for_a_matrix_lifts_no_other_limit(tmp_path, member, before, flood, cause):
+    path = workbook(tmp_path / "a.xlsx", Stops=ROWS, Distance=MATRIX)
+    assert veabc.read_instance(path, capacity=9).distance.tolist() == [[0, 6], [7, 0]]
+    with pytest.raises(veabc.InputError, match=cause):
+        veabc.read_instance(rewritten(path, member, lambda xml: xml.replace(before, flood + before, 1)), capacity=9)

@@ -5,16 +5,12 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts
-from veabc.analysis.measures.tours import DATA, EQUAL_WITHIN_PERCENT
+from veabc.analysis.measures.same_problem import DATA
+from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT
 from veabc.problem.solution import OBJECTIVES
 
-COLUMNS = {
-    "hypervolume_ratio": float,
-    "igd_plus": float,
-    "epsilon": float,
-    "points_reached": int,
-    "reference_points": int,
-}
+INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon")
+COLUMNS = dict.fromkeys(INDICATORS, float) | {"points_reached": int, "reference_points": int}
 # Far enough out that a reference of one point has a volume, and that a poor front still scores more than none.
 CORNER = 2.0
 NORMALISATION_NOTE = (

@@ -8,8 +8,10 @@ import moocore
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.references import BEST_FOUND
-from veabc.analysis.measures.tours import DATA, undominated
+from veabc.analysis.measures.same_problem import DATA, PROBLEM
+from veabc.analysis.measures.tours import undominated
 from veabc.problem.benchmarks.best_known import REFERENCES, published_figures
 from veabc.problem.benchmarks.fronts import reference_front
 from veabc.problem.proof import PROOF_TOLERANCE
@@ -73,14 +75,15 @@ def new_records(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
         ],
         columns=[*DATA, "vehicles", "known", "proved"],
     )
-    found = trials[["trial_id", "instance", "customers", "setting", *DATA]].merge(points, on="trial_id")
+    found = trials[["trial_id", "setting", *PROBLEM]].assign(precision=printed_precision(trials, points))
+    found = found.merge(points, on="trial_id")
     found = undominated(found[found["instance_digest"].isin(shipped["instance_digest"])], DATA)
     pairs = found.merge(shipped, on=DATA, suffixes=("", "_known")).sort_values("vehicles_known", kind="stable")
     fits = pairs["vehicles_known"] <= pairs["vehicles"]
     # Each point is held against the shortest known tour within its fleet, or has a smaller fleet than any known.
     pairs = pairs.assign(known=pairs["known"].where(fits, np.inf), refutes=pairs["proved"] & fits)
     pairs = pairs.sort_values("known", kind="stable").drop_duplicates([*DATA, "vehicles"])
-    beats = pairs["distance"] < pairs["known"] * (1 - PROOF_TOLERANCE)
+    beats = pairs["distance"] + pairs["precision"] < pairs["known"] * (1 - PROOF_TOLERANCE)
     return pairs[beats].sort_values(["customers", "instance", "vehicles"])
 
 

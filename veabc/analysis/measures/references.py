@@ -5,11 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.measures.tours import DATA
+from veabc.analysis.measures.same_problem import DATA
 from veabc.errors import InputError, unknown
 from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_figures
 
 AUTO, BEST_FOUND, OWN = "auto", "best-found", "own figures"
+
+
+def with_shared_figures(planned: pd.DataFrame) -> pd.DataFrame:
+    """What any experiment knows of a problem holds for all, so that their order cannot choose the reference."""
+    own = ["own_best_distance", "own_best_vehicles"]
+    best = planned.sort_values(own).drop_duplicates(DATA).set_index(DATA)[own]
+    best["benchmark"] = planned.groupby(DATA)["benchmark"].first()
+    return planned.drop(columns=best.columns).join(best, on=DATA)[planned.columns]
 
 
 def references_for(trials: pd.DataFrame, points: pd.DataFrame, choice: str) -> pd.DataFrame:

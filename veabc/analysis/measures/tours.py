@@ -6,9 +6,6 @@ import moocore
 import numpy as np
 import pandas as pd
 
-INSTANCE = ["customers", "instance", "instance_digest"]
-# Fronts are comparable where these two columns agree.
-DATA = ["instance_digest", "rounding"]
 EQUAL_WITHIN_PERCENT = 0.025
 # Objectives are divided by the reference solution's, so a front of that solution alone has a hypervolume of 1.
 HYPERVOLUME_CORNER = (2.0, 2.0)
@@ -38,10 +35,11 @@ def scored(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
     return trials
 
 
-def with_unsolved_as_worst(trials: pd.DataFrame) -> pd.DataFrame:
+def with_unsolved_as_worst(trials: pd.DataFrame, gaps: Sequence[str] = ("gap",)) -> pd.DataFrame:
     """Adds `unsolved`, and gives those trials the figures of UNSOLVED_NOTE, so that giving up never helps a mean."""
     unsolved = trials["distance"].isna()
-    worst = {"gap": max(UNSOLVED_GAP, trials["gap"].max()), "vehicles": trials["customers"], "hypervolume": 0.0}
+    worst = {name: max(UNSOLVED_GAP, trials[name].max()) for name in gaps}
+    worst |= {"vehicles": trials["customers"], "hypervolume": 0.0}
     return trials.assign(
         unsolved=unsolved, **{name: trials[name].mask(unsolved, value) for name, value in worst.items()}
     )
@@ -58,6 +56,16 @@ def undominated(points: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     groups = points.groupby(list(by), sort=False).ngroup().to_numpy()
     shortest_before = points["distance"].groupby(groups).cummin().groupby(groups).shift()
     return points[~(points["distance"] >= shortest_before)]
+
+
+def ends_of_fronts(points: pd.DataFrame) -> pd.DataFrame:
+    """By trial, the distance of the point with the fewest vehicles, and the vehicles of the shortest."""
+    return pd.DataFrame(
+        {
+            f"its_{other}": points.sort_values([first, other]).groupby("trial_id")[other].first()
+            for first, other in (("vehicles", "distance"), ("distance", "vehicles"))
+        }
+    )
 
 
 def _hypervolumes(trials: pd.DataFrame, points: pd.DataFrame) -> np.ndarray:

@@ -13,7 +13,7 @@ _INTERVALS = "with 95% bootstrap intervals over instances"
 
 
 def sweep_plots(comparison: pd.DataFrame, places: Mapping[str, Mapping[str, Any]]) -> Iterator[Plot]:
-    if comparison.empty:
+    if comparison.empty or (comparison := comparison.dropna(subset="gap")).empty:
         return
     grid = pd.DataFrame(
         [places.get(setting, {}) for setting in comparison["setting"]], index=comparison.index, dtype=object
@@ -28,11 +28,11 @@ def sweep_plots(comparison: pd.DataFrame, places: Mapping[str, Mapping[str, Any]
 
 
 def _curves(comparison: pd.DataFrame, parameter: str) -> Plot:
-    sizes = list(comparison.groupby("size", sort=False))
-    figure, axes = panels(3 * len(sizes), height=1.6, columns=len(sizes), sharex=True)
+    contests = list(comparison.groupby("contest", sort=False))
+    figure, axes = panels(3 * len(contests), height=1.6, columns=len(contests), sharex=True)
     values = np.unique(comparison["value"])
-    for column, (size, rows) in enumerate(sizes):
-        rows, (gap, volume, time) = rows.sort_values("value"), axes[column :: len(sizes)]
+    for column, (contest, rows) in enumerate(contests):
+        rows, (gap, volume, time) = rows.sort_values("value"), axes[column :: len(contests)]
         gap.fill_between(rows["value"], rows["gap_low"], rows["gap_high"], color=COLOURS[0], alpha=0.2, linewidth=0)
         for panel, measure, label in (
             (gap, "gap", "mean gap (%)"),
@@ -41,7 +41,7 @@ def _curves(comparison: pd.DataFrame, parameter: str) -> Plot:
         ):
             panel.plot(rows["value"], rows[measure], "o-", color=COLOURS[0])
             panel.set_ylabel("" if column else label)
-        gap.set_title(f"{size} customers")
+        gap.set_title(contest)
         time.set(xlabel=parameter, ylim=(0, 1.1 * rows["seconds"].fillna(0).max() or 1))
         if values[0] > 0 and values[-1] / values[0] >= 8:
             time.set_xscale("log")
@@ -52,15 +52,15 @@ def _curves(comparison: pd.DataFrame, parameter: str) -> Plot:
 
 
 def _heat_map(comparison: pd.DataFrame, row_axis: str, column_axis: str) -> Plot:
-    sizes = list(comparison.groupby("size", sort=False))
-    figure, axes = panels(len(sizes))
-    for panel, (size, rows) in zip(axes, sizes, strict=True):
+    contests = list(comparison.groupby("contest", sort=False))
+    figure, axes = panels(len(contests))
+    for panel, (contest, rows) in zip(axes, contests, strict=True):
         gaps = rows.pivot_table("gap", "row", "column", sort=False)
         image = panel.imshow(gaps, cmap="Blues", origin="lower", aspect="auto")
         for set_ticks, labels in ((panel.set_xticks, gaps.columns), (panel.set_yticks, gaps.index)):
             step = 1 + len(labels) // 8
             set_ticks(range(0, len(labels), step), labels[::step])
-        panel.set(title=f"{size} customers", xlabel=column_axis, ylabel=row_axis)
+        panel.set(title=contest, xlabel=column_axis, ylabel=row_axis)
         if max(gaps.shape) > 6:
             figure.colorbar(image, label="mean gap (%)")
             continue
@@ -73,13 +73,13 @@ def _heat_map(comparison: pd.DataFrame, row_axis: str, column_axis: str) -> Plot
 def _rows(comparison: pd.DataFrame) -> Plot:
     best = set(comparison.groupby("setting")["gap"].mean().nsmallest(MOST_ROWS).index)
     settings = [setting for setting in comparison["setting"].unique() if setting in best]
-    sizes = list(comparison[comparison["setting"].isin(best)].groupby("size", sort=False))
-    figure, axes = panels(len(sizes), height=0.6 + 0.2 * len(settings), columns=4, sharey=True)
-    for panel, (size, rows) in zip(axes, sizes, strict=True):
+    contests = list(comparison[comparison["setting"].isin(best)].groupby("contest", sort=False))
+    figure, axes = panels(len(contests), height=0.6 + 0.2 * len(settings), columns=4, sharey=True)
+    for panel, (contest, rows) in zip(axes, contests, strict=True):
         heights = [-settings.index(setting) for setting in rows["setting"]]
         panel.hlines(heights, rows["gap_low"], rows["gap_high"], color=COLOURS[0])
         panel.scatter(rows["gap"], heights, s=16, zorder=3, color=[COLOURS[is_best] for is_best in rows["is_best"]])
         panel.set_yticks(-np.arange(len(settings)), settings)
-        panel.set(title=f"{size} customers", xlabel="mean gap (%)", ylim=(0.5 - len(settings), 0.5))
+        panel.set(title=contest, xlabel="mean gap (%)", ylim=(0.5 - len(settings), 0.5))
     cut = f" Only the best {MOST_ROWS} settings are shown." * (comparison["setting"].nunique() > MOST_ROWS)
     return Plot("sweep", f"The mean gap of the shortest tour, {_INTERVALS}; the best is orange.{cut}", figure)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from veabc.analysis.comparison import Verdict
 from veabc.analysis.tables.comparisons import caveat, p_value
 from veabc.analysis.tables.table import number
+from veabc.analysis.verdicts import Verdict
 from veabc.wording import listed
 
 _MEASURES = {"hypervolume_ratio": ("a hypervolume ratio", 4, ""), "gap": ("a mean gap", 3, "%")}
@@ -21,27 +21,35 @@ _AGAINST_RIVALS = {
 
 
 class Answer(NamedTuple):
-    """For one size. `verdict` follows the setting's name, and `evidence` is whole sentences."""
+    """For one contest. `verdict` follows the names of the leading `settings`, and `evidence` is whole sentences."""
 
-    size: str
-    setting: str
+    contest: str
+    settings: str
     verdict: str
     evidence: str
 
 
 def answers(comparison: pd.DataFrame, measure: str) -> Iterator[Answer]:
-    for size, rows in comparison.groupby("size", sort=False) if len(comparison) else ():
+    for contest, rows in comparison.groupby("contest", sort=False) if len(comparison) else ():
         (leader,) = rows[rows["is_baseline"]].itertuples()
-        rivals = rows[~rows["is_baseline"]]
-        if rivals.empty:
-            verdict = "has"
-        elif not leader.is_best:
-            verdict = "leads but is not called the best, as it overran, found nothing or was beaten. It has"
-        elif (rivals["verdict"] == Verdict.WORSE).all():
-            verdict = "is the best, with"
-        else:
-            verdict = "leads, but not surely, with"
-        yield Answer(size, leader.setting, f"{verdict} {_score(leader, measure)}.", " ".join(_tests(rivals, measure)))
+        if leader.verdict == Verdict.NOT_COMPARABLE:
+            yield Answer(contest, leader.setting, "is not comparable: no other setting solved the same problems.", "")
+            continue
+        leads = rows["is_baseline"] | rows["verdict"].isin([Verdict.TIED, Verdict.TIED_FOR_BEST])
+        verdict = f"{_standing(leader, rows[~leads], is_tied=leads.sum() > 1)} {_score(leader, measure)}."
+        names = [f"{row.setting}{' (overran)' * (row.overran and leads.sum() > 1)}" for row in rows[leads].itertuples()]
+        yield Answer(contest, listed(names, " and "), verdict, " ".join(_tests(rows[~leads], measure, leads.sum() > 1)))
+
+
+def _standing(leader: Any, rivals: pd.DataFrame, is_tied: bool) -> str:
+    is_sure = leader.is_best and (rivals["verdict"] == Verdict.WORSE).all()
+    if is_tied:
+        return "tie for best, with" if is_sure else "tie, with"
+    if rivals.empty:
+        return "has"
+    if not leader.is_best:
+        return "leads but is not called the best, as it overran, found nothing or was beaten. It has"
+    return "is the best, with" if is_sure else "leads, but not surely, with"
 
 
 def _score(row: Any, measure: str) -> str:
@@ -53,7 +61,7 @@ def _score(row: Any, measure: str) -> str:
     return f"{name} of {number(mean, digits)}{unit} over {row.instances} instances ({interval})"
 
 
-def _tests(rivals: pd.DataFrame, measure: str) -> Iterator[str]:
+def _tests(rivals: pd.DataFrame, measure: str, is_tied: bool) -> Iterator[str]:
     for opening, verdicts in _AGAINST_RIVALS.items():
         names = [
             f"{row.setting} ({'p < 0.001' if p < 0.001 else f'p = {p_value(p)}'}{caveat(row, 'that one ')})"
@@ -61,4 +69,4 @@ def _tests(rivals: pd.DataFrame, measure: str) -> Iterator[str]:
             for p in [getattr(row, f"{measure}_p")]
         ]
         if names:
-            yield f"{opening} {listed(names)}."
+            yield f"{opening.replace('It ', 'Each ') if is_tied else opening} {listed(names)}."

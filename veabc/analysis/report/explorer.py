@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from veabc.analysis.measures.tours import DATA, undominated
+from veabc.analysis.measures.same_problem import DATA, PROBLEM
+from veabc.analysis.measures.tours import undominated
 from veabc.analysis.plots.routes import names_on_map
 from veabc.analysis.results import Results, points_of
 from veabc.store.instances import StoredInstances
@@ -19,8 +20,6 @@ MOST_ROUTE_BYTES = 3_500_000
 MOST_POINTS = 60_000
 MAP_SIDE = 1000
 
-_SUBJECT = ["customers", "instance", *DATA]
-
 
 def explorer_data(results: Results, trials: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
     """A point is [setting, seed, vehicles, distance, tour], where the tour indexes the instance's list, or is -1.
@@ -29,11 +28,11 @@ def explorer_data(results: Results, trials: pd.DataFrame, settings: Sequence[str
     """
     points = _points_that_fit(trials, points_of(results))
     routes = _stored_tours(results, points[points["has_tour"]])
-    stored, own_points = StoredInstances(results.folder), dict(list(points.groupby(_SUBJECT)))
-    references = dict(list(results.reference_fronts.groupby(_SUBJECT)))
+    stored, own_points = StoredInstances(results.folder), dict(list(points.groupby(PROBLEM)))
+    references = dict(list(results.reference_fronts.groupby(PROBLEM)))
     several_roundings = trials["rounding"].nunique() > 1
     instances = []
-    for key, own in trials.groupby(_SUBJECT):
+    for key, own in trials.groupby(PROBLEM):
         first, rows = own.iloc[0], []
         tours: dict[str, int] = {}
         for point in own_points[key].itertuples() if key in own_points else ():
@@ -62,8 +61,8 @@ def explorer_data(results: Results, trials: pd.DataFrame, settings: Sequence[str
 def _points_that_fit(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
     """Where not all can be kept, the best of each setting's seeds come first, and then the lower seeds."""
     points = points.assign(position=points.groupby("trial_id").cumcount())
-    points = trials[["trial_id", "setting", "seed", *_SUBJECT]].merge(points, on="trial_id")
-    points["is_behind"] = ~points.index.isin(undominated(points, [*_SUBJECT, "setting"]).index)
+    points = trials[["trial_id", "setting", "seed", *PROBLEM]].merge(points, on="trial_id")
+    points["is_behind"] = ~points.index.isin(undominated(points, [*PROBLEM, "setting"]).index)
     points = points.sort_values(["is_behind", "seed"], kind="stable").head(MOST_POINTS)
     size = (points["customers"] + points["vehicles"]) * points["customers"].map(_stop_bytes)
     return points.assign(has_tour=size.cumsum() <= MOST_ROUTE_BYTES).sort_index()

@@ -13,7 +13,8 @@ import matplotlib
 import pandas as pd
 
 from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
-from veabc.analysis.measures.tours import INSTANCE, with_unsolved_as_worst
+from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.measures.tours import with_unsolved_as_worst
 from veabc.analysis.plots.convergence import convergence_plots
 from veabc.analysis.plots.fronts import front_plots
 from veabc.analysis.plots.operators import operator_plots
@@ -22,7 +23,7 @@ from veabc.analysis.plots.style import COLOURS, STYLE, Plot, panels
 from veabc.analysis.plots.sweep import sweep_plots
 from veabc.analysis.report.answer import answers
 from veabc.analysis.report.explorer import explorer_data
-from veabc.analysis.results import Results, front_of, points_of
+from veabc.analysis.results import Results, fronts_of, points_of
 from veabc.analysis.tables.fronts import fronts_table
 from veabc.analysis.tables.notes import cautions, coverage_notes, name_trial
 from veabc.analysis.tables.parts import COMPARISONS, PARTS, build_tables, has_several_settings
@@ -103,7 +104,7 @@ def _plots(results: Results, comparison: pd.DataFrame, featured: pd.DataFrame, s
         return
     yield from sweep_plots(comparison, results.experiment.settings if results.experiment else {})
     yield from convergence_plots(featured, results.traces, settings)
-    yield from front_plots(featured.drop_duplicates(["setting", *INSTANCE]), points_of(results), settings)
+    yield from front_plots(featured.drop_duplicates(["setting", *PROBLEM]), points_of(results), settings)
     yield from operator_plots(featured, results.operators)
     yield from _route_plots(results, featured)
 
@@ -111,12 +112,12 @@ def _plots(results: Results, comparison: pd.DataFrame, featured: pd.DataFrame, s
 def _route_plots(results: Results, trials: pd.DataFrame) -> Iterator[Plot]:
     """Of the benchmarks, the last of the largest instances in each family."""
     trials = trials[trials["checked"]].dropna(subset="distance").sort_values("distance", kind="stable")
-    trials = trials.drop_duplicates(INSTANCE).sort_values(INSTANCE)
+    trials = trials.drop_duplicates(PROBLEM).sort_values(PROBLEM)
     kinds = trials["benchmark"].map(family_of).where(trials["benchmark"].notna(), trials["instance"])
     stored, maps = StoredInstances(results.folder), []
-    for index, trial in trials[~kinds.duplicated(keep="last")].tail(MOST_PRINTED_MAPS).iterrows():
-        if (instance := stored.of_trial(trial)) and instance.coordinates is not None:
-            point = min(front_of(results, trials.loc[[index]]), key=lambda point: point.distance)
+    for own, front in fronts_of(results, trials[~kinds.duplicated(keep="last")].tail(MOST_PRINTED_MAPS)):
+        if (instance := stored.of_trial(own.iloc[0])) and instance.coordinates is not None:
+            point = min(front, key=lambda point: point.distance)
             title = f"{instance.name}.{instance.customers}: {point.vehicles} / {point.distance:.1f}"
             maps.append((instance, point.routes, title))
     if maps:

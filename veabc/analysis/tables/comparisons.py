@@ -1,14 +1,14 @@
-"""What the two comparisons of settings share: one on shortest tours, and one on whole fronts."""
+"""What the comparisons of settings share: on shortest tours, on smallest fleets and on whole fronts."""
 
 import math
 from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.comparison import Verdict
 from veabc.analysis.measures.tours import UNSOLVED_NOTE
 from veabc.analysis.statistics import SIGNIFICANCE
-from veabc.analysis.tables.table import Best, Heading, count, number
+from veabc.analysis.tables.table import Heading, bold_if, count, number
+from veabc.analysis.verdicts import Verdict
 
 FRONT_MEASURES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
 HEADINGS = {
@@ -17,13 +17,14 @@ HEADINGS = {
     "against the best": Heading("verdict", "against the best"),
 }
 COVERAGE_NOTE = (
-    "Each row covers the n instances that every setting of its size has tried. Intervals are 95% bootstraps of the "
-    "mean over instances."
+    "Each row covers the n instances that all the settings it is ranked with have tried. Intervals are 95% "
+    "bootstraps of the mean over instances."
 )
 
 
 def opening_cells(row: Any) -> dict[str, str]:
-    return {"customers": row.size, "setting": bold_if_best(row, row.setting), "n": str(row.instances)}
+    labels = {"customers": row.size, "problem": row.problem, "setting": bold_if(row.is_best, row.setting)}
+    return labels | {"n": str(row.instances)}
 
 
 def effort_cells(row: Any, comparison: pd.DataFrame) -> dict[str, str]:
@@ -49,10 +50,6 @@ def caveat(row: Any, subject: str = "") -> str:
     facts = [f"is better on {FRONT_MEASURES[measure]}" for measure in row.better_on] + ["overran"] * row.overran
     joint = "and" if row.verdict == Verdict.WORSE and not row.better_on else "but"
     return f", {joint} {subject}{' and '.join(facts)}" if facts else ""
-
-
-def bold_if_best(row: Any, cell: str) -> str:
-    return Best(cell) if row.is_best else cell
 
 
 def p_value(p: float) -> str:

@@ -41,7 +41,7 @@ def counts_table(data: TableData) -> Table:
         [note],
         headings={f"{unit} t{t}": Heading(word, group) for unit, group in _UNITS.items() for t, word in _TOURS.items()},
         wording={f"Opt_v {sign} Best_v": word for sign, word in _FLEETS.items()},
-        labels=("customers", "setting", "vehicles"),
+        labels=("customers", "rounding", "setting", "vehicles"),
     )
 
 

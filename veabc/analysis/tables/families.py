@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from veabc.analysis.fairness import shared_by_all
-from veabc.analysis.measures.tours import DATA, INSTANCE, undominated
-from veabc.analysis.results import points_of, tried
+from veabc.analysis.fairness import Entry, contests, winners
+from veabc.analysis.measures.same_problem import DATA, PROBLEM
+from veabc.analysis.measures.tours import undominated
+from veabc.analysis.results import points_of
 from veabc.analysis.tables.notes import reference_front_notes
-from veabc.analysis.tables.table import Best, Heading, Table, number
+from veabc.analysis.tables.table import Heading, Table, bold_if, number
 from veabc.analysis.tables.table_data import TableData
 from veabc.problem.benchmarks.catalogue import family_of
 
@@ -21,16 +22,14 @@ _TOTAL = "total"
 def families_table(data: TableData) -> Table:
     references = data.results.reference_fronts.drop_duplicates([*DATA, *_FIGURES])
     rows = []
-    for size, of_size in tried(data.results).groupby("size_group", sort=False):
-        if (trials := shared_by_all(of_size)).empty:
-            continue
-        trials = trials[["trial_id", "setting", "benchmark", "rounding", *INSTANCE]]
+    for size, problem, trials in contests(data.tried, data.best_of_seeds):
+        trials = trials[["trial_id", "setting", "benchmark", "precision", "may_win", *PROBLEM]]
         trials = trials.assign(family=trials["benchmark"].map(family_of))
         for end, order in _ENDS.items():
             found = _at_end(trials, points_of(data.results), order, data.best_of_seeds)
             best = references.sort_values(order).drop_duplicates(DATA)[[*DATA, *_FIGURES]]
-            known = trials.drop_duplicates(INSTANCE).merge(best, on=DATA, how="left")
-            labels = {"customers": size, "end": end}
+            known = trials.drop_duplicates(PROBLEM).merge(best, on=DATA, how="left")
+            labels = {"customers": size, "problem": problem, "end": end}
             rows += [labels | row for row in _rows(data, known, found, order)]
     headings = {f"reference {figure}": Heading(figure, "reference") for figure in _FIGURES}
     headings |= {f"{setting}: {figure}": Heading(figure, setting) for setting in data.settings for figure in _FIGURES}
@@ -41,17 +40,17 @@ def families_table(data: TableData) -> Table:
     )
     notes = [note, *reference_front_notes(data.results)]
     title = "Vehicles and distance by family, at both ends of the front"
-    return Table("families", title, rows, notes, headings, labels=("customers", "end", "family", "n"))
+    return Table("families", title, rows, notes, headings, labels=("customers", "problem", "end", "family", "n"))
 
 
 def _at_end(trials: pd.DataFrame, points: pd.DataFrame, order: list[str], best_of_seeds: bool) -> pd.DataFrame:
     """A row for each setting and instance, which is blank if a solution is lacking."""
     ends = undominated(points, ["trial_id"]).sort_values(order).drop_duplicates("trial_id")
     found = trials.merge(ends[["trial_id", *_FIGURES]], on="trial_id", how="left")
-    keys = ["setting", "family", *INSTANCE]
+    keys = ["setting", "family", *PROBLEM]
     if best_of_seeds:
         return found.sort_values(order).drop_duplicates(keys)
-    means = found.groupby(keys)[_FIGURES].mean()
+    means = found.groupby(keys)[[*_FIGURES, "precision", "may_win"]].mean()
     return means.mask(found["distance"].isna().groupby([found[key] for key in keys]).any(), axis=0).reset_index()
 
 
@@ -59,19 +58,24 @@ def _rows(data: TableData, known: pd.DataFrame, found: pd.DataFrame, order: list
     for family in [*sorted(known["family"].unique()), _TOTAL]:
         reference, own = (rows if family == _TOTAL else rows[rows["family"] == family] for rows in (known, found))
         divisor = 1 if family == _TOTAL else len(reference)
-        figures = {setting: _figures(rows, divisor) for setting, rows in own.groupby("setting")}
-        ranks = {
-            setting: [float(cells[name]) for name in order]
-            for setting, cells in figures.items()
-            if len(figures) > 1 and cells["distance"] and data.kept_to_time({"setting": setting})
-        }
         row = {"family": family, "n": str(len(reference))}
-        row |= {f"reference {name}": cell for name, cell in _figures(reference, divisor).items()}
-        for setting in data.settings:
-            kind = Best if setting in ranks and ranks[setting] == min(ranks.values()) else str
-            row |= {f"{setting}: {name}": kind(figures.get(setting, {}).get(name, "")) for name in _FIGURES}
+        row |= {f"reference {name}": number(_sum(reference, name, divisor), 2) for name in _FIGURES}
+        row |= {f"{setting}: {name}": "" for setting in data.settings for name in _FIGURES}
+        by_setting = dict(list(own.groupby("setting")))
+        entries = [
+            Entry(
+                family,
+                _sum(rows, "distance", divisor),
+                _sum(rows, "precision", divisor),
+                rows["may_win"].all(),
+                ahead=_sum(rows, "vehicles", divisor) * (order[0] == "vehicles"),
+            )
+            for rows in by_setting.values()
+        ]
+        for (setting, rows), wins in zip(by_setting.items(), winners(entries, 2), strict=True):
+            row |= {f"{setting}: {name}": bold_if(wins, number(_sum(rows, name, divisor), 2)) for name in _FIGURES}
         yield row
 
 
-def _figures(rows: pd.DataFrame, divisor: int) -> dict[str, str]:
-    return {name: number(rows[name].sum(skipna=False) / divisor, 2) for name in _FIGURES}
+def _sum(rows: pd.DataFrame, column: str, divisor: int) -> float:
+    return rows[column].sum(skipna=False) / divisor

@@ -9,7 +9,8 @@ from veabc.analysis.results import Results
 from veabc.analysis.tables import comparisons
 from veabc.analysis.tables.comparisons import FRONT_MEASURES
 from veabc.analysis.tables.notes import reference_front_notes
-from veabc.analysis.tables.table import Heading, Table, count, number
+from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
+from veabc.analysis.verdicts import Verdict
 
 _HEADINGS = comparisons.HEADINGS | {
     "points reached": Heading("reached", "points"),
@@ -26,9 +27,9 @@ def fronts_table(comparison: pd.DataFrame, results: Results) -> Table:
     rows = [
         comparisons.opening_cells(row)
         | _cells_of(row, "hypervolume_ratio")
-        | {"hypervolume ratio": comparisons.bold_if_best(row, number(row.hypervolume_ratio, _DIGITS))}
+        | {"hypervolume ratio": bold_if(row.is_best, number(row.hypervolume_ratio, _DIGITS))}
         | comparisons.verdict_cells(row, row.hypervolume_ratio_p)
-        | ({"against the best": ""} if comparison["is_baseline"].all() else {})
+        | ({"against the best": ""} if (comparison["verdict"] == Verdict.BASELINE).all() else {})
         | _cells_of(row, "igd_plus")
         | {"IGD+ p": comparisons.p_value(row.igd_plus_p)}
         | _cells_of(row, "epsilon")

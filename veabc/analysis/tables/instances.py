@@ -1,9 +1,10 @@
 """Each instance beside its reference solution."""
 
+from veabc.analysis.fairness import Entry, winners
 from veabc.analysis.measures.references import OWN
-from veabc.analysis.measures.tours import INSTANCE
-from veabc.analysis.tables.table import Heading, Table, count, lowest_in_bold, number
-from veabc.analysis.tables.table_data import TableData, ends_of_fronts
+from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
+from veabc.analysis.tables.table_data import TableData
 
 _AVERAGED = ("best_vehicles", "best_distance", "vehicles", "its_distance", "its_vehicles", "distance", "gap", "seconds")
 _HEADINGS = {
@@ -18,7 +19,7 @@ _HEADINGS = {
 
 
 def instances_table(data: TableData) -> Table:
-    trials = data.trials.join(ends_of_fronts(data.points), on="trial_id")
+    trials = data.trials.copy()
     borrowed = (trials["reference"] == OWN) & trials["instance_digest"].isin(data.own_figures_without_vehicles)
     trials["best_vehicles"] = trials["best_vehicles"].mask(borrowed)
     trials[["vehicles", "gap"]] = trials[["vehicles", "gap"]].mask(trials["unsolved"], axis=0)
@@ -29,21 +30,24 @@ def instances_table(data: TableData) -> Table:
     }
     listing = (
         trials.assign(**flags)
-        .groupby([*INSTANCE, "setting"], sort=False)
+        .groupby([*PROBLEM, "setting"], sort=False)
         .agg(
             **{name: (name, "mean") for name in _AVERAGED},
             **{flag: (flag, "any") for flag in flags},
             seeds=("seed", "size"),
             unsolved=("unsolved", "sum"),
             reference=("reference", "first"),
+            precision=("precision", "max"),
+            may_win=("may_win", "all"),
         )
+        .sort_values(PROBLEM, kind="stable")
     )
     several_references = listing["reference"].nunique() > 1
     rows = [
         {
             "customers": str(row["customers"]),
             "instance": row["instance"],
-            "setting": row["setting"] if data.labelled else "",
+            **data.labels(row["rounding"], row["setting"]),
             "Best_v": count(row["best_vehicles"]),
             "Best_t": number(row["best_distance"], 2),
             "Opt_v": count(row["vehicles"]),
@@ -57,10 +61,17 @@ def instances_table(data: TableData) -> Table:
             "reference": row["reference"] if several_references and isinstance(row["reference"], str) else "",
             "flag": ", ".join(flag for flag in flags if row[flag]),
         }
-        for row in listing.reset_index().sort_values(INSTANCE, kind="stable").to_dict("records")
+        for row in listing.reset_index().to_dict("records")
     ]
-    for name in ("Opt_v", "Opt_t"):
-        lowest_in_bold(rows, name, ["customers", "instance"], data.kept_to_time)
+    # A mean over the seeds that found something would reward giving up.
+    problems, may_win = listing.index.droplevel("setting"), listing["may_win"] & (listing["unsolved"] == 0)
+    for name, figure, precision in (
+        ("Opt_v", "vehicles", 0 * listing["precision"]),
+        ("Opt_t", "distance", listing["precision"]),
+    ):
+        entries = list(map(Entry, problems, listing[figure], precision, may_win))
+        for row, wins in zip(rows, winners(entries, 2), strict=True):
+            row[name] = bold_if(wins, row[name])
     note = (
         "Best_v and Best_t are the vehicles and tour of the reference solution. Opt_v is the fewest vehicles found, "
         "and Opt_t the shortest tour found. These are the two ends of the front, so Opt_v and Opt_t together are often "

@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.fairness import unequal_terms
+from veabc.analysis.fairness import on_shared_seeds
 from veabc.analysis.measures.reference_fronts import SHIPPED, new_records
 from veabc.analysis.measures.references import describe_reference
+from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
-from veabc.analysis.measures.tours import DATA, INSTANCE
-from veabc.analysis.results import Results, points_of
-from veabc.wording import MOST_NAMED, counted, listed
+from veabc.analysis.results import Results, points_of, tried
+from veabc.analysis.unequal_terms import unequal_terms
+from veabc.wording import LOG_MARK, MOST_NAMED, counted, listed
 
 
 def coverage_notes(results: Results, best_of_seeds: bool = False) -> list[str]:
@@ -22,8 +23,8 @@ def coverage_notes(results: Results, best_of_seeds: bool = False) -> list[str]:
     else:
         notes = [f"No experiment lists these {len(trials)} trials, so none can be known to be missing."]
     if len(trials):
-        notes[0] += f" Rounding: {', '.join(sorted(trials['rounding'].unique()))}. {_seeds(trials, best_of_seeds)}"
-    instances = trials.drop_duplicates([*INSTANCE, "rounding"])
+        notes[0] += f" Rounding: {', '.join(sorted(trials['rounding'].unique()))}. {_seeds(results, best_of_seeds)}"
+    instances = trials.drop_duplicates(PROBLEM)
     for reference, covered in instances["reference"].value_counts().sort_index().items():
         share = f"{covered} of {counted(len(instances), 'instance')}"
         notes.append(f"Reference for {share}: {describe_reference(reference)}.")
@@ -51,7 +52,9 @@ def cautions(results: Results) -> list[str]:
             f"Front points with more vehicles than their instance has: {flagged}. They are counted, and flagged."
         )
     if len(unsolved := trials[trials["distance"].isna()]):
-        notes.append(f"Trials that found no solution ({len(unsolved)}): {name_trials(unsolved)}.")
+        notes.append(
+            f"Trials that found no solution ({len(unsolved)}): {name_trials(unsolved)}.{_why(results, unsolved)}"
+        )
     if not trials["checked"].all():
         notes.append("Settings marked unchecked are figures without routes, which nothing here has verified.")
     return [*notes, *_flag_notes(trials), *unequal_terms(trials), *record_notes(results)]
@@ -103,6 +106,16 @@ def record_notes(results: Results) -> list[str]:
     return notes
 
 
+def _why(results: Results, unsolved: pd.DataFrame) -> str:
+    """The last that veabc noted in each of their logs."""
+    logs = results.logs.loc[results.logs["trial_id"].isin(unsolved["trial_id"]), "log"]
+    if len(reasons := logs.str.findall(rf"{LOG_MARK}(.{{1,200}})").str[-1].dropna().unique()):
+        return f" Why: {listed(reasons, ' Or: ', most=3)}"
+    if len(logs):
+        return " Their logs may say why: see `veabc status --log`."
+    return " Their solver ended without giving one, and may need more time." * (not unsolved["imported"].all())
+
+
 def _flag_notes(trials: pd.DataFrame) -> Iterator[str]:
     for flag, meaning in FLAGS.items():
         counts = trials.loc[trials["timing_flag"] == flag, "setting"].value_counts(sort=False)
@@ -111,13 +124,19 @@ def _flag_notes(trials: pd.DataFrame) -> Iterator[str]:
             yield f'Flagged "{flag}", as they {meaning}: trials of {listed(names)}.'
 
 
-def _seeds(trials: pd.DataFrame, best_of_seeds: bool) -> str:
-    seeds = sorted(trials.loc[~trials["imported"], "seed"].unique())
-    if len(seeds) < 2:
-        return f"One seed: {seeds[0]}." if seeds else "Imported."
+def _seeds(results: Results, best_of_seeds: bool) -> str:
+    trials = on_shared_seeds(tried(results), best_of_seeds) if best_of_seeds else results.trials
+    ran = trials[~trials["imported"]]
+    if ran.empty:
+        return "Imported."
+    counts = ran.groupby(["setting", *PROBLEM]).size()
+    seeds = " to ".join(map(str, sorted({counts.min(), counts.max()})))
+    spared = " Seeds that not every setting has are left out." * (len(trials) < len(results.trials))
+    if counts.max() == 1:
+        return f"One seed: {listed(sorted(ran['seed'].unique()), ' or ')}.{spared}"
     if best_of_seeds:
-        return f"The {len(seeds)} seeds of an instance are combined into one front, their best; times are their sum."
+        return f"The {seeds} seeds of an instance are combined into one front, their best; times are their sum.{spared}"
     return (
-        f"Unless its table says otherwise, a figure is the mean over the {len(seeds)} seeds of each instance, so a "
+        f"Unless its table says otherwise, a figure is the mean over the {seeds} seeds of each instance, so a "
         "count may be a fraction."
     )

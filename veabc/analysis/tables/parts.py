@@ -16,7 +16,9 @@ from veabc.analysis.tables.summary import summary_table
 from veabc.analysis.tables.table import Table
 from veabc.analysis.tables.table_data import TableData
 
-COMPARISONS = ("sweep", "fronts")
+COMPARISONS = ("sweep", "fleets", "fronts")
+# One is long, and the other answers a question that not every study asks.
+ON_REQUEST = ("points", "fleets")
 _LISTINGS = {
     "counts": counts_table,
     "summary": summary_table,
@@ -44,12 +46,15 @@ def build_tables(results: Results, parts: Sequence[str], best_of_seeds: bool = F
     tables = []
     if not set(parts).isdisjoint(COMPARISONS):
         # scipy takes most of a second to import, and only these tables need it.
-        from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
+        from veabc.analysis.comparison import ON_FLEETS, ON_FRONTS, ON_TOURS, compare_settings
+        from veabc.analysis.tables.fleets import fleets_table
         from veabc.analysis.tables.fronts import fronts_table
         from veabc.analysis.tables.sweep import sweep_table
 
         if "sweep" in parts:
             tables.append(sweep_table(compare_settings(results, ON_TOURS)))
+        if "fleets" in parts:
+            tables.append(fleets_table(compare_settings(results, ON_FLEETS)))
         if "fronts" in parts:
             tables.append(fronts_table(compare_settings(results, ON_FRONTS), results))
     if listings := [build for part, build in _LISTINGS.items() if part in parts]:
@@ -61,13 +66,13 @@ def build_tables(results: Results, parts: Sequence[str], best_of_seeds: bool = F
 def render_tables(
     results: Results, form: str = "text", parts: Sequence[str] | None = None, best_of_seeds: bool = False
 ) -> str:
-    """By default, all that apply but `points`, which is long."""
+    """By default, all that apply but those ON_REQUEST."""
     if parts is None:
         left_out = COMPARISONS if best_of_seeds else () if has_several_settings(results) else ("sweep",)
-        parts = [part for part in PARTS if part not in (*left_out, "points")]
+        parts = [part for part in PARTS if part not in (*left_out, *ON_REQUEST)]
     return FORMATS[form](build_tables(results, parts, best_of_seeds), coverage_notes(results, best_of_seeds))
 
 
 def closing_summary(results: Results) -> str:
     """What a run ends by printing."""
-    return render_tables(results, parts=COMPARISONS if has_several_settings(results) else ["counts", "summary"])
+    return render_tables(results, parts=["sweep", "fronts"] if has_several_settings(results) else ["counts", "summary"])

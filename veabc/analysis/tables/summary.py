@@ -1,8 +1,10 @@
 """The paper's summary figures for each size."""
 
+from veabc.analysis.fairness import Entry, winners
+from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import count_flags
-from veabc.analysis.measures.tours import INSTANCE, UNSOLVED_NOTE
-from veabc.analysis.tables.table import Heading, Table, count, lowest_in_bold, number
+from veabc.analysis.measures.tours import UNSOLVED_NOTE
+from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 from veabc.analysis.tables.table_data import TableData
 
 _HEADINGS = {
@@ -18,12 +20,14 @@ _HEADINGS = {
 
 
 def summary_table(data: TableData) -> Table:
-    rows, any_unsolved = [], bool(data.trials["unsolved"].any())
+    rows, entries, any_unsolved = [], [], bool(data.trials["unsolved"].any())
     for labels, paper, trials in data.groups():
         known = trials.dropna(subset="reference")
-        gaps = known.groupby(INSTANCE)["gap"].mean()
+        gaps = known.groupby(PROBLEM)["gap"].mean()
         fewer = known.loc[known["vehicles"] < known["best_vehicles"], "weight"].sum()
         has_bounds = trials["fewest_vehicles_bound"].notna().any()
+        precision = (100 * known["precision"] / known["best_distance"]).fillna(0).mean()
+        entries.append(Entry(frozenset(gaps.index), gaps.mean(), precision, trials["may_win"].all()))
         rows.append(
             labels
             | {
@@ -41,8 +45,8 @@ def summary_table(data: TableData) -> Table:
                 "paper s": paper.seconds if paper else "",
             }
         )
-    if data.labelled:
-        lowest_in_bold(rows, "mean gap %", ["customers", "instances"], data.kept_to_time)
+    for row, wins in zip(rows, winners(entries, 2), strict=True):
+        row["mean gap %"] = bold_if(wins, row["mean gap %"])
     notes = [
         'The gap is that of the shortest tour, and the worst is that of the worst instance. "Fewer vehicles" counts '
         "instances with a smaller fleet than the reference solution has."

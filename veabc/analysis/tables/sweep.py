@@ -4,7 +4,7 @@ import pandas as pd
 
 from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT, HYPERVOLUME_NOTE
 from veabc.analysis.tables import comparisons
-from veabc.analysis.tables.table import Heading, Table, count, number
+from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 
 _HEADINGS = comparisons.HEADINGS | {
     name: Heading(text, "gap %") for name, text in {"gap %": "mean", "95% low": "low", "95% high": "high"}.items()
@@ -15,7 +15,7 @@ def sweep_table(comparison: pd.DataFrame) -> Table:
     rows = [
         comparisons.opening_cells(row)
         | {
-            "gap %": comparisons.bold_if_best(row, number(row.gap, 3)),
+            "gap %": bold_if(row.is_best, number(row.gap, 3)),
             "95% low": number(row.gap_low, 3),
             "95% high": number(row.gap_high, 3),
             "reached": count(row.reached),

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -42,7 +41,7 @@ class Table:
     notes: Sequence[str] = field(default_factory=list)
     headings: Mapping[str, Heading] = field(default_factory=dict)
     wording: Mapping[str, str] = field(default_factory=dict)
-    labels: Sequence[str] = ("customers", "instance", "setting")
+    labels: Sequence[str] = ("customers", "instance", "problem", "rounding", "setting")
     for_programs: Sequence[str] = ()
 
     @property
@@ -75,16 +74,5 @@ def printable(text: str) -> str:
     return type(text)(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text))
 
 
-def lowest_in_bold(
-    rows: Sequence[dict[str, str]], name: str, among: Sequence[str], may_win: Callable[[dict[str, str]], bool]
-) -> None:
-    """Marks the lowest cell of a column, within each set of two or more rows that agree on the columns `among`."""
-    rivals = defaultdict(list)
-    for row in rows:
-        rivals[tuple(row[column] for column in among)].append(row)
-    for group in rivals.values():
-        candidates = [row for row in group if len(group) > 1 and row[name] and may_win(row)]
-        lowest = min((float(row[name]) for row in candidates), default=None)
-        for row in candidates:
-            if float(row[name]) == lowest:
-                row[name] = Best(row[name])
+def bold_if(is_best: bool, cell: str) -> str:
+    return Best(cell) if is_best else cell

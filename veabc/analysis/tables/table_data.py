@@ -1,37 +1,48 @@
 """The trials and front points that the paper's tables are made from, with the seeds combined."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
-from veabc.analysis.measures.tours import INSTANCE, undominated, with_unsolved_as_worst
-from veabc.analysis.results import Results, own_figures_without_vehicles, points_of, settings_of
+from veabc.analysis.fairness import on_shared_seeds
+from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.measures.tours import ends_of_fronts, undominated
+from veabc.analysis.results import Results, own_figures_without_vehicles, points_of, settings_of, tried
 from veabc.analysis.tables.paper_figures import PAPER, PAPERS_INSTANCES, PaperFigures
 
 
 class TableData:
-    """With `best_of_seeds`, the seeds of an instance give one joint front; otherwise each is a fraction of it."""
+    """With `best_of_seeds`, the seeds of an instance give one joint front; otherwise each is a fraction of it.
+
+    `tried` includes the trials that failed. In it and in `trials`, `may_win` is False for a setting that overran, and
+    on a problem where it failed: it is not in bold there.
+    """
 
     def __init__(self, results: Results, best_of_seeds: bool = False) -> None:
-        trials, points = results.trials.copy(), points_of(results)
-        self.labelled = trials["setting"].nunique() > 1
-        self.results, self.settings = results, settings_of(results, trials)
-        self.best_of_seeds, self._overran = best_of_seeds, set(trials.loc[trials["overran"], "setting"])
+        self.results, self.best_of_seeds, self.tried = results, best_of_seeds, tried(results)
+        overran = self.tried.groupby("setting")["overran"].transform("any")
+        self.tried["may_win"] = ~(overran | self.tried.groupby(["setting", *PROBLEM])["failed"].transform("any"))
+        trials, points = self.finished(best_of_seeds), points_of(results)
+        self.settings = settings_of(results, results.trials)
+        self.labelled, self._has_several_roundings = len(self.settings) > 1, trials["rounding"].nunique() > 1
         if best_of_seeds:
             trials, points = _joint_fronts(trials, points)
-        trials = with_unsolved_as_worst(trials)
-        trials["weight"] = 1 / trials.groupby(["setting", *INSTANCE])["seed"].transform("size")
-        self.trials, self.points = trials, points
+        self.trials = trials.assign(weight=1 / trials.groupby(["setting", *PROBLEM])["seed"].transform("size"))
+        self.points = points
         self.own_figures_without_vehicles = own_figures_without_vehicles(results)
 
-    def kept_to_time(self, row: Mapping[str, str]) -> bool:
-        """Of a row's setting. One that overran is never in bold."""
-        return row["setting"] not in self._overran
+    def finished(self, best_of_seeds: bool) -> pd.DataFrame:
+        trials = on_shared_seeds(self.tried, best_of_seeds) if best_of_seeds else self.tried
+        return trials[~trials["failed"]].astype({"proved": bool})
+
+    def labels(self, rounding: str, setting: str = "") -> dict[str, str]:
+        """Each is blank where all rows would have the same."""
+        return {"rounding": rounding * self._has_several_roundings, "setting": setting * self.labelled}
 
     def groups(self) -> Iterator[tuple[dict[str, str], PaperFigures | None, pd.DataFrame]]:
-        for (size, setting), trials in self.trials.groupby(["size_group", "setting"], sort=False):
-            labels = {"customers": size} | ({"setting": setting} if self.labelled else {})
-            yield labels, PAPER.get(size) if _is_the_papers_set(trials) else None, trials
+        for (size, *labels), trials in self.trials.groupby(["size_group", "rounding", "setting"], sort=False):
+            paper = PAPER.get(size) if _is_the_papers_set(trials) else None
+            yield {"customers": size} | self.labels(*labels), paper, trials
 
 
 def _is_the_papers_set(trials: pd.DataFrame) -> bool:
@@ -42,25 +53,17 @@ def _is_the_papers_set(trials: pd.DataFrame) -> bool:
 
 def _joint_fronts(trials: pd.DataFrame, points: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One trial for each instance and setting, with the non-dominated points and the total time of all its seeds."""
-    keys = ["setting", *INSTANCE]
+    keys = ["setting", *PROBLEM]
     joint = trials.groupby(keys, sort=False)
     trials = trials.assign(
         joint_id=joint.ngroup().astype(str),
         seconds=joint["seconds"].transform("sum"),
         proved=joint["proved"].transform("any"),
         timing_flag=joint["timing_flag"].transform("first"),
-        **{name: joint[name].transform("min") for name in ("vehicles", "distance", "gap")},
+        **{name: joint[name].transform("min") for name in ("vehicles", "distance", "gap", "unsolved")},
+        precision=joint["precision"].transform("max"),
     )
     points = undominated(trials[["trial_id", "joint_id"]].merge(points, on="trial_id"), ["joint_id"])
     points = points.assign(trial_id=points["joint_id"])
-    return trials.assign(trial_id=trials["joint_id"]).drop_duplicates(keys), points
-
-
-def ends_of_fronts(points: pd.DataFrame) -> pd.DataFrame:
-    """By trial, the distance of the point with the fewest vehicles, and the vehicles of the shortest."""
-    return pd.DataFrame(
-        {
-            f"its_{other}": points.sort_values([first, other]).groupby("trial_id")[other].first()
-            for first, other in (("vehicles", "distance"), ("distance", "vehicles"))
-        }
-    )
+    trials = trials.assign(trial_id=trials["joint_id"]).drop_duplicates(keys).set_index("trial_id")
+    return trials.assign(**ends_of_fronts(points)).reset_index(), points

@@ -1,11 +1,13 @@
 """The config edge: from overrides and YAML to checked configs."""
 
+import inspect
 import itertools
 import math
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,9 @@ from veabc.errors import InputError, unknown
 from veabc.runner.planning.config import RunConfig, checked_config
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, require_harmless
 from veabc.runner.planning.interpolation import Template, as_tree
+from veabc.runner.planning.limits import CheckedFiles, require_few_references
 from veabc.runner.planning.overrides import Overrides, as_override, read_overrides
+from veabc.solvers.loading import BUNDLED, TARGET, solver_class
 from veabc.trees import flattened
 
 _PACKAGE = Path(__file__).parents[2]
@@ -46,7 +50,7 @@ def compose_experiments(arguments: Sequence[str], config_dirs: Sequence[str | Pa
             "Give seeds and instances as lists, such as seeds=[1,2,3]."
         )
     composer = _Composer(folders, options, overrides)
-    experiments: dict[str, list[RunConfig]] = {}
+    experiments: dict[str, list[tuple[Sequence[str], RunConfig]]] = {}
     for chosen in itertools.product(*overrides.choices):
         first = composer.config(chosen)
         if first.sweep.solvers and "solver" in overrides.typed and first.solver_name not in first.sweep.solvers:
@@ -54,9 +58,39 @@ def compose_experiments(arguments: Sequence[str], config_dirs: Sequence[str | Pa
             raise InputError(
                 f"the sweep names its own solvers. To add {first.solver_name}, write sweep.solvers=[{listed}]"
             )
-        configs = [composer.config([*chosen, f"solver={solver}"]) for solver in first.sweep.solvers]
-        experiments.setdefault(first.experiment_key, []).extend(configs or [first])
-    return list(experiments.values())
+        each = [[*chosen, f"solver={solver}"] for solver in first.sweep.solvers]
+        composed = [(own, composer.config(own)) for own in each]
+        experiments.setdefault(first.experiment_key, []).extend(composed or [(chosen, first)])
+    return [list(_with_own_keys(composed, composer, overrides)) for composed in experiments.values()]
+
+
+def _with_own_keys(
+    composed: Sequence[tuple[Sequence[str], RunConfig]], composer: "_Composer", overrides: Overrides
+) -> Iterator[RunConfig]:
+    """Among several solvers, a key of the command line goes to those that have it, or to all if none has."""
+    solvers = {config.solver_name: config for _, config in composed}
+    keys = [key for key in (*overrides.typed, *overrides.swept) if key.startswith("solver.") and len(solvers) > 1]
+    owners = {key: [name for name, config in solvers.items() if _has_key(config, key)] for key in keys}
+    for chosen, config in composed:
+        foreign = [key for key in keys if owners[key] and config.solver_name not in owners[key]]
+        kept = [word for word in chosen if _key_of(word) not in foreign]
+        config = config if len(kept) == len(chosen) else composer.config(kept)
+        values = {key: listed for key, listed in config.sweep.values.items() if key not in foreign}
+        yield replace(config, sweep=replace(config.sweep, values=values))
+
+
+def _has_key(config: RunConfig, key: str) -> bool:
+    """A class that takes any keyword has every key, but a program only those that its command names."""
+    solver, name = config.resolved["solver"], key.split(".")[1]
+    accepted = inspect.signature(solver_class(solver[TARGET])).parameters
+    if name in accepted or name == TARGET:
+        return True
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
+    return takes_any and (solver[TARGET] != BUNDLED["command"] or f"{{{name}}}" in str(solver.get("command")))
+
+
+def _key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+").removeprefix("solver@")
 
 
 def _own_folders(config_dirs: Sequence[str | Path]) -> list[Path]:
@@ -87,6 +121,7 @@ class _Composer:
             if group in self._options and not override.startswith("++") and value not in self._options[group]:
                 raise unknown(group, value, sorted(self._options[group]))
         composed = self._compose(chosen)
+        require_few_references(as_tree(composed))
         OmegaConf.set_struct(composed, False)
         OmegaConf.set_cache(composed, self._remembered or OmegaConf.get_cache(composed))
         self._apply_hydra_settings(composed)
@@ -99,7 +134,7 @@ class _Composer:
         return config
 
     def _compose(self, overrides: Sequence[str]) -> DictConfig:
-        search_path = as_override("hydra.searchpath", [f"file://{folder}" for folder in self._folders[1:]])
+        search_path = as_override("hydra.searchpath", [CheckedFiles.address(folder) for folder in self._folders[1:]])
         # The caller may be a Hydra application too, and Hydra allows one at a time.
         outer, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
         try:

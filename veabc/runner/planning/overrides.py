@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -13,6 +14,7 @@ from hydra.errors import HydraException
 
 from veabc.errors import InputError
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, is_hydras, require_harmless
+from veabc.runner.planning.limits import MOST_VALUES, require_levels, require_small_override
 from veabc.trees import flattened
 
 # Hydra's grammar refuses a bare ~, accent, space or bracket, all common in paths, and takes a comma, as in Slurm's
@@ -27,7 +29,6 @@ _QUOTED_TEXTS = re.compile(r"""(?:(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")(?:,|$)
 # They change no trial, so the second value would find nothing left to run.
 _UNSWEEPABLE = re.compile(r"cluster(\..+)?|workers|timeout|memory|dry_run")
 _DEFAULT_GROUPS = ("solver", "instances", "cluster")
-_MOST_VALUES = 100_000
 
 
 @dataclass
@@ -93,6 +94,7 @@ def _add_sweep(overrides: Overrides, key: str, values: list[Any], groups: Collec
 
 
 def _parse(argument: str) -> Override:
+    require_small_override(argument)
     key, equals, value = argument.partition("=")
     if not equals and not key.startswith("~"):
         raise InputError(f"'{argument}' is not an override. Write KEY=VALUE, such as solver=hybrid.")
@@ -138,11 +140,11 @@ def _values(override: Override, argument: str, groups: Mapping[str, Collection[s
         # `command` is no solver until it is given a program.
         values = pattern.filter(sorted(set(groups[group]) - {"command"}))
     elif override.is_discrete_sweep():
-        values = [value for value, _ in zip(override.sweep_iterator(), range(_MOST_VALUES + 1), strict=False)]
+        values = [value for value, _ in zip(override.sweep_iterator(), range(MOST_VALUES + 1), strict=False)]
     else:
         raise InputError(f"{argument}: list the values, as in 10,20,40 or range(10,50,10)")
-    if not 0 < len(values) <= _MOST_VALUES:
-        raise InputError(f"{argument} must give between 1 and {_MOST_VALUES:,} values")
+    if not 0 < len(values) <= MOST_VALUES:
+        raise InputError(f"{argument} must give between 1 and {MOST_VALUES:,} values")
     return _plain(values)
 
 
@@ -154,13 +156,14 @@ def _plain(value: Any) -> Any:
     return value.text if isinstance(value, QuotedString) else value
 
 
-def _literal(value: Any) -> str:
+def _literal(value: Any, levels: int = 0) -> str:
+    require_levels("a value", levels)
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{_literal(item)}" for key, item in value.items()) + "}"
+        return "{" + ",".join(f"{key}:{_literal(item, levels + 1)}" for key, item in value.items()) + "}"
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return "[" + ",".join(map(_literal, value)) + "]"
+        return "[" + ",".join(_literal(item, levels + 1) for item in islice(value, MOST_VALUES + 2)) + "]"
     if value is None or isinstance(value, Real):
         return "null" if value is None else str(value)
     return QuotedString(str(value), Quote.single).with_quotes()

@@ -20,6 +20,7 @@ from veabc.runner.planning.sweeps import Setting, count_settings, settings_of
 from veabc.runner.trial import Method, Trial, new_trial
 from veabc.solvers.identity.code_version import code_version, forget_code
 from veabc.solvers.loading import TARGET, build_solver, estimate_seconds
+from veabc.solvers.search import objectives_of
 from veabc.store.experiments import Experiment
 from veabc.store.schema import SCHEMAS
 from veabc.store.trials import StoredTrials
@@ -113,6 +114,7 @@ def methods_of(config: RunConfig, setting: Setting, subjects: Sequence[Subject])
                 "workers cannot import a solver from the main script: put the class in a module of its own"
             )
         solvers[size] = build_solver(parameters)
+        objectives_of(solvers[size])
         estimate, arguments = estimate_seconds(solvers[size], size), solver_arguments(config, parameters)
         methods[size] = Method(setting.solver_name, parameters, code_version(parameters), estimate, arguments)
     for instance, *_ in subjects:

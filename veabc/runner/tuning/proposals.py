@@ -1,5 +1,6 @@
 """Optuna proposes candidates. Its study lives in memory: from the same scores, a seed proposes the same again."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -42,5 +43,7 @@ def _suggested(trial: Any, key: str, span: Range) -> Any:
     if isinstance(span.low, int) and isinstance(span.high, int):
         return trial.suggest_int(key, span.low, span.high, log=span.log)
     # Few digits make a config that can be read, and trials that another machine's last digit does not change.
-    rounded = float(f"{trial.suggest_float(key, span.low, span.high, log=span.log):.{SIGNIFICANT_DIGITS}g}")
+    # The digits that all of a narrow range has in common do not count.
+    common = max(0, math.floor(math.log10(max(abs(span.low), abs(span.high)) / (span.high - span.low))))
+    rounded = float(f"{trial.suggest_float(key, span.low, span.high, log=span.log):.{SIGNIFICANT_DIGITS + common}g}")
     return min(max(rounded, float(span.low)), float(span.high))

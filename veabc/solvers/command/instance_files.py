@@ -42,9 +42,13 @@ def write_solomon(path: Path, problem: Problem) -> None:
 
 
 def write_vrplib(path: Path, problem: Problem, with_matrix: bool) -> None:
-    fields = {"NAME": "instance", "TYPE": "VRPTW", "DIMENSION": problem.customers + 1, "VEHICLES": _fleet(problem)}
-    fields |= {"CAPACITY": _capacity(problem), "EDGE_WEIGHT_TYPE": "EXPLICIT" if with_matrix else "EUC_2D"}
-    fields |= {"EDGE_WEIGHT_FORMAT": "FULL_MATRIX"} if with_matrix else {}
+    # HGS skips three lines, whatever they hold. LKH knows the problem only as CVRPTW.
+    fields: dict[str, object] = {"NAME": "instance", "COMMENT": "written by veabc", "TYPE": "CVRPTW"}
+    fields |= {"DIMENSION": problem.customers + 1, "VEHICLES": _fleet(problem), "CAPACITY": _capacity(problem)}
+    fields |= {"EDGE_WEIGHT_TYPE": "EXPLICIT" if with_matrix else "EUC_2D"}
+    if with_matrix:
+        fields |= {"EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}
+        fields |= {} if problem.coordinates is None else {"NODE_COORD_TYPE": "TWOD_COORDS"}
     sections = {
         "NODE_COORD": problem.coordinates,
         "DEMAND": problem.demand,

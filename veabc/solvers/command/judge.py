@@ -8,6 +8,7 @@ from veabc.problem.instance import as_instance
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution
 from veabc.solvers.command.printed import Printed
+from veabc.wording import LOG_MARK
 
 # Programs print costs with few digits, and some in tenths or hundredths.
 _COST_SCALES, _COST_TOLERANCE = (1, 10, 100, 1000), 5e-4
@@ -38,4 +39,4 @@ class Judge:
 
 
 def note(text: str) -> None:
-    print(f"veabc: {text}", file=sys.stderr, flush=True)
+    print(LOG_MARK + text, file=sys.stderr, flush=True)

@@ -11,6 +11,8 @@ LONGEST_LINE = 2**20
 _OURS = re.compile(
     rb"^[ \t\xef\xbb\xbf]*(?:route[ \t#]*(\d{1,9})[ \t]*:(.*)|cost\b[ \t:=]*(\S*).*)\n", re.IGNORECASE | re.MULTILINE
 )
+# Colours, cursor moves and window titles, which programs add when their output is a terminal, as it is here.
+_TERMINAL_CODES = re.compile(rb"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b\n]*\x07?|[ -/]*[0-~])|[\x0e\x0f]")
 _CUSTOMER = re.compile(rb"-?\d{1,18}")
 
 
@@ -30,7 +32,7 @@ class SolutionReader:
 
     def feed(self, chunk: bytes) -> Iterator[Printed]:
         text, newline, self._unended = (self._unended + chunk).replace(b"\r", b"\n").rpartition(b"\n")
-        text, position = text + newline, 0
+        text, position = _TERMINAL_CODES.sub(b"", text + newline), 0
         for match in _OURS.finditer(text) if re.search(rb"route|cost", text.lower()) else ():
             if match[1] is None and not self._routes:
                 continue
@@ -47,7 +49,7 @@ class SolutionReader:
 
     def finish(self, is_whole: bool) -> Iterator[Printed]:
         """If the program ended by itself, its last solution needs no `Cost`. If not, its last line may be cut."""
-        if is_whole or not self._unended.lstrip().lower().startswith(b"route"):
+        if is_whole or not _TERMINAL_CODES.sub(b"", self._unended).lstrip().lower().startswith(b"route"):
             yield from self.feed(b"\n" * bool(self._unended))
         if is_whole and self._routes:
             yield self._take(b"")

@@ -55,7 +55,7 @@ def _solutions(program: Program, file: OutputFile, problem: Problem) -> Iterator
     if judge.last is None and is_whole:
         note("the program gave no solution. One is lines such as `Route #1: 5 3 7`, and then `Cost 27.5`.")
     elif judge.last is None:
-        note("the program had given no solution when its time was up. If it prints only at its end, set solver.grace.")
+        note("the program had given no solution when its time was up. If it writes only at its end, set solver.grace.")
 
 
 def _pass_on(text: bytes) -> None:

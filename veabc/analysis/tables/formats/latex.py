@@ -5,7 +5,7 @@ So a wide table is cut into parts, and a long one into several floats.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from veabc.analysis.tables.formats.latex_text import as_tex, width_in_em
@@ -37,7 +37,7 @@ def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
     """Each table has all the notes, since it may be printed without the others."""
     blocks = [block for part in fitted(table, _PAGE) for block in _tabulars(part)]
     pages: list[list[_Block]] = []
-    for block in [*blocks, *_paragraphs([*table.notes, *shared_notes])]:
+    for block in [*blocks, *_paragraphs(table.notes, may_hold_names=False), *_paragraphs(shared_notes)]:
         if not pages or sum(placed.lines for placed in pages[-1]) + block.lines > _LINES:
             pages.append([])
         pages[-1].append(block)
@@ -54,7 +54,7 @@ def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
 
 
 def _tabulars(part: Part) -> Iterator[_Block]:
-    head = [*_spans(part), *map(_line, part.headings)]
+    head = [*_spans(part), *(_line(map(as_tex, cells)) for cells in part.headings)]
     alignment = "".join("r" if right else "l" for right in part.numeric)
     room, height = _LINES - _RULES_LINES - len(head), sum(map(len, part.rows))
     even_share = math.ceil(height / math.ceil(height / room))
@@ -62,7 +62,9 @@ def _tabulars(part: Part) -> Iterator[_Block]:
     for row in part.rows:
         if bodies[-1] and len(bodies[-1]) + len(row) > even_share:
             bodies.append([])
-        bodies[-1] += map(_line, row)
+        for cells in row:
+            kinds = zip(cells, part.figures, strict=True)
+            bodies[-1].append(_line(as_tex(cell, may_hold_names=not is_figure) for cell, is_figure in kinds))
     for body in bodies:
         source = [rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\toprule", *head, r"\midrule", *body]
         yield _Block(len(head) + len(body) + _RULES_LINES, [*source, r"\bottomrule", r"\end{tabular}\par\medskip"])
@@ -73,7 +75,7 @@ def _spans(part: Part) -> Iterator[str]:
     for level in range(-height, 0):
         cells = [
             rf"\multicolumn{{{span.columns}}}{{c{'@{}' * (span is part.spans[-1])}}}"
-            f"{{{as_tex(span.lines[level]) if -level <= len(span.lines) else ''}}}"
+            f"{{{as_tex(span.lines[level], may_hold_names=True) if -level <= len(span.lines) else ''}}}"
             if span.lines
             else ""
             for span in part.spans
@@ -88,13 +90,14 @@ def _spans(part: Part) -> Iterator[str]:
         yield rules
 
 
-def _line(cells: Sequence[str]) -> str:
-    return " & ".join(map(as_tex, cells)) + r" \\"
+def _line(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
 
 
-def _paragraphs(notes: Sequence[str]) -> Iterator[_Block]:
+def _paragraphs(notes: Sequence[str], may_hold_names: bool = True) -> Iterator[_Block]:
     for note in notes:
         lines = wrapped(printable(note), _PAGE.width, width_in_em)
         pieces = [printable(note)] if len(lines) <= _LINES else lines
         for piece in pieces:
-            yield _Block(len(lines) / len(pieces), [rf"{{\raggedright {as_tex(piece, breakable=True)}\par}}"])
+            text = as_tex(piece, breakable=True, may_hold_names=may_hold_names)
+            yield _Block(len(lines) / len(pieces), [rf"{{\raggedright {text}\par}}"])

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 
 from veabc.analysis.tables.table import NUMBER, Best
 
@@ -28,6 +29,8 @@ _MATHS = {
     re.compile(r"-([\d.]+)"): r"$-$\1",
     re.compile(r"([\d.]+)e\+?(-?)0*(\d+)"): r"$\1\\times10^{\2\3}$",
 }
+# TeX would set each of these pairs as one sign.
+_LIGATURES = ("--", "``", "''", "!`", "?`", ",,")
 _WORD = re.compile(r"([\"(]*)(.*?)([\").,:;]*)", re.DOTALL)
 # In em, at or a little above those of Computer Modern at footnote size.
 _WIDTHS = {
@@ -46,9 +49,9 @@ _WIDTHS = {
 _OTHER_WIDTH, _BOLD_FACTOR, _POWER_OF_TEN_WIDTH = 0.85, 1.17, 1.9
 
 
-def as_tex(text: str, breakable: bool = False) -> str:
-    """With `breakable`, for a paragraph, a line may end inside a very long word."""
-    words = " ".join(_word(word, breakable) for word in _in_latin(text).split(" "))
+def as_tex(text: str, breakable: bool = False, may_hold_names: bool = False) -> str:
+    """With `breakable`, for a paragraph, a line may end inside a very long word. A name is never set as maths."""
+    words = " ".join(_word(word, breakable, {} if may_hold_names else _MATHS) for word in _in_latin(text).split(" "))
     if isinstance(text, Best) and text:
         return rf"\textbf{{{words}}}"
     return words
@@ -76,11 +79,11 @@ def _in_latin(text: str) -> str:
     return "".join(signs)
 
 
-def _word(word: str, breakable: bool) -> str:
+def _word(word: str, breakable: bool, patterns: Mapping[re.Pattern[str], str]) -> str:
     parts = _WORD.fullmatch(word)
     assert parts is not None
     before, core, after = parts.groups()
-    for pattern, maths in _MATHS.items():
+    for pattern, maths in patterns.items():
         if found := pattern.fullmatch(core):
             return before.replace('"', "``") + found.expand(maths) + after.replace('"', "''")
     signs: list[str] = []
@@ -88,6 +91,8 @@ def _word(word: str, breakable: bool) -> str:
         if sign in _ACCENTS:
             signs[-1] = f"\\{_ACCENTS[sign]}{{{signs[-1]}}}"
         else:
+            if signs and signs[-1] + sign in _LIGATURES:
+                signs[-1] += "{}"
             signs.append("''" if sign == '"' else _SIGNS.get(sign, sign))
     runs = ["".join(signs[start : start + 24]) for start in range(0, len(signs), 24)]
     return before.replace('"', "``") + (r"\allowbreak{}" * breakable).join(runs) + after.replace('"', "''")

@@ -29,10 +29,14 @@ class Span(NamedTuple):
 
 
 class Part(NamedTuple):
-    """`headings` is a list of lines, and so is each of `rows`. A line has a cell for each column."""
+    """`headings` is a list of lines, and so is each of `rows`. A line has a cell for each column.
+
+    A column that is `numeric` holds `figures`, unless it is of names that only look like numbers.
+    """
 
     widths: list[float]
     numeric: list[bool]
+    figures: list[bool]
     spans: list[Span]
     headings: list[list[str]]
     rows: list[list[list[str]]]
@@ -124,6 +128,7 @@ def _part(sized: list[_Sized], page: Page) -> Part:
     return Part(
         widths=[entry.width for entry in sized],
         numeric=[entry.column.is_numeric for entry in sized],
+        figures=[entry.column.is_numeric and not entry.column.is_label for entry in sized],
         spans=spans,
         headings=lines([entry.column.heading.text for entry in sized], from_bottom=True),
         rows=[lines(cells) for cells in zip(*(entry.column.cells for entry in sized), strict=True)],

@@ -1,6 +1,5 @@
 """Excel workbooks, as sheets of cells."""
 
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,15 +7,12 @@ from datetime import datetime
 from io import BytesIO
 from itertools import islice
 from typing import Any, NamedTuple
-from zipfile import ZipFile
 
 from veabc.errors import InputError
 from veabc.problem.readers.draft import MOST_CUSTOMERS
+from veabc.problem.readers.sheets.archive import CheckedArchive
 from veabc.problem.readers.sheets.cells import MOST_ROWS, TABLE_COLUMNS, Row, Sheet, as_cell
-from veabc.problem.readers.sheets.text import MOST_BYTES, MOST_BYTES_WITH_MATRIX, too_large
 
-_INDEX = "xl/workbook.xml"
-_OTHER_ARCHIVES = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "a binary workbook (.xlsb)"}
 _MOST_COLUMNS = MOST_CUSTOMERS + 100
 # A cell that holds 24:00 or more comes back as a day in January 1900.
 _DAY_ZERO = datetime(1899, 12, 31)
@@ -40,14 +36,17 @@ class Tab(NamedTuple):
 def read_workbook(origin: str, content: bytes, matrices_among: Callable[[list[str]], list[str]]) -> list[Tab]:
     """`matrices_among` picks the titles of those sheets that may be as large as a matrix."""
     # Slow to import, and most runs read no workbook.
-    from openpyxl import load_workbook
+    from openpyxl.reader.excel import ExcelReader
+
+    def sheets(archive: CheckedArchive, computed: bool) -> list[Any]:
+        reader = ExcelReader(BytesIO(content), read_only=True, data_only=computed, keep_links=False)
+        reader.archive = archive
+        reader.read()
+        return reader.wb.worksheets
 
     with _reading(origin):
-        _check_archive(origin, content, matrices_among)
-        values, formulas = (
-            load_workbook(BytesIO(content), read_only=True, data_only=computed, keep_links=False).worksheets
-            for computed in (True, False)
-        )
+        archive = CheckedArchive(origin, content, matrices_among)
+        values, formulas = sheets(archive, computed=True), sheets(archive, computed=False)
     return [
         Tab(sheet.title, f"{origin}, sheet {sheet.title}" if len(values) > 1 else origin, sheet, written)
         for sheet, written in zip(values, formulas, strict=True)
@@ -55,33 +54,19 @@ def read_workbook(origin: str, content: bytes, matrices_among: Callable[[list[st
     ]
 
 
-def _check_archive(origin: str, content: bytes, matrices_among: Callable[[list[str]], list[str]]) -> None:
-    """The sizes that an archive states can be trusted, since zipfile unpacks no more than those."""
-    with ZipFile(BytesIO(content)) as archive:
-        if _INDEX not in (names := archive.namelist()):
-            kind = next((kind for name, kind in _OTHER_ARCHIVES.items() if name in names), None)
-            advice = f"{kind}, which is not read. Save it as .xlsx or CSV." if kind else "a zip file. Unpack it."
-            raise InputError(f"{origin} is {advice}")
-        with archive.open(_INDEX) as index:
-            titles = re.findall(r'sheet [^>]*?\bname="([^"]*)"', index.read(2**16).decode(errors="replace"))
-        limit = MOST_BYTES_WITH_MATRIX if matrices_among(titles) else MOST_BYTES
-        if sum(member.file_size for member in archive.infolist()) > limit:
-            raise too_large(f"{origin}, unpacked,")
-
-
 def _table_rows(origin: str, sheet: Any, formulas: Any) -> Iterator[list[str]]:
     """A formula that was never worked out would pass for a blank, and so for no constraint."""
     # The size that a sheet states may be wrong, and would cut rows off.
     sheet.reset_dimensions()
     formulas.reset_dimensions()
-    for row, written in zip(*(each.iter_rows(max_col=TABLE_COLUMNS) for each in (sheet, formulas)), strict=True):
-        for cell, formula in zip(row, written, strict=True):
+    for row, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+        for cell, formula in zip(row[:TABLE_COLUMNS], written, strict=False):
             if cell.value is None and formula.data_type == "f" and cell.data_type == "n":
                 raise InputError(
                     f"{origin}: the formula in {formula.coordinate} has no value yet. "
                     "Open the workbook in a spreadsheet program, and save it."
                 )
-        yield [_as_text(cell.value) for cell in row]
+        yield [_as_text(cell.value) for cell in row[:TABLE_COLUMNS]] + [""] * (TABLE_COLUMNS - len(row))
 
 
 def _matrix_rows(sheet: Any) -> Iterator[list[str]]:
@@ -116,4 +101,6 @@ def _reading(origin: str) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
+        if isinstance(error.__cause__, InputError):
+            raise error.__cause__ from None
         raise InputError(f"{origin} is a damaged spreadsheet or zip file: {str(error)[:200]}") from error

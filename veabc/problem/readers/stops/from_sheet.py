@@ -3,10 +3,11 @@
 import re
 import warnings
 from collections import Counter
+from itertools import islice
 from typing import NamedTuple
 
 from veabc.errors import InputError, InputWarning
-from veabc.problem.readers.draft import NODE_DEFAULTS, Draft, require_size
+from veabc.problem.readers.draft import MOST_CUSTOMERS, NODE_DEFAULTS, Draft, require_size
 from veabc.problem.readers.sheets.cells import (
     TABLE_COLUMNS,
     Row,
@@ -37,7 +38,12 @@ class _Parts(NamedTuple):
 
 
 def read_table(sheet: Sheet, options: TableOptions) -> Draft:
-    origin, written = sheet.origin, list(sheet.rows)
+    origin, written = sheet.origin, list(islice(sheet.rows, MOST_CUSTOMERS + 2 * HEADER_WITHIN))
+    # A table that is far too long is refused before its rest is read, which in a workbook is slow.
+    filled = sum(not cells[0].startswith("#") and any(map(is_value, cells)) for _, cells in written)
+    if filled > MOST_CUSTOMERS + HEADER_WITHIN:
+        require_size(origin, filled)
+    written += sheet.rows
     rows = [(line, trimmed(cells)) for line, cells in written]
     refuse_foreign_rows(origin, rows)
     parts = _under_known_headings(rows, sheet.delimiter) or _under_any_headings(origin, rows)

@@ -1,0 +1,205 @@
+"""Only settings that solved the same problem are ranked, and no accident of order, precision or seeds ranks them."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from support.stored import solomon, store, trial
+
+import veabc
+from veabc.analysis.comparison import ON_FLEETS, ON_FRONTS, ON_TOURS, compare_settings
+from veabc.analysis.report.answer import answers
+from veabc.analysis.statistics import paired_tests
+from veabc.analysis.tables.parts import PARTS, build_tables
+from veabc.analysis.tables.table import Best
+from veabc.problem.benchmarks import catalogue
+from veabc.problem.benchmarks.best_known import published_figures
+from veabc.store.imported import FIGURES
+
+pytestmark = pytest.mark.filterwarnings("ignore::veabc.InputWarning")
+NAMES = catalogue.names("solomon")
+QUESTIONS = [ON_TOURS, ON_FLEETS, ON_FRONTS]
+SPREAD = np.arange(12) / 10
+
+
+def load(folder):
+    return veabc.load_results(folder, "latest")
+
+
+def verdicts(results, measures=ON_TOURS):
+    return compare_settings(results, measures).set_index("setting")["verdict"].to_dict()
+
+
+def bold(results, best_of_seeds=False, parts=PARTS):
+    """As the table, the setting and the cell."""
+    return {
+        (table.key, row.get("setting") or name.partition(":")[0], cell)
+        for table in build_tables(results, parts, best_of_seeds)
+        for row in table.rows
+        for name, cell in row.items()
+        if isinstance(cell, Best)
+    }
+
+
+def elsewhere(rows, change):
+    if change == "roundings":
+        return [row | {"rounding": "exact"} for row in rows]
+    return [row | {"instance_digest": "other " + row["instance_digest"], "benchmark": None} for row in rows]
+
+
+def as_figures(rows):
+    return [row | {"code_version": FIGURES, "seed": 0} for row in rows]
+
+
+@pytest.mark.parametrize("change", ["roundings", "data"])
+def test_results_of_a_different_problem_get_no_test_no_bold_and_no_best(tmp_path, command, change):
+    store(tmp_path, solomon("run", SPREAD) + elsewhere(solomon("poor", SPREAD + 30), change))
+    results = load(tmp_path)
+    for measures in QUESTIONS:
+        compared = compare_settings(results, measures)
+        assert set(compared["verdict"]) == {"not comparable"}
+        assert compared[[measures[0], f"{measures[0]}_p", "wins"]].isna().all(axis=None)
+    assert bold(results) == set()
+    assert re.search(f"the {change} differ.*To compare them", command("table", tmp_path, "--format", "csv")[1])
+    assert command("report", tmp_path)[0] == 0
+    assert (tmp_path / "report" / "index.html").read_text().count("is not comparable") == 4
+
+
+def test_settings_are_still_ranked_among_those_that_solved_their_problem(tmp_path):
+    others = elsewhere(solomon("c", SPREAD + 30) + solomon("d", 2 * SPREAD + 31), "roundings")
+    apart = elsewhere(solomon("e", SPREAD), "data")
+    results = load(store(tmp_path, solomon("a", SPREAD) + solomon("b", 2 * SPREAD + 1) + others + apart))
+    assert verdicts(results) == {"a": "best", "b": "worse", "c": "best", "d": "worse", "e": "not comparable"}
+    assert compare_settings(results, ON_TOURS).groupby("problem")["setting"].sum().tolist() == ["cd", "ab", "e"]
+    assert {setting for _, setting, _ in bold(results)} == {"a", "c"}
+
+
+def test_a_mean_over_other_instances_is_not_in_bold(tmp_path):
+    results = load(store(tmp_path, solomon("a", SPREAD)[:8] + solomon("b", SPREAD + 1)[4:]))
+    assert bold(results, parts=["summary"]) == set()
+
+
+def test_the_order_of_experiments_does_not_choose_whose_own_figures_count(tmp_path):
+    store(tmp_path, [trial("own file", [(2, 110)], "a") | {"own_best_distance": 100.0}], "a")
+    store(tmp_path, [trial("own file", [(2, 120)], "b")], "b")
+    for order in ("ab", "ba"):
+        assert sorted(veabc.load_results(tmp_path, list(order)).trials["gap"]) == [10, 20]
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        (lambda distance: math.floor(100 * distance) / 100, "tied"),
+        (lambda distance: round(distance, 1), "tied"),
+        (math.floor, "tied"),
+        (lambda distance: round(distance - 0.03, 2), "worse"),
+    ],
+)
+def test_a_difference_within_the_printed_precision_is_a_tie(tmp_path, printed, verdict):
+    found = {name: 700 + math.sqrt(2 + index) for index, name in enumerate(NAMES[:20])}
+    routes = [trial(name, [(9, distance)], "routes", rounding="exact") for name, distance in found.items()]
+    figures = [trial(name, [(9, printed(distance))], "paper", rounding="exact") for name, distance in found.items()]
+    results = load(store(tmp_path, routes + as_figures(figures)))
+    assert {verdicts(results, measures)["routes"] for measures in QUESTIONS} == {verdict}
+    in_bold = [table for table, setting, _ in bold(results, parts=["points"]) if setting == "routes"]
+    assert len(in_bold) == (20 if verdict == "tied" else 0)
+
+
+def test_under_trunc1_one_decimal_is_exact(tmp_path):
+    optima = published_figures("solomon-shortest")
+    rows = {
+        setting: [trial(name, [(9, round(optima[name, 25].distance + more, 1))], setting) for name in NAMES[:9]]
+        for setting, more in (("routes", 0.1), ("paper", 0))
+    }
+    assert verdicts(load(store(tmp_path, rows["routes"] + as_figures(rows["paper"]))))["routes"] == "worse"
+
+
+def test_equal_settings_tie_in_the_report_too(tmp_path):
+    twins = solomon("a", SPREAD) + solomon("b", SPREAD)
+    for rows, said in ((twins, "tie, with"), (twins + solomon("c", 2 * SPREAD + 1), "tie for best, with")):
+        results = load(store(tmp_path / said, rows))
+        (answer,) = answers(compare_settings(results, ON_TOURS), "gap")
+        assert (answer.settings, answer.verdict.startswith(said)) == ("a and b", True)
+
+
+def test_on_fleets_a_vehicle_outweighs_any_tour(tmp_path):
+    fronts = {"few": [(3, 3000)], "as few": [(3, 3001), (4, 700)], "short": [(4, 699)]}
+    rows = [trial(name, front, setting) for name in NAMES[:9] for setting, front in fronts.items()]
+    results = load(store(tmp_path, rows))
+    assert verdicts(results, ON_FLEETS) == {"few": "best", "as few": "worse", "short": "worse"}
+    assert verdicts(results, ON_TOURS)["short"] == "best"
+
+
+@pytest.mark.parametrize("own_seed", [1, 77])
+def test_the_best_of_seeds_takes_as_many_from_each_setting(tmp_path, table, own_seed):
+    ten = [trial("R101", [(8, 700 - seed)], "ten", seed=seed) for seed in range(1, 11)]
+    store(tmp_path, [*ten, trial("R101", [(8, 699)], "one", seed=own_seed)])
+    rows, notes = table(tmp_path, "instances", "--seeds", "best")
+    assert (rows["Opt_t"].tolist(), "One seed" in notes, "10 seeds" in notes) == ([699, 699], True, False)
+    assert table(tmp_path, "points")[0].iloc[0][["ten: distance", "one: distance"]].tolist() == [699, 699]
+    assert table(tmp_path, "families", "--seeds", "best")[0]["ten: distance"].unique().tolist() == [699]
+    assert "mean over the 1 to 10 seeds" in table(tmp_path, "summary")[1]
+
+
+def test_giving_up_on_some_seeds_or_being_dominated_earns_no_bold(tmp_path):
+    rows = [trial("R101", front, "lucky", seed=seed) for seed, front in enumerate([[(9, 650)], []])]
+    rows += [trial("R101", [(8, 650)], "steady", seed=seed) for seed in range(2)]
+    assert {setting for _, setting, _ in bold(load(store(tmp_path, rows)))} == {"steady"}
+
+
+# For each of three settings and nine instances: further vehicles and per cent of distance, or nothing found.
+OUTCOME = st.tuples(st.integers(0, 1), st.integers(0, 4))
+OUTCOMES = st.lists(st.one_of(OUTCOME, OUTCOME, OUTCOME, st.none()), min_size=9, max_size=9)
+FIELD = st.fixed_dictionaries(dict.fromkeys("abc", OUTCOMES))
+# Each example makes a results folder, so shrinking one would take minutes.
+UNSHRUNK = [Phase.generate]
+STANDING = {"best": 0, "tied for best": 1, "tied": 1, "baseline": 1, "worse": 3}
+
+
+@pytest.fixture(scope="module")
+def judge(tmp_path_factory):
+    optima = published_figures("solomon-shortest")
+
+    def judge(field, measures):
+        rows = [
+            trial(name, [(9 + own[0], optima[name, 25].distance * (1 + own[1] / 100))] if own else [], setting)
+            for setting, outcomes in field.items()
+            for name, own in zip(NAMES, outcomes, strict=False)
+        ]
+        compared = compare_settings(load(store(tmp_path_factory.mktemp("field"), rows)), measures)
+        return compared.set_index("setting").sort_index()
+
+    return judge
+
+
+@settings(max_examples=12, phases=UNSHRUNK)
+@given(FIELD, st.sampled_from(QUESTIONS))
+def test_a_setting_ties_with_its_own_copy(judge, field, measures):
+    assert set(judge({"a": field["a"], "copy": field["a"]}, measures)["verdict"]) == {"tied"}
+    among_others = judge(field | {"copy": field["a"]}, measures)
+    assert among_others.loc["a"].drop("is_baseline").equals(among_others.loc["copy"].drop("is_baseline"))
+
+
+@settings(max_examples=12, phases=UNSHRUNK)
+@given(FIELD, st.permutations("abc"), st.sampled_from(QUESTIONS))
+def test_the_order_of_settings_changes_nothing(judge, field, order, measures):
+    assert judge(field, measures).equals(judge({name: field[name] for name in order}, measures))
+
+
+@settings(max_examples=20, phases=UNSHRUNK)
+@given(FIELD, OUTCOMES, st.sampled_from(QUESTIONS))
+def test_worse_results_never_improve_a_verdict(judge, field, harm, measures):
+    worse = [own and more and (own[0] + more[0], own[1] + more[1]) for own, more in zip(field["a"], harm, strict=True)]
+    before, after = (judge(field | {"a": own}, measures)["verdict"]["a"] for own in (field["a"], worse))
+    assert STANDING.get(after, 2) >= STANDING.get(before, 2)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.tuples(st.integers(-2, 5), st.integers(0, 2)), min_size=6, max_size=14))
+def test_worse_differences_never_undo_a_loss(pairs):
+    differences, harm = np.array(pairs, float).T
+    before, after = (paired_tests({"a": own})["a"] for own in (differences, differences + harm))
+    assert not (before.is_significant and before.lean > 0) or (after.is_significant and after.lean > 0)

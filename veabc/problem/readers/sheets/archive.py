@@ -1,0 +1,72 @@
+"""A workbook's zip file, whose parts are measured before openpyxl parses them.
+
+A few kilobytes can unpack to millions of tags, and openpyxl builds an object for each. Counting bytes is a hundred
+times faster than parsing, and near enough for limits that no ordinary workbook comes close to.
+"""
+
+import re
+from collections.abc import Callable
+from io import BytesIO
+from typing import IO, Any
+from zipfile import ZipFile
+
+from veabc.errors import InputError
+from veabc.problem.readers.sheets.text import MOST_BYTES, MOST_BYTES_WITH_MATRIX, too_large
+
+MOST_SHEETS = 1000
+MOST_ROW_BYTES = 2 * 2**20
+# Such as styles and empty cells.
+MOST_TAGS_WITHOUT_VALUE = 500_000
+_TAGS_OF_A_VALUE = 3
+_VALUE_ENDS = (b"/v>", b":v>", b"/t>", b":t>")
+_CHUNK_BYTES = 2**17
+_INDEX = "xl/workbook.xml"
+_OTHER_ARCHIVES = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "a binary workbook (.xlsb)"}
+
+
+class CheckedArchive(ZipFile):
+    """`matrices_among` picks the titles of those sheets that may be as large as a matrix."""
+
+    def __init__(self, origin: str, content: bytes, matrices_among: Callable[[list[str]], list[str]]) -> None:
+        super().__init__(BytesIO(content))
+        self._origin, self._tags_without_value = origin, dict[str, int]()
+        if _INDEX not in (names := self.namelist()):
+            kind = next((kind for name, kind in _OTHER_ARCHIVES.items() if name in names), None)
+            advice = f"{kind}, which is not read. Save it as .xlsx or CSV." if kind else "a zip file. Unpack it."
+            raise InputError(f"{origin} is {advice}")
+        with super().open(_INDEX) as index:
+            titles = re.findall(r'sheet [^>]*?\bname="([^"]*)"', index.read(2**20).decode(errors="replace"))
+        # The sizes that an archive states can be trusted, since zipfile unpacks no more than those.
+        limit = MOST_BYTES_WITH_MATRIX if matrices_among(titles) else MOST_BYTES
+        if sum(member.file_size for member in self.infolist()) > limit:
+            raise too_large(f"{origin}, unpacked,")
+        if len(titles) > MOST_SHEETS:
+            raise self._too_large(f"it has more than {MOST_SHEETS:,} sheets")
+
+    def open(self, name: Any, *arguments: Any, **keywords: Any) -> IO[bytes]:
+        if name not in self._tags_without_value:
+            with super().open(name) as part:
+                self._measure(name, part)
+        return super().open(name, *arguments, **keywords)
+
+    def _measure(self, name: str, part: IO[bytes]) -> None:
+        is_sheet = re.search(rb"[<:]worksheet\s", part.read(1000)) is not None
+        part.seek(0)
+        elsewhere, tags, unbroken = sum(self._tags_without_value.values()), 0, 0
+        while chunk := part.read(_CHUNK_BYTES):
+            if b"<!ENTITY" in chunk:
+                raise InputError(f"{self._origin} defines XML entities, which no spreadsheet program writes")
+            values = sum(map(chunk.count, _VALUE_ENDS))
+            tags += max(0, chunk.count(b"<") - chunk.count(b"</") - _TAGS_OF_A_VALUE * values)
+            if elsewhere + tags > MOST_TAGS_WITHOUT_VALUE:
+                raise self._too_large(f"it has more than {MOST_TAGS_WITHOUT_VALUE:,} styles, empty cells and the like")
+            # A sheet is held in memory a row at a time, and any other part whole.
+            unbroken = 0 if is_sheet and b"row" in chunk else unbroken + len(chunk)
+            if is_sheet and unbroken > MOST_ROW_BYTES:
+                raise self._too_large(f"a row takes more than {MOST_ROW_BYTES >> 20} MiB")
+            if unbroken > MOST_BYTES:
+                raise self._too_large(f"its part {name} takes more than {MOST_BYTES >> 20} MiB")
+        self._tags_without_value[name] = tags
+
+    def _too_large(self, cause: str) -> InputError:
+        return InputError(f"{self._origin}, unpacked, is too large: {cause}. Copy the values to a new workbook.")
