@@ -29,10 +29,15 @@ PAGES = [PUBLISHED.parents[1] / name for name in ("README.md", "docs/reproductio
 READMES_PICTURE = PUBLISHED / "paper" / "front.png"
 
 
+def parts_of(name: str) -> list[str] | None:
+    """Rivals that sought the fewest vehicles are judged on that, and not on tours and fronts that they did not seek."""
+    return ["fleets", "families", "instances"] if name.startswith("vehicles-") else None
+
+
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
     results = veabc.load_results(folder, name)
     (folder / name).mkdir(exist_ok=True)
-    (folder / name / "tables.md").write_text(render_tables(results, "markdown"))
+    (folder / name / "tables.md").write_text(render_tables(results, "markdown", parts_of(name)))
     if with_figures:
         from veabc.analysis.report.page import write_report
 

@@ -25,7 +25,8 @@ EXPERIMENTS += ["tuning/tune-25", "tuning/tune-25-gap", "tuning/tune-50", "tunin
 @pytest.mark.slow
 def test_the_committed_tables_are_complete_and_come_from_the_parquet(command, experiment):
     study, name = experiment.split("/")
-    code, output, errors = command("table", PUBLISHED / study, "--experiment", name, "--format", "markdown")
+    parts = ["--part=fleets", "--part=families", "--part=instances"] * name.startswith("vehicles-")
+    code, output, errors = command("table", PUBLISHED / study, "--experiment", name, "--format", "markdown", *parts)
     assert (code, errors) == (0, "")
     assert output == (PUBLISHED / experiment / "tables.md").read_text()
     assert "Missing" not in output

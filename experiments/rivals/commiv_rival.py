@@ -1,4 +1,8 @@
-"""commiv's ruin and recreate, with its own fleet minimisation for `vehicles_first`."""
+"""commiv's ruin and recreate, as so many `runs` with different seeds.
+
+For `vehicles_first` it has a penalty on each vehicle, or its own `fleet_min`. A run that is not `paced` takes commiv's
+usual count of iterations, and is repeated while time is left.
+"""
 
 import time
 from collections.abc import Iterator
@@ -6,7 +10,7 @@ from dataclasses import dataclass
 from importlib import import_module, metadata
 
 import numpy as np
-from whole_numbers import in_whole_numbers
+from whole_numbers import in_whole_numbers, vehicle_cost
 
 from veabc import Problem
 
@@ -20,6 +24,9 @@ USED_SHARE, LAST_SCRAP = 0.97, 0.04
 class Commiv:
     time_limit: float = 5.0
     vehicles_first: bool = False
+    fleet_min: bool = False
+    paced: bool = True
+    runs: int = 1
 
     @property
     def version(self) -> str:
@@ -35,13 +42,12 @@ class Commiv:
             raise ValueError("commiv has one matrix for both distance and time")
         deadline, whole = time.perf_counter() + self.time_limit, in_whole_numbers(problem)
         data = whole.travel_time, whole.demand, whole.capacity, whole.ready, whole.due, whole.service
-        iterations = FIRST_ITERATIONS
+        saving = {"fleet_min": True} if self.fleet_min else {"veh_penalty": vehicle_cost(whole)}
+        options, iterations = saving if self.vehicles_first else {}, FIRST_ITERATIONS
         while (left := deadline - (started := time.perf_counter())) > LAST_SCRAP * self.time_limit:
-            # Its fleet minimisation paces itself, but often ends well before its time, so that too runs again.
-            mode = {"fleet_min": True} if self.vehicles_first else {"iters": iterations}
-            yield commiv.solve_vrptw(*data, seed=seed, wall_ms=max(1, int(1000 * left)), **mode).routes
+            budget = {"iters": iterations * self.paced, "wall_ms": max(1, int(1000 * left))}
+            yield commiv.solve_vrptw(*data, seed=seed, **budget, **options).routes
             seconds, seed = time.perf_counter() - started, seed + 2**32
-            is_paced = seconds >= PACING_SHARE * self.time_limit
-            iterations = (
-                max(1, int(iterations * USED_SHARE * (left - seconds) / seconds)) if is_paced else 3 * iterations
-            )
+            wanted = USED_SHARE * min(left - seconds, self.time_limit / self.runs)
+            knows_pace = seconds >= PACING_SHARE * self.time_limit
+            iterations = max(1, int(iterations * wanted / seconds)) if knows_pace else 3 * iterations

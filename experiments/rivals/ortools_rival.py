@@ -1,4 +1,4 @@
-"""OR-Tools' routing library with guided local search, which its manual recommends for vehicle routing."""
+"""OR-Tools' routing library with its iterated local search, or with the guided one that its manual recommends."""
 
 import time
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from veabc import Problem
 class OrTools:
     time_limit: float = 5.0
     vehicles_first: bool = False
+    iterated: bool = True
+    start: str = "parallel_cheapest_insertion"
 
     @property
     def version(self) -> str:
@@ -39,11 +41,28 @@ class OrTools:
             node = manager.IndexToNode(index)
             model.GetDimensionOrDie("time").CumulVar(index).SetRange(int(whole.ready[node]), int(whole.due[node]))
         search = pywrapcp.DefaultRoutingSearchParameters()
-        search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
-        search.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+        search.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, self.start.upper())
+        if self.iterated:
+            _ruin_and_recreate(search)
+        else:
+            search.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
         search.time_limit.FromMilliseconds(max(1, int(1000 * (self.time_limit - time.perf_counter() + started))))
-        best = model.SolveWithParameters(search)
+        best = model.SolveWithIteratedLocalSearch(search) if self.iterated else model.SolveWithParameters(search)
         return [_routes(manager, model, best)] if best else []
+
+
+def _ruin_and_recreate(search: Any) -> None:
+    """Christiaens and Vanden Berghe's removal of strings, with their values, under annealing.
+
+    A local search after each step, fixed temperatures, whole routes as the ruin, and parallel insertion to recreate
+    all gave longer tours in a small trial.
+    """
+    search.use_iterated_local_search = True
+    steps = search.iterated_local_search_parameters
+    steps.improve_perturbed_solution = False
+    steps.reference_solution_acceptance_strategy.simulated_annealing.automatic_temperatures = True
+    strings = steps.ruin_recreate_parameters.ruin_strategies.add().sisr
+    strings.max_removed_sequence_size, strings.avg_num_removed_visits, strings.bypass_factor = 10, 10, 0.01
 
 
 def _routes(manager: Any, model: Any, assignment: Any) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""VROOM, through pyvroom, at its highest exploration level."""
+"""VROOM, through pyvroom. Its `exploration` level, from 0 to 5, shares the time among 4 to 32 searches."""
 
 import time
 from collections.abc import Iterator
@@ -12,7 +12,6 @@ from whole_numbers import in_whole_numbers, vehicle_cost
 
 from veabc import Problem
 
-HIGHEST_EXPLORATION = 5
 # VROOM passes its timeout by a few per cent.
 TOLD_SHARE = 0.96
 
@@ -21,6 +20,7 @@ TOLD_SHARE = 0.96
 class Vroom:
     time_limit: float = 5.0
     vehicles_first: bool = False
+    exploration: int = 5
 
     @property
     def version(self) -> str:
@@ -36,7 +36,7 @@ class Vroom:
         # Its constructions cannot be cut short, so another run needs a fair part of the last one's time.
         while (left := deadline - (started := time.perf_counter())) > last_seconds / 2:
             found = self._model(whole, order).solve(
-                HIGHEST_EXPLORATION, nb_threads=1, timeout=timedelta(seconds=TOLD_SHARE * left)
+                self.exploration, nb_threads=1, timeout=timedelta(seconds=TOLD_SHARE * left)
             )
             if not found.summary.unassigned:
                 jobs = found.routes.query("type == 'job'")

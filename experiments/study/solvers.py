@@ -1,32 +1,45 @@
 """Hybrid beside four rivals at equal time, on distance and on fewest vehicles. About 90 minutes on two cores.
 
-It needs rivals/requirements.txt. Run it in a folder that holds Gehring and Homberger's files of 1,000 customers.
+It needs rivals/requirements.txt, and takes each rival's set-up from rivals/setups.csv. Its arguments are a folder with
+Gehring and Homberger's files of 1,000 customers and, to measure again, an empty folder for the results.
 """
 
+import os
 import shutil
 import sys
 from pathlib import Path
 
 import veabc
 from experiments.common.publishing import output_folder, remove_paths_from_logs
+from experiments.common.rivalry import OBJECTIVES, RIVALS, SECONDS, best_setups
 
-RIVALS = Path(__file__).parents[1] / "rivals"
-# The second and seventh of each of Gehring and Homberger's families were not used in tuning.
+# The second and seventh of each of Gehring and Homberger's families were not used in tuning, nor in choosing set-ups.
 SAMPLES = {
-    1000: ["instances=files", "instances.path=.", "instances.names=[*_10_2]", "solver.time_limit=60"],
-    200: ["instances=homberger200", "instances.names=[*_2,*_7]", "solver.time_limit=20"],
-    100: ["instances.customers=100", "solver.time_limit=10"],
+    1000: ["instances=files", "instances.path=.", "instances.names=[*_10_2]"],
+    200: ["instances=homberger200", "instances.names=[*_2,*_7]"],
+    100: ["instances.customers=100"],
 }
 
-if not any(Path().glob("*_10_2*")):
-    sys.exit("Run this in a folder with Gehring and Homberger's files of 1,000 customers: see docs/own-instances.md.")
-output = output_folder("solvers")
-for customers, sample in SAMPLES.items():
-    # Hybrid gives both ends of the front in one trial, which the two experiments share.
-    for objective in ("distance", "vehicles"):
-        veabc.run(f"+sweep={objective}", sample, name=f"{objective}-{customers}", output=output, config_dir=RIVALS)
-# At these sizes, the proved fronts are the yardstick.
-veabc.run("solver=hybrid", "instances.customers=[25,50]", "solver.time_limit=2", name="small", output=output)
-remove_paths_from_logs(output)
-# The files of 1,000 customers are not ours to publish.
-shutil.rmtree(output / "instances")
+
+def overrides(customers: int, objective: str) -> list[str]:
+    setups = best_setups(customers, objective)
+    own = [f"sweep.only_for.{rival}.{word}" for rival, setup in setups.items() for word in setup.split()]
+    return [f"+sweep={objective}", *SAMPLES[customers], f"solver.time_limit={SECONDS[customers]}", *own]
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2 or not any((files := Path(sys.argv.pop(1))).glob("*_10_2*")):
+        sys.exit("Name a folder with Gehring and Homberger's files of 1,000 customers: see docs/own-instances.md.")
+    output = output_folder("solvers").absolute()
+    # So that no path is stored with the results.
+    os.chdir(files)
+    for customers in SAMPLES:
+        # Hybrid gives both ends of the front in one trial, which the two experiments share.
+        for objective in OBJECTIVES:
+            name = f"{objective}-{customers}"
+            veabc.run(overrides(customers, objective), name=name, output=output, config_dir=RIVALS)
+    # At these sizes, the proved fronts are the yardstick.
+    veabc.run("solver=hybrid", "instances.customers=[25,50]", "solver.time_limit=2", name="small", output=output)
+    remove_paths_from_logs(output)
+    # The files of 1,000 customers are not ours to publish.
+    shutil.rmtree(output / "instances")

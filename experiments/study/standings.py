@@ -8,8 +8,9 @@ import pandas as pd
 
 import veabc
 from experiments.common.publishing import markdown
+from experiments.common.rivalry import OBJECTIVES, SECONDS, best_setups
 
-SIZES = (100, 200, 1000)
+SIZES, ADAPTED = tuple(SECONDS), ("commiv", "vroom", "ortools")
 NAMES = {"pyvrp": "PyVRP", "pyvrp_fleet": "PyVRP", "commiv": "commiv", "vroom": "VROOM", "ortools": "OR-Tools"}
 
 
@@ -22,7 +23,17 @@ def standings_tables(folder: Path) -> dict[str, str]:
             [row for size in SIZES for row in _rows(folder, objective, size)],
         )
         for objective, headings in (("distance", distance), ("vehicles", vehicles))
-    }
+    } | {"setups": _setups_table()}
+
+
+def _setups_table() -> str:
+    rows = [
+        [f"{size:,}", objective, *(f"`{own[rival]}`" if rival in own else "" for rival in ADAPTED)]
+        for size in SIZES
+        for objective in OBJECTIVES
+        for own in [best_setups(size, objective)]
+    ]
+    return markdown(["Customers", "Objective", *(NAMES[rival] for rival in ADAPTED)], rows)
 
 
 def _rows(folder: Path, objective: str, size: int) -> Iterator[list[object]]:

@@ -33,7 +33,7 @@ def answers(comparison: pd.DataFrame, measure: str) -> Iterator[Answer]:
     for contest, rows in comparison.groupby("contest", sort=False) if len(comparison) else ():
         (leader,) = rows[rows["is_baseline"]].itertuples()
         if leader.verdict == Verdict.NOT_COMPARABLE:
-            yield Answer(contest, leader.setting, "is not comparable: no other setting solved the same problems.", "")
+            yield Answer(contest, leader.setting, "is not comparable: it shares no problem with all the others.", "")
             continue
         leads = rows["is_baseline"] | rows["verdict"].isin([Verdict.TIED, Verdict.TIED_FOR_BEST])
         verdict = f"{_standing(leader, rows[~leads], is_tied=leads.sum() > 1)} {_score(leader, measure)}."

@@ -77,26 +77,34 @@ def _require_small_file(path: Path) -> None:
     # For each list or mapping that is open: its anchor, the values before it, and the levels that it has so far.
     unclosed: list[list[Any]] = [[None, 0, 0]]
     anchored: dict[str | None, tuple[int, int]] = {}
+    for event in _events(path):
+        levels = 0
+        if isinstance(event, yaml.CollectionStartEvent):
+            unclosed.append([event.anchor, written + repeated, 0])
+            # An alias inside what it names has no end.
+            anchored[event.anchor] = (MOST_REPEATED + 1, 0)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before, inner = unclosed.pop()
+            anchored[anchor] = written + repeated - before, (levels := inner + 1)
+        elif isinstance(event, yaml.AliasEvent):
+            values, levels = anchored.get(event.anchor, (1, 0))
+            repeated += values
+        elif isinstance(event, yaml.ScalarEvent) and "${" in event.value:
+            require_levels(str(path), _levels_in(event.value))
+        written += isinstance(event, yaml.NodeEvent)
+        unclosed[-1][2] = max(unclosed[-1][2], levels)
+        require_levels(str(path), len(unclosed) - 1 + levels)
+        _require_values(str(path), written)
+        _require_repeats(f"the aliases in {path}", repeated)
+
+
+def _events(path: Path) -> Iterator[Any]:
     with path.open("rb") as file:
-        for event in yaml.parse(file, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
-            levels = 0
-            if isinstance(event, yaml.CollectionStartEvent):
-                unclosed.append([event.anchor, written + repeated, 0])
-                # An alias inside what it names has no end.
-                anchored[event.anchor] = (MOST_REPEATED + 1, 0)
-            elif isinstance(event, yaml.CollectionEndEvent):
-                anchor, before, inner = unclosed.pop()
-                anchored[anchor] = written + repeated - before, (levels := inner + 1)
-            elif isinstance(event, yaml.AliasEvent):
-                values, levels = anchored.get(event.anchor, (1, 0))
-                repeated += values
-            elif isinstance(event, yaml.ScalarEvent) and "${" in event.value:
-                require_levels(str(path), _levels_in(event.value))
-            written += isinstance(event, yaml.NodeEvent)
-            unclosed[-1][2] = max(unclosed[-1][2], levels)
-            require_levels(str(path), len(unclosed) - 1 + levels)
-            _require_values(str(path), written)
-            _require_repeats(f"the aliases in {path}", repeated)
+        try:
+            yield from yaml.parse(file, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        except yaml.YAMLError as error:
+            # libyaml reads ahead, and may meet a limit of its own first. Hydra reports any other fault.
+            require_levels(str(path), MOST_LEVELS + ("nesting depth" in str(error)))
 
 
 def _require_values(what: str, values: int) -> None:

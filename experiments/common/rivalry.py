@@ -1,0 +1,18 @@
+"""The terms on which hybrid meets its rivals."""
+
+from pathlib import Path
+
+import pandas as pd
+
+RIVALS = Path(__file__).parents[1] / "rivals"
+SETUPS_FILE = RIVALS / "setups.csv"
+OBJECTIVES = ("distance", "vehicles")
+# By the number of customers.
+SECONDS = {100: 10, 200: 20, 1000: 60}
+
+
+def best_setups(customers: int, objective: str) -> dict[str, str]:
+    """By rival, as words of the form KEY=VALUE. The file lists the best first."""
+    tried = pd.read_csv(SETUPS_FILE)
+    own = tried[(tried["customers"] == customers) & (tried["objective"] == objective)]
+    return own.groupby("solver")["setup"].first().to_dict()
