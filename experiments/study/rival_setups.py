@@ -1,4 +1,4 @@
-"""Finds each rival's best set-up for each size, time and objective of solvers.py. About 45 minutes on two cores.
+"""Finds each rival's best set-up for each size, time and objective of solvers.py. About 50 minutes on two cores.
 
 Its first argument is a folder with Gehring and Homberger's files, and its second a folder for the trials. It writes
 the outcome to rivals/setups.csv. No instance here is in the samples that the rivals are then judged on.
@@ -15,8 +15,8 @@ import veabc
 from experiments.common.rivalry import OBJECTIVES, RIVALS, SECONDS, SETUPS_FILE
 
 FAMILIES = ("C2", "R1", "R2", "RC1", "C1", "RC2")
-# By the number of customers. Those left out at a size were far behind at the next smaller one, or in a small trial.
-VROOM_LEVELS = {100: (1, 3, 5), 200: (0, 1, 3), 1000: (0, 1)}
+# By the number of customers. A level above those tried at 1,000 only shares the minute among more searches.
+VROOM_LEVELS = {100: (1, 3, 5), 200: (0, 1, 3, 5), 1000: (0, 1, 2)}
 ORTOOLS = {
     100: ["iterated=false", "iterated=true"],
     200: ["iterated=false", "iterated=true", "start=savings"],

@@ -63,6 +63,7 @@ def test_results_of_a_different_problem_get_no_test_no_bold_and_no_best(tmp_path
         assert set(compared["verdict"]) == {"not comparable"}
         assert compared[[measures[0], f"{measures[0]}_p", "wins"]].isna().all(axis=None)
     assert bold(results) == set()
+    assert [row["mean gap %"] for row in build_tables(results, ["summary"])[0].rows] == ["0.55", ""]
     assert re.search(f"the {change} differ.*To compare them", command("table", tmp_path, "--format", "csv")[1])
     assert command("report", tmp_path)[0] == 0
     assert (tmp_path / "report" / "index.html").read_text().count("is not comparable") == 4
@@ -74,7 +75,7 @@ def test_settings_are_still_ranked_among_those_that_solved_their_problem(tmp_pat
     results = load(store(tmp_path, solomon("a", SPREAD) + solomon("b", 2 * SPREAD + 1) + others + apart))
     assert verdicts(results) == {"a": "best", "b": "worse", "c": "best", "d": "worse", "e": "not comparable"}
     assert compare_settings(results, ON_TOURS).groupby("problem")["setting"].sum().tolist() == ["cd", "ab", "e"]
-    assert {setting for _, setting, _ in bold(results)} == {"a", "c"}
+    assert {setting for _, setting, cell in bold(results) if cell != "3"} == {"a", "c"}
 
 
 def test_a_mean_over_other_instances_is_not_in_bold(tmp_path):

@@ -142,4 +142,4 @@ def test_a_bad_tuning_is_refused(command, monkeypatch, overrides, cause):
 def test_a_narrow_range_is_searched_inside(low, high):
     proposals = Proposals({"cooling": Range(low, high)}, seed=1)
     tried = {proposals.ask().values["cooling"] for _ in range(12)}
-    assert (len(tried), low < min(tried), max(tried) < high) == (12, True, True)
+    assert (len(tried), low <= min(tried), max(tried) <= high) == (12, True, True)

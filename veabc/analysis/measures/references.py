@@ -14,6 +14,8 @@ AUTO, BEST_FOUND, OWN = "auto", "best-found", "own figures"
 
 def with_shared_figures(planned: pd.DataFrame) -> pd.DataFrame:
     """What any experiment knows of a problem holds for all, so that their order cannot choose the reference."""
+    if planned.empty:
+        return planned
     own = ["own_best_distance", "own_best_vehicles"]
     best = planned.sort_values(own).drop_duplicates(DATA).set_index(DATA)[own]
     best["benchmark"] = planned.groupby(DATA)["benchmark"].first()

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from veabc.analysis.fairness import on_shared_seeds
-from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.measures.references import BEST_FOUND
+from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.tours import ends_of_fronts, undominated
 from veabc.analysis.results import Results, own_figures_without_vehicles, points_of, settings_of, tried
 from veabc.analysis.tables.paper_figures import PAPER, PAPERS_INSTANCES, PaperFigures
@@ -25,6 +26,8 @@ class TableData:
         trials, points = self.finished(best_of_seeds), points_of(results)
         self.settings = settings_of(results, results.trials)
         self.labelled, self._has_several_roundings = len(self.settings) > 1, trials["rounding"].nunique() > 1
+        if self.labelled:
+            trials = _without_gaps_to_itself(trials)
         if best_of_seeds:
             trials, points = _joint_fronts(trials, points)
         self.trials = trials.assign(weight=1 / trials.groupby(["setting", *PROBLEM])["seed"].transform("size"))
@@ -43,6 +46,12 @@ class TableData:
         for (size, *labels), trials in self.trials.groupby(["size_group", "rounding", "setting"], sort=False):
             paper = PAPER.get(size) if _is_the_papers_set(trials) else None
             yield {"customers": size} | self.labels(*labels), paper, trials
+
+
+def _without_gaps_to_itself(trials: pd.DataFrame) -> pd.DataFrame:
+    """Beside other settings' gaps, the 0 of one that is its own reference would be read as the best."""
+    is_own = (trials["reference"] == BEST_FOUND) & (trials.groupby(DATA)["setting"].transform("nunique") == 1)
+    return trials.assign(**trials[["reference", "best_vehicles", "best_distance", "gap"]].mask(is_own, axis=0))
 
 
 def _is_the_papers_set(trials: pd.DataFrame) -> bool:

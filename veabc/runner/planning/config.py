@@ -11,6 +11,7 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 from veabc.errors import InputError, unknown
 from veabc.problem.rounding import ROUNDINGS
 from veabc.runner.planning.interpolation import Template
+from veabc.runner.planning.limits import require_short_formulas
 from veabc.runner.planning.overrides import Overrides
 from veabc.solvers.loading import TARGET
 
@@ -145,6 +146,7 @@ def checked_config(
         raise unknown("cluster.kind", top.cluster.get("kind"), _CLUSTERS)
     if top.name is not None and top.name.strip() in ("", "latest"):
         raise InputError(f"name cannot be '{top.name}'")
+    require_short_formulas(top.tune or {})
     sweep = checked_section(SweepConfig, top.sweep, "sweep.")
     sweep.values.update(overrides.swept)
     swept = top.sweep | ({"values": sweep.values} if sweep.values else {})

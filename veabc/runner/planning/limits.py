@@ -1,4 +1,4 @@
-"""Refuses a config that Hydra would overflow its stack on, or never finish, before Hydra sees it."""
+"""Refuses a config that would overflow the stack or never be read to its end, before that is tried."""
 
 import re
 from collections.abc import Iterator
@@ -18,6 +18,7 @@ MOST_VALUES = 100_000
 # Aliases and references repeat values, and so can multiply them at each level.
 MOST_REPEATED = 10_000
 MOST_FILE_BYTES = 2**20
+LONGEST_FORMULA = 200
 _REFERENCE = re.compile(r"\$\{(?:oc\.[\w.]+:)?\s*(\.*)([\w.\[\]-]*)")
 
 
@@ -49,6 +50,12 @@ def require_small_override(argument: str) -> None:
     what = f"the override {key[:40]}"
     require_levels(what, max(key.count("."), _levels_in(argument)))
     _require_values(what, argument.count(","))
+
+
+def require_short_formulas(tune: dict[str, Any]) -> None:
+    for key in ("budget", "cost"):
+        if len(str(tune.get(key))) > LONGEST_FORMULA:
+            raise InputError(f"tune.{key} is too long: the limit is {LONGEST_FORMULA} characters")
 
 
 def require_few_references(tree: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from veabc.errors import InputError, unknown
 from veabc.runner.planning.config import RunConfig, SweepConfig, checked_section
 
 AIMS, EFFORTS = ("hypervolume_ratio", "gap"), ("time", "evaluations")
-MOST_TRIALS, MOST_CANDIDATES, LONGEST_FORMULA = 1_000_000, 1000, 200
+MOST_TRIALS, MOST_CANDIDATES = 1_000_000, 1000
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,6 @@ def tune_config(config: RunConfig) -> TuneConfig:
             raise InputError(f"tune.{key} must be from {least} to {most:,}, not {getattr(tune, key)}")
     if (tune.budget is None) != (tune.cost is None):
         raise InputError("tune.budget and tune.cost go together: the parameter that is spent, and what one unit costs")
-    if max(len(tune.budget or ""), len(tune.cost or "")) > LONGEST_FORMULA:
-        raise InputError(f"tune.budget or tune.cost is too long: the limit is {LONGEST_FORMULA} characters")
     ranges = {key: found for key, found in _ranges(tune.ranges).items() if key not in config.typed}
     if not ranges:
         raise InputError("there is nothing to tune: tune.ranges is empty, or the command line fixes all its parameters")

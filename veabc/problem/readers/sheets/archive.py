@@ -17,8 +17,9 @@ MOST_SHEETS = 1000
 MOST_ROW_BYTES = 2 * 2**20
 # Such as styles and empty cells.
 MOST_TAGS_WITHOUT_VALUE = 500_000
-_TAGS_OF_A_VALUE = 3
-_VALUE_ENDS = (b"/v>", b":v>", b"/t>", b":t>")
+# A cell, its formula and its value each have a tag that opens and one that closes.
+_TAGS_OF_A_VALUE = 6
+_VALUE_ENDS = (b"/v>", b"/t>", b":v>", b":t>")
 _CHUNK_BYTES = 2**17
 _INDEX = "xl/workbook.xml"
 _OTHER_ARCHIVES = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "a binary workbook (.xlsb)"}
@@ -29,7 +30,7 @@ class CheckedArchive(ZipFile):
 
     def __init__(self, origin: str, content: bytes, matrices_among: Callable[[list[str]], list[str]]) -> None:
         super().__init__(BytesIO(content))
-        self._origin, self._tags_without_value = origin, dict[str, int]()
+        self._origin, self._measured = origin, dict[str, int]()
         if _INDEX not in (names := self.namelist()):
             kind = next((kind for name, kind in _OTHER_ARCHIVES.items() if name in names), None)
             advice = f"{kind}, which is not read. Save it as .xlsx or CSV." if kind else "a zip file. Unpack it."
@@ -44,7 +45,7 @@ class CheckedArchive(ZipFile):
             raise self._too_large(f"it has more than {MOST_SHEETS:,} sheets")
 
     def open(self, name: Any, *arguments: Any, **keywords: Any) -> IO[bytes]:
-        if name not in self._tags_without_value:
+        if name not in self._measured:
             with super().open(name) as part:
                 self._measure(name, part)
         return super().open(name, *arguments, **keywords)
@@ -52,12 +53,11 @@ class CheckedArchive(ZipFile):
     def _measure(self, name: str, part: IO[bytes]) -> None:
         is_sheet = re.search(rb"[<:]worksheet\s", part.read(1000)) is not None
         part.seek(0)
-        elsewhere, tags, unbroken = sum(self._tags_without_value.values()), 0, 0
+        elsewhere, tags, unbroken = sum(self._measured.values()), 0, 0
         while chunk := part.read(_CHUNK_BYTES):
             if b"<!ENTITY" in chunk:
                 raise InputError(f"{self._origin} defines XML entities, which no spreadsheet program writes")
-            values = sum(map(chunk.count, _VALUE_ENDS))
-            tags += max(0, chunk.count(b"<") - chunk.count(b"</") - _TAGS_OF_A_VALUE * values)
+            tags += _tags_without_value(chunk)
             if elsewhere + tags > MOST_TAGS_WITHOUT_VALUE:
                 raise self._too_large(f"it has more than {MOST_TAGS_WITHOUT_VALUE:,} styles, empty cells and the like")
             # A sheet is held in memory a row at a time, and any other part whole.
@@ -66,7 +66,15 @@ class CheckedArchive(ZipFile):
                 raise self._too_large(f"a row takes more than {MOST_ROW_BYTES >> 20} MiB")
             if unbroken > MOST_BYTES:
                 raise self._too_large(f"its part {name} takes more than {MOST_BYTES >> 20} MiB")
-        self._tags_without_value[name] = tags
+        self._measured[name] = tags
 
     def _too_large(self, cause: str) -> InputError:
         return InputError(f"{self._origin}, unpacked, is too large: {cause}. Copy the values to a new workbook.")
+
+
+def _tags_without_value(chunk: bytes) -> int:
+    tags = chunk.count(b"<")
+    for end in _VALUE_ENDS:
+        if (tags := tags - _TAGS_OF_A_VALUE * chunk.count(end)) <= 0:
+            return 0
+    return tags
