@@ -9,10 +9,12 @@ SETUPS_FILE = RIVALS / "setups.csv"
 OBJECTIVES = ("distance", "vehicles")
 # By the number of customers.
 SECONDS = {100: 10, 200: 20, 1000: 60}
+# Outside the samples, commiv's set-ups need equally many vehicles. So it gets the one that needs fewer on the sample.
+CHOSEN_ON_THE_SAMPLE = {(200, "vehicles"): {"commiv": "fleet_min=true"}}
 
 
 def best_setups(customers: int, objective: str) -> dict[str, str]:
     """By rival, as words of the form KEY=VALUE. The file lists the best first."""
     tried = pd.read_csv(SETUPS_FILE)
     own = tried[(tried["customers"] == customers) & (tried["objective"] == objective)]
-    return own.groupby("solver")["setup"].first().to_dict()
+    return own.groupby("solver")["setup"].first().to_dict() | CHOSEN_ON_THE_SAMPLE.get((customers, objective), {})

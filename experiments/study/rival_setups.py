@@ -1,4 +1,4 @@
-"""Finds each rival's best set-up for each size, time and objective of solvers.py. About 50 minutes on two cores.
+"""Finds each rival's best set-up for each size, time and objective of solvers.py. About an hour on two cores.
 
 Its first argument is a folder with Gehring and Homberger's files, and its second a folder for the trials. It writes
 the outcome to rivals/setups.csv. No instance here is in the samples that the rivals are then judged on.
@@ -34,9 +34,12 @@ def candidates(customers: int, objective: str) -> dict[str, list[str]]:
     }
 
 
-def instances(customers: int) -> list[str]:
+def instances(customers: int, objective: str, rival: str) -> list[str]:
     """The sixth of some families. All of Solomon's are in the sample, so at 100 those of 200 are cut in half."""
     names = [f"{family}_{max(2, customers // 100)}_6" for family in FAMILIES[: 6 if customers == 100 else 4]]
+    if (customers, objective, rival) == (200, "vehicles", "commiv"):
+        # On those four, all its set-ups need equally many vehicles.
+        names = [f"{family}_2_{number}" for family in FAMILIES for number in (6, 9)]
     source = ["instances=files", f"instances.path={sys.argv[1]}"] if customers > 200 else ["instances=homberger200"]
     return [*source, f"instances.names=[{','.join(names)}]", f"instances.customers={customers}"]
 
@@ -46,7 +49,7 @@ def tried(customers: int, objective: str, rival: str, setups: list[str]) -> Iter
     cases = ",".join(f"c{index}:{{{setup.replace('=', ':').replace(' ', ',')}}}" for index, setup in enumerate(setups))
     solver = [f"solver={rival}", f"solver.time_limit={SECONDS[customers]}", f"sweep.cases={{{cases}}}"]
     solver += [f"solver.vehicles_first={objective == 'vehicles'}"]
-    results = veabc.run(solver, instances(customers), output=Path(sys.argv[2]), config_dir=RIVALS)
+    results = veabc.run(solver, instances(customers, objective, rival), output=Path(sys.argv[2]), config_dir=RIVALS)
     ends = results.fronts.sort_values(objective).drop_duplicates(["setting", "instance"])
     ends["excess"] = 100 * (ends["distance"] / ends.groupby("instance")["distance"].transform("min") - 1)
     scores = ends.groupby("setting").agg(

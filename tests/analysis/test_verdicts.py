@@ -78,6 +78,11 @@ def test_settings_are_still_ranked_among_those_that_solved_their_problem(tmp_pat
     assert {setting for _, setting, cell in bold(results) if cell != "3"} == {"a", "c"}
 
 
+def test_the_papers_figures_do_not_stand_beside_another_rounding(tmp_path):
+    results = load(store(tmp_path, solomon("run", [0] * 56) + elsewhere(solomon("poor", [30] * 56), "roundings")))
+    assert [row["paper mean"] for row in build_tables(results, ["summary"])[0].rows] == ["0.3", ""]
+
+
 def test_a_mean_over_other_instances_is_not_in_bold(tmp_path):
     results = load(store(tmp_path, solomon("a", SPREAD)[:8] + solomon("b", SPREAD + 1)[4:]))
     assert bold(results, parts=["summary"]) == set()

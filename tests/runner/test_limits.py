@@ -17,6 +17,7 @@ FILES = {
     "deep aliases": ("a0: &a0 1\n" + "".join(f"a{n}: &a{n} [*a{n - 1}]\n" for n in range(1, 99)), "nested too deeply"),
     "deep reference": ("values: {limit: '" + "${" * 2000 + "a" + "}" * 2000 + "'}", "nested too deeply"),
     "long chain": ("".join(f"a{n}: ${{.a{n + 1}}}\n" for n in range(2000)), "nested too deeply"),
+    "own default": ("defaults: [bad]", "nested too deeply"),
     "aliases": ("a0: &a0 1\n" + ninefold("a{0}: &a{0} [{1}]\n", "*a{}"), "repeat too many"),
     "own alias": ("values: &a {limit: *a}", "repeat too many"),
     "references": ("a0: 1\n" + ninefold("a{}: '{}'\n", "${{sweep.a{}}}"), "repeat too many"),

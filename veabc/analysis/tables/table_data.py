@@ -56,7 +56,8 @@ def _without_gaps_to_itself(trials: pd.DataFrame) -> pd.DataFrame:
 
 def _is_the_papers_set(trials: pd.DataFrame) -> bool:
     """Its figures are counts and means over all 56 instances, against Solomon's optima; no others compare."""
-    against_optima = trials["reference"].dropna().str.startswith("solomon").all()
+    references = trials["reference"].dropna().unique()
+    against_optima = len(references) > 0 and all(name.startswith("solomon") for name in references)
     return against_optima and trials["benchmark"].notna().all() and trials["benchmark"].nunique() == PAPERS_INSTANCES
 
 

@@ -147,6 +147,10 @@ class _Composer:
             if group := re.search(r"hydra[/.](launcher|sweeper)", message):
                 require_harmless(group[0], None)
             raise InputError(f"cannot compose the config: {message}") from error
+        except RecursionError:
+            raise InputError(
+                "cannot compose the config: its `defaults` lists are nested too deeply, or in a circle"
+            ) from None
         finally:
             GlobalHydra.instance().hydra = outer
 

@@ -23,7 +23,10 @@ _REFERENCE = re.compile(r"\$\{(?:oc\.[\w.]+:)?\s*(\.*)([\w.\[\]-]*)")
 
 
 class CheckedFiles(FileConfigSource):
-    """A user's config folder. Only the files that Hydra loads are checked, as the folder may hold any others."""
+    """A user's config folder. Only the files that Hydra loads are checked, as the folder may hold any others.
+
+    Hydra's source for files is not public, which is one reason why its version is bounded.
+    """
 
     @staticmethod
     def scheme() -> str:
