@@ -155,3 +155,9 @@ def test_families_give_means_and_totals_at_both_ends(tmp_path, table, command):
     ]
     markdown = command("table", tmp_path, "--part", "families", "--format", "markdown")[1]
     assert "| **17.00** | **1280.00** | 27.00 | 1650.00 |" in markdown
+
+
+def test_of_equally_short_tours_the_smaller_fleet_is_in_bold(tmp_path, command):
+    store(tmp_path, [trial("R101", [(8, 620)], "a"), trial("R101", [(9, 620)], "b")])
+    markdown = command("table", tmp_path, "--part", "families", "--format", "markdown")[1]
+    assert markdown.count("| **8.00** | **620.00** | 9.00 | 620.00 |") == 4

@@ -25,7 +25,7 @@ class Contest(NamedTuple):
 class Entry(NamedTuple):
     """A figure that could be in bold, where less is better. It stands only against those on the same `problems`.
 
-    `ahead` decides before it, as vehicles do before their tour.
+    `ahead` decides before it, as vehicles do before their tour, and `behind` only among figures that tie.
     """
 
     problems: Hashable
@@ -33,6 +33,7 @@ class Entry(NamedTuple):
     precision: float
     may_win: bool
     ahead: float = 0.0
+    behind: float = 0.0
 
 
 def contests(trials: pd.DataFrame, best_of_seeds: bool = False) -> Iterator[Contest]:
@@ -68,12 +69,16 @@ def winners(entries: Sequence[Entry], digits: int) -> list[bool]:
         able = {index: entry for index, entry in able.items() if len(group) > 1 and not math.isnan(entry.figure)}
         if able:
             best = min(able.values(), key=lambda entry: (round(entry.ahead, 9), entry.figure, -entry.precision))
-            for index, entry in able.items():
-                won[index] = is_within(entry.ahead - best.ahead, 0) and (
-                    round(entry.figure, digits) == round(best.figure, digits)
-                    or is_within(entry.figure - best.figure, max(entry.precision, best.precision))
-                )
+            level = {index: entry for index, entry in able.items() if _is_level(entry, best, digits)}
+            for index, entry in level.items():
+                won[index] = bool(is_within(entry.behind - min(other.behind for other in level.values()), 0))
     return won
+
+
+def _is_level(entry: Entry, best: Entry, digits: int) -> bool:
+    prints_the_same = round(entry.figure, digits) == round(best.figure, digits)
+    is_close = is_within(entry.figure - best.figure, max(entry.precision, best.precision))
+    return bool(is_within(entry.ahead - best.ahead, 0) and (prints_the_same or is_close))
 
 
 def _leagues(trials: pd.DataFrame) -> Iterator[pd.DataFrame]:

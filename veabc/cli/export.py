@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from veabc.cli.arguments import Parser
@@ -26,13 +27,14 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--seed", metavar="N", type=int)
     parser.add_front_files()
     options = parser.parse_intermixed_args(arguments)
-    # A lone word is the instance, unless it is a path.
-    if options.instance is None and not _is_path(options.folder):
-        options.folder, options.instance = parser.get_default("folder"), options.folder
-
     from veabc.analysis.results import fronts_of, load_results
     from veabc.cli.front_files import check_destinations, write_picture, write_route_files
+    from veabc.store.files import holds_results
     from veabc.store.instances import StoredInstances
+
+    # A lone word is the instance, unless it is a path.
+    if options.instance is None and os.sep not in options.folder and not holds_results(Path(options.folder)):
+        options.folder, options.instance = parser.get_default("folder"), options.folder
 
     results = load_results(options.folder, options.experiments or "latest")
     source = results.experiment.name if results.experiment else str(results.folder)
@@ -59,10 +61,6 @@ def main(arguments: list[str]) -> int:
             known = results.reference_fronts.merge(trials[["instance", "instance_digest", "rounding"]].head(1))
             write_picture(options.plot, instance, front, list(zip(known["vehicles"], known["distance"], strict=True)))
     return 0 if all(front for _, front in fronts) else FAILED
-
-
-def _is_path(word: str) -> bool:
-    return os.sep in word or any(os.path.isdir(os.path.join(word, part)) for part in ("trials", "experiments"))
 
 
 def _chosen(trials: "pd.DataFrame", options: argparse.Namespace, source: str) -> "pd.DataFrame":

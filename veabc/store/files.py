@@ -24,9 +24,13 @@ class StoreError(InputError):
     """The results folder cannot be read or written."""
 
 
+def holds_results(folder: Path) -> bool:
+    return (folder / "trials").is_dir() or (folder / "experiments").is_dir()
+
+
 def existing_folder(folder: str | os.PathLike[str]) -> Path:
     path = Path(folder).expanduser()
-    if not (path / "trials").is_dir() and not (path / "experiments").is_dir():
+    if not holds_results(path):
         problem = "holds no results: it has no trials folder" if path.exists() else "does not exist"
         raise StoreError(f"{path} {problem}. `veabc run` writes results to `output`, by default results/runs.")
     return path

@@ -139,8 +139,10 @@ MATRIX = [[None, "Hub", "A"], ["Hub", 0, 6], ["A", 7, 0]]
         ("xl/workbook.xml", "</sheets>", '<sheet name="a" sheetId="1" r:id="rId1"/>' * 1000, "1,000 sheets"),
         (SHEET, "<worksheet", '<!DOCTYPE a [<!ENTITY b "c">]>', "XML entities"),
         (SHEET, "</sheetData>", f"<row>{'<c><v>1</v></c>' * 7}</row>" * 20_000, "more than 5,000 customers"),
+        (SHEET, "</row>", "<c><v>1</v></c>" * 6000, "5,100 columns"),
+        ("xl/worksheets/sheet2.xml", "</row>", "<c><v>1</v></c>" * 6000, "5,100 columns"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_a_sheet_for_a_matrix_lifts_no_other_limit(tmp_path, member, before, flood, cause):
     path = workbook(tmp_path / "a.xlsx", Stops=ROWS, Distance=MATRIX)

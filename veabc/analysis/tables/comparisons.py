@@ -58,8 +58,9 @@ def p_value(p: float) -> str:
 
 def verdict_notes(comparison: pd.DataFrame, best_by: str) -> list[str]:
     notes = [
-        f"The best is the setting with the {best_by}, unless the test finds another better; one that overran its time "
-        "is never the best. Wins and losses count the instances where a setting does better and worse than the best. "
+        f"The best is the setting with the fewest trials unsolved and then the {best_by}, unless the test finds "
+        "another better; one that overran its time is never the best. "
+        "Wins and losses count the instances where a setting does better and worse than the best. "
         "p: Wilcoxon's paired test of those differences, with Holm's correction within the size; it tells two "
         f'settings apart if below {SIGNIFICANCE}. "No power": it could not have, even had they all gone one way.'
     ] * bool(len(comparison) and not comparison["is_baseline"].all())

@@ -69,6 +69,7 @@ def _rows(data: TableData, known: pd.DataFrame, found: pd.DataFrame, order: list
                 _sum(rows, "precision", divisor),
                 rows["may_win"].all(),
                 ahead=_sum(rows, "vehicles", divisor) * (order[0] == "vehicles"),
+                behind=_sum(rows, "vehicles", divisor),
             )
             for rows in by_setting.values()
         ]

@@ -1,6 +1,7 @@
 """Refuses a config that would overflow the stack or never be read to its end, before that is tried."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
@@ -17,6 +18,8 @@ MOST_LEVELS = 20
 MOST_VALUES = 100_000
 # Aliases and references repeat values, and so can multiply them at each level.
 MOST_REPEATED = 10_000
+# In one file. OmegaConf parses each as it loads the file, before any can be followed.
+MOST_REFERENCES = 1000
 MOST_FILE_BYTES = 2**20
 LONGEST_FORMULA = 200
 _REFERENCE = re.compile(r"\$\{(?:oc\.[\w.]+:)?\s*(\.*)([\w.\[\]-]*)")
@@ -64,6 +67,11 @@ def require_short_formulas(tune: dict[str, Any]) -> None:
 def require_few_references(tree: dict[str, Any]) -> None:
     """Counts the `${...}` that resolving would follow."""
     targets = {key: list(_targets(key, text)) for key, text in _texts(tree, ()) if "${" in text}
+    _require_repeats("the config's references", sum(map(len, targets.values())))
+    below: dict[tuple[str, ...], list[tuple[str, ...]]] = defaultdict(list)
+    for key in targets:
+        for length in range(1, len(key) + 1):
+            below[key[:length]].append(key)
     followed: dict[tuple[str, ...], int] = {}
 
     def count(key: tuple[str, ...], levels: int) -> int:
@@ -71,19 +79,19 @@ def require_few_references(tree: dict[str, Any]) -> None:
         if key not in followed:
             # OmegaConf itself refuses a circle.
             followed[key] = 0
-            reached = (other for target in targets[key] for other in targets if other[: len(target)] == target)
+            reached = (other for target in targets[key] for other in below[target])
             followed[key] = len(targets[key]) + sum(count(other, levels + 1) for other in reached)
         return followed[key]
 
-    _require_repeats("the config's references", sum(map(len, targets.values())))
-    _require_repeats("the config's references", sum(count(key, 0) for key in targets))
+    for so_far in accumulate(count(key, 0) for key in targets):
+        _require_repeats("the config's references", so_far)
 
 
 def _require_small_file(path: Path) -> None:
     """From the parser's events, since it is building the values that recurses and multiplies."""
     if path.stat().st_size > MOST_FILE_BYTES:
         raise InputError(f"{path} is too large: the limit for a config is {MOST_FILE_BYTES >> 20} MiB")
-    written = repeated = 0
+    written = repeated = references = 0
     # For each list or mapping that is open: its anchor, the values before it, and the levels that it has so far.
     unclosed: list[list[Any]] = [[None, 0, 0]]
     anchored: dict[str | None, tuple[int, int]] = {}
@@ -101,6 +109,8 @@ def _require_small_file(path: Path) -> None:
             repeated += values
         elif isinstance(event, yaml.ScalarEvent) and "${" in event.value:
             require_levels(str(path), _levels_in(event.value))
+            if (references := references + event.value.count("${")) > MOST_REFERENCES:
+                raise InputError(f"{path} has too many references: the limit is {MOST_REFERENCES:,}")
         written += isinstance(event, yaml.NodeEvent)
         unclosed[-1][2] = max(unclosed[-1][2], levels)
         require_levels(str(path), len(unclosed) - 1 + levels)

@@ -1,7 +1,7 @@
 """A workbook's zip file, whose parts are measured before openpyxl parses them.
 
-A few kilobytes can unpack to millions of tags, and openpyxl builds an object for each. Counting bytes is a hundred
-times faster than parsing, and near enough for limits that no ordinary workbook comes close to.
+A few kilobytes can unpack to millions of tags, and openpyxl builds an object for each. Counting bytes is far
+faster than parsing, and near enough for limits that no ordinary workbook comes close to.
 """
 
 import re

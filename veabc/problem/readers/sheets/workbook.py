@@ -1,7 +1,7 @@
 """Excel workbooks, as sheets of cells."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from io import BytesIO
@@ -30,7 +30,7 @@ class Tab(NamedTuple):
         return Sheet(self.origin, _guarded(self.origin, _table_rows(self.origin, self.values, self.formulas)))
 
     def as_matrix(self) -> Sheet:
-        return Sheet(self.origin, _guarded(self.origin, _matrix_rows(self.values)))
+        return Sheet(self.origin, _guarded(self.origin, _matrix_rows(self.origin, self.values)))
 
 
 def read_workbook(origin: str, content: bytes, matrices_among: Callable[[list[str]], list[str]]) -> list[Tab]:
@@ -60,6 +60,7 @@ def _table_rows(origin: str, sheet: Any, formulas: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()
     formulas.reset_dimensions()
     for row, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+        _require_narrow(origin, (cell.value for cell in row[_MOST_COLUMNS:]))
         for cell, formula in zip(row[:TABLE_COLUMNS], written, strict=False):
             if cell.value is None and formula.data_type == "f" and cell.data_type == "n":
                 raise InputError(
@@ -69,10 +70,16 @@ def _table_rows(origin: str, sheet: Any, formulas: Any) -> Iterator[list[str]]:
         yield [_as_text(cell.value) for cell in row[:TABLE_COLUMNS]] + [""] * (TABLE_COLUMNS - len(row))
 
 
-def _matrix_rows(sheet: Any) -> Iterator[list[str]]:
+def _matrix_rows(origin: str, sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()
     for row in sheet.iter_rows(values_only=True):
+        _require_narrow(origin, row[_MOST_COLUMNS:])
         yield [_as_text(value) for value in row[:_MOST_COLUMNS]]
+
+
+def _require_narrow(origin: str, beyond_the_limit: Iterable[object]) -> None:
+    if any(value is not None for value in beyond_the_limit):
+        raise InputError(f"{origin} is too large: the limit is {_MOST_COLUMNS:,} columns")
 
 
 def _as_text(value: object) -> str:
