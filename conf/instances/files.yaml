@@ -10,3 +10,7 @@ coordinates: null # planar or degrees, for columns x and y
 speed: null       # km/h: gives travel times from distances
 distance: null    # a matrix file, where * stands for the instance's name. Default: the one beside each instance
 travel_time: null # the same
+
+max_duration: null # the longest that a vehicle may be out, in the unit of the windows, or as "8:00"
+max_lateness: null # how long after `due` service may start; by default not at all
+departure: null    # latest, the default, puts off leaving while that saves waiting; or opening

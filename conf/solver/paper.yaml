@@ -6,7 +6,7 @@ iterations: null   # 125, 500 and 5000
 employed: null     # 5 for each customer
 onlookers: null    # 10 for each employed bee
 time_limit: null   # seconds; the search ends at this or at `iterations`, whichever comes first
-objectives: [vehicles, distance]  # and waiting
+objectives: [vehicles, distance]  # unless the experiment names others
 
 # The paper leaves these open; docs/algorithm.md gives the reasons for each default.
 most_operators: 17      # a neighbour is made by 1 to this many operators

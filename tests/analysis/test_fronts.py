@@ -69,7 +69,7 @@ def test_without_a_shipped_front_the_reference_is_joint_and_the_table_says_so(tm
         assert "the joint front of what is compared" in table(tmp_path, part)[1]
 
 
-def test_waiting_is_a_third_objective_where_every_setting_has_it(tmp_path, table):
+def test_trials_of_earlier_formats_show_whether_waiting_was_an_objective(tmp_path, table):
     def waits(setting, *points, **parameters):
         row = trial("R103", [point[:2] for point in points], setting, **parameters)
         return row | {
@@ -80,9 +80,10 @@ def test_waiting_is_a_third_objective_where_every_setting_has_it(tmp_path, table
     one = waits("one", (5, 460, 80), objectives=["vehicles", "distance", "waiting"])
     scores = veabc.load_results(store(tmp_path, [both, one]), "latest").trials[MEASURES].to_numpy()
     assert scores == pytest.approx(np.array([[1, 0, 0, 2, 2], [1.08 / 2.08, 0.5, 1, 1, 2]]))
-    assert "a third in the measures" in table(tmp_path, "fronts")[1]
+    assert "Objectives: vehicles, distance and waiting" in table(tmp_path, "fronts")[1]
     store(tmp_path, [both, waits("two objectives", (5, 460, 80))], "mixed")
-    assert veabc.load_results(tmp_path, "mixed").trials["igd_plus"].nunique() == 1
+    assert set(table(tmp_path, "fronts")[0]["against the best"]) == {"not comparable"}
+    assert veabc.load_results(tmp_path, "mixed", objectives="vehicles,distance").trials["igd_plus"].nunique() == 1
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_a_front_of_three_objectives_comes_back_whole(tmp_path, command):
     parameters = {"objectives": ["vehicles", "distance", "waiting"]}
     front = veabc.solve("R201.25", "paper", iterations=20, parameters=parameters).front
     assert len({point.vehicles for point in front}) < len(front)
-    write_route_files(write(tmp_path / "first"), "R201.25", "trunc1", front)
+    write_route_files(write(tmp_path / "first"), "R201.25", "trunc1", tuple(parameters["objectives"]), front)
     assert command("import", tmp_path / "first", "--name", "x", "-o", tmp_path / "runs")[0] == 0
     assert command("export", tmp_path / "runs", "R201", "--sol", tmp_path / "second")[0] == 0
     first, second = (
@@ -145,7 +145,7 @@ def test_figures_stay_marked_as_unchecked_everywhere(tmp_path, runs, command):
     [
         ("R1,12,1200", "no benchmark"),
         ("R101,19.2,1650", "not means"),
-        ("R101,,1650", "needs both"),
+        ("R101,,1650", "has no vehicles"),
         ("R101.500,9,9", "500 customers"),
     ],
 )

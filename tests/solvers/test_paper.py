@@ -3,7 +3,7 @@ import pytest
 from support.problems import exact_front, random_instance, scores
 
 import veabc
-from veabc.problem.solution import OBJECTIVES
+from veabc.problem.objectives.built_in import PAPERS_OBJECTIVES as OBJECTIVES
 from veabc.solvers.kernels.scaled import scale
 from veabc.solvers.paper import PaperSolver, driver
 from veabc.solvers.paper.archive import new_archive

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import veabc
 from veabc.problem.checker import check
-from veabc.problem.solution import DEFAULT_OBJECTIVES, non_dominated
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.solution import non_dominated
 
 
 def random_instance(seed, customers, rounding="trunc1", asymmetric=False):

@@ -31,7 +31,8 @@ def compare_settings(results: Results, measures: Sequence[str]) -> pd.DataFrame:
     with the same `contest` are ranked against one another.
     """
     trials = tried(results)
-    trials = trials if measures == ON_FRONTS else trials.dropna(subset="reference")
+    # Imported figures may lack distances, or vehicles.
+    trials = trials if measures == ON_FRONTS else trials.dropna(subset=["reference", *measures])
     trials = trials.assign(reached=trials["gap"] <= EQUAL_WITHIN_PERCENT).join(precision_of(results, trials))
     return pd.DataFrame(
         row for contest in contests(trials) for row in _rows(contest, settings_of(results, contest.trials), measures)

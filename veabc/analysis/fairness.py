@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from veabc.analysis.measures.precision import is_within
-from veabc.analysis.measures.same_problem import PROBLEM, TERMS
+from veabc.analysis.measures.same_problem import PROBLEM, TERMS, worded
 
 
 class Contest(NamedTuple):
@@ -97,7 +97,7 @@ def _labels(leagues: Sequence[pd.DataFrame]) -> list[str]:
     if len(leagues) == 1:
         return [""]
     terms = [
-        ["/".join(sorted(league[column].unique())) for league in leagues]
+        ["/".join(sorted(worded(league, column).unique())) for league in leagues]
         for column, term in TERMS.items()
         if term.is_readable
     ]

@@ -12,34 +12,46 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from veabc.analysis.judging import completed, judged_on, with_all_terms
 from veabc.analysis.measures.fronts import INDICATORS, front_measures
 from veabc.analysis.measures.precision import printed_precision
-from veabc.analysis.measures.reference_fronts import as_frame, minds_waiting, reference_fronts
+from veabc.analysis.measures.reference_fronts import ReferenceFronts, as_frame, reference_fronts
 from veabc.analysis.measures.references import references_for, with_shared_figures
 from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.measures.scales import SCALES
 from veabc.analysis.measures.timing import with_timing_flags
 from veabc.analysis.measures.tours import ends_of_fronts, gap, scored, with_unsolved_as_worst
 from veabc.analysis.unequal_terms import unequal_terms
-from veabc.errors import InputWarning
+from veabc.errors import InputWarning, unknown
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES, is_count
+from veabc.problem.objectives.fronts import front_rows
+from veabc.problem.objectives.names import headings, own_among
 from veabc.problem.proof import is_met
-from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution, non_dominated
+from veabc.problem.solution import Solution, solution_of
 from veabc.store.experiments import Experiment, find_experiments, same_code
 from veabc.store.files import existing_folder
 from veabc.store.imported import FIGURES, ROUTES
+from veabc.store.points import flat
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
 from veabc.store.trials import latest_failures, unique_trials
 from veabc.trees import flattened
 from veabc.wording import counted
 
-_NESTED = ["front", "trace", "operators", "distance_bounds", "log"]
-_POINT_FIELDS = ["vehicles", "distance", "waiting", "exceeds_fleet"]
-_LABELS = ["trial_id", "instance", "customers", "solver", "setting", "seed", "rounding"]
+_NESTED = ["front", "trace", "operators", "distance_bounds", "log", "front_values", "trace_values"]
+_POINT_FIELDS = [*PAPERS_OBJECTIVES, "exceeds_fleet"]
+_POINT = ["trial_id", "position"]
+_LABELS = ["trial_id", "instance", "customers", "solver", "setting", "seed", "rounding", "objectives", "rules"]
+_FURTHER_COLUMNS = ["exceeds_fleet", "routes", "distance_bound", "iteration", "operator", "uses", "successes"]
 
 
 def load_results(
-    folder: str | os.PathLike[str], experiment: str | Sequence[str] | None = None, reference: str = "auto"
+    folder: str | os.PathLike[str],
+    experiment: str | Sequence[str] | None = None,
+    reference: str = "auto",
+    *,
+    objectives: str | Sequence[str] | None = None,
+    scale: str | None = None,
 ) -> "Results":
     """Every trial in the folder, or only those of the experiment named, which may be `latest`.
 
@@ -47,11 +59,14 @@ def load_results(
     says where they did not run on equal terms.
 
     `reference` names the best-known figures that gaps are measured from: `auto`, `solomon-shortest`,
-    `solomon-page`, `sintef`, `homberger200-shortest`, `homberger-large-shortest` or `best-found`.
+    `solomon-page`, `sintef`, `homberger200-shortest`, `homberger-large-shortest` or `best-found`. With `objectives`,
+    the stored routes are judged on those instead of what was sought. `scale` is `range` or `largest`.
     """
+    if scale not in (None, *SCALES):
+        raise unknown("scale", scale, SCALES)
     path = existing_folder(folder)
     names = [experiment] if isinstance(experiment, str) else experiment or []
-    results = Results(path, find_experiments(path, names), reference)
+    results = Results(path, find_experiments(path, names), reference, objectives=objectives, scale=scale)
     for difference in unequal_terms(results.trials) if len(names) > 1 else ():
         warnings.warn(difference, InputWarning, stacklevel=2)
     return results
@@ -65,31 +80,45 @@ class Results:
     """
 
     def __init__(
-        self, folder: Path, experiment: Experiment | None, reference: str, files: Collection[Path] | None = None
+        self,
+        folder: Path,
+        experiment: Experiment | None,
+        reference: str,
+        files: Collection[Path] | None = None,
+        objectives: str | Sequence[str] | None = None,
+        scale: str | None = None,
     ) -> None:
         self.folder, self.experiment = folder, experiment
         self._only = None if experiment is None else set(experiment.trials["trial_id"].to_pylist())
-        scalars, points = [SCHEMAS["trials"].empty_table().drop_columns(_NESTED)], [_flat(None, "front", _POINT_FIELDS)]
-        for table in unique_trials(folder, self._only, files):
+        scalars, fronts = [], []
+        for table in self._tables(files):
             scalars.append(table.drop_columns(_NESTED))
-            points.append(_flat(table, "front", _POINT_FIELDS))
-        stored = pa.concat_tables(scalars).combine_chunks().to_pandas()
-        self._points: pd.DataFrame = pa.concat_tables(points).to_pandas()
-        self._planned = with_shared_figures(
-            _unlisted(stored, same_code(folder)) if experiment is None else experiment.trials.to_pandas()
+            fronts.append(flat(table, "front", _POINT_FIELDS))
+        stored, points = pa.concat_tables(scalars).combine_chunks().to_pandas(), _joined(fronts)
+        planned = _unlisted(stored, same_code(folder)) if experiment is None else experiment.trials.to_pandas()
+        planned = with_all_terms(planned, stored, points)
+        if objectives is not None:
+            planned, points = judged_on(objectives, planned, points, folder)
+        # Even where no trial has found anything.
+        self._names = list(
+            dict.fromkeys([*OBJECTIVES, *",".join([*OBJECTIVES, *planned["objectives"].unique()]).split(",")])
         )
+        self._points: pd.DataFrame = points.reindex(columns=[*_POINT, *self._names, "exceeds_fleet"])
+        self._planned = with_shared_figures(planned)
+
         # Names come from the experiment: the same trial may first have been stored under another.
         done = self._planned.merge(stored.drop(columns=IDENTITY_COLUMNS[1:]), on="trial_id")
         trials = scored(done.join(references_for(done, self._points, reference)), self._points)
-        self._references = reference_fronts(self._planned, trials, self._points, reference)
+        self._references = reference_fronts(self._planned, trials, self._points, reference, scale)
         trials = with_timing_flags(trials.join(front_measures(trials, self._points, self._references))).assign(
-            proved=trials["proved"].eq(True),
+            proved=trials["proved"].eq(True) & (trials["objectives"] == trials["objectives_sought"]),
             imported=trials["code_version"].isin([ROUTES, FIGURES]),
             checked=trials["code_version"] != FIGURES,
         )
         self._parameters = _parameter_columns(trials)
         trials = trials.drop(columns=["own_best_vehicles", "own_best_distance"])
         self.trials: pd.DataFrame = trials.join(self._parameters, on="parameters")
+        self._headings = headings(own_among(self._names), [*self.trials.columns, *_FURTHER_COLUMNS, "source"])
 
     def __repr__(self) -> str:
         trials, name = self.trials, self.experiment.name if self.experiment else "all trials"
@@ -105,22 +134,23 @@ class Results:
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
-        points = self._labelled("front", [*_POINT_FIELDS, "routes", "distance_bound"])
+        points = completed(self._points, self.trials, list(OBJECTIVES), self.folder)
+        rest = self._elements("front", ["routes"])[[*_POINT, "routes", "distance_bound"]]
+        points = self._labelled(points.merge(rest, on=_POINT))
         return points.assign(proved=is_met(points["distance_bound"], points["distance"]))
 
     @cached_property
     def traces(self) -> pd.DataFrame:
-        return self._labelled("trace", ["seconds", "iteration", "vehicles", "distance"])
+        return self._labelled(traces_of(self))
 
     @cached_property
     def operators(self) -> pd.DataFrame:
-        return self._labelled("operators", ["operator", "uses", "successes"])
+        return self._labelled(self._elements("operators", ["operator", "uses", "successes"]))
 
     @cached_property
     def logs(self) -> pd.DataFrame:
         """Of the finished trials that printed anything."""
-        tables = chain([SCHEMAS["trials"].empty_table()], unique_trials(self.folder, self._only))
-        logs = pa.concat_tables(table.select(["trial_id", "log"]).drop_null() for table in tables)
+        logs = pa.concat_tables(table.select(["trial_id", "log"]).drop_null() for table in self._tables())
         return self.trials[_LABELS].merge(logs.to_pandas(), on="trial_id")
 
     @cached_property
@@ -142,13 +172,39 @@ class Results:
     @cached_property
     def reference_fronts(self) -> pd.DataFrame:
         """What `hypervolume_ratio` and its like are measured against."""
-        return as_frame(self._planned, self._references)
+        return as_frame(self._planned, self._references, self._names).rename(columns=self._headings)
 
-    def _labelled(self, column: str, fields: Sequence[str]) -> pd.DataFrame:
-        tables = [_flat(table, column, fields) for table in [None, *unique_trials(self.folder, self._only)]]
+    @cached_property
+    def _tried(self) -> pd.DataFrame:
+        trials = self.trials.join(ends_of_fronts(self._points), on="trial_id")
+        trials = trials.assign(
+            failed=False,
+            fleet_gap=gap(trials["its_distance"], trials["best_distance"]),
+            precision=printed_precision(trials, self._points),
+        )
+        if self.experiment and not self.failures.empty:
+            failed = self._planned[self._planned["trial_id"].isin(self.failures["trial_id"])]
+            failed = failed[["trial_id", "benchmark", "setting", "seed", *PROBLEM]]
+            failed = failed.merge(trials[[*PROBLEM, "reference", "size_group"]].drop_duplicates(PROBLEM))
+            failed = failed.join(front_measures(failed, self._points, self._references))
+            failed = failed.assign(
+                failed=True, overran=False, imported=False, checked=True, precision=0.0, front_size=0
+            )
+            trials = pd.concat([trials, failed], ignore_index=True)
+        trials = with_unsolved_as_worst(trials)
+        return trials.assign(unsolved=trials["unsolved"] & ~trials["failed"])
+
+    def _tables(self, files: Collection[Path] | None = None) -> Iterator[pa.Table]:
+        """There is always one, so that a frame without rows has its columns."""
+        return chain([SCHEMAS["trials"].empty_table()], unique_trials(self.folder, self._only, files))
+
+    def _elements(self, column: str, fields: Sequence[str]) -> pd.DataFrame:
+        return _joined([flat(table, column, fields) for table in self._tables()])
+
+    def _labelled(self, rows: pd.DataFrame) -> pd.DataFrame:
         labels = self.trials[[*_LABELS, "best_vehicles", "best_distance", *self._parameters.columns]]
-        rows = labels.merge(pa.concat_tables(tables).to_pandas(), on="trial_id")
-        if "distance" in fields:
+        rows = labels.merge(rows.drop(columns="position").rename(columns=self._headings), on="trial_id")
+        if "distance" in rows:
             rows["gap"] = 100 * (rows["distance"] / rows["best_distance"] - 1)
         return rows
 
@@ -158,18 +214,13 @@ def points_of(results: Results) -> pd.DataFrame:
     return results._points
 
 
-def fronts_of(results: Results, trials: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[Solution]]]:
-    """For each problem among these trials, its trials and their joint front. Imported figures have no routes."""
-    solutions = {
-        trial_id: [Solution(p["vehicles"], p["distance"], p["waiting"] or 0.0, p["routes"] or []) for p in front]
-        for table in unique_trials(results.folder, set(trials["trial_id"]))
-        for trial_id, front in zip(table["trial_id"].to_pylist(), table["front"].to_pylist(), strict=True)
-    }
-    with_waiting = minds_waiting(trials, results._points)
-    for _, own in trials.groupby(PROBLEM):
-        # Of equal points the first is kept, which should be one that has routes.
-        found = sorted(chain(*map(solutions.__getitem__, own["trial_id"])), key=lambda solution: not solution.routes)
-        yield own, non_dominated(found, OBJECTIVES if with_waiting[own.index].all() else DEFAULT_OBJECTIVES)
+def traces_of(results: Results) -> pd.DataFrame:
+    """Likewise, and with a user's own objectives under their full names."""
+    return results._elements("trace", ["seconds", "iteration", *DEFAULT_OBJECTIVES])
+
+
+def references_of(results: Results) -> ReferenceFronts:
+    return results._references
 
 
 def tried(results: Results) -> pd.DataFrame:
@@ -178,28 +229,44 @@ def tried(results: Results) -> pd.DataFrame:
     Those that failed are here too, in the same way, or crashing on the hard instances would take them out. Each has
     the `precision` of its distances, and `fleet_gap`, which is the gap of its tour with the fewest vehicles.
     """
-    trials = results.trials.join(ends_of_fronts(results._points), on="trial_id")
-    trials = trials.assign(
-        failed=False,
-        fleet_gap=gap(trials["its_distance"], trials["best_distance"]),
-        precision=printed_precision(trials, results._points),
-    )
-    if results.experiment and not results.failures.empty:
-        failed = results._planned[results._planned["trial_id"].isin(results.failures["trial_id"])]
-        failed = failed[["trial_id", "benchmark", "setting", "seed", *PROBLEM]]
-        failed = failed.merge(trials[[*PROBLEM, "reference", "size_group"]].drop_duplicates(PROBLEM))
-        failed = failed.join(front_measures(failed, results._points, results._references))
-        failed = failed.assign(failed=True, overran=False, imported=False, precision=0.0)
-        trials = pd.concat([trials, failed], ignore_index=True)
-    trials = with_unsolved_as_worst(trials, ["gap", "fleet_gap"])
-    return trials.assign(unsolved=trials["unsolved"] & ~trials["failed"])
+    return results._tried
+
+
+def is_about_tours(results: Results) -> bool:
+    """Whether all is judged on the paper's objectives, which its tables and the gap are made for."""
+    return {*results._planned["objectives"].unique()} <= {",".join(DEFAULT_OBJECTIVES), ",".join(PAPERS_OBJECTIVES)}
+
+
+def fronts_of(results: Results, trials: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[Solution]]]:
+    """For each problem among these trials, its trials and their joint front. Imported figures have no routes."""
+    points, fronts = trials[["trial_id", "checked"]].drop_duplicates().merge(results._points), []
+    for _, own in trials.groupby(PROBLEM):
+        # Of equal points the first is kept, which should be one that has routes.
+        found = own[["trial_id"]].merge(points).sort_values("checked", ascending=False, kind="stable")
+        fronts.append((own, found.iloc[front_rows(found[own["objectives"].iloc[0].split(",")].to_numpy(float))]))
+    wanted = {(trial_id, at) for _, front in fronts for trial_id, at in front[_POINT].itertuples(index=False)}
+    routes = {
+        (trial_id, at): point["routes"].as_py()
+        for table in unique_trials(results.folder, {trial_id for trial_id, _ in wanted})
+        for trial_id, front in zip(table["trial_id"].to_pylist(), table["front"], strict=True)
+        for at, point in enumerate(front)
+        if (trial_id, at) in wanted
+    }
+    for own, front in fronts:
+        rows = front[results._names].dropna(axis=1).to_dict("index")
+        places = zip(front.index, front[_POINT].itertuples(index=False), strict=True)
+        yield own, [solution_of(_with_counts(rows.get(row, {})), routes[place] or []) for row, place in places]
 
 
 def precision_of(results: Results, trials: pd.DataFrame) -> pd.DataFrame:
-    """MEASURE_precision for trials from `tried`: how far a measure moves if the distances do by their precision."""
-    rough = trials[trials["precision"] > 0]
-    points = results._points.merge(rough[["trial_id", "precision"]], on="trial_id")
-    shifted = [points.assign(distance=points["distance"] + sign * points["precision"]) for sign in (-1, 1)]
+    """MEASURE_precision for trials from `tried`: how far a measure moves if the figures do by their precision."""
+    figures = trials[~trials["checked"].astype(bool)]
+    measured = [name for name in results._names if not is_count(name)]
+    units = pd.DataFrame({name: printed_precision(figures, results._points, name) for name in measured})
+    rough = figures[units.any(axis=1)]
+    points = results._points[results._points["trial_id"].isin(rough["trial_id"])]
+    shift = units.groupby(figures["trial_id"]).max().loc[points["trial_id"]].set_index(points.index)
+    shifted = [points.assign(**(points[measured] + sign * shift)) for sign in (-1, 1)]
     lower, upper = (
         (front_measures(rough, own, results._references)[list(INDICATORS)] - rough[list(INDICATORS)]).abs()
         for own in shifted
@@ -222,23 +289,12 @@ def own_figures_without_vehicles(results: Results) -> set[str]:
     return set(listed.loc[listed["own_best_distance"].notna() & listed["own_best_vehicles"].isna(), "instance_digest"])
 
 
-def _flat(table: pa.Table | None, column: str, fields: Sequence[str]) -> pa.Table:
-    """A row for each element of a list column."""
-    table = SCHEMAS["trials"].empty_table() if table is None else table
-    lists = table[column].combine_chunks()
-    elements = pc.list_flatten(lists)
-    return pa.table(
-        {"trial_id": table["trial_id"].take(pc.list_parent_indices(lists))}
-        | {name: _bounds(table) if name == "distance_bound" else elements.field(name) for name in fields}
-    )
+def _joined(tables: Sequence[pa.Table]) -> pd.DataFrame:
+    return pa.concat_tables(tables, promote_options="default").to_pandas()
 
 
-def _bounds(table: pa.Table) -> pa.Array:
-    """One for each front point, which is null where the solver gave none."""
-    points, bounds = pc.list_value_length(table["front"]).to_pylist(), table["distance_bounds"].to_pylist()
-    return pa.array(
-        [bound for size, own in zip(points, bounds, strict=True) for bound in own or [None] * size], "double"
-    )
+def _with_counts(values: dict[str, float]) -> dict[str, float]:
+    return {name: int(value) if is_count(name) else value for name, value in values.items()}
 
 
 def _unlisted(stored: pd.DataFrame, current_versions: dict[str, str]) -> pd.DataFrame:
@@ -262,7 +318,7 @@ def _parameter_columns(trials: pd.DataFrame) -> pd.DataFrame:
     frame = pd.DataFrame(
         [_as_cells(json.loads(text)) for text in texts], index=pd.Index(texts, dtype=trials["parameters"].dtype)
     )
-    taken = {*trials.columns, *_POINT_FIELDS, "routes", "distance_bound", "iteration", "operator", "uses", "successes"}
+    taken = {*trials.columns, *OBJECTIVES, *_FURTHER_COLUMNS}
     return frame.rename(columns=lambda name: f"solver.{name}" if name in taken else name)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from veabc.analysis.measures.same_problem import NAME, PROBLEM, TERMS
+from veabc.analysis.measures.same_problem import NAME, PROBLEM, TERMS, worded
 from veabc.analysis.measures.timing import time_limits
 from veabc.wording import listed
 
@@ -37,9 +37,11 @@ def unequal_terms(trials: pd.DataFrame) -> Iterator[str]:
 
 def _different_problems(trials: pd.DataFrame) -> Iterator[str]:
     for column, term in TERMS.items():
-        if len(apart := trials[_lacks_rivals(trials, NAME, [column])]):
+        # Other objectives have other code, which goes without saying.
+        alike = [*NAME, "objectives"] if column == "objective_code" else NAME
+        if len(apart := trials[_lacks_rivals(trials, alike, [column])]):
             names = (apart["instance"] + "." + apart["customers"].astype(str)).unique()
-            where = _by_setting(apart[column], apart) if term.is_readable else f"That is so for {listed(names)}"
+            where = _by_setting(worded(apart, column), apart) if term.is_readable else f"That is so for {listed(names)}"
             yield (
                 f"Not like for like: the {term.plural} differ. {where}. Those are different problems with different "
                 f"references, so their figures are not comparable and are not ranked. To compare them, {term.remedy}."

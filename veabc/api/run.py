@@ -30,6 +30,7 @@ class Keys(TypedDict, total=False):
     name: str | None
     seeds: SupportsIndex | Iterable[SupportsIndex]
     rounding: str
+    objectives: str | Sequence[str] | None
     workers: SupportsIndex | None
     timeout: float | None
     memory: str | None

@@ -1,20 +1,22 @@
 """`veabc.solve`: one instance, in this process."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Unpack
 
 from veabc.errors import InputError, unknown
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import Objectives, chosen_objectives, headings, written
 from veabc.problem.proof import Proof
 from veabc.problem.readers.reading import ReadingOptions, Source, read_instance, refuse_unknown_keywords
-from veabc.problem.solution import Solution
+from veabc.problem.solution import Solution, values_of
 from veabc.solvers.hybrid.solver import HybridSolver, SoloHybrid
-from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class
+from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, told_objectives
 from veabc.solvers.protocol import Solver
-from veabc.solvers.search import Search
+from veabc.solvers.search import Search, objectives_of, require_suited
 from veabc.solvers.timed import DEFAULT_SECONDS
 
 MOST_SHOWN_POINTS = 4
@@ -23,7 +25,7 @@ MOST_THREADS = 256
 
 @dataclass(frozen=True)
 class Solved:
-    """`front` is checked, and has the fewest vehicles first. Points beyond `instance.fleet` are kept.
+    """`front` is checked, and sorted by the first of the `objectives`. Points beyond `instance.fleet` are kept.
 
     `proof` comes from `solver="exact"`, and says which points are proved.
     """
@@ -32,12 +34,14 @@ class Solved:
     front: list[Solution]
     seconds: float
     proof: Proof | None = None
+    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
 
     def __repr__(self) -> str:
-        points = [f"{point.vehicles} / {point.distance:.2f}" for point in self.front]
+        names = self.objectives
+        points = [" / ".join(map(written, names, values_of(point, names))) for point in self.front]
         if len(points) > MOST_SHOWN_POINTS:
             points = [points[0], f"{len(points) - 2} more", points[-1]]
-        front = f"vehicles / distance {', '.join(points)}" if points else "no feasible solution"
+        front = f"{' / '.join(headings(names).values())} {', '.join(points)}" if points else "no feasible solution"
         proved = ", proved" if self.proof and self.proof.proved else ""
         return f"<Solved {self.instance.name} in {self.seconds:.1f} s: {front}{proved}>"
 
@@ -46,6 +50,7 @@ def solve(
     source: Source | None = None,
     solver: str | Solver = "hybrid",
     *,
+    objectives: str | Sequence[str] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 1,
@@ -57,15 +62,27 @@ def solve(
 
     `solver` is a bundled solver's name, the import path of a class, or a solver object, which brings its own budget.
     `parameters` are the solver's other parameters. `hybrid` can fly bees on several `threads`, and keeps to a `fleet`.
+    `objectives` are by default the solver's, or else vehicles and distance.
     """
-    refuse_unknown_keywords(reading, ["solver", "time_limit", "iterations", "seed", "threads", "parameters"])
-    instance = read_instance(source, **reading)
+    refuse_unknown_keywords(
+        reading, ["solver", "objectives", "time_limit", "iterations", "seed", "threads", "parameters"]
+    )
+    instance, name = read_instance(source, **reading), solver if isinstance(solver, str) else type(solver).__name__
+    named = None if objectives is None else chosen_objectives(objectives)
     if isinstance(solver, str):
-        solver = named_solver(solver, parameters or {}, instance.customers, time_limit, iterations)
+        solver = named_solver(solver, parameters or {}, instance.customers, time_limit, iterations, named)
     elif parameters or (time_limit, iterations) != (None, None):
         raise InputError("a solver object has its parameters already; give them to its constructor")
-    outcome = Search(for_one_instance(solver, threads), instance, checked_seed(seed)).run()
-    return Solved(instance, outcome.front, outcome.seconds, outcome.proof)
+    outcome = search_of(solver, name, instance, named, threads, seed).run()
+    return Solved(instance, outcome.front, outcome.seconds, outcome.proof, outcome.objectives)
+
+
+def search_of(
+    solver: Solver, name: str, instance: Instance, objectives: Objectives | None, threads: int, seed: int
+) -> Search:
+    objectives = objectives or objectives_of(solver)
+    require_suited(solver, name, [instance], objectives)
+    return Search(for_one_instance(solver, threads), instance, _checked_seed(seed), objectives)
 
 
 def named_solver(
@@ -74,6 +91,7 @@ def named_solver(
     customers: int,
     time_limit: float | None = None,
     iterations: int | None = None,
+    objectives: Objectives | None = None,
 ) -> Solver:
     if name not in BUNDLED and "." not in name:
         raise unknown("solver", name, BUNDLED)
@@ -88,7 +106,8 @@ def named_solver(
         inner = config.get("inner", "paper")
         inner = {TARGET: BUNDLED.get(inner, inner)} if isinstance(inner, str) else dict(inner)
         config["inner"] = inner | ({"iterations": config.pop("iterations")} if "iterations" in config else {})
-    return build_solver(resolve_config(config, customers))
+    resolved = resolve_config(config, customers)
+    return build_solver(told_objectives(resolved, objectives) if objectives else resolved)
 
 
 def for_one_instance(solver: Solver, threads: int) -> Solver:
@@ -101,7 +120,7 @@ def for_one_instance(solver: Solver, threads: int) -> Solver:
     return solver
 
 
-def checked_seed(seed: int) -> int:
+def _checked_seed(seed: int) -> int:
     if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
         raise InputError(f"the seed must be a whole number from 0 to 2^32 - 1, not {seed!r}")
     return int(seed)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NoReturn
 from veabc.errors import InputError
 
 if TYPE_CHECKING:
+    from veabc.analysis.results import Results
     from veabc.problem.readers.reading import Reading
 
 
@@ -36,14 +37,29 @@ class Parser(argparse.ArgumentParser):
         if with_reference:
             choices = "solomon-shortest, solomon-page, sintef or best-found; default: what fits the results"
             self.add_argument("--reference", metavar="NAME", default="auto", help=choices)
+            self.add_objectives("judge the stored routes on these instead of what was sought")
+            self.add_argument("--scale", choices=["range", "largest"], help="of the objectives, in measures of fronts")
+
+    def add_objectives(self, purpose: str) -> None:
+        names = "vehicles, distance, waiting, makespan, lateness or MODULE.FUNCTION, with commas between"
+        self.add_argument("--objectives", metavar="NAMES", help=f"{purpose}: {names}")
+        self.add_config_dirs()
+
+    def add_rules(self) -> None:
+        length = "in the unit of the windows, or such as 8:00 beside clock times"
+        self.add_argument("--max-duration", metavar="T", help=f"the longest that a vehicle may be out: {length}")
+        self.add_argument("--max-lateness", metavar="T", help="how long after a window closes service may start")
+        when = "latest (default) puts it off while that saves waiting"
+        self.add_argument("--departure", choices=["latest", "opening"], help=when)
 
     def add_config_dirs(self) -> None:
-        purpose = "a folder with your own solver/, sweep/ and tune/ configs; may be repeated"
+        purpose = "a folder with your own code, and solver/, sweep/ and tune/ configs; may be repeated"
         self.add_argument(
             "-cd", "--config-dir", dest="config_dirs", metavar="DIR", action="append", default=[], help=purpose
         )
 
     def add_front_files(self) -> None:
+        self.add_argument("--all", action="store_true", help="print every point of a long front")
         self.add_argument("--sol", metavar="DIR", type=Path, help="write a VRPLIB .sol file for each point")
         self.add_argument("--plot", metavar="FILE", type=Path, help="draw the front and routes as .png, .pdf or .svg")
 
@@ -60,9 +76,27 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--coordinates", metavar="KIND", help="planar, or degrees of longitude (x) and latitude (y)")
         self.add_argument("--encoding", metavar="NAME", help="if neither Unicode nor Windows-1252")
         self.add_argument("--decimal", metavar="MARK", help="point or comma, if the file leaves it open")
+        self.add_rules()
 
 
 def reading_of(options: argparse.Namespace) -> "Reading":
     from veabc.problem.readers.reading import Reading
 
     return Reading(**{field.name: getattr(options, field.name) for field in fields(Reading)})
+
+
+def results_of(options: argparse.Namespace) -> "Results":
+    from veabc.analysis.results import load_results
+    from veabc.problem.objectives.names import importable_folders
+
+    importable_folders(options.config_dirs)
+    reference, scale = getattr(options, "reference", "auto"), getattr(options, "scale", None)
+    experiments = options.experiments or "latest"
+    return load_results(options.folder, experiments, reference, objectives=options.objectives, scale=scale)
+
+
+def named_objectives(options: argparse.Namespace) -> tuple[str, ...] | None:
+    from veabc.problem.objectives.names import chosen_objectives, importable_folders
+
+    importable_folders(options.config_dirs)
+    return None if options.objectives is None else chosen_objectives(options.objectives)

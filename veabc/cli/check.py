@@ -19,7 +19,10 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("solution", metavar="SOLUTION", type=Path, help="customers are numbered 1 to n in file order")
     options = parser.parse_args(arguments)
 
+    from veabc.problem.instance import rules_text
+    from veabc.problem.objectives.built_in import OBJECTIVES
     from veabc.problem.result_readers.routes import judge, passing_roundings, read_routes
+    from veabc.problem.solution import values_of
 
     instance = reading_of(options).checkable(options.instance)
     file = read_routes(options.solution.expanduser(), options.encoding)
@@ -32,9 +35,12 @@ def main(arguments: list[str]) -> int:
     solution, faults = verdict.solution, verdict.violations
     if too_many := instance.exceeds_fleet(solution.vehicles):
         faults.append(f"it uses {solution.vehicles} vehicles, and the fleet has {instance.fleet}")
+    names = [name for name in OBJECTIVES if name != "vehicles"]
+    values = ", ".join(f"{name} {value:.2f}" for name, value in zip(names, values_of(solution, names), strict=True))
+    rules = "".join(f", {rule}" for rule in rules_text(instance).split())
     print(
-        f"{'Invalid' if faults else 'Feasible'} on {instance.name} under {instance.rounding} rounding: "
-        f"{counted(solution.vehicles, 'vehicle')}, distance {solution.distance:.2f}, waiting {solution.waiting:.2f}"
+        f"{'Invalid' if faults else 'Feasible'} on {instance.name} under {instance.rounding} rounding{rules}: "
+        f"{counted(solution.vehicles, 'vehicle')}, {values}"
     )
     for fault in faults:
         print(f"  {fault}")

@@ -5,12 +5,15 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from veabc.cli.arguments import Parser
+from veabc.cli.arguments import Parser, results_of
 from veabc.cli.exit_codes import FAILED
 from veabc.errors import InputError, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from veabc.analysis.results import Results
+    from veabc.problem.solution import Solution
 
 
 def main(arguments: list[str]) -> int:
@@ -25,18 +28,20 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("instance", metavar="INSTANCE", nargs="?", help="such as R101 or R101.25; default: all")
     parser.add_argument("--setting", metavar="LABEL", help="as the tables show it")
     parser.add_argument("--seed", metavar="N", type=int)
+    parser.add_objectives("make the front on these instead of what was sought")
     parser.add_front_files()
     options = parser.parse_intermixed_args(arguments)
-    from veabc.analysis.results import fronts_of, load_results
-    from veabc.cli.front_files import check_destinations, write_picture, write_route_files
+    from veabc.analysis.results import fronts_of
+    from veabc.cli.front_files import check_destinations, write_route_files
+    from veabc.cli.front_lines import front_lines, shown_rows
+    from veabc.problem.objectives.names import in_words
     from veabc.store.files import holds_results
-    from veabc.store.instances import StoredInstances
 
     # A lone word is the instance, unless it is a path.
     if options.instance is None and os.sep not in options.folder and not holds_results(Path(options.folder)):
         options.folder, options.instance = parser.get_default("folder"), options.folder
 
-    results = load_results(options.folder, options.experiments or "latest")
+    results = results_of(options)
     source = results.experiment.name if results.experiment else str(results.folder)
     fronts = list(fronts_of(results, _chosen(results.trials, options, source)))
     if options.plot and len(fronts) > 1:
@@ -48,19 +53,44 @@ def main(arguments: list[str]) -> int:
         first = trials.iloc[0]
         name, settings = f"{first['instance']}.{first['customers']}", ", ".join(trials["setting"].unique())
         joint = f", the best of {len(trials)} trials" * (len(trials) > 1)
-        print(f"{name} under {first['rounding']} rounding, from {settings}{joint}")
+        objectives, rules = tuple(first["objectives"].split(",")), f" and {first['rules']}" * bool(first["rules"])
+        print(f"{name} under {first['rounding']} rounding{rules}, from {settings}{joint}")
+        if (trials["objectives_sought"] != first["objectives"]).any():
+            print(f"This is the front on {in_words(objectives)} of routes that were sought on other objectives.")
         if not front:
             print("No feasible solution was found.")
             continue
-        print(f"{'vehicles':>8} {'distance':>12}", *(f"{p.vehicles:8} {p.distance:12.2f}" for p in front), sep="\n")
+        print(*front_lines(front, shown_rows(front, objectives, options.all), objectives), sep="\n")
         if options.sol:
-            write_route_files(options.sol, name, first["rounding"], front)
+            write_route_files(options.sol, name, first["rounding"], objectives, front)
         if options.plot:
-            if (instance := StoredInstances(results.folder).of_trial(first)) is None:
-                raise InputError(f"{results.folder} lacks the data of {name}, which were in its folder `instances`")
-            known = results.reference_fronts.merge(trials[["instance", "instance_digest", "rounding"]].head(1))
-            write_picture(options.plot, instance, front, list(zip(known["vehicles"], known["distance"], strict=True)))
+            _draw(options.plot, results, trials, front)
     return 0 if all(front for _, front in fronts) else FAILED
+
+
+def _draw(file: Path, results: "Results", trials: "pd.DataFrame", front: "list[Solution]") -> None:
+    from veabc.analysis.measures.reference_fronts import key_of
+    from veabc.analysis.plots.routes import Picture
+    from veabc.analysis.plots.style import COLOURS
+    from veabc.analysis.results import points_of, references_of
+    from veabc.cli.front_files import write_picture
+    from veabc.store.instances import StoredInstances
+
+    first, points = trials.iloc[0], points_of(results)
+    if (instance := StoredInstances(results.folder).of_trial(first)) is None:
+        raise InputError(
+            f"{results.folder} lacks the data of {first['instance']}, which were in its folder `instances`"
+        )
+    objectives, known, *_ = references_of(results)[key_of(first)]
+    seeds = {
+        setting: [
+            points.loc[points["trial_id"] == trial, list(objectives)].to_numpy(float) for trial in own["trial_id"]
+        ]
+        for setting, own in trials.groupby("setting", sort=False)
+    }
+    write_picture(
+        file, instance, Picture(objectives, front, known, trials=seeds if len(seeds) <= len(COLOURS) else None)
+    )
 
 
 def _chosen(trials: "pd.DataFrame", options: argparse.Namespace, source: str) -> "pd.DataFrame":
@@ -77,7 +107,9 @@ def _chosen(trials: "pd.DataFrame", options: argparse.Namespace, source: str) ->
             trials = trials[trials[column] == value]
     problems = trials.drop_duplicates(PROBLEM)
     for name in problems.loc[problems.duplicated(NAME), "instance"]:
-        raise InputError(f"these trials of {name} differ in data or rounding; choose one with --setting")
+        raise InputError(
+            f"these trials of {name} differ in data, rounding, rules or objectives; choose with --setting or -e"
+        )
     return trials
 
 

@@ -6,13 +6,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import vrplib
 
+from veabc.cli.front_lines import LONGEST_WHOLE
 from veabc.errors import InputError
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.result_readers.routes import file_name_of
-from veabc.problem.solution import OBJECTIVES, Solution, non_dominated
+from veabc.problem.solution import Solution
+
+if TYPE_CHECKING:
+    from veabc.analysis.plots.routes import Picture
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -28,35 +34,37 @@ def check_destinations(route_folder: Path | None, picture: Path | None) -> None:
 
 
 def write_route_files(
-    folder: Path, name: str, rounding: str, front: Sequence[Solution], answer: Solution | None = None
+    folder: Path,
+    name: str,
+    rounding: str,
+    objectives: Sequence[str],
+    front: Sequence[Solution],
+    answer: Solution | None = None,
 ) -> None:
-    # Where waiting is an objective, several points may have one fleet, and `import` must know to keep them.
-    objectives = {"Objectives": " ".join(OBJECTIVES)} if len(non_dominated(front)) < len(front) else {}
+    # `import` must know which points to keep.
+    stated = {"Objectives": " ".join(objectives)} if objectives != DEFAULT_OBJECTIVES else {}
     with_fleet: Counter[int] = Counter()
     for point in front:
         with_fleet[point.vehicles] += 1
         number = f"-{with_fleet[point.vehicles]}" * (with_fleet[point.vehicles] > 1)
         with _writing(folder / f"{file_name_of(name)}-{point.vehicles}-vehicles{number}.sol") as path:
-            fields = {"Cost": round(point.distance, 6), "Rounding": rounding} | objectives
+            fields = {"Cost": round(point.distance, 6), "Rounding": rounding} | stated
             fields |= {"Answer": "the shortest tour within the fleet"} if point is answer else {}
             vrplib.write_solution(path, point.routes, fields)
-        print(f"Wrote {path}", file=sys.stderr)
+        if len(front) <= LONGEST_WHOLE:
+            print(f"Wrote {path}", file=sys.stderr)
+    if len(front) > LONGEST_WHOLE:
+        print(f"Wrote {len(front)} route files to {folder}", file=sys.stderr)
 
 
-def write_picture(
-    picture: Path,
-    instance: Instance,
-    front: Sequence[Solution],
-    reference: Sequence[tuple[float, float]],
-    answer: Solution | None = None,
-) -> None:
+def write_picture(file: Path, instance: Instance, picture: "Picture") -> None:
     import matplotlib
 
     from veabc.analysis.plots.routes import solution_figure
     from veabc.analysis.plots.style import STYLE
 
-    with matplotlib.rc_context(STYLE), _writing(picture) as path:
-        solution_figure(instance, front, reference, answer).savefig(path)
+    with matplotlib.rc_context(STYLE), _writing(file) as path:
+        solution_figure(instance, picture).savefig(path)
     print(f"Wrote {path}", file=sys.stderr)
 
 

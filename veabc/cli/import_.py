@@ -4,7 +4,7 @@ import shlex
 import sys
 from pathlib import Path
 
-from veabc.cli.arguments import Parser
+from veabc.cli.arguments import Parser, named_objectives
 from veabc.errors import InputError
 from veabc.wording import counted
 
@@ -18,7 +18,7 @@ def main(arguments: list[str]) -> int:
         "table3.csv --name tabu-2004 --rounding exact",
         "routes --name planner --instances depots --capacity 120",
     )
-    source = "a folder of route files, or a .csv with the columns instance, vehicles and distance"
+    source = "a folder of route files, or a .csv with a column for the instance and for each objective"
     parser.add_argument("source", metavar="SOURCE", type=Path, help=source)
     parser.add_argument("--name", required=True, help="of the experiment")
     parser.add_argument(
@@ -33,12 +33,17 @@ def main(arguments: list[str]) -> int:
     rounding = "default: what the source states, or else that of the instance's runs in DIR"
     parser.add_argument("--rounding", choices=["auto", "trunc1", "exact", "round"], default="auto", help=rounding)
     parser.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, if a file leaves it open")
+    parser.add_objectives("by default what the source has or states, or else those of the latest run in DIR")
+    parser.add_rules()
     options = parser.parse_args(arguments)
     if options.name.strip() in ("", "latest") or not options.name.isprintable():
         raise InputError(f"the name cannot be {options.name!r}")
 
     from veabc.analysis.results import load_results
     from veabc.analysis.tables.notes import record_notes
+    from veabc.problem.instance import RULES
+    from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+    from veabc.problem.objectives.names import in_words
     from veabc.runner.importing.figures import fronts_from_figures
     from veabc.runner.importing.known import KnownInstances
     from veabc.runner.importing.route_files import fronts_from_routes
@@ -51,23 +56,30 @@ def main(arguments: list[str]) -> int:
     if not path.exists():
         raise InputError(f"{path} does not exist")
     reading = {name: getattr(options, name) for name in ("capacity", "decimal", "speed", "coordinates")}
-    files = InstancesConfig("files", ["*"], path=options.instances, **reading)
-    known = KnownInstances(
-        list(select_instances(files, options.rounding)) if files.path else [], folder, options.rounding
+    rules = {rule: value for rule in RULES if (value := getattr(options, rule)) is not None}
+    files, named = (
+        InstancesConfig("files", ["*"], path=options.instances, **reading, **rules),
+        named_objectives(options),
     )
+    given = list(select_instances(files, options.rounding)) if files.path else []
+    known = KnownInstances(given, folder, options.rounding, rules)
     if is_figures := path.is_file() and path.suffix.lower() in (".csv", ".tsv"):
-        fronts = fronts_from_figures(path, known, options.customers, options.decimal)
+        imported = fronts_from_figures(path, known, options.customers, options.decimal, named)
     else:
-        fronts = fronts_from_routes(path, known, options.customers)
-    name = store_fronts(folder, options.name, FIGURES if is_figures else ROUTES, fronts)
+        imported = fronts_from_routes(path, known, options.customers, named)
+    name = store_fronts(folder, options.name, FIGURES if is_figures else ROUTES, imported)
+
+    (objectives, fronts), results = imported, load_results(folder, name)
+    terms = "".join(f" and {text}" for text in results.trials["rules"].unique()[:3] if text)
+    terms += f", on {in_words(objectives)}" * (objectives != DEFAULT_OBJECTIVES)
     sizes = ", ".join(map(str, sorted({instance.customers for instance in fronts})))
     roundings = " and ".join(sorted({instance.rounding for instance in fronts}))
-    points = counted(sum(map(len, fronts.values())), "point")
+    points = counted(results.trials["front_size"].sum(), "point")
     print(
         f"Imported {name}: {points}, {'unchecked' if is_figures else 'all checked'}, "
-        f"on the fronts of {counted(len(fronts), 'instance')} of {sizes} customers, under {roundings} rounding."
+        f"on the fronts of {counted(len(fronts), 'instance')} of {sizes} customers, under {roundings} rounding{terms}."
     )
-    for note in record_notes(load_results(folder, name)):
+    for note in record_notes(results):
         print(note + " Are --customers and --rounding right?" * is_figures)
     print(f"To compare: {shlex.join(['veabc', 'table', str(folder), '-e', options.name])} -e OTHER", file=sys.stderr)
     return 0

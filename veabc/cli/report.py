@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from veabc.cli.arguments import Parser
+from veabc.cli.arguments import Parser, results_of
 
 
 def main(arguments: list[str]) -> int:
@@ -17,8 +17,7 @@ def main(arguments: list[str]) -> int:
     options = parser.parse_args(arguments)
 
     from veabc.analysis.report.page import write_report
-    from veabc.analysis.results import load_results
 
-    results = load_results(options.folder, options.experiments or "latest", options.reference)
+    results = results_of(options)
     print(write_report(results, (options.output or results.folder / "report").expanduser()))
     return 0

@@ -3,13 +3,14 @@
 import argparse
 import ctypes
 import os
+import shutil
 import sys
 from bdb import BdbQuit
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING
 
-from veabc.cli.arguments import Parser, reading_of
+from veabc.cli.arguments import Parser, named_objectives, reading_of
 from veabc.cli.exit_codes import FAILED, INTERRUPTED
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def main(arguments: list[str]) -> int:
         "solve",
         "Solve one instance and print its front. Ctrl-C prints the best so far.",
         "R101.50",
+        "R201 --objectives distance,makespan --max-duration 600",
         "RC105.25 --solver exact --time-limit 60",
         "customers.csv --capacity 200 --time-limit 10 --routes",
         "stops.xlsx --capacity 60 --speed 30 --routes",
@@ -38,7 +40,7 @@ def main(arguments: list[str]) -> int:
         help="hybrid (default), exact, paper, sectors, pyvrp, command or yours",
     )
     parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="a parameter of the solver")
-    parser.add_config_dirs()
+    parser.add_objectives("by default the first two")
     parser.add_argument("--time-limit", metavar="SECONDS", type=float, help="default: 5")
     parser.add_argument("--iterations", metavar="N", type=int, help="a budget that gives the same front every time")
     parser.add_argument("--seed", metavar="N", type=int, default=1)
@@ -48,28 +50,34 @@ def main(arguments: list[str]) -> int:
     parser.add_front_files()
     options = parser.parse_args(arguments)
 
-    from veabc.api.solve import checked_seed, for_one_instance
+    from veabc.api.solve import search_of
     from veabc.cli.front_files import check_destinations, write_picture, write_route_files
     from veabc.cli.solve_output import Answer
-    from veabc.solvers.search import Search
 
-    instance = reading_of(options).solvable(options.instance)
-    solver = for_one_instance(_solver(options, instance.customers), options.threads)
+    instance, objectives = reading_of(options).solvable(options.instance), named_objectives(options)
+    solver = _solver(options, instance.customers, objectives)
     check_destinations(options.sol, options.plot)
     with _printing_to_stderr() if options.json else nullcontext():
-        outcome, interrupted = _search(Search(solver, instance, checked_seed(options.seed)))
+        search = search_of(solver, options.solver, instance, objectives, options.threads, options.seed)
+        outcome, interrupted = _search(search)
     answer = Answer(instance, outcome, options.solver, options.seed, interrupted, options.fleet is not None)
-    print(answer.as_json(options.routes) if options.json else answer.as_text(options.routes), flush=True)
+    print(answer.as_json(options.routes) if options.json else answer.as_text(options.routes, options.all), flush=True)
     if outcome.front and options.sol:
-        write_route_files(options.sol, instance.name, instance.rounding, outcome.front, answer.chosen)
+        write_route_files(
+            options.sol, instance.name, instance.rounding, outcome.objectives, outcome.front, answer.chosen
+        )
     if outcome.front and options.plot:
-        write_picture(options.plot, instance, outcome.front, answer.reference(), answer.chosen)
+        from veabc.analysis.plots.routes import Picture
+
+        write_picture(
+            options.plot, instance, Picture(outcome.objectives, outcome.front, answer.reference(), answer.chosen)
+        )
     if shortfall := answer.shortfall():
         print(shortfall, file=sys.stderr)
     return INTERRUPTED if interrupted else FAILED if shortfall else 0
 
 
-def _solver(options: argparse.Namespace, customers: int) -> "Solver":
+def _solver(options: argparse.Namespace, customers: int, objectives: tuple[str, ...] | None) -> "Solver":
     from veabc.api.solve import named_solver
     from veabc.solvers.loading import BUNDLED, TARGET
 
@@ -82,7 +90,7 @@ def _solver(options: argparse.Namespace, customers: int) -> "Solver":
         name = name if name in BUNDLED else parameters[TARGET]
     overruled = [key for key in ("time_limit", "iterations") if getattr(options, key) is not None]
     parameters = {key: value for key, value in parameters.items() if key not in overruled}
-    return named_solver(name, parameters, customers, options.time_limit, options.iterations)
+    return named_solver(name, parameters, customers, options.time_limit, options.iterations, objectives)
 
 
 @contextmanager
@@ -101,13 +109,19 @@ def _printing_to_stderr() -> Iterator[None]:
 
 def _search(search: "Search") -> tuple["Outcome", bool]:
     """Also says whether it was interrupted."""
+    from veabc.problem.objectives.names import headings, written
+
     on_terminal, shown = sys.stderr.isatty(), -float("inf")
 
     def watch(seconds: float, _solution: object) -> None:
         nonlocal shown
         if search.findings.trace and seconds - shown >= (0.1 if on_terminal else 5):
-            shown, best = seconds, search.findings.trace[-1]
-            line = f"{seconds:6.1f} s  fewest vehicles {best.vehicles}, shortest tour {best.distance:.1f}"
+            shown, best = seconds, search.findings.trace[-1].best
+            so_far = (
+                f"{heading} {written(name, best[name])}"
+                for name, heading in headings(search.findings.objectives).items()
+            )
+            line = f"{seconds:6.1f} s  least {', '.join(so_far)}"[: shutil.get_terminal_size().columns - 1]
             print(f"\r{line}\033[K" if on_terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
 
     try:

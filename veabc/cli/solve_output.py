@@ -2,18 +2,25 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from veabc.cli.front_lines import front_lines, shown_rows
 from veabc.cli.schedules import schedule_lines, stops_of
 from veabc.problem.benchmarks.best_known import BestKnown, default_reference, published_figures
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.benchmarks.fronts import reference_front
-from veabc.problem.instance import Instance
-from veabc.problem.solution import Solution
+from veabc.problem.instance import RULES, Instance, alters_what_is_feasible, rules_text
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES
+from veabc.problem.objectives.names import chosen_objectives, headings, in_words, own_among
+from veabc.problem.solution import Solution, values_of
 from veabc.solvers.findings import Outcome
 from veabc.wording import counted
+
+_OTHER_KEYS = ("routes", "bound", "proved", "exceeds_fleet", "answer", "schedules")
 
 
 @dataclass(frozen=True)
@@ -29,49 +36,55 @@ class Answer:
     def chosen(self) -> Solution | None:
         """The shortest tour within the fleet, where the user has named one or a point exceeds it."""
         fitting = [point for point in self.outcome.front if not self.instance.exceeds_fleet(point.vehicles)]
-        matters = self.fleet_was_given or len(fitting) < len(self.outcome.front)
+        is_at_stake = len(fitting) < len(self.outcome.front) and self.outcome.objectives[:2] == DEFAULT_OBJECTIVES
+        matters = "distance" in self.outcome.objectives and (self.fleet_was_given or is_at_stake)
         return min(fitting, key=lambda point: point.distance, default=None) if matters else None
 
-    def as_text(self, with_routes: bool) -> str:
-        instance = self.instance
+    def as_text(self, with_routes: bool, in_full: bool) -> str:
+        instance, front, objectives = self.instance, self.outcome.front, self.outcome.objectives
+        rows = {
+            *shown_rows(front, objectives, in_full),
+            *(row for row, point in enumerate(front) if point is self.chosen),
+        }
+        ruled = ["makespan"] * (instance.max_duration is not None) + ["lateness"] * bool(instance.max_lateness)
+        columns = chosen_objectives([*PAPERS_OBJECTIVES, *objectives, *ruled])
+        heading, *points = front_lines(front, sorted(rows), columns, self._remark)
         lines = [
             f"{instance.name}: {instance.customers} customers, capacity {instance.capacity:g}, "
             f"{f'fleet {instance.fleet}, ' if instance.fleet else ''}rounding {instance.rounding}"
             + ", great-circle km" * (instance.degrees and instance.distance is None)
-            + ", times in minutes" * bool(instance.clock),
+            + ", times in minutes" * (bool(instance.clock) or instance.tick != 1)
+            + "".join(f", {rule}" for rule in rules_text(instance).split()),
             f"Solver {self.solver}, seed {self.seed}, {self.outcome.seconds:.1f} s"
+            + f", on {in_words(objectives)}" * (objectives != DEFAULT_OBJECTIVES)
             + ", interrupted" * self.interrupted,
             "",
-            f"{'vehicles':>8} {'distance':>12} {'waiting':>12}" + f" {'bound':>12}" * bool(self.outcome.proof),
+            heading + f" {'bound':>12}" * bool(self.outcome.proof),
+            *points,
         ]
-        for point, known in zip(self.outcome.front, self._known_of_points(), strict=True):
-            line = f"{point.vehicles:8} {point.distance:12.2f} {point.waiting:12.2f}"
-            if known:
-                # Rounded down, a bound is still one.
-                bound = point.distance if known["proved"] else math.floor(100 * known["bound"] + 1e-6) / 100
-                line += f" {bound:12.2f}" + "  proved" * known["proved"]
-            line += f"  the answer for a fleet of {instance.fleet}" * (point is self.chosen)
-            lines.append(line + "  more than the fleet" * instance.exceeds_fleet(point.vehicles))
         lines += self._proof_lines()
         if self._best_known:
             label, best = self._best_known
             fleet = counted(best.vehicles or 0, "vehicle")
             lines += ["", f"Best known for {label}: {fleet}, distance {best.distance:.2f}"]
-        for point in self.outcome.front if with_routes else []:
-            lines += schedule_lines(instance, point)
+        for row in sorted(rows) if with_routes else []:
+            lines += schedule_lines(instance, front[row])
         return "\n".join(lines)
 
     def as_json(self, with_routes: bool) -> str:
+        names = headings([*OBJECTIVES, *own_among(self.outcome.objectives)], _OTHER_KEYS)
         front = [
-            asdict(point)
-            | known
+            dict(zip(names.values(), values_of(point, names), strict=True))
+            | {"routes": point.routes}
+            | self._known_of(row)
             | {"exceeds_fleet": self.instance.exceeds_fleet(point.vehicles), "answer": point is self.chosen}
             | ({"schedules": [stops_of(self.instance, route) for route in point.routes]} if with_routes else {})
-            for point, known in zip(self.outcome.front, self._known_of_points(), strict=True)
+            for row, point in enumerate(self.outcome.front)
         ]
         proof = self.outcome.proof
         return json.dumps(
-            {name: getattr(self.instance, name) for name in ("customers", "capacity", "fleet", "rounding")}
+            {name: getattr(self.instance, name) for name in ("customers", "capacity", "fleet", "rounding", *RULES)}
+            | {"objectives": [names[name] for name in self.outcome.objectives]}
             | {"instance": self.instance.name, "ids": self.instance.ids, "solver": self.solver, "seed": self.seed}
             | {"seconds": self.outcome.seconds, "interrupted": self.interrupted, "front": front}
             | {"proved": bool(proof and proof.proved)}
@@ -79,19 +92,19 @@ class Answer:
             | {"best_known": self._best_known and self._best_known[1]._asdict()}
         )
 
-    def reference(self) -> list[tuple[float, float]]:
-        """The best points known, as vehicles and distance."""
-        instance = self.instance
+    def reference(self) -> np.ndarray:
+        """The best points known."""
+        instance, objectives = self.instance, self.outcome.objectives
+        if objectives != DEFAULT_OBJECTIVES or not self._best_known:
+            return np.zeros((0, len(objectives)))
         shipped = reference_front(benchmark_of(instance), instance.customers, instance.rounding)
-        if shipped or not self._best_known:
-            return [point[:2] for point in shipped]
-        return [(self._best_known[1].vehicles or 0, self._best_known[1].distance)]
+        return np.array([point[:2] for point in shipped] if shipped else [self._best_known[1]], float)
 
     def shortfall(self) -> str | None:
         """Why the front is of no use, if it is not."""
         if not self.outcome.front:
             return "No feasible solution was found."
-        if self.instance.exceeds_fleet(fewest := self.outcome.front[0].vehicles):
+        if self.instance.exceeds_fleet(fewest := min(point.vehicles for point in self.outcome.front)):
             return f"No solution found fits the fleet of {self.instance.fleet}; the fewest vehicles is {fewest}."
         return None
 
@@ -99,14 +112,23 @@ class Answer:
     def _best_known(self) -> tuple[str, BestKnown] | None:
         benchmark, customers = benchmark_of(self.instance), self.instance.customers
         reference = default_reference(benchmark, customers, self.instance.rounding)
-        if not benchmark or not reference:
+        applies = "distance" in self.outcome.objectives and not alters_what_is_feasible(rules_text(self.instance))
+        if not (benchmark and reference and applies):
             return None
         return f"{benchmark}.{customers} ({reference})", published_figures(reference)[benchmark, customers]
 
-    def _known_of_points(self) -> list[dict[str, Any]]:
-        if (proof := self.outcome.proof) is None:
-            return [{} for _ in self.outcome.front]
-        return [{"bound": bound, "proved": met} for bound, met in zip(proof.bounds, proof.points_proved, strict=True)]
+    def _known_of(self, row: int) -> dict[str, Any]:
+        proof = self.outcome.proof
+        return {"bound": proof.bounds[row], "proved": proof.points_proved[row]} if proof else {}
+
+    def _remark(self, row: int) -> str:
+        point, remark = self.outcome.front[row], ""
+        if known := self._known_of(row):
+            # Rounded down, a bound is still one.
+            bound = point.distance if known["proved"] else math.floor(100 * known["bound"] + 1e-6) / 100
+            remark += f" {bound:12.2f}" + "  proved" * known["proved"]
+        remark += f"  the answer for a fleet of {self.instance.fleet}" * (point is self.chosen)
+        return remark + "  more than the fleet" * self.instance.exceeds_fleet(point.vehicles)
 
     def _proof_lines(self) -> list[str]:
         if (proof := self.outcome.proof) is None:

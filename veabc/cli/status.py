@@ -55,7 +55,7 @@ def main(arguments: list[str]) -> int:
     shown = [f"{count} {state}" for state, count in counts.items() if jobs or state not in ("running", "queued")]
     print(f"Experiment {name}, {counted(sum(counts.values()), 'trial')}: {', '.join(shown)}")
     print(f"Rounding: {', '.join(sorted({*results.trials['rounding'], *results.missing['rounding']}))}")
-    if len(unsolved := results.trials[results.trials["distance"].isna()]):
+    if len(unsolved := results.trials[results.trials["front_size"] == 0]):
         print(f"Done, without a solution ({len(unsolved)}): {name_trials(unsolved)}")
     for flag, flagged in results.trials.groupby("timing_flag"):
         print(f"Flagged {flag} ({len(flagged)}): {name_trials(flagged)}")

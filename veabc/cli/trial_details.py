@@ -36,7 +36,7 @@ def print_log_summary(results: Results) -> None:
     """The end of one log is shown, that of a trial which found nothing if there is one."""
     if not (logs := results.logs).empty:
         print(f"\nPrinted something ({len(logs)}): {name_trials(logs)}. For their logs, add --log [INSTANCE].")
-        unsolved = logs[logs["trial_id"].isin(results.trials.loc[results.trials["distance"].isna(), "trial_id"])]
+        unsolved = logs[logs["trial_id"].isin(results.trials.loc[results.trials["front_size"] == 0, "trial_id"])]
         print(_log_end(next((logs if unsolved.empty else unsolved).itertuples())))
 
 

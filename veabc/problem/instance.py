@@ -4,16 +4,20 @@ import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from veabc.problem.clock import Clock
 from veabc.problem.globe import flat_km, great_circle_km
-from veabc.problem.problem import Problem
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.problem import LATEST, Problem
 from veabc.problem.rounding import round_arcs
 
 _NODE_FIELDS = ("demand", "ready", "due", "service", "coordinates")
 _ARC_FIELDS = ("distance", "travel_time")
+# With their defaults.
+RULES: dict[str, Any] = {"max_duration": None, "max_lateness": 0.0, "departure": LATEST}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +26,7 @@ class Instance:
 
     `distance` and `travel_time` hold only matrices that were given, unrounded; infinity forbids an arc. Without
     them, distance is Euclidean, or with `degrees` the great-circle kilometres between longitudes and latitudes; and
-    travel time is the distance, times `pace` if there is one.
+    travel time is the distance, times `pace` if there is one. The rules are as in `Problem`.
 
     The rest is for showing results as the file put things: its `ids` and `place_names` for the depot and the
     customers, its `clock`, the `epoch` that was taken off times too large to add up exactly, and the `tick`, which is
@@ -47,10 +51,14 @@ class Instance:
     clock: Clock | None = None
     epoch: float = 0.0
     tick: float = 1.0
+    max_duration: float | None = None
+    max_lateness: float = 0.0
+    departure: str = LATEST
 
     def __repr__(self) -> str:
         fleet = "" if self.fleet is None else f", fleet {self.fleet}"
-        return f"<Instance {self.name}: {self.customers} customers, capacity {self.capacity:g}{fleet}, {self.rounding}>"
+        terms = ", ".join([self.rounding, *rules_text(self).split()])
+        return f"<Instance {self.name}: {self.customers} customers, capacity {self.capacity:g}{fleet}, {terms}>"
 
     @property
     def customers(self) -> int:
@@ -58,7 +66,7 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the data: not the rounding, nor what only serves to show results."""
+        """Identifies the data: not the rounding or the rules, nor what only serves to show results."""
         digest = hashlib.sha256(f"{self.customers} {float(self.capacity)!r} {self.fleet}".encode())
         for field in _NODE_FIELDS + _ARC_FIELDS:
             if (values := getattr(self, field)) is not None:
@@ -82,6 +90,10 @@ class Instance:
     def write_time(self, time: float) -> str:
         return self.clock.write(time, precisely=True) if self.clock else f"{self.time_as_given(time):.15g}"
 
+    def write_length(self, time: float) -> str:
+        """Of a length of time, in the unit of the windows."""
+        return f"{round(time * self.tick, 6):.12g}" + " min" * bool(self.clock)
+
     def exceeds_fleet(self, vehicles: int) -> bool:
         return self.fleet is not None and vehicles > self.fleet
 
@@ -92,7 +104,7 @@ class Instance:
         given = {field: getattr(self, field) for field in cuts}
         return replace(self, **{field: values[cuts[field]] for field, values in given.items() if values is not None})
 
-    def problem(self) -> Problem:
+    def problem(self, objectives: tuple[str, ...] = DEFAULT_OBJECTIVES) -> Problem:
         """The solver's view, on copies, so that no solver can change what its solutions are checked against."""
         travel_time = distance = self._unrounded_distance()
         if self.travel_time is not None:
@@ -109,6 +121,8 @@ class Instance:
             capacity=float(self.capacity),
             fleet=self.fleet,
             coordinates=self.flat_coordinates,
+            objectives=objectives,
+            **{name: getattr(self, name) for name in RULES},
         )
         _make_forbidden_arcs_too_slow(problem)
         return problem
@@ -141,4 +155,22 @@ def _make_forbidden_arcs_too_slow(problem: Problem) -> None:
 
 def as_instance(problem: Problem) -> Instance:
     """For a solver that has its own routes checked. The matrices are rounded already."""
-    return Instance(name="", rounding="exact", **vars(problem))
+    fields = {name: value for name, value in vars(problem).items() if name != "objectives"}
+    return Instance(name="", rounding="exact", **fields)
+
+
+def rules_text(subject: Instance | Problem) -> str:
+    """Those that are not at their defaults, as `max_duration=480 departure=opening`. Stored trials rest on this."""
+    given = {name: value for name, default in RULES.items() if (value := getattr(subject, name)) != default}
+    return " ".join(f"{name}={str(value).removesuffix('.0')}" for name, value in given.items())
+
+
+def with_rules_of(instance: Instance, text: str) -> Instance:
+    given = dict(word.split("=") for word in text.split())
+    rules: dict[str, Any] = {name: value if value.isalpha() else float(value) for name, value in given.items()}
+    return replace(instance, **(RULES | rules))
+
+
+def alters_what_is_feasible(rules: str) -> bool:
+    """If so, no published figure applies."""
+    return any(not word.startswith("departure=") for word in rules.split())

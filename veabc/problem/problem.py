@@ -5,6 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+
+DEPARTURES = LATEST, OPENING = "latest", "opening"
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -13,6 +17,9 @@ class Problem:
     Service must start between `ready` and `due`, which may be infinite. Every customer can be served by a
     vehicle of its own. A forbidden arc takes longer than the depot is open, and `coordinates` are always planar.
     `fleet` is for information: a solution that exceeds it is flagged, not refused.
+
+    The rules: no vehicle is out for longer than `max_duration`; service may start `max_lateness` after a customer's
+    `due`; and vehicles leave when the depot opens, or as late as saves waiting, as `departure` says.
     """
 
     distance: np.ndarray
@@ -24,6 +31,10 @@ class Problem:
     capacity: float
     fleet: int | None
     coordinates: np.ndarray | None
+    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
+    max_duration: float | None = None
+    max_lateness: float = 0.0
+    departure: str = LATEST
 
     @property
     def customers(self) -> int:
@@ -44,3 +55,8 @@ class Problem:
             service=self.service[nodes],
             coordinates=None if self.coordinates is None else self.coordinates[nodes],
         )
+
+
+def latest_starts(problem: Problem) -> np.ndarray:
+    """The depot's closing allows no lateness."""
+    return np.append(problem.due[0], problem.due[1:] + problem.max_lateness)

@@ -29,13 +29,19 @@ class Launch:
         """The plan in full, for a dry run."""
         planned = Counter(trial.instance.customers for trial in self._plan.trials)
         missing = Counter(trial.instance.customers for trial in self._missing)
-        settings = list(self._plan.experiment.settings)
+        settings, listing = list(self._plan.experiment.settings), self._plan.experiment.trials
         roundings = sorted({instance.rounding for instance in instances_of(self._plan.trials)})
         lines = [
             self._headline(),
             *self._cautions(),
             f"Output: {self._config.output}",
             f"Rounding: {', '.join(roundings)}",
+            f"Objectives: {listed(listing['objectives'].unique().to_pylist()).replace(',', ', ')}",
+            *(
+                [f"Rules: {listed(rules)}"]
+                if (rules := [text for text in listing["rules"].unique().to_pylist() if text])
+                else []
+            ),
             f"Settings ({len(settings)}): {listed(settings, most=20)}",
             f"{'customers':>9} {'trials':>8} {'stored':>8} {'to run':>8}",
             *(f"{size:9} {count:8} {count - missing[size]:8} {missing[size]:8}" for size, count in planned.items()),

@@ -8,14 +8,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from veabc.problem.instance import Instance
+from veabc.problem.instance import Instance, rules_text
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import Objectives
 
 
 @dataclass(frozen=True, eq=False)
 class Method:
     """A solver with every parameter resolved. `estimate` is its own guess of the seconds that a trial takes.
 
-    `arguments` make `veabc solve` use it.
+    `arguments` make `veabc solve` use it. It seeks `objectives`, which are `is_imposed` if its parameters and code do
+    not imply them; `objective_code` is a digest of any that are a user's own.
     """
 
     solver_name: str
@@ -23,6 +26,9 @@ class Method:
     code_version: str
     estimate: float | None
     arguments: tuple[str, ...] = ()
+    objectives: Objectives = DEFAULT_OBJECTIVES
+    is_imposed: bool = False
+    objective_code: str = ""
 
     @cached_property
     def canonical_parameters(self) -> str:
@@ -55,6 +61,9 @@ class Trial(NamedTuple):
             "rounding": self.instance.rounding,
             "benchmark": self.benchmark,
             "instance_digest": self.instance.digest,
+            "objectives": ",".join(self.method.objectives),
+            "objective_code": self.method.objective_code,
+            "rules": rules_text(self.instance),
         }
 
     def id_under(self, code_version: str) -> str:
@@ -75,7 +84,8 @@ def canonical_text(parameters: Mapping[str, Any]) -> str:
 def _trial_id(instance: Instance, method: Method, code_version: str, seed: int) -> str:
     """Covers all that can change a result, and no name, path or count of workers. Stored trials rest on this text."""
     identity = f"{instance.digest} {instance.rounding} {method.canonical_parameters} {code_version} {seed}"
-    return hashlib.sha256(identity.encode()).hexdigest()[:24]
+    terms = [",".join(method.objectives) * method.is_imposed, method.objective_code, rules_text(instance)]
+    return hashlib.sha256(" ".join([identity, *filter(None, terms)]).encode()).hexdigest()[:24]
 
 
 def _canonical(value: Any) -> Any:

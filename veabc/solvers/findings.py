@@ -1,5 +1,6 @@
 """What a search has found so far: its front and its trace."""
 
+import math
 import reprlib
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from veabc.errors import CheckError
-from veabc.problem.checker import verified
+from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import Objectives
 from veabc.problem.proof import Bounds, Proof, proof_of
-from veabc.problem.solution import Solution, non_dominated
+from veabc.problem.solution import Solution, non_dominated, values_of
 from veabc.solvers.protocol import Finding, Progress
 
 MOST_TRACE_POINTS = 32
@@ -36,18 +39,21 @@ class SelfTimed(Iterable[Solution]):
 
 
 class TracePoint(NamedTuple):
-    """The fewest vehicles and the shortest tour known at one moment; they need not belong to one solution."""
+    """The least value known of each objective at one moment; they need not belong to one solution.
+
+    Vehicles and distance are always among them.
+    """
 
     seconds: float
     iteration: int
-    vehicles: int
-    distance: float
+    best: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A checked front, fewest vehicles first, and how the search came to it."""
+    """A checked front, sorted by the first of its objectives, and how the search came to it."""
 
+    objectives: Objectives
     front: list[Solution]
     seconds: float
     trace: list[TracePoint]
@@ -56,45 +62,45 @@ class Outcome:
 
 
 class Findings:
-    def __init__(self, instance: Instance, objectives: Sequence[str]) -> None:
+    def __init__(self, instance: Instance, objectives: Objectives) -> None:
         self.objectives, self.progress = objectives, Progress()
         self.trace: list[TracePoint] = []
-        self._instance = instance
-        self._found: list[Solution] = []
-        self._sift_at = 1
+        self._checker = Checker(instance, objectives)
+        self._traced = list(dict.fromkeys([*objectives, *DEFAULT_OBJECTIVES]))
+        self._best = [math.inf] * len(self._traced)
+        # A column of `_points` for each solution, as comparing along rows is several times faster.
+        self._front: list[Solution] = []
+        self._points = np.zeros((len(objectives), 0))
         self._bounds: Bounds | None = None
 
     def take(self, finding: Finding, seconds: float) -> Solution | None:
-        """Returns the finding as a Solution, if it is one."""
+        """Returns the finding as a Solution, if it is one that joins the front."""
         if isinstance(finding, Progress):
             self.progress = finding
             return None
         if isinstance(finding, Bounds):
             self._bounds = finding
             return None
-        solution = as_solution(self._instance, finding)
-        self._found.append(solution)
-        # Sifting only when the list has doubled keeps a front of hundreds of points cheap.
-        if len(self._found) > self._sift_at:
-            self._found = non_dominated(self._found, self.objectives)
-            self._sift_at = 2 * len(self._found) + 8
-        self._extend_trace(solution, seconds)
+        solution = as_solution(self._checker, finding)
+        values = values_of(solution, self._traced)
+        point = np.array(values[: len(self.objectives)], float)[:, None]
+        if (self._points <= point).all(axis=0).any():
+            return None
+        if (is_beaten := (point <= self._points).all(axis=0)).any():
+            self._points = self._points.compress(~is_beaten, axis=1)
+            for index in np.flatnonzero(is_beaten)[::-1]:
+                del self._front[index]
+        self._points = np.hstack([self._points, point])
+        self._front.append(solution)
+        if (best := list(map(min, self._best, values))) != self._best:
+            self._best = best
+            self.trace.append(TracePoint(seconds, self.progress.iteration, dict(zip(self._traced, best, strict=True))))
         return solution
 
     def outcome(self, seconds: float) -> Outcome:
-        claimed = non_dominated(self._found, self.objectives)
-        front = non_dominated([verified(self._instance, solution) for solution in claimed], self.objectives)
+        front = non_dominated(map(self._checker.verified, self._front), self.objectives)
         proof = proof_of(front, self._bounds) if self._bounds else None
-        return Outcome(front, seconds, _thinned(self.trace), self.progress, proof)
-
-    def _extend_trace(self, solution: Solution, seconds: float) -> None:
-        vehicles, distance = solution.vehicles, solution.distance
-        if self.trace:
-            last = self.trace[-1]
-            if last.vehicles <= vehicles and last.distance <= distance:
-                return
-            vehicles, distance = min(vehicles, last.vehicles), min(distance, last.distance)
-        self.trace.append(TracePoint(seconds, self.progress.iteration, vehicles, distance))
+        return Outcome(self.objectives, front, seconds, _thinned(self.trace), self.progress, proof)
 
 
 def as_findings(returned: object) -> Iterable[Finding]:
@@ -104,14 +110,14 @@ def as_findings(returned: object) -> Iterable[Finding]:
     raise CheckError(f"solve returned {reprlib.repr(returned)}. {_EXPECTED}")
 
 
-def as_solution(instance: Instance, found: object) -> Solution:
-    """Bare routes are checked now. A Solution states its own values, and is checked only if it ends on the front."""
+def as_solution(checker: Checker, found: object) -> Solution:
+    """Bare routes are checked now. A Solution that states the objectives is checked only if it ends on the front."""
     if isinstance(found, Solution):
-        return found
+        return checker.verified(found) if math.isnan(sum(values_of(found, checker.objectives))) else found
     if isinstance(found, Iterable):
         routes: list[list[Any]] = [list(route) if isinstance(route, Iterable) else [None] for route in found]
         if all(hasattr(customer, "__float__") for route in routes for customer in route):
-            return verified(instance, routes)
+            return checker.verified(routes)
     raise CheckError(f"the solver gave {reprlib.repr(found)} as a solution, which is no list of routes. {_EXPECTED}")
 
 

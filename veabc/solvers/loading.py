@@ -5,13 +5,14 @@ A parameter may itself be a solver's config, as the inner solver of `sectors` is
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from veabc.errors import InputError, unknown
+from veabc.problem.objectives.names import own_among
 from veabc.solvers.protocol import Solver
 
 TARGET = "_target_"
@@ -85,6 +86,16 @@ def resolve_config(config: SolverConfig, customers: int) -> dict[str, Any]:
         elif isinstance(value, tuple):
             resolved[name] = list(value)
     return resolved
+
+
+def told_objectives(config: SolverConfig, objectives: Sequence[str]) -> dict[str, Any]:
+    """A resolved config with these in place of any that its parameters list, so that the two never disagree."""
+    told: dict[str, Any] = {
+        name: told_objectives(value, objectives) for name, value in config.items() if is_solver_config(value)
+    }
+    if isinstance(config.get("objectives"), list) and not own_among(objectives):
+        told["objectives"] = list(objectives)
+    return {**config, **told}
 
 
 def estimate_seconds(solver: Solver, customers: int) -> float | None:

@@ -1,11 +1,14 @@
-"""Range checks for solver parameters, with messages that name the key."""
+"""Checks of a solver's parameters and of what it is asked to seek, with messages that name the key."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from veabc.errors import InputError, unknown
+from veabc.problem.objectives.built_in import OBJECTIVES
+from veabc.problem.problem import Problem
 
 LARGEST_COUNT = 10**12
+ABLE_SOLVERS = "solver=paper can."
 
 
 def require_count(name: str, value: object, least: int, most: int = LARGEST_COUNT) -> None:
@@ -36,3 +39,14 @@ def chosen(name: str, values: object, choices: Sequence[str]) -> tuple[str, ...]
     for value in listed:
         require_choice(name, value, choices)
     return tuple(choice for choice in choices if choice in listed)
+
+
+def require_sought(problem: Problem, sought: Collection[str]) -> None:
+    for name in problem.objectives:
+        if name not in OBJECTIVES:
+            raise InputError(
+                f"it cannot seek {name}; a solver of your own can, in Python or as solver=command. "
+                "To judge its routes on that all the same, give --objectives to `veabc table`."
+            )
+        if name not in sought:
+            raise InputError(f"it cannot seek {name}. {ABLE_SOLVERS}")

@@ -26,7 +26,7 @@ class Solver(Protocol):
 
     These members are optional:
 
-    - `objectives`: the names that its front is judged on; vehicles and distance if absent.
+    - `objectives`: what it seeks where the experiment names none; vehicles and distance if absent.
     - `version`: text that joins the trial's identity, for code outside the solver's own source files.
     - `resolve(customers)`: the values of the parameters that depend on the size of the instance.
     - `estimate_seconds(customers)`: the expected time of a trial; `time_limit` serves if absent.

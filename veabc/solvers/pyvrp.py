@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from veabc.errors import InputError
-from veabc.problem.problem import Problem
-from veabc.solvers.kernels.scaled import Scaled, scale
-from veabc.solvers.parameters import require_count, require_flag
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.problem import OPENING, Problem
+from veabc.solvers.kernels.scaled import UNLIMITED, Scaled, scale
+from veabc.solvers.parameters import ABLE_SOLVERS, require_count, require_flag, require_sought
 from veabc.solvers.protocol import Finding, Progress
 from veabc.solvers.timed import TimedSolver
 
@@ -45,6 +46,14 @@ class PyvrpSolver(TimedSolver):
 
     def seconds_per_iteration(self, customers: int) -> float:
         return SECONDS_PER_ITERATION
+
+    def refuse_terms(self, problem: Problem) -> None:
+        require_sought(problem, DEFAULT_OBJECTIVES)
+        # PyVRP would shorten a shift by leaving so late that stops become late.
+        if problem.max_duration is not None and problem.max_lateness and problem.departure != OPENING:
+            raise InputError(
+                f"it keeps to max_duration beside max_lateness only with departure=opening. {ABLE_SOLVERS}"
+            )
 
     def prepare(self) -> None:
         import_module("pyvrp")
@@ -134,11 +143,13 @@ def as_pyvrp(problem: Problem) -> Any:
         )
         for node in range(1, problem.customers + 1)
     ]
+    shift = {} if problem.max_duration is None else {"shift_duration": whole.max_duration}
+    shift |= {"start_late": 0} if shift and whole.leaves_at_opening else {}
     return pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in places],
         clients,
         [pyvrp.Depot(0, tw_late=whole.due[0])],
-        [pyvrp.VehicleType(capacity=[whole.capacity], tw_late=whole.due[0])],
+        [pyvrp.VehicleType(capacity=[whole.capacity], tw_late=whole.due[0], **shift)],
         [whole.distance],
         [whole.travel_time],
     )
@@ -150,7 +161,10 @@ def _on_one_scale(whole: Scaled) -> Scaled:
     lifted: dict[str, Any] = {}
     for own_scale, names in (
         (whole.distance_scale, ["distance"]),
-        (whole.time_scale, ["travel_time", "ready", "due", "service"]),
+        (
+            whole.time_scale,
+            ["travel_time", "ready", "due", "service", *["max_duration"] * (whole.max_duration < UNLIMITED)],
+        ),
         (whole.load_scale, ["demand", "capacity"]),
     ):
         largest = max(1, *(int(np.max(getattr(whole, name))) for name in names))

@@ -1,26 +1,29 @@
 """Runs one solver on one instance, and has the checker confirm the result."""
 
-import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from veabc.errors import InputError, unknown
-from veabc.problem.instance import Instance
-from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution
+from veabc.errors import InputError
+from veabc.problem.checker import require_measurable
+from veabc.problem.instance import Instance, rules_text
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import Objectives, chosen_objectives
+from veabc.problem.solution import Solution
 from veabc.solvers.findings import Findings, Outcome, SelfTimed, as_findings
 from veabc.solvers.protocol import Solver
 
-# Is told the seconds gone whenever the solver reports, with the solution if it reported one. It may raise.
+# Is told the seconds gone whenever the solver reports, with the solution if one has joined the front. It may raise.
 Watcher = Callable[[float, Solution | None], None]
 
 
 class Search:
     """Making one does all that is not timed. If `explore` is interrupted, `outcome` still gives what had been found."""
 
-    def __init__(self, solver: Solver, instance: Instance, seed: int) -> None:
+    def __init__(self, solver: Solver, instance: Instance, seed: int, objectives: Objectives | None = None) -> None:
+        objectives = objectives or objectives_of(solver)
+        self._solver, self._problem, self._seed = solver, instance.problem(objectives), seed
+        self.findings = Findings(instance, objectives)
         prepare(solver)
-        self.findings = Findings(instance, objectives_of(solver))
-        self._solver, self._problem, self._seed = solver, instance.problem(), seed
         self._seconds = 0.0
         self._self_timed: SelfTimed | None = None
 
@@ -59,12 +62,24 @@ def prepare(solver: Solver) -> None:
         solver.prepare()
 
 
-def objectives_of(solver: Solver) -> list[str]:
-    """An unknown name is refused, or the front would be kept on the other names alone without a word."""
-    stated = getattr(solver, "objectives", DEFAULT_OBJECTIVES)
-    if not (names := re.findall(r"[^\s,+]+", stated) if isinstance(stated, str) else list(stated or [])):
-        raise InputError(f"solver.objectives must name at least one of: {', '.join(OBJECTIVES)}")
-    for name in names:
-        if name not in OBJECTIVES:
-            raise unknown("objective", name, OBJECTIVES)
-    return names
+def objectives_of(solver: Solver) -> Objectives:
+    """Those that it seeks where the experiment names none."""
+    return chosen_objectives(getattr(solver, "objectives", DEFAULT_OBJECTIVES))
+
+
+def require_suited(solver: Solver, name: str, instances: Sequence[Instance], objectives: Objectives) -> None:
+    """Raises InputError for all that can be known to go wrong before a search.
+
+    Bundled solvers have `refuse_terms`, which needs only the objectives and the rules, and so no large matrices.
+    """
+    with_each_rule = {rules_text(instance): instance for instance in instances}.values()
+    for instance in with_each_rule:
+        require_measurable(instance, objectives)
+    for member, subjects in (("refuse_terms", with_each_rule), ("refuse_if_unsuited", instances)):
+        for instance in subjects if hasattr(solver, member) else ():
+            try:
+                getattr(solver, member)(
+                    (instance.first(1) if member == "refuse_terms" else instance).problem(objectives)
+                )
+            except ValueError as error:
+                raise InputError(f"solver {name} cannot take {instance.name}: {error}") from error

@@ -10,15 +10,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from veabc.errors import InputError
+from veabc.problem.checker import Checker
 from veabc.problem.instance import as_instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES
+from veabc.problem.objectives.fronts import spread_rows
 from veabc.problem.problem import Problem
 from veabc.problem.proof import Bounds
-from veabc.problem.solution import DEFAULT_OBJECTIVES, Solution, non_dominated
+from veabc.problem.solution import Solution, as_points, non_dominated, solution_of, values_of
 from veabc.solvers.findings import as_findings, as_solution
 from veabc.solvers.loading import estimate_seconds
-from veabc.solvers.parameters import require_count, require_positive
+from veabc.solvers.parameters import require_count, require_positive, require_sought
 from veabc.solvers.protocol import Finding, Progress, Solver
 from veabc.solvers.search import prepare
+
+MOST_PAIRS = 20_000
 
 
 @dataclass(frozen=True)
@@ -49,26 +54,32 @@ class SectorSolver:
         each = estimate_seconds(self.inner, self.inner_customers(customers))
         return self.time_limit or (each and each * self._sector_count(customers))
 
+    def refuse_terms(self, problem: Problem) -> None:
+        # A user's own objective need not follow from its values on the sectors.
+        require_sought(problem, OBJECTIVES)
+        if hasattr(self.inner, "refuse_terms"):
+            self.inner.refuse_terms(problem)
+
     def prepare(self) -> None:
         prepare(self.inner)
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
         started = time.perf_counter()
         sectors = split_by_angle(problem, self._sector_count(problem.customers))
-        combined, total = [Solution(0, 0.0, 0.0, [])], Progress()
+        combined, total = [solution_of(dict.fromkeys(OBJECTIVES, 0), [])], Progress()
         for index, sector in enumerate(sectors):
             inner = self.inner
             if self.time_limit is not None:
                 inner, left = copy.copy(inner), self.time_limit - (time.perf_counter() - started)
                 object.__setattr__(inner, "time_limit", max(1e-3, left / (len(sectors) - index)))
             part, found, progress = problem.subset(sector), [], Progress()
+            checker = Checker(as_instance(part), problem.objectives)
             for finding in as_findings(inner.solve(part, (seed * len(sectors) + index) % 2**32)):
                 if isinstance(finding, Progress):
                     progress = finding
                 elif not isinstance(finding, Bounds):  # A sector's bounds say nothing of the whole.
-                    found.append(as_solution(as_instance(part), finding))
-            front = non_dominated(found, self.objectives)
-            combined = non_dominated((_joined(a, b, sector) for a in combined for b in front), self.objectives)
+                    found.append(as_solution(checker, finding))
+            combined = _joined(combined, non_dominated(found, problem.objectives), sector, problem.objectives)
             yield (total := _summed(total, progress))
         yield from combined
 
@@ -88,11 +99,26 @@ def split_by_angle(problem: Problem, count: int) -> list[list[int]]:
     return [group.tolist() for group in np.array_split(np.roll(order, -int(gaps.argmax())) + 1, count)]
 
 
-def _joined(whole: Solution, part: Solution, sector: Sequence[int]) -> Solution:
-    routes = whole.routes + [[sector[customer - 1] for customer in route] for route in part.routes]
-    return Solution(
-        whole.vehicles + part.vehicles, whole.distance + part.distance, whole.waiting + part.waiting, routes
-    )
+def _joined(
+    wholes: Sequence[Solution], parts: Sequence[Solution], sector: Sequence[int], objectives: Sequence[str]
+) -> list[Solution]:
+    """The front of all pairs. Long fronts are thinned first, as the pairs are as many as their product."""
+    while len(wholes) * len(parts) > MOST_PAIRS:
+        wholes, parts = (_thinned(own, objectives, max(len(wholes), len(parts)) * 3 // 4) for own in (wholes, parts))
+    renumbered = [[[sector[customer - 1] for customer in route] for route in part.routes] for part in parts]
+    part_values, pairs = [values_of(part, OBJECTIVES) for part in parts], []
+    for whole in wholes:
+        own = values_of(whole, OBJECTIVES)
+        for routes, other in zip(renumbered, part_values, strict=True):
+            # An unstated value must come first, or `max` would pass over it.
+            both = ((b, a) if math.isnan(b) else (a, b) for a, b in zip(own, other, strict=True))
+            values = {name: objective.join(next(both)) for name, objective in OBJECTIVES.items()}
+            pairs.append(solution_of(values, whole.routes + routes))
+    return non_dominated(pairs, objectives)
+
+
+def _thinned(front: Sequence[Solution], objectives: Sequence[str], most: int) -> list[Solution]:
+    return [front[row] for row in spread_rows(as_points(front, objectives), most)]
 
 
 def _summed(one: Progress, other: Progress) -> Progress:

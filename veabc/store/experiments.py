@@ -14,6 +14,7 @@ import pyarrow as pa
 from veabc.errors import unknown
 from veabc.store.files import list_files, read_table, write_table
 from veabc.store.imported import UNCHECKED
+from veabc.store.schema import TERM_COLUMNS
 from veabc.trees import flattened
 
 _DESCRIPTION_KEY = b"veabc_experiment"
@@ -46,7 +47,8 @@ class Experiment:
 
 def save_experiment(folder: Path, experiment: Experiment) -> str:
     """Returns its full name. Launching the same trials again replaces the file, and makes it the latest."""
-    content = [experiment.name, experiment.settings, *experiment.trials.to_pydict().values()]
+    # The trials' ids cover their terms. Without those, an earlier release's launch keeps its key.
+    content = [experiment.name, experiment.settings, *experiment.trials.drop_columns(TERM_COLUMNS).to_pydict().values()]
     key = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:10]
     description = {
         "name": experiment.name,

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.instance import Instance
+from veabc.problem.instance import Instance, with_rules_of
 from veabc.store.files import read_tables, write_table
 from veabc.store.schema import SCHEMAS
 
@@ -42,9 +42,10 @@ class StoredInstances:
 
     def of_trial(self, trial: Mapping[str, Any]) -> Instance | None:
         """None if the folder lacks the data, as when only its trials were copied."""
+        rules = trial["rules"] if isinstance(trial["rules"], str) else ""
         if catalogue.is_bundled(trial["benchmark"]):
             benchmark = catalogue.load(trial["benchmark"], int(trial["customers"]))
-            return replace(benchmark, name=trial["instance"], rounding=trial["rounding"])
+            return with_rules_of(replace(benchmark, name=trial["instance"], rounding=trial["rounding"]), rules)
         if (row := self._rows.get(trial["instance_digest"])) is None:
             return None
         fields: dict[str, Any] = {name: row[name][0].as_py() for name in _OTHERS}
@@ -54,7 +55,7 @@ class StoredInstances:
             if row[name][0].is_valid:
                 values = np.asarray(row[name][0].values).reshape(trial["customers"] + 1, -1)
                 fields[name] = values if name in ("coordinates", "distance", "travel_time") else values.ravel()
-        return Instance(name=trial["instance"], rounding=trial["rounding"], **fields)
+        return with_rules_of(Instance(name=trial["instance"], rounding=trial["rounding"], **fields), rules)
 
 
 def _as_row(instance: Instance) -> dict[str, Any]:

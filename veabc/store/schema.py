@@ -4,7 +4,7 @@ import pyarrow as pa
 
 # Raise this with any change that an older release would misread, and keep reading every earlier version.
 # A change may only add columns, and none inside another: that is what lets pandas read a folder of mixed versions.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FORMAT_KEY = b"veabc_format"
 
 _TIME = pa.timestamp("ms", tz="UTC")
@@ -42,6 +42,11 @@ _SINCE_FORMAT_2 = {
     "log": pa.string(),
 }
 
+# What was sought, and under which rules.
+_TERMS_SINCE_FORMAT_3 = dict.fromkeys(["objectives", "objective_code", "rules"], pa.string())
+# For the objectives that the points of `front` or `trace` have no field for: a value for each of those points.
+_FURTHER_VALUES = pa.list_(pa.struct({"objective": pa.string(), "values": _NUMBERS}))
+
 # By the name of the subfolder that holds them.
 SCHEMAS = {
     "trials": pa.schema(
@@ -61,14 +66,19 @@ SCHEMAS = {
             "finished": _TIME,
         }
         | _SINCE_FORMAT_2
+        | _TERMS_SINCE_FORMAT_3
+        | {"front_values": _FURTHER_VALUES, "trace_values": _FURTHER_VALUES}
     ),
     "failures": pa.schema(
         _IDENTITY
         | {"error": pa.string(), "traceback": pa.string(), "finished": _TIME}
         | {"log": pa.string(), "repeat": pa.string()}
+        | _TERMS_SINCE_FORMAT_3
     ),
     "experiments": pa.schema(
-        _IDENTITY | {"setting": pa.string(), "own_best_vehicles": pa.float64(), "own_best_distance": pa.float64()}
+        _IDENTITY
+        | {"setting": pa.string(), "own_best_vehicles": pa.float64(), "own_best_distance": pa.float64()}
+        | _TERMS_SINCE_FORMAT_3
     ),
     "instances": pa.schema(
         {"instance_digest": pa.string(), "capacity": pa.float64(), "fleet": pa.int64(), "ids": pa.list_(pa.string())}
@@ -76,4 +86,5 @@ SCHEMAS = {
         | {"degrees": pa.bool_(), "pace": pa.float64(), "place_names": pa.list_(pa.string())}
     ),
 }
-IDENTITY_COLUMNS = list(_IDENTITY)
+TERM_COLUMNS = list(_TERMS_SINCE_FORMAT_3)
+IDENTITY_COLUMNS = [*_IDENTITY, *TERM_COLUMNS]

@@ -1,53 +1,89 @@
 """Each trial's whole front against the reference front."""
 
+from collections.abc import Iterable
+from functools import partial
+
 import moocore
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.measures import scales
 from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts
 from veabc.analysis.measures.same_problem import DATA
 from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT
-from veabc.problem.solution import OBJECTIVES
+from veabc.problem.objectives.built_in import is_count
 
 INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon")
 COLUMNS = dict.fromkeys(INDICATORS, float) | {"points_reached": int, "reference_points": int}
-# Far enough out that a reference of one point has a volume, and that a poor front still scores more than none.
-CORNER = 2.0
-NORMALISATION_NOTE = (
-    "Each objective is divided by its largest value on the reference front. The hypervolume reaches to twice that "
-    "value, and one vehicle more; its ratio to the reference's is 1 at best. IGD+ is the mean, and epsilon the "
-    "largest, shortfall from a reference point; both are 0 at best. A reference point is reached with no more "
-    f"vehicles and a distance within {EQUAL_WITHIN_PERCENT}%."
-)
+# The largest reference front that is measured exactly, with up to four objectives, with five, and with more.
+MOST_EXACT = (10_000, 1000, 100)
+DIRECTIONS, SAMPLED_POINTS = 2048, 1000
 
 Scores = tuple[float, float, float, int, int]
 
 
 def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: ReferenceFronts) -> pd.DataFrame:
     """COLUMNS, on the index of the trials. A trial without points has the empty front."""
-    values, rows_of = points[list(OBJECTIVES)].to_numpy(float), points.groupby("trial_id").indices
-    known: dict[tuple[str, str, bytes], Scores] = {}
-    rows = []
-    for trial_id, digest, rounding in trials[["trial_id", *DATA]].to_numpy():
-        reference = references[digest, rounding]
-        front = values[rows_of.get(trial_id, []), : len(reference.scale)]
-        if (key := (digest, rounding, front.tobytes())) not in known:
-            known[key] = _scores(front, reference)
-        rows.append(known[key])
-    return pd.DataFrame(rows, index=trials.index, columns=list(COLUMNS)).astype(COLUMNS)
+    rows_of, ids = points.groupby("trial_id").indices, trials["trial_id"].to_numpy()
+    values = {text: points[text.split(",")].to_numpy(float) for text in trials["objectives"].unique()}
+    scores = np.zeros((len(trials), len(COLUMNS)))
+    for key, places in trials.groupby(DATA).indices.items():
+        yardstick, own = _Yardstick(references[key]), values[",".join(references[key].objectives)]
+        known: dict[bytes, Scores] = {}
+        for place in places:
+            front = own[rows_of.get(ids[place], [])]
+            if (content := front.tobytes()) not in known:
+                known[content] = yardstick.scores(front)
+            scores[place] = known[content]
+    return pd.DataFrame(scores, index=trials.index, columns=list(COLUMNS)).astype(COLUMNS)
 
 
-def _scores(front: np.ndarray, reference: ReferenceFront) -> Scores:
-    corner = np.full(len(reference.scale), CORNER)
-    # Or two vehicles would count for nothing where one can do.
-    corner[0] += 1 / reference.scale[0]
-    # The empty front stands at the corner, or further out if any solution does, so that none is worse.
-    nothing = np.maximum(corner, reference.worst / reference.scale)[None]
-    own = front / reference.scale if len(front) else nothing
-    best = reference.points / reference.scale if len(reference.points) else np.ones_like(nothing)
-    allowed = reference.points * np.array([1, *[1 + EQUAL_WITHIN_PERCENT / 100] * (len(corner) - 1)]) + 1e-9
-    reached = (front[:, None] <= allowed).all(axis=2).any(axis=0)
-    ratio = moocore.hypervolume(own, ref=corner) / moocore.hypervolume(best, ref=corner)
-    # Rounded, so that the noise of adding floats never decides a tie.
-    indicators = np.round([ratio, moocore.igd_plus(own, ref=best), moocore.epsilon_additive(own, ref=best)], 11) + 0.0
-    return indicators[0], indicators[1], indicators[2], int(reached.sum()), len(reached)
+def measures_note(references: Iterable[ReferenceFront]) -> str:
+    fronts, sentences = list(references), []
+    for name in scales.SCALES:
+        if own := [front.scale for front in fronts if front.scale.name == name]:
+            sentences += [scales.NOTES[name], *[scales.FALLBACK_NOTES[name]] * any(scale.has_fallback for scale in own)]
+    has_counts = any(is_count(name) for front in fronts for name in front.objectives)
+    sentences.append(
+        "IGD+ is the mean, and epsilon the largest, shortfall from a reference point; both are 0 at best. A reference "
+        f"point is reached with {'no more vehicles and all else' if has_counts else 'every objective'} "
+        f"within {EQUAL_WITHIN_PERCENT}%."
+    )
+    if any(map(_is_estimated, fronts)):
+        sentences.append(
+            f"Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
+            f"{SAMPLED_POINTS:,} of their points, the same for every trial."
+        )
+    return " ".join(sentences)
+
+
+def _is_estimated(reference: ReferenceFront) -> bool:
+    return len(reference.points) > MOST_EXACT[min(2, max(0, len(reference.objectives) - 4))]
+
+
+class _Yardstick:
+    def __init__(self, reference: ReferenceFront) -> None:
+        self._scale = scale = reference.scale
+        points, self._volume = reference.points, partial(moocore.hypervolume, ref=scale.corner)
+        if _is_estimated(reference):
+            self._volume = partial(moocore.hv_approx, ref=scale.corner, nsamples=DIRECTIONS, method="Rphi-FWE+")
+            evenly = np.linspace(0, len(points) - 1, SAMPLED_POINTS - len(scale.corner)).round().astype(int)
+            points = points[np.union1d(evenly, points.argmin(axis=0))]
+        self._best = scale.of(points) if len(points) else np.ones((1, len(scale.corner)))
+        self._whole = self._volume(scale.of(reference.points) if len(points) else self._best)
+        # The empty front stands at the corner, or further out if any solution does, so that none is worse.
+        self._nothing = np.maximum(scale.corner, scale.of(reference.worst))[None]
+        slack = np.array([EQUAL_WITHIN_PERCENT / 100 * (not is_count(name)) for name in reference.objectives])
+        self._allowed = points + slack * np.abs(points) + 1e-9
+
+    def scores(self, front: np.ndarray) -> Scores:
+        own = self._scale.of(front) if len(front) else self._nothing
+        inside = own[(own < self._scale.corner).all(axis=1)]
+        ratio = self._volume(inside) / self._whole if len(inside) else 0.0
+        shortfalls = moocore.igd_plus(own, ref=self._best), moocore.epsilon_additive(own, ref=self._best)
+        # Rounded, so that the noise of adding floats never decides a tie.
+        ratio, igd_plus, epsilon = np.round([ratio, *shortfalls], 11) + 0.0
+        matches = np.ones((len(self._allowed), len(front)), dtype=bool)
+        for allowed, found in zip(self._allowed.T, np.ascontiguousarray(front.T), strict=True):
+            matches &= found <= allowed[:, None]
+        return ratio, igd_plus, epsilon, int(matches.any(axis=1).sum()), len(self._allowed)

@@ -8,6 +8,7 @@ import pandas as pd
 from veabc.analysis.measures.same_problem import DATA
 from veabc.errors import InputError, unknown
 from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_figures
+from veabc.problem.instance import alters_what_is_feasible
 
 AUTO, BEST_FOUND, OWN = "auto", "best-found", "own figures"
 
@@ -34,7 +35,9 @@ def references_for(trials: pd.DataFrame, points: pd.DataFrame, choice: str) -> p
             f"{choice} is under {rounding} rounding and these results are under {', '.join(sorted(others))}; "
             f"roundings are never mixed. Run the experiment with rounding={rounding}, or choose another reference."
         )
-    shortest = trials[["trial_id", *DATA]].merge(points, on="trial_id").sort_values(["distance", "vehicles"])
+    tours = points.loc[points["distance"] == points.groupby("trial_id")["distance"].transform("min")]
+    shortest = trials[["trial_id", *DATA]].merge(tours[["trial_id", "vehicles", "distance"]], on="trial_id")
+    shortest = shortest.sort_values(["distance", "vehicles"])
     keys = ["instance", *DATA]
     subjects = trials.drop_duplicates(keys).merge(
         shortest.drop_duplicates(DATA).drop(columns="trial_id"), on=DATA, how="left"
@@ -48,6 +51,11 @@ def references_for(trials: pd.DataFrame, points: pd.DataFrame, choice: str) -> p
     )
 
 
+def benchmark_as_published(subject: Any) -> Any:
+    """None under rules that make it another problem."""
+    return None if alters_what_is_feasible(subject.rules) else subject.benchmark
+
+
 def describe_reference(name: str) -> str:
     if name == BEST_FOUND:
         return "the best found among these results, as no best-known figure applies"
@@ -55,12 +63,13 @@ def describe_reference(name: str) -> str:
 
 
 def _figure(subject: Any, choice: str) -> tuple[str | None, float, float]:
+    benchmark = benchmark_as_published(subject)
     if choice == AUTO:
         if not np.isnan(subject.own_best_distance):
             vehicles = subject.vehicles if np.isnan(subject.own_best_vehicles) else subject.own_best_vehicles
             return OWN, vehicles, subject.own_best_distance
-        choice = default_reference(subject.benchmark, subject.customers, subject.rounding) or BEST_FOUND
+        choice = default_reference(benchmark, subject.customers, subject.rounding) or BEST_FOUND
     if choice == BEST_FOUND:
         return BEST_FOUND, subject.vehicles, subject.distance
-    figure = published_figures(choice).get((subject.benchmark, subject.customers))
+    figure = published_figures(choice).get((benchmark, subject.customers))
     return (choice, figure.vehicles or np.nan, figure.distance) if figure else (None, np.nan, np.nan)

@@ -23,9 +23,10 @@ UNSOLVED_NOTE = (
 
 
 def scored(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
-    """Adds the fewest `vehicles`, the shortest `distance`, its `gap` in per cent, `hypervolume` and `size_group`."""
+    """Adds `front_size`, the fewest `vehicles`, the shortest `distance`, its `gap`, `hypervolume` and `size_group`."""
     by_trial = points.groupby("trial_id")
     trials = trials.merge(by_trial[["vehicles", "distance"]].min().reset_index(), on="trial_id", how="left")
+    trials["front_size"] = trials["trial_id"].map(by_trial.size()).fillna(0).astype(int)
     trials["gap"] = gap(trials["distance"], trials["best_distance"])
     trials["hypervolume"] = _hypervolumes(trials, points)
     sizes = trials["customers"]
@@ -35,10 +36,10 @@ def scored(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
     return trials
 
 
-def with_unsolved_as_worst(trials: pd.DataFrame, gaps: Sequence[str] = ("gap",)) -> pd.DataFrame:
+def with_unsolved_as_worst(trials: pd.DataFrame) -> pd.DataFrame:
     """Adds `unsolved`, and gives those trials the figures of UNSOLVED_NOTE, so that giving up never helps a mean."""
-    unsolved = trials["distance"].isna()
-    worst = {name: max(UNSOLVED_GAP, trials[name].max()) for name in gaps}
+    unsolved = trials["front_size"] == 0
+    worst = {name: max(UNSOLVED_GAP, trials[name].max()) for name in ("gap", "fleet_gap")}
     worst |= {"vehicles": trials["customers"], "hypervolume": 0.0}
     return trials.assign(
         unsolved=unsolved, **{name: trials[name].mask(unsolved, value) for name, value in worst.items()}
@@ -62,15 +63,18 @@ def ends_of_fronts(points: pd.DataFrame) -> pd.DataFrame:
     """By trial, the distance of the point with the fewest vehicles, and the vehicles of the shortest."""
     return pd.DataFrame(
         {
-            f"its_{other}": points.sort_values([first, other]).groupby("trial_id")[other].first()
+            f"its_{other}": points[is_least].groupby("trial_id")[other].min()
             for first, other in (("vehicles", "distance"), ("distance", "vehicles"))
+            for is_least in [points[first] == points.groupby("trial_id")[first].transform("min")]
         }
     )
 
 
 def _hypervolumes(trials: pd.DataFrame, points: pd.DataFrame) -> np.ndarray:
     rows = trials[["trial_id", "best_vehicles", "best_distance"]].assign(row=np.arange(len(trials)))
-    rows = rows.merge(points, on="trial_id").sort_values("row", kind="stable")
+    rows = rows.merge(
+        undominated(points[["trial_id", "vehicles", "distance"]], ["trial_id"]), on="trial_id"
+    ).sort_values("row", kind="stable")
     relative = np.column_stack(
         [rows["vehicles"] / rows["best_vehicles"], 1 + gap(rows["distance"], rows["best_distance"]) / 100]
     )

@@ -1,26 +1,64 @@
-"""The gap against time."""
+"""How far the best so far falls short, against time."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
 from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
+from veabc.problem.objectives.names import chosen_objectives, headings
 from veabc.wording import counted
 
 MOMENTS = 80
 
 
-def convergence_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
-    unsolved, trials = int(trials["distance"].isna().sum()), trials[~trials["imported"]].dropna(subset="gap")
+class Progress(NamedTuple):
+    """Of one objective. Trials have its `origin` and `unit`, by which a value becomes a shortfall."""
+
+    name: str
+    objective: str
+    label: str
+    caption: str
+
+
+def gap_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
+    caption = "Gap against time: the mean over trials of the shortest tour so far."
+    trials = trials.assign(origin=trials["best_distance"], unit=trials["best_distance"].clip(lower=1e-12))
+    yield from _plots(Progress("convergence", "distance", "mean gap (%)", caption), trials, traces, settings)
+
+
+def objective_plots(
+    trials: pd.DataFrame, traces: pd.DataFrame, references: ReferenceFronts, settings: Sequence[str]
+) -> Iterator[Plot]:
+    """One for each objective that was sought, on the scale of the measures."""
+    each = [references[key_of(trial)] for trial in trials.itertuples()]
+    for objective, heading in headings(chosen_objectives(trials["objectives"].unique())).items():
+        scales = [
+            (front.points[:, column].min(), front.scale.unit[column])
+            if objective in front.objectives and len(front.points)
+            else (np.nan, np.nan)
+            for front in each
+            for column in [[*front.objectives, objective].index(objective)]
+        ]
+        caption = (
+            f"The least {heading} so far, against time: the mean over trials of how far it is above the reference "
+            "front's least, on the scale of the measures."
+        )
+        if objective in traces:
+            progress = Progress(f"convergence-{heading}", objective, f"excess {heading} (%)", caption)
+            own = trials.assign(**dict(zip(("origin", "unit"), np.transpose(scales), strict=True)))
+            yield from _plots(progress, own, traces.dropna(subset=objective), settings)
+
+
+def _plots(progress: Progress, trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
+    unsolved = int((trials["front_size"] == 0).sum())
+    trials = trials[trials["trial_id"].isin(traces["trial_id"]) & (trials["front_size"] > 0)].dropna(subset="origin")
     if trials.empty:
         return
-    by_trial = traces.drop_duplicates(["trial_id", "seconds", "distance"]).reset_index(drop=True)
-    rows_of, seconds, distances = (
-        by_trial.groupby("trial_id").indices,
-        by_trial["seconds"].to_numpy(),
-        by_trial["distance"].to_numpy(),
-    )
+    rows_of = traces.groupby("trial_id").indices
+    seconds, values = traces["seconds"].to_numpy(), traces[progress.objective].to_numpy(float)
     sizes = list(trials.groupby("size_group", sort=False))
     figure, axes = panels(len(sizes), columns=2 if len(sizes) == 4 else 3)
     handles = {}
@@ -30,10 +68,8 @@ def convergence_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequ
             # The mean begins when every trial has a solution, so that it is always over the same trials.
             first = max(1e-6, *(seconds[rows[0]] for rows in traced))
             moments = np.geomspace(first, max(first, own["seconds"].max()), MOMENTS)
-            best = np.array(
-                [distances[rows][np.searchsorted(seconds[rows], moments * (1 + 1e-9)) - 1] for rows in traced]
-            )
-            gaps = 100 * (best / np.maximum(own["best_distance"].to_numpy()[:, None], 1e-12) - 1)
+            best = np.array([values[rows][np.searchsorted(seconds[rows], moments * (1 + 1e-9)) - 1] for rows in traced])
+            shortfalls = 100 * (best - own[["origin"]].to_numpy()) / own[["unit"]].to_numpy()
             index = settings.index(setting)
             style = {
                 "color": COLOURS[index],
@@ -41,10 +77,10 @@ def convergence_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequ
                 "marker": "o",
                 "markevery": [-1],
             }
-            (handles[setting],) = panel.plot(moments, gaps.mean(axis=0), **style)
+            (handles[setting],) = panel.plot(moments, shortfalls.mean(axis=0), **style)
         panel.set_xscale("log")
         panel.set_yscale("symlog", linthresh=0.1, linscale=0.5)
-        panel.set(title=f"{size} customers", xlabel="seconds", ylabel="mean gap (%)")
+        panel.set(title=f"{size} customers", xlabel="seconds", ylabel=progress.label)
         panel.set_ylim(
             min(0, *(line.get_ydata().min() for line in panel.lines)) - 0.01,
             1.5 * max(0.1, *(line.get_ydata().max() for line in panel.lines)),
@@ -54,7 +90,7 @@ def convergence_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequ
         plain_log_axis(panel.xaxis)
         plain_log_axis(panel.yaxis)
     add_legend(figure, handles)
-    caption = "Gap against time: the mean over trials of the shortest tour so far. The scale is linear below 0.1%."
+    caption = f"{progress.caption} The scale is linear below 0.1%."
     if unsolved:
         caption += f" It leaves out {counted(unsolved, 'trial')} without a solution, which flatters those settings."
-    yield Plot("convergence", caption, figure)
+    yield Plot(progress.name, caption, figure)

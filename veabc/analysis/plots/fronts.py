@@ -1,14 +1,21 @@
-"""Fronts, each drawn relative to its instance's reference solution, so that many fit in one panel."""
+"""Fronts of many instances: relative to their reference solutions, so that all fit, or else a few in full."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
+from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.measures.tours import gap
+from veabc.analysis.plots.objective_space import MOST_LINES, draw_fronts
 from veabc.analysis.plots.style import COLOURS, MARKERS, Plot, add_legend, panels
 from veabc.problem.benchmarks.catalogue import family_of
+from veabc.problem.objectives.names import in_words
+
+MOST_INSTANCES = 6
 
 
 def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
@@ -45,3 +52,36 @@ def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[s
         add_legend(figure, handles | {"reference solution": star})
         caption = f"Fronts at {size} customers: a line for each instance, from its first seed."
         yield Plot(f"fronts-{size.replace(' ', '-')}", caption, figure)
+
+
+def whole_front_plots(
+    trials: pd.DataFrame, points: pd.DataFrame, references: ReferenceFronts, settings: Sequence[str]
+) -> Iterator[Plot]:
+    """For each choice of objectives, the instances with the longest reference fronts, of as many families as can be."""
+    rows_of, trials = points.groupby("trial_id").indices, trials.sort_values("seed", kind="stable")
+    for number, (text, of_kind) in enumerate(trials.assign(variant=variants(trials)).groupby("objectives"), start=1):
+        objectives, problems = text.split(","), of_kind.drop_duplicates(PROBLEM)
+        values, is_plane = points[objectives].to_numpy(float), len(objectives) == 2
+        problems = problems.assign(length=[len(references[key_of(row)].points) for row in problems.itertuples()])
+        problems = problems.sort_values("length", ascending=False, kind="stable").query("length > 0")
+        turn = problems.groupby(problems["benchmark"].map(family_of)).cumcount()
+        if not len(shown := problems.loc[turn.sort_values(kind="stable").index[:MOST_INSTANCES]].sort_values(PROBLEM)):
+            continue
+        figure, axes = panels(len(shown), columns=3 if is_plane else 2)
+        handles: dict[str, Any] = {}
+        for panel, problem in zip(axes, shown.itertuples(), strict=True):
+            own = of_kind[(of_kind[PROBLEM] == shown.loc[problem.Index, PROBLEM]).all(axis=1)]
+            ids = {setting: own.loc[own["setting"] == setting, "trial_id"] for setting in settings}
+            fronts = {setting: [values[rows_of.get(trial, [])] for trial in ids[setting]] for setting in settings}
+            handles |= draw_fronts(panel, objectives, fronts, references[key_of(problem)].points)
+            panel.set_title(f"{problem.instance}.{problem.customers} {problem.variant}".strip())
+        add_legend(figure, handles)
+        caption = f"Fronts of {in_words(objectives)}"
+        caption += (
+            f", for {len(shown)} of {len(problems)} instances with long ones." if len(problems) > len(shown) else "."
+        )
+        if not is_plane:
+            caption += f" A line is one of up to {MOST_LINES} well-spread points of the first seed; lower is better."
+        elif of_kind.groupby([*PROBLEM, "setting"]).size().max() > 1:
+            caption += " A line is what half of the seeds attain, and its band runs from what one does to what all do."
+        yield Plot("fronts" + f"-{number}" * (number > 1), caption, figure)

@@ -3,9 +3,10 @@
 
 const data = JSON.parse(document.getElementById("explorer-data").textContent);
 const style = JSON.parse(document.getElementById("explorer-style").textContent);
-const [picker, chart, map, spread, chosen, routeList] = ["instance", "chart", "map", "spread", "chosen", "routes"].map(
-  (id) => document.getElementById(`explorer-${id}`),
-);
+const [picker, axes, across, up, chart, map, spread, chosen, routeList] = "instance axes across up chart map spread chosen routes"
+  .split(" ")
+  .map((id) => document.getElementById(`explorer-${id}`));
+const MOST_LARGE_DOTS = 200;
 const FRAME = { left: 70, right: 585, top: 15, bottom: 385 };
 const SVG_TAGS = ["line", "text", "path", "circle", "polygon", "rect", "title"];
 
@@ -32,44 +33,78 @@ function ticks({ low, high }, smallestStep) {
   return found;
 }
 
-function drawAxes(x, y) {
-  for (const tick of ticks(y, 0)) {
+function drawAxes(instance, [first, second], x, y) {
+  for (const tick of ticks(y, +instance.counts[second])) {
     add(chart, "line", { x1: FRAME.left, x2: FRAME.right, y1: y(tick), y2: y(tick), stroke: "#e4e4e4" });
     add(chart, "text", { x: FRAME.left - 6, y: y(tick) + 4, "text-anchor": "end" }, tick);
   }
-  for (const tick of ticks(x, 1)) add(chart, "text", { x: x(tick), y: FRAME.bottom + 18, "text-anchor": "middle" }, tick);
-  add(chart, "text", { x: (FRAME.left + FRAME.right) / 2, y: FRAME.bottom + 38, "text-anchor": "middle" }, "vehicles");
-  add(chart, "text", { transform: "translate(13 200) rotate(-90)", "text-anchor": "middle" }, "distance");
+  const middle = { "text-anchor": "middle" };
+  for (const tick of ticks(x, +instance.counts[first])) add(chart, "text", { x: x(tick), y: FRAME.bottom + 18, ...middle }, tick);
+  add(chart, "text", { x: (FRAME.left + FRAME.right) / 2, y: FRAME.bottom + 38, ...middle }, instance.objectives[first]);
+  add(chart, "text", { transform: "translate(13 200) rotate(-90)", ...middle }, instance.objectives[second]);
+}
+
+function axis(instance, all, objective, from, to) {
+  const values = all.map((point) => point[objective]);
+  const { low, high } = scale(values, 0, 0, 1);
+  return scale(values, instance.counts[objective] ? 0.6 : 0.06 * (high - low) || 0.01 * Math.abs(high) || 1, from, to);
 }
 
 function drawChart(instance, points) {
   chart.replaceChildren();
-  const all = [...instance.reference, ...points.map((point) => [point.vehicles, point.distance])];
+  const all = [...instance.reference, ...points.map((point) => point.values)];
   if (!all.length) return;
-  const distances = all.map((point) => point[1]);
-  const extent = scale(distances, 0, 0, 1);
-  const x = scale(all.map((point) => point[0]), 0.6, FRAME.left, FRAME.right);
-  const y = scale(distances, 0.06 * (extent.high - extent.low) || 0.01 * extent.high || 1, FRAME.bottom, FRAME.top);
-  drawAxes(x, y);
-  const steps = instance.reference.map(([v, d], index) => (index ? `H${x(v - 0.5)}V${y(d)}` : `M${x(v - 0.5)},${y(d)}`));
-  if (steps.length) add(chart, "path", { class: "reference", d: `${steps.join("")}H${FRAME.right}` });
-  // Settings stand side by side within a fleet size, so that equal points do not hide one another.
-  const beside = (setting) => (0.7 * (setting + 0.5)) / data.settings.length - 0.35;
+  const pair = [across.selectedIndex, up.selectedIndex];
+  const [first, second] = pair;
+  const x = axis(instance, all, first, FRAME.left, FRAME.right);
+  const y = axis(instance, all, second, FRAME.bottom, FRAME.top);
+  drawAxes(instance, pair, x, y);
+  // Settings stand side by side within a count, so that equal points do not hide one another.
+  const width = +instance.counts[first];
+  const beside = (setting) => width * ((0.7 * (setting + 0.5)) / data.settings.length - 0.35);
+  const stairs = (front, attributes) => {
+    const steps = front.map(([a, b], index) => (index ? `H${x(a - width / 2)}V${y(b)}` : `M${x(a - width / 2)},${y(b)}`));
+    if (steps.length) add(chart, "path", { ...attributes, d: `${steps.join("")}H${FRAME.right}` });
+  };
+  if (instance.objectives.length === 2) stairs(instance.reference, { class: "reference" });
+  else for (const known of instance.reference) add(chart, "circle", { cx: x(known[first]), cy: y(known[second]), r: 1.2 });
+  instance.medians.forEach((front, setting) => stairs(front, { class: "median", stroke: style.settings[setting] }));
   for (const point of points) {
-    const place = { cx: x(point.vehicles + beside(point.setting)), cy: y(point.distance) };
-    point.mark = add(chart, "circle", { ...place, r: 5, fill: style.settings[point.setting], class: "point" });
-    add(point.mark, "title", {}, describe(point));
+    const place = { cx: x(point.values[first] + beside(point.setting)), cy: y(point.values[second]) };
+    const r = points.length > MOST_LARGE_DOTS ? 2.5 : 5;
+    point.mark = add(chart, "circle", { ...place, r, fill: style.settings[point.setting], class: "point" });
+    add(point.mark, "title", {}, describe(instance, point));
     point.mark.addEventListener("click", () => choose(instance, points, point));
   }
 }
 
-function drawSpread(instance, points) {
+function drawEnds(instance, points) {
+  spread.replaceChildren();
+  const head = add(add(spread, "thead"), "tr");
+  for (const name of ["", ...instance.objectives.map((name) => `least ${name}`)]) add(head, "th", name ? { class: "n" } : {}, name);
+  const body = add(spread, "tbody");
+  data.settings.forEach((name, setting) => {
+    const own = points.filter((point) => point.setting === setting);
+    const row = add(body, "tr");
+    add(add(row, "td"), "span", { style: `color: ${style.settings[setting]}` }, "● ").after(name);
+    instance.objectives.forEach((_, objective) => {
+      const [cell, best] = [add(row, "td", { class: "n" }), least(own, objective)];
+      if (best) add(cell, "button", {}, best.values[objective]).addEventListener("click", () => choose(instance, points, best));
+    });
+  });
+}
+
+function least(points, objective) {
+  return points.reduce((a, b) => (b.values[objective] < a.values[objective] ? b : a), points[0]);
+}
+
+function drawFleets(instance, points) {
   spread.replaceChildren();
   const head = add(add(spread, "thead"), "tr");
   for (const name of ["vehicles", "reference"]) add(head, "th", { class: "n" }, name);
   data.settings.forEach((name, index) => add(add(head, "th"), "span", { style: `color: ${style.settings[index]}` }, "● ").after(name));
   const body = add(spread, "tbody");
-  const fleets = new Set([...instance.reference.map((point) => point[0]), ...points.map((point) => point.vehicles)]);
+  const fleets = new Set([...instance.reference.map((point) => point[0]), ...points.map((point) => point.values[0])]);
   for (const fleet of [...fleets].sort((a, b) => a - b)) {
     const row = add(body, "tr");
     const known = instance.reference.find((point) => point[0] === fleet);
@@ -77,10 +112,10 @@ function drawSpread(instance, points) {
     add(row, "td", { class: "n" }, known ? known[1].toFixed(2) + (known[2] ? " proved" : "") : "");
     instance.trials.forEach((trials, setting) => {
       const cell = add(row, "td");
-      const own = points.filter((point) => point.setting === setting && point.vehicles === fleet);
+      const own = points.filter((point) => point.setting === setting && point.values[0] === fleet);
       if (!own.length) return;
-      own.sort((a, b) => a.distance - b.distance);
-      const [first, last] = [own[0], own.at(-1)].map((point) => point.distance.toFixed(2));
+      own.sort((a, b) => a.values[1] - b.values[1]);
+      const [first, last] = [own[0], own.at(-1)].map((point) => point.values[1].toFixed(2));
       add(cell, "button", {}, first).addEventListener("click", () => choose(instance, points, own[0]));
       const seeds = new Set(own.map((point) => point.seed)).size;
       cell.append((first === last ? "" : ` to ${last}`) + (trials > 1 ? ` (${seeds} of ${trials} seeds)` : ""));
@@ -88,8 +123,12 @@ function drawSpread(instance, points) {
   }
 }
 
-function describe(point) {
-  return `${data.settings[point.setting]}, seed ${point.seed}: ${point.vehicles} vehicles, distance ${point.distance.toFixed(2)}`;
+function describe(instance, point) {
+  const values = instance.objectives.map((name, objective) => {
+    const value = point.values[objective];
+    return instance.counts[objective] ? `${value} ${name}` : `${name} ${Math.abs(value) < 10 ? value : value.toFixed(2)}`;
+  });
+  return `${data.settings[point.setting]}, seed ${point.seed}: ${values.join(", ")}`;
 }
 
 function routesOf(instance, point) {
@@ -111,7 +150,7 @@ function choose(instance, points, point) {
     return;
   }
   chart.append(point.mark);
-  chosen.textContent = describe(point) + (point.tour < 0 ? ". Its routes are not in this page." : "");
+  chosen.textContent = describe(instance, point) + (point.tour < 0 ? ". Its routes are not in this page." : "");
   if (point.tour < 0) return;
   const routes = routesOf(instance, point);
   const lines = routes.map((route, index) => `Route #${index + 1}: ${route.map((stop) => instance.ids?.[stop] ?? stop).join(" ")}`);
@@ -134,16 +173,28 @@ function choose(instance, points, point) {
   });
 }
 
+function offerAxes() {
+  const { objectives } = data.instances[picker.selectedIndex];
+  axes.hidden = objectives.length < 3;
+  [across, up].forEach((list, index) => {
+    const before = objectives.length < 3 ? -1 : objectives.indexOf(list.value);
+    list.replaceChildren();
+    for (const name of objectives) add(list, "option", {}, name);
+    list.selectedIndex = before < 0 ? Math.min(index, objectives.length - 1) : before;
+  });
+}
+
 function show() {
   const instance = data.instances[picker.selectedIndex];
-  const points = instance.points.map(([setting, seed, vehicles, distance, tour]) => ({ setting, seed, vehicles, distance, tour }));
+  const points = instance.points.map(([setting, seed, ...values]) => ({ setting, seed, tour: values.pop(), values }));
+  offerAxes();
   drawChart(instance, points);
-  drawSpread(instance, points);
-  choose(instance, points, points.reduce((a, b) => (b.distance < a.distance ? b : a), points[0]));
+  (`${instance.objectives}` === "vehicles,distance" ? drawFleets : drawEnds)(instance, points);
+  choose(instance, points, least(points, Math.max(0, instance.objectives.indexOf("distance"))));
 }
 
 for (const instance of data.instances) add(picker, "option", {}, instance.name);
 // An instance with a trade-off shows more of the page than one with a single point.
 picker.selectedIndex = Math.max(0, data.instances.findIndex((instance) => instance.reference.length > 1));
-picker.addEventListener("change", show);
+for (const list of [picker, across, up]) list.addEventListener("change", show);
 show();

@@ -8,81 +8,118 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from veabc.analysis.measures.same_problem import DATA, PROBLEM
+from veabc.analysis.measures.same_problem import NAME, PROBLEM, variants
 from veabc.analysis.measures.tours import undominated
+from veabc.analysis.plots.objective_space import attainment
 from veabc.analysis.plots.routes import names_on_map
-from veabc.analysis.results import Results, points_of
+from veabc.analysis.results import Results, points_of, references_of
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, is_count
+from veabc.problem.objectives.fronts import spread_rows
+from veabc.problem.objectives.names import headings
 from veabc.store.instances import StoredInstances
 from veabc.store.trials import unique_trials
 
 # These keep the page to a few megabytes. 168 instances, four settings and ten seeds stay well inside both.
 MOST_ROUTE_BYTES = 3_500_000
 MOST_POINTS = 60_000
+FEWEST_OF_A_FRONT, MOST_ON_A_LINE = 12, 500
 MAP_SIDE = 1000
 
 
 def explorer_data(results: Results, trials: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
-    """A point is [setting, seed, vehicles, distance, tour], where the tour indexes the instance's list, or is -1.
+    """A point is [setting, seed, a value for each objective, tour]; the tour indexes the instance's list, or is -1.
 
     A tour lists its routes, each ending in a zero, as base 64 of one or two bytes a stop.
     """
-    points = _points_that_fit(trials, points_of(results))
+    every_point = trials[["trial_id", "setting", "seed", *PROBLEM]].merge(points_of(results), on="trial_id")
+    points = _points_that_fit(every_point)
     routes = _stored_tours(results, points[points["has_tour"]])
-    stored, own_points = StoredInstances(results.folder), dict(list(points.groupby(PROBLEM)))
-    references = dict(list(results.reference_fronts.groupby(PROBLEM)))
-    several_roundings = trials["rounding"].nunique() > 1
-    instances = []
-    for key, own in trials.groupby(PROBLEM):
-        first, rows = own.iloc[0], []
+    stored, rows_of = StoredInstances(results.folder), points.groupby(PROBLEM).indices
+    values_of_trial, instances = points_of(results).groupby("trial_id").indices, []
+    for key, own in trials.assign(variant=variants(trials)).groupby(PROBLEM):
+        first, reference = own.iloc[0], references_of(results)[key[len(NAME) :]]
+        objectives, shown, rows = list(reference.objectives), points.iloc[rows_of.get(key, [])], []
         tours: dict[str, int] = {}
-        for point in own_points[key].itertuples() if key in own_points else ():
+        for point, values in zip(shown.itertuples(), _rounded(shown[objectives].to_numpy(float)), strict=True):
             tour = routes.get((point.trial_id, point.position)) if point.has_tour else None
             index = tours.setdefault(tour, len(tours)) if tour else -1
-            rows.append([settings.index(point.setting), point.seed, point.vehicles, round(point.distance, 2), index])
-        known = undominated(references[key], DATA) if key in references else results.reference_fronts[:0]
-        instance = stored.of_trial(first) if tours else None
+            rows.append([settings.index(point.setting), point.seed, *values, index])
+        ids = [own.loc[own["setting"] == setting, "trial_id"] for setting in settings]
+        medians = []
+        if len(objectives) == 2 and reference.objectives != DEFAULT_OBJECTIVES and max(map(len, ids)) > 1:
+            fronts = [
+                [points_of(results).iloc[values_of_trial.get(trial, [])][objectives] for trial in each] for each in ids
+            ]
+            medians = [attainment([front.to_numpy(float) for front in seeds])[1] for seeds in fronts]
+        known, instance = spread_rows(reference.points, MOST_ON_A_LINE), stored.of_trial(first) if tours else None
         instances.append(
             {
-                "name": f"{first['instance']}.{first['customers']}" + f" ({first['rounding']})" * several_roundings,
+                "name": f"{first['instance']}.{first['customers']}" + f" ({first['variant']})" * bool(first["variant"]),
+                "objectives": list(headings(objectives).values()),
+                "counts": list(map(is_count, objectives)),
                 "stopBytes": _stop_bytes(first["customers"]),
                 "places": None if instance is None else _on_map(instance.flat_coordinates),
                 "names": [] if instance is None else names_on_map(instance),
                 "ids": None if instance is None else instance.ids,
-                "reference": [[row.vehicles, round(row.distance, 2), row.proved] for row in known.itertuples()],
-                "trials": [int((own["setting"] == setting).sum()) for setting in settings],
+                "reference": [
+                    [*values, bool(reference.proved[row])]
+                    for row, values in zip(known, _rounded(reference.points[known]), strict=True)
+                ],
+                "medians": [_rounded(median[spread_rows(median, MOST_ON_A_LINE)]) for median in medians],
+                "trials": list(map(len, ids)),
                 "points": rows,
                 "tours": list(tours),
             }
         )
-    is_whole = len(points) == trials["trial_id"].map(points_of(results)["trial_id"].value_counts()).sum()
-    return {"settings": settings, "instances": instances, "isWhole": bool(is_whole and points["has_tour"].all())}
+    is_whole = len(points) == len(every_point) and points["has_tour"].all()
+    return {"settings": settings, "instances": instances, "isWhole": bool(is_whole)}
 
 
-def _points_that_fit(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
-    """Where not all can be kept, the best of each setting's seeds come first, and then the lower seeds."""
-    points = points.assign(position=points.groupby("trial_id").cumcount())
-    points = trials[["trial_id", "setting", "seed", *PROBLEM]].merge(points, on="trial_id")
-    points["is_behind"] = ~points.index.isin(undominated(points, [*PROBLEM, "setting"]).index)
-    points = points.sort_values(["is_behind", "seed"], kind="stable").head(MOST_POINTS)
-    size = (points["customers"] + points["vehicles"]) * points["customers"].map(_stop_bytes)
-    return points.assign(has_tour=size.cumsum() <= MOST_ROUTE_BYTES).sort_index()
+def _points_that_fit(points: pd.DataFrame) -> pd.DataFrame:
+    """Long fronts are thinned alike. If that is not enough, a setting's best tours come first, then lower seeds."""
+    points = points.assign(
+        size=(points["customers"] + points["vehicles"].fillna(0)) * points["customers"].map(_stop_bytes)
+    )
+    fronts, room = points.groupby(["setting", "trial_id"], sort=False), MOST_ROUTE_BYTES / points["size"].max()
+    lengths, most = fronts.size(), MOST_ON_A_LINE
+    while most > FEWEST_OF_A_FRONT and lengths.clip(upper=most).sum() > min(room, MOST_POINTS):
+        most = max(FEWEST_OF_A_FRONT, most * 9 // 10)
+    is_kept = np.ones(len(points), dtype=bool)
+    for rows in (rows for rows in fronts.indices.values() if len(rows) > most):
+        front = points.iloc[rows]
+        is_kept[rows] = False
+        is_kept[rows[spread_rows(front[front["objectives"].iloc[0].split(",")].to_numpy(float), most)]] = True
+    points = points[is_kept]
+    is_behind = ~points.index.isin(undominated(points, [*PROBLEM, "setting"]).index)
+    points = points.assign(is_behind=is_behind).sort_values(["is_behind", "seed"], kind="stable").head(MOST_POINTS)
+    return points.assign(has_tour=points["size"].cumsum() <= MOST_ROUTE_BYTES).sort_index()
+
+
+def _rounded(points: np.ndarray) -> list[list[float]]:
+    """To two decimals, or to four digits of a small number."""
+    return [
+        [
+            int(value) if value.is_integer() else round(value, 2) if abs(value) >= 10 else float(f"{value:.4g}")
+            for value in row
+        ]
+        for row in points.tolist()
+    ]
 
 
 def _stored_tours(results: Results, points: pd.DataFrame) -> dict[tuple[str, int], str]:
-    tours = {}
-    for table in unique_trials(results.folder, set(points["trial_id"])):
-        fronts = table["front"].combine_chunks()
+    tours, wanted = {}, points.groupby("trial_id")["position"].unique().to_dict()
+    for table in unique_trials(results.folder, wanted):
+        fronts, ids = table["front"].combine_chunks(), table["trial_id"].to_pylist()
+        firsts, sizes = np.cumsum([0, *pc.list_value_length(fronts).to_pylist()]), table["customers"].to_pylist()
+        places = [(row, position) for row, trial_id in enumerate(ids) for position in wanted[trial_id]]
         # Through arrays, as a million stops take long to become Python's numbers.
-        routes = pc.list_flatten(fronts).field("routes")
+        routes = pc.list_flatten(fronts).field("routes").take(np.array([firsts[row] + at for row, at in places], int))
         lengths = pc.list_value_length(pc.list_flatten(routes)).to_numpy()
         stops = np.insert(pc.list_flatten(pc.list_flatten(routes)).to_numpy(), np.cumsum(lengths), 0)
         route_ends = np.cumsum(pc.list_value_length(routes).fill_null(0).to_numpy())
-        each_tour = iter(np.split(stops, np.append(0, np.cumsum(lengths + 1))[route_ends]))
-        columns = (table["trial_id"], table["customers"], pc.list_value_length(fronts))
-        for trial_id, customers, size in zip(*(column.to_pylist() for column in columns), strict=True):
-            for position in range(size):
-                packed = next(each_tour).astype(f"<u{_stop_bytes(customers)}").tobytes()
-                tours[trial_id, position] = base64.b64encode(packed).decode()
+        each_tour = np.split(stops, np.append(0, np.cumsum(lengths + 1))[route_ends])
+        for (row, position), tour in zip(places, each_tour, strict=False):
+            tours[ids[row], position] = base64.b64encode(tour.astype(f"<u{_stop_bytes(sizes[row])}").tobytes()).decode()
     return tours
 
 

@@ -14,22 +14,23 @@ import pandas as pd
 
 from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.measures.tours import with_unsolved_as_worst
-from veabc.analysis.plots.convergence import convergence_plots
-from veabc.analysis.plots.fronts import front_plots
+from veabc.analysis.measures.tours import undominated
+from veabc.analysis.plots.convergence import gap_plots, objective_plots
+from veabc.analysis.plots.fronts import front_plots, whole_front_plots
 from veabc.analysis.plots.operators import operator_plots
 from veabc.analysis.plots.routes import ROUTE_COLOURS, draw_routes
 from veabc.analysis.plots.style import COLOURS, STYLE, Plot, panels
-from veabc.analysis.plots.sweep import sweep_plots
+from veabc.analysis.plots.sweep import GAP, HYPERVOLUME, sweep_plots
 from veabc.analysis.report.answer import answers
 from veabc.analysis.report.explorer import explorer_data
-from veabc.analysis.results import Results, fronts_of, points_of
+from veabc.analysis.results import Results, fronts_of, is_about_tours, points_of, references_of, traces_of, tried
 from veabc.analysis.tables.fronts import fronts_table
 from veabc.analysis.tables.notes import cautions, coverage_notes, name_trial
-from veabc.analysis.tables.parts import COMPARISONS, PARTS, build_tables, has_several_settings
+from veabc.analysis.tables.parts import build_tables, has_several_settings, listings_for
 from veabc.analysis.tables.sweep import sweep_table
 from veabc.analysis.tables.table import Best, Column, Table
 from veabc.problem.benchmarks.catalogue import family_of
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.store.files import write_bytes
 from veabc.store.instances import StoredInstances
 
@@ -42,9 +43,14 @@ MOST_PRINTED_MAPS = 6
 
 def write_report(results: Results, folder: Path) -> Path:
     """Writes index.html and figures/ in the folder, and returns the page's path."""
-    on_fronts, on_tours = (compare_settings(results, measures) for measures in (ON_FRONTS, ON_TOURS))
-    swept = on_tours if has_several_settings(results) else pd.DataFrame()
-    tables = [fronts_table(on_fronts, results), sweep_table(swept), *build_tables(results, PARTS[len(COMPARISONS) :])]
+    about_tours, on_fronts = is_about_tours(results), compare_settings(results, ON_FRONTS)
+    questions = {"On whole fronts": list(answers(on_fronts, ON_FRONTS[0]))}
+    tables = [fronts_table(on_fronts, results), *build_tables(results, listings_for(results))]
+    swept = compare_settings(results, ON_TOURS) if about_tours else on_fronts
+    if about_tours:
+        questions["On distance"] = list(answers(swept, ON_TOURS[0]))
+        tables[1:1] = [sweep_table(swept)] * has_several_settings(results)
+    swept = swept if has_several_settings(results) else pd.DataFrame()
     settings = _featured_settings(results)
     featured = results.trials[results.trials["setting"].isin(settings)]
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
@@ -52,12 +58,9 @@ def write_report(results: Results, folder: Path) -> Path:
         figures = [_save(plot, folder / "figures") for plot in _plots(results, swept, featured, settings)]
     page = _template().render(
         title=results.experiment.name if results.experiment else "all trials",
-        questions={
-            "On whole fronts": list(answers(on_fronts, ON_FRONTS[0])),
-            "On distance": list(answers(on_tours, ON_TOURS[0])),
-        },
+        questions=questions,
         cautions=cautions(results),
-        notes=coverage_notes(results),
+        notes=coverage_notes(results, with_gaps=about_tours),
         tables=[table for table in tables if table.rows],
         figures=figures,
         shown_settings=settings if len(settings) < results.trials["setting"].nunique() else None,
@@ -88,10 +91,10 @@ def _template() -> jinja2.Template:
 
 
 def _featured_settings(results: Results) -> list[str]:
-    """As many as there are colours to tell apart, in the experiment's order; of more, those with the lowest gaps."""
-    chosen = set(
-        with_unsolved_as_worst(results.trials).groupby("setting")["gap"].mean().sort_values().index[: len(COLOURS)]
-    )
+    """As many as there are colours to tell apart, in the experiment's order; of more, the best."""
+    by_setting = tried(results).query("not failed").groupby("setting")
+    losses = by_setting["gap"].mean() if is_about_tours(results) else -by_setting["hypervolume_ratio"].mean()
+    chosen = set(losses.sort_values().index[: len(COLOURS)])
     return [
         setting
         for setting in (results.experiment.settings if results.experiment else sorted(chosen))
@@ -102,9 +105,18 @@ def _featured_settings(results: Results) -> list[str]:
 def _plots(results: Results, comparison: pd.DataFrame, featured: pd.DataFrame, settings: list[str]) -> Iterator[Plot]:
     if featured.empty:
         return
-    yield from sweep_plots(comparison, results.experiment.settings if results.experiment else {})
-    yield from convergence_plots(featured, results.traces, settings)
-    yield from front_plots(featured.drop_duplicates(["setting", *PROBLEM]), points_of(results), settings)
+    places, points = results.experiment.settings if results.experiment else {}, points_of(results)
+    if is_about_tours(results):
+        yield from sweep_plots(comparison, places, GAP)
+        yield from gap_plots(featured, traces_of(results), settings)
+        yield from front_plots(
+            featured.drop_duplicates(["setting", *PROBLEM]), undominated(points, ["trial_id"]), settings
+        )
+    else:
+        yield from sweep_plots(comparison, places, HYPERVOLUME)
+        yield from objective_plots(featured, traces_of(results), references_of(results), settings)
+    others = featured[featured["objectives"] != ",".join(DEFAULT_OBJECTIVES)]
+    yield from whole_front_plots(others, points, references_of(results), settings)
     yield from operator_plots(featured, results.operators)
     yield from _route_plots(results, featured)
 

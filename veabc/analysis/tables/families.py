@@ -7,7 +7,6 @@ import pandas as pd
 from veabc.analysis.fairness import Entry, contests, winners
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.tours import undominated
-from veabc.analysis.results import points_of
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Heading, Table, bold_if, number
 from veabc.analysis.tables.table_data import TableData
@@ -20,13 +19,13 @@ _TOTAL = "total"
 
 
 def families_table(data: TableData) -> Table:
-    references = data.results.reference_fronts.drop_duplicates([*DATA, *_FIGURES])
+    references = data.reference_fronts.drop_duplicates([*DATA, *_FIGURES])
     rows = []
     for size, problem, trials in contests(data.tried, data.best_of_seeds):
         trials = trials[["trial_id", "setting", "benchmark", "precision", "may_win", *PROBLEM]]
         trials = trials.assign(family=trials["benchmark"].map(family_of))
         for end, order in _ENDS.items():
-            found = _at_end(trials, points_of(data.results), order, data.best_of_seeds)
+            found = _at_end(trials, data.points_of_each_seed, order, data.best_of_seeds)
             best = references.sort_values(order).drop_duplicates(DATA)[[*DATA, *_FIGURES]]
             known = trials.drop_duplicates(PROBLEM).merge(best, on=DATA, how="left")
             labels = {"customers": size, "problem": problem, "end": end}

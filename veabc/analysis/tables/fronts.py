@@ -4,13 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.measures.fronts import NORMALISATION_NOTE
-from veabc.analysis.results import Results
+from veabc.analysis.measures.fronts import measures_note
+from veabc.analysis.results import Results, is_about_tours, references_of
 from veabc.analysis.tables import comparisons
 from veabc.analysis.tables.comparisons import FRONT_MEASURES
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 from veabc.analysis.verdicts import Verdict
+from veabc.problem.objectives.names import in_words
 
 _HEADINGS = comparisons.HEADINGS | {
     "points reached": Heading("reached", "points"),
@@ -39,13 +40,14 @@ def fronts_table(comparison: pd.DataFrame, results: Results) -> Table:
         for row in comparison.itertuples()
     ]
     notes = [
-        f"{comparisons.COVERAGE_NOTE} {NORMALISATION_NOTE}",
+        f"{comparisons.COVERAGE_NOTE} {measures_note(references_of(results).values())}",
         *reference_front_notes(results),
         *comparisons.verdict_notes(comparison, "highest hypervolume ratio"),
     ]
-    return Table(
-        "fronts", "Settings compared on their whole fronts", rows, notes, _HEADINGS, for_programs=_LESSER_INTERVALS
-    )
+    title = "Settings compared on their whole fronts"
+    if not is_about_tours(results) and len(sets := results.trials["objectives"].unique()) == 1:
+        title += f" of {in_words(sets[0].split(','))}"
+    return Table("fronts", title, rows, notes, _HEADINGS, for_programs=_LESSER_INTERVALS)
 
 
 def _cells_of(row: Any, measure: str) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from veabc.analysis.fairness import Entry, winners
 from veabc.analysis.measures.references import OWN
-from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 from veabc.analysis.tables.table_data import TableData
 
@@ -47,6 +47,7 @@ def instances_table(data: TableData) -> Table:
         {
             "customers": str(row["customers"]),
             "instance": row["instance"],
+            "problem": row["problem"],
             **data.labels(row["rounding"], row["setting"]),
             "Best_v": count(row["best_vehicles"]),
             "Best_t": number(row["best_distance"], 2),
@@ -61,7 +62,7 @@ def instances_table(data: TableData) -> Table:
             "reference": row["reference"] if several_references and isinstance(row["reference"], str) else "",
             "flag": ", ".join(flag for flag in flags if row[flag]),
         }
-        for row in listing.reset_index().to_dict("records")
+        for row in listing.reset_index().assign(problem=lambda own: variants(own, "rounding")).to_dict("records")
     ]
     # A mean over the seeds that found something would reward giving up.
     problems, may_win = listing.index.droplevel("setting"), listing["may_win"] & (listing["unsolved"] == 0)

@@ -3,19 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from veabc.analysis.fairness import on_shared_seeds
-from veabc.analysis.measures.reference_fronts import SHIPPED, new_records
+from veabc.analysis.measures.reference_fronts import SHIPPED, key_of, new_records
 from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
-from veabc.analysis.results import Results, points_of, tried
+from veabc.analysis.results import Results, points_of, references_of, tried
 from veabc.analysis.unequal_terms import unequal_terms
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import in_words
 from veabc.wording import LOG_MARK, MOST_NAMED, counted, listed
 
 
-def coverage_notes(results: Results, best_of_seeds: bool = False) -> list[str]:
+def coverage_notes(results: Results, best_of_seeds: bool = False, with_gaps: bool = True) -> list[str]:
     trials, missing = results.trials, results.missing
     if results.experiment:
         planned = counted(len(trials) + len(missing), "trial")
@@ -23,8 +26,9 @@ def coverage_notes(results: Results, best_of_seeds: bool = False) -> list[str]:
     else:
         notes = [f"No experiment lists these {len(trials)} trials, so none can be known to be missing."]
     if len(trials):
-        notes[0] += f" Rounding: {', '.join(sorted(trials['rounding'].unique()))}. {_seeds(results, best_of_seeds)}"
-    instances = trials.drop_duplicates(PROBLEM)
+        notes[0] += f" Rounding: {', '.join(sorted(trials['rounding'].unique()))}. "
+        notes[0] += _terms(trials) + _seeds(results, best_of_seeds)
+    instances = trials.drop_duplicates(PROBLEM) if with_gaps else trials[:0]
     for reference, covered in instances["reference"].value_counts().sort_index().items():
         share = f"{covered} of {counted(len(instances), 'instance')}"
         notes.append(f"Reference for {share}: {describe_reference(reference)}.")
@@ -43,6 +47,13 @@ def coverage_notes(results: Results, best_of_seeds: bool = False) -> list[str]:
 def cautions(results: Results) -> list[str]:
     """Whatever could change how a comparison should be read."""
     trials, missing, notes = results.trials, results.missing, []
+    if len(others := trials[trials["objectives"] != trials["objectives_sought"]]):
+        sought = others.groupby("objectives_sought", sort=False)["setting"].unique()
+        notes.append(
+            f"Judged on {in_words(trials['objectives'].iloc[0].split(','))}, which is not what was sought: "
+            + listed(f"{listed(names, ', ')} sought {in_words(text.split(','))}" for text, names in sought.items())
+            + ". Only the routes that were kept then are judged now."
+        )
     if len(missing):
         notes.append(
             f"Missing trials ({len(missing)}, of which {len(results.failures)} failed): {name_trials(missing)}."
@@ -51,7 +62,7 @@ def cautions(results: Results) -> list[str]:
         notes.append(
             f"Front points with more vehicles than their instance has: {flagged}. They are counted, and flagged."
         )
-    if len(unsolved := trials[trials["distance"].isna()]):
+    if len(unsolved := trials[trials["front_size"] == 0]):
         notes.append(
             f"Trials that found no solution ({len(unsolved)}): {name_trials(unsolved)}.{_why(results, unsolved)}"
         )
@@ -70,24 +81,21 @@ def name_trial(trial: Any) -> str:
 
 def reference_front_notes(results: Results) -> list[str]:
     """What whole fronts are measured against."""
-    fronts = results.reference_fronts.merge(results.trials[DATA].drop_duplicates())
-    notes = []
-    for source, points in fronts.groupby("source"):
-        covered = f"Reference front for {counted(len(points.drop_duplicates(DATA)), 'instance')}:"
+    keys = map(key_of, results.trials[DATA].drop_duplicates().itertuples())
+    fronts, notes = [front for key in keys if len((front := references_of(results)[key]).points)], []
+    for source in sorted({front.source for front in fronts}):
+        own = [front for front in fronts if front.source == source]
+        is_proved = np.concatenate([front.proved for front in own])
+        covered = f"Reference front for {counted(len(own), 'instance')}:"
         if source == SHIPPED:
-            proved = f"Proved: {points['proved'].sum()} of {counted(len(points), 'point')}"
-            rest = "; the rest are only the best found" * (not points["proved"].all())
+            proved = f"Proved: {is_proved.sum()} of {counted(len(is_proved), 'point')}"
+            rest = "; the rest are only the best found" * (not is_proved.all())
             notes.append(f"{covered} the one shipped with veabc. {proved}{rest}.")
         else:
             notes.append(
                 f"{covered} the joint front of what is compared here and any published points, as no shipped one "
                 "applies. It changes with what is compared, so these figures hold within this table only."
             )
-    if fronts["waiting"].notna().any():
-        notes.append(
-            "Where every setting has waiting as an objective, it is a third in the measures, and is divided by the "
-            "longest waiting found. Points and families show vehicles and distance alone."
-        )
     return notes
 
 
@@ -122,6 +130,14 @@ def _flag_notes(trials: pd.DataFrame) -> Iterator[str]:
         if len(counts):
             names = [f"{setting} ({count})" for setting, count in counts.items()]
             yield f'Flagged "{flag}", as they {meaning}: trials of {listed(names)}.'
+
+
+def _terms(trials: pd.DataFrame) -> str:
+    """Those that are not the usual."""
+    objectives, rules = (list(trials[column].unique()) for column in ("objectives", "rules"))
+    is_usual = objectives == [",".join(DEFAULT_OBJECTIVES)]
+    sought = f"Objectives: {listed(in_words(text.split(',')) for text in objectives)}. " * (not is_usual)
+    return sought + f"Rules: {listed((text or 'none' for text in rules), most=3)}. " * any(rules)
 
 
 def _seeds(results: Results, best_of_seeds: bool) -> str:

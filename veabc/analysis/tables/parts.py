@@ -1,9 +1,11 @@
 """Which tables describe a set of results."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from veabc.analysis.results import Results
+from veabc.analysis.results import Results, is_about_tours, points_of
 from veabc.analysis.tables.counts import counts_table
+from veabc.analysis.tables.ends import ends_table, objectives_table
 from veabc.analysis.tables.families import families_table
 from veabc.analysis.tables.formats.csv import as_csv
 from veabc.analysis.tables.formats.latex import as_latex
@@ -15,10 +17,10 @@ from veabc.analysis.tables.points import points_table
 from veabc.analysis.tables.summary import summary_table
 from veabc.analysis.tables.table import Table
 from veabc.analysis.tables.table_data import TableData
+from veabc.errors import InputError
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 
 COMPARISONS = ("sweep", "fleets", "fronts")
-# One is long, and the other answers a question that not every study asks.
-ON_REQUEST = ("points", "fleets")
 _LISTINGS = {
     "counts": counts_table,
     "summary": summary_table,
@@ -26,7 +28,8 @@ _LISTINGS = {
     "instances": instances_table,
     "points": points_table,
 }
-PARTS = (*COMPARISONS, *_LISTINGS)
+_ON_ANY_OBJECTIVES = {"objectives": objectives_table, "ends": ends_table}
+PARTS = (*COMPARISONS, *_LISTINGS, *_ON_ANY_OBJECTIVES)
 FORMATS: dict[str, Callable[[Sequence[Table], Sequence[str]], str]] = {
     "text": as_text,
     "markdown": as_markdown,
@@ -37,6 +40,10 @@ FORMATS: dict[str, Callable[[Sequence[Table], Sequence[str]], str]] = {
 
 def has_several_settings(results: Results) -> bool:
     return (len(results.experiment.settings) if results.experiment else results.trials["setting"].nunique()) > 1
+
+
+def listings_for(results: Results) -> list[str]:
+    return list(_LISTINGS if is_about_tours(results) else _ON_ANY_OBJECTIVES)
 
 
 def build_tables(results: Results, parts: Sequence[str], best_of_seeds: bool = False) -> list[Table]:
@@ -58,21 +65,37 @@ def build_tables(results: Results, parts: Sequence[str], best_of_seeds: bool = F
         if "fronts" in parts:
             tables.append(fronts_table(compare_settings(results, ON_FRONTS), results))
     if listings := [build for part, build in _LISTINGS.items() if part in parts]:
+        if points_of(results)[list(DEFAULT_OBJECTIVES)].isna().any(axis=1).all() and len(points_of(results)):
+            raise InputError("these figures lack vehicles or distance, which that table is about. See --part ends.")
         data = TableData(results, best_of_seeds)
         tables += [build(data) for build in listings]
+    tables = [replace(table, notes=[*_unsought_notes(results, table.key), *table.notes]) for table in tables]
+    tables += [build(results, best_of_seeds) for part, build in _ON_ANY_OBJECTIVES.items() if part in parts]
     return [table for table in tables if table.rows]
+
+
+def _unsought_notes(results: Results, part: str) -> list[str]:
+    shown = {"fronts": (), "sweep": ("distance",)}.get(part, DEFAULT_OBJECTIVES)
+    each = [text.split(",") for text in results.trials["objectives"].unique()]
+    unsought = [name for name in shown if any(name not in objectives for objectives in each)]
+    return [f"Not an objective here: {' and '.join(unsought)}. For the objectives, see --part fronts."] * bool(unsought)
 
 
 def render_tables(
     results: Results, form: str = "text", parts: Sequence[str] | None = None, best_of_seeds: bool = False
 ) -> str:
-    """By default, all that apply but those ON_REQUEST."""
+    """By default all that apply, but `points`, which is long, and `fleets`, which not every study asks about."""
     if parts is None:
-        left_out = COMPARISONS if best_of_seeds else () if has_several_settings(results) else ("sweep",)
-        parts = [part for part in PARTS if part not in (*left_out, *ON_REQUEST)]
-    return FORMATS[form](build_tables(results, parts, best_of_seeds), coverage_notes(results, best_of_seeds))
+        on_tours = has_several_settings(results) and is_about_tours(results)
+        parts = [] if best_of_seeds else ["fronts", *["sweep"] * on_tours]
+        parts += [part for part in listings_for(results) if part != "points"]
+    with_gaps = is_about_tours(results) or not set(parts) <= {"fronts", *_ON_ANY_OBJECTIVES}
+    return FORMATS[form](build_tables(results, parts, best_of_seeds), coverage_notes(results, best_of_seeds, with_gaps))
 
 
 def closing_summary(results: Results) -> str:
     """What a run ends by printing."""
-    return render_tables(results, parts=["sweep", "fronts"] if has_several_settings(results) else ["counts", "summary"])
+    alone, together = (
+        (["counts", "summary"], ["sweep", "fronts"]) if is_about_tours(results) else (["objectives"], ["fronts"])
+    )
+    return render_tables(results, parts=together if has_several_settings(results) else alone)

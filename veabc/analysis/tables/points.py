@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.fairness import Entry, winners
-from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT, gap, undominated
-from veabc.analysis.results import points_of
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Heading, Table, bold_if, number
 from veabc.analysis.tables.table_data import TableData
@@ -19,19 +18,20 @@ _PARTS = ("distance", "gap %", "seeds")
 
 def points_table(data: TableData) -> Table:
     trials = data.finished(best_of_seeds=True)
-    reference = undominated(data.results.reference_fronts, PROBLEM)
+    reference = undominated(data.reference_fronts, PROBLEM)
     at_place: dict[tuple[Any, ...], list[Any]] = defaultdict(list)
-    for point in _marked(_best_points(trials, points_of(data.results), reference), trials).itertuples():
+    for point in _marked(_best_points(trials, data.points_of_each_seed, reference), trials).itertuples():
         at_place[tuple(getattr(point, name) for name in _PLACE)].append(point)
     known = {tuple(getattr(point, name) for name in _PLACE): point for point in reference.itertuples()}
     several_seeds = trials.groupby([*PROBLEM, "setting"]).size().max() > 1
     headings = {"reference": Heading("distance", "reference"), "proved": Heading("proved", "reference")}
     headings |= {f"{setting}: {part}": Heading(part, setting) for setting in data.settings for part in _PARTS}
-    rows = []
+    problems, rows = trials[PROBLEM].drop_duplicates(), []
+    told = dict(zip(problems.itertuples(index=False), variants(problems, besides="rounding"), strict=True))
     for place in sorted(known.keys() | at_place.keys()):
-        customers, instance, _, rounding, vehicles = place
-        row = {"customers": str(customers), "instance": instance} | data.labels(rounding)
-        row |= {"vehicles": str(vehicles)} | dict.fromkeys(headings, "")
+        terms = dict(zip(_PLACE, place, strict=True))
+        row = {"customers": str(terms["customers"]), "instance": terms["instance"], "problem": told.get(place[:-1], "")}
+        row |= data.labels(terms["rounding"]) | {"vehicles": str(terms["vehicles"])} | dict.fromkeys(headings, "")
         if place in known:
             row |= {"reference": number(known[place].distance, 2), "proved": "yes" if known[place].proved else "no"}
         for point in at_place[place]:
@@ -49,7 +49,7 @@ def points_table(data: TableData) -> Table:
             f'"Seeds" says how many of them came within {EQUAL_WITHIN_PERCENT}% of the point.'
         )
     notes = [note, *reference_front_notes(data.results)]
-    labels = ("customers", "instance", "rounding", "vehicles")
+    labels = ("customers", "instance", "problem", "rounding", "vehicles")
     return Table("points", "Each front beside its reference", rows, notes, headings, labels=labels)
 
 

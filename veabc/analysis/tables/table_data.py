@@ -10,6 +10,7 @@ from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.tours import ends_of_fronts, undominated
 from veabc.analysis.results import Results, own_figures_without_vehicles, points_of, settings_of, tried
 from veabc.analysis.tables.paper_figures import PAPER, PAPERS_INSTANCES, PaperFigures
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 
 
 class TableData:
@@ -20,10 +21,14 @@ class TableData:
     """
 
     def __init__(self, results: Results, best_of_seeds: bool = False) -> None:
-        self.results, self.best_of_seeds, self.tried = results, best_of_seeds, tried(results)
+        self.results, self.best_of_seeds = results, best_of_seeds
+        # Imported figures may lack distances, or vehicles.
+        self.tried = tried(results).dropna(subset=["vehicles"]).query("front_size == 0 or distance.notna()").copy()
         overran = self.tried.groupby("setting")["overran"].transform("any")
         self.tried["may_win"] = ~(overran | self.tried.groupby(["setting", *PROBLEM])["failed"].transform("any"))
-        trials, points = self.finished(best_of_seeds), points_of(results)
+        points = points_of(results)[["trial_id", *DEFAULT_OBJECTIVES, "exceeds_fleet"]].dropna()
+        trials, points = self.finished(best_of_seeds), points.astype({"vehicles": "int32"})
+        self.points_of_each_seed = points
         self.settings = settings_of(results, results.trials)
         self.labelled, self._has_several_roundings = len(self.settings) > 1, trials["rounding"].nunique() > 1
         if self.labelled:
@@ -33,6 +38,11 @@ class TableData:
         self.trials = trials.assign(weight=1 / trials.groupby(["setting", *PROBLEM])["seed"].transform("size"))
         self.points = points
         self.own_figures_without_vehicles = own_figures_without_vehicles(results)
+
+    @property
+    def reference_fronts(self) -> pd.DataFrame:
+        """Where both are objectives, in vehicles and distance."""
+        return self.results.reference_fronts.dropna(subset=list(DEFAULT_OBJECTIVES)).astype({"vehicles": "int32"})
 
     def finished(self, best_of_seeds: bool) -> pd.DataFrame:
         trials = on_shared_seeds(self.tried, best_of_seeds) if best_of_seeds else self.tried

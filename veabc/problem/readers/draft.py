@@ -7,6 +7,7 @@ import numpy as np
 
 from veabc.errors import InputError
 from veabc.problem.clock import Clock
+from veabc.problem.problem import LATEST
 
 MOST_CUSTOMERS = 5000
 # Programs without infinity write their largest integer. A spreadsheet shortens that of 64 bits to 9.22E+18.
@@ -41,6 +42,9 @@ class Draft:
     clock: Clock | None = None
     epoch: float = 0.0
     tick: float = 1.0
+    max_duration: float | None = None
+    max_lateness: float = 0.0
+    departure: str = LATEST
 
     def require_load_unit(self, unit: str | None) -> None:
         if unit and self.load_unit not in (None, unit):

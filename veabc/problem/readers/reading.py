@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
+from veabc.problem.readers.checks.rules import Length, with_rules
 from veabc.problem.readers.checks.servable import require_direct_trips, require_light_enough
 from veabc.problem.readers.checks.travel import COORDINATES, settle_travel
 from veabc.problem.readers.checks.values import assemble
@@ -62,6 +63,9 @@ class ReadingOptions(Arrays, total=False):
     name: str | None
     encoding: str | None
     decimal: str | None
+    max_duration: Length | None
+    max_lateness: Length | None
+    departure: str | None
 
 
 class Columns(Protocol):
@@ -86,6 +90,9 @@ def read_instance(
     name: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    max_duration: Length | None = None,
+    max_lateness: Length | None = None,
+    departure: str | None = None,
     **arrays: Unpack[Arrays],
 ) -> Instance:
     """Raises InputError, naming the place and the cause, for anything that cannot be solved as given.
@@ -95,16 +102,16 @@ def read_instance(
     `ids`. The depot comes first. `customers` keeps only the first so many. `capacity`, `fleet`, `distance` and
     `travel_time` replace the source's own; a matrix is an array, a DataFrame or a path. `speed`, in km/h, gives travel
     times from distances. `encoding`, `decimal` (point or comma) and `coordinates` ("planar" or "degrees") settle what
-    a file leaves open.
+    a file leaves open. `max_duration` and `max_lateness` are in the unit of the windows, or texts such as "8:00";
+    `departure` is "latest" or "opening".
     """
     refuse_unknown_keywords(arrays)
     columns: dict[str, Any] = dict(arrays)
     coordinates = columns.pop("coordinates") if isinstance(columns.get("coordinates"), str) else None
     if source is not None and columns:
         raise InputError(f"give either a source or arrays, not both: '{next(iter(columns))}' is an array")
-    reading = Reading(
-        customers, capacity, fleet, rounding, distance, travel_time, speed, coordinates, encoding, decimal
-    )
+    data = customers, capacity, fleet, rounding, distance, travel_time, speed, coordinates, encoding, decimal
+    reading = Reading(*data, max_duration, max_lateness, departure)
     return reading.solvable(columns if source is None else source, name)
 
 
@@ -122,6 +129,9 @@ class Reading:
     coordinates: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    max_duration: Length | None = None
+    max_lateness: Length | None = None
+    departure: str | None = None
 
     def __post_init__(self) -> None:
         choices: dict[str, tuple[str | None, tuple[str, ...]]] = {
@@ -167,6 +177,7 @@ class Reading:
         if rounding == "auto":
             rounding = source.rounding if isinstance(source, Instance) else _automatic_rounding(draft, whole, instance)
         require_light_enough(draft, instance)
+        instance = with_rules(draft, instance, self.max_duration, self.max_lateness, self.departure)
         return draft, replace(instance, rounding=rounding)
 
     def _draft(self, source: Source) -> tuple[Draft, dict[str, Matrix], str]:

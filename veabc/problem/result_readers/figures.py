@@ -1,5 +1,6 @@
 """Figures without routes: a user's own best-known ones, or those of a paper."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -7,6 +8,8 @@ from typing import NamedTuple
 from veabc.errors import InputError
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import OBJECTIVES
+from veabc.problem.objectives.names import headings
 from veabc.problem.readers.sheets.cells import DASHES, normalised
 from veabc.problem.readers.sheets.delimited import as_sheet
 from veabc.problem.readers.sheets.numbers import NumberReader
@@ -23,39 +26,45 @@ _BLANK = ("", *DASHES)
 
 
 class Figure(NamedTuple):
-    """A row of the file. What it leaves blank is None."""
+    """A row of the file. What it leaves blank is None, or is `blank` instead of among the objectives' `values`."""
 
     line: int
     instance: str
     customers: float | None
-    vehicles: float | None
-    distance: float | None
+    values: dict[str, float]
+    blank: list[str]
     rounding: str | None
 
 
-def read_figures(path: str, decimal: str | None = None) -> list[Figure]:
-    """From a CSV with the columns instance and distance, and optionally vehicles, customers and rounding."""
-    sheet = as_sheet(path, read_lines(Path(path).expanduser()))
+def read_figures(path: str, decimal: str | None = None, own: Sequence[str] = ()) -> list[Figure]:
+    """From a CSV with the columns instance and some objectives, and optionally customers and rounding.
+
+    A user's `own` objective has a column named after its function.
+    """
+    sheet, possible = as_sheet(path, read_lines(Path(path).expanduser())), [*OBJECTIVES, *own]
+    spellings = {name: (normalised(heading),) for name, heading in headings(possible).items()} | _HEADINGS
     rows = list(sheet.rows)
     for start, (_, cells) in enumerate(rows):
         named = [normalised(cell) for cell in cells]
-        columns = {field: named.index(name) for field, names in _HEADINGS.items() for name in names if name in named}
-        if {"instance", "distance"} <= columns.keys():
+        columns = {field: named.index(name) for field, names in spellings.items() for name in names if name in named}
+        if "instance" in columns and (objectives := [name for name in possible if name in columns]):
             body = [(line, dict(enumerate(cells))) for line, cells in rows[start + 1 :] if not cells[0].startswith("#")]
             break
     else:
-        raise InputError(f"{path}: no header row names the columns instance and distance")
+        raise InputError(f"{path}: no header row names the columns instance and distance, or another objective")
     records = [(line, {field: cells.get(index, "") for field, index in columns.items()}) for line, cells in body]
-    numbers = NumberReader(path, [(line, record["distance"]) for line, record in records], sheet.delimiter, decimal)
-    figures = []
+    written = [(line, record[name]) for line, record in records for name in objectives]
+    numbers, figures = NumberReader(path, written, sheet.delimiter, decimal), []
     for line, record in records:
-        values = {
-            field: None if record.get(field, "") in _BLANK else numbers.read(record[field], line, field)
-            for field in ("customers", "vehicles", "distance")
-        }
-        if not all(value is None or 0 < value < float("inf") for value in values.values()):
-            raise InputError(f"{path}, line {line}: figures must be finite and above 0")
-        figures.append(Figure(line, record["instance"], **values, rounding=record.get("rounding", "").lower() or None))
+        filled = [field for field in ("customers", *objectives) if record.get(field, "") not in _BLANK]
+        values = {field: numbers.read(record[field], line, field) for field in filled}
+        for field, value in values.items():
+            is_too_low = field not in own and (value <= 0 if field in _HEADINGS else value < 0)
+            if is_too_low or not math.isfinite(value):
+                raise InputError(f"{path}, line {line}: figures must be finite and above 0, and {field} is {value:g}")
+        rounding = record.get("rounding", "").lower() or None
+        blank = [name for name in objectives if name not in values]
+        figures.append(Figure(line, record["instance"], values.pop("customers", None), values, blank, rounding))
     return figures
 
 
@@ -68,11 +77,11 @@ def read_own_figures(path: str, instances: Sequence[Instance], decimal: str | No
         for instance in instances:
             if instance.name.lower() not in spellings or row.customers not in (None, instance.customers):
                 continue
-            if row.distance is None or row.rounding not in (None, instance.rounding):
+            if "distance" not in row.values or row.rounding not in (None, instance.rounding):
                 continue
             if instance in figures:
                 raise InputError(f"{path}, line {row.line}: a second figure for {instance.name}")
-            figures[instance] = BestKnown(row.vehicles, row.distance)
+            figures[instance] = BestKnown(row.values.get("vehicles"), row.values["distance"])
     if not figures:
         raise InputError(f"{path} has a figure for none of the instances, which are named like '{instances[0].name}'")
     names = [instance.name for instance in figures]

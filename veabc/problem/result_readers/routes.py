@@ -28,7 +28,7 @@ class Cost(NamedTuple):
 class RouteFile(NamedTuple):
     """`layout` is labelled, bare or tour. A tour is one route here, until `routes_for` knows which are its depots.
 
-    The files that veabc writes also state their `rounding`, and whether waiting was an objective.
+    The files that veabc writes also state their `rounding`, and any `objectives` but the usual.
     """
 
     routes: list[list[int]]
@@ -36,7 +36,7 @@ class RouteFile(NamedTuple):
     costs: list[Cost]
     vehicles: int | None = None
     rounding: str | None = None
-    minds_waiting: bool = False
+    objectives: str | None = None
 
     def routes_for(self, customers: int) -> list[list[int]]:
         """In a tour, 1 is the depot, and so is every number after the customers'."""
@@ -63,8 +63,9 @@ def read_routes(path: Path, encoding: str | None = None) -> RouteFile:
     vehicles = [int(stated[1]) for stated in map(_VEHICLES.fullmatch, texts) if stated]
     roundings = [re.fullmatch(rf"(?i)\s*rounding[\s:=]+({'|'.join(ROUNDINGS)})\s*", text) for text in texts]
     rounding = next((stated[1].lower() for stated in roundings if stated), None)
-    minds_waiting = any(re.fullmatch(r"(?i)\s*objectives\b.*\bwaiting\s*", text) for text in texts)
-    return RouteFile(routes, layout, _costs(lines, len(routes)), next(iter(vehicles), None), rounding, minds_waiting)
+    aims = (re.fullmatch(r"\s*Objectives[\s:=]+([a-z]+(?: [^\W\d][\w.]*)*|\w+\.[\w. ]+)\s*", text) for text in texts)
+    objectives = next((stated[1] for stated in aims if stated), None)
+    return RouteFile(routes, layout, _costs(lines, len(routes)), next(iter(vehicles), None), rounding, objectives)
 
 
 def judge(instance: Instance, file: RouteFile) -> Verdict:

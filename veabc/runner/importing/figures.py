@@ -5,18 +5,25 @@ from pathlib import Path
 
 from veabc.errors import InputError, unknown
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, is_count
+from veabc.problem.objectives.names import Objectives, chosen_objectives, own_among
 from veabc.problem.result_readers.figures import read_figures
 from veabc.problem.rounding import ROUNDINGS
-from veabc.problem.solution import Solution, non_dominated
+from veabc.problem.solution import Solution, solution_of
 from veabc.runner.importing.known import KnownInstances
+from veabc.runner.importing.storing import Imported
 
 
 def fronts_from_figures(
-    path: Path, known: KnownInstances, customers: int | None, decimal: str | None
-) -> dict[Instance, list[Solution]]:
-    """The solutions have no routes. A row with neither figure says that nothing was found."""
+    path: Path, known: KnownInstances, customers: int | None, decimal: str | None, objectives: Objectives | None
+) -> Imported:
+    """By default the objectives are those that have figures. A row without any says that nothing was found."""
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
-    for figure in read_figures(str(path), decimal):
+    figures = read_figures(str(path), decimal, own_among(objectives or ()))
+    # A blank column of vehicles or distances is more likely a slip than a front without them.
+    named = {name for row in figures for name in [*row.values, *set(row.blank).intersection(DEFAULT_OBJECTIVES)]}
+    objectives = objectives or chosen_objectives(named or DEFAULT_OBJECTIVES)
+    for figure in figures:
         place = f"{path}, line {figure.line}"
         if not (named := known.name_in(figure.instance)):
             raise InputError(
@@ -32,15 +39,19 @@ def fronts_from_figures(
             name, int(figure.customers or size or customers or known.sizes(name)[-1]), figure.rounding
         )
         found = solutions[instance]
-        if figure.vehicles is None and figure.distance is None:
-            continue
-        if figure.vehicles is None or figure.distance is None:
-            raise InputError(f"{place}: a point of a front needs both its vehicles and its distance")
-        if not figure.vehicles.is_integer() or figure.vehicles > instance.customers:
-            raise InputError(
-                f"{place}: no solution has {figure.vehicles:g} vehicles. Give solutions, not means of runs"
-            )
-        found.append(Solution(int(figure.vehicles), figure.distance, 0.0, []))
+        if figure.values:
+            found.append(_solution(figure.values, objectives, instance, place))
     if not solutions:
         raise InputError(f"{path} has no figures under its headings")
-    return {instance: non_dominated(found) for instance, found in solutions.items()}
+    return Imported(objectives, solutions)
+
+
+def _solution(values: dict[str, float], objectives: Objectives, instance: Instance, place: str) -> Solution:
+    if lacking := [name for name in objectives if name not in values]:
+        raise InputError(
+            f"{place}: a point of a front needs its {' and its '.join(objectives)}, and has no {lacking[0]}"
+        )
+    for name in filter(is_count, values):
+        if not values[name].is_integer() or values[name] > instance.customers:
+            raise InputError(f"{place}: no solution has {values[name]:g} {name}. Give solutions, not means of runs")
+    return solution_of({name: int(value) if is_count(name) else value for name, value in values.items()}, [])

@@ -1,7 +1,7 @@
 """Which instance a file or a row of figures is about."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,6 +10,8 @@ from typing import Any
 from veabc.errors import InputError
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.readers.reading import Reading
 from veabc.problem.result_readers.routes import file_name_of
 from veabc.store.experiments import list_experiments
 from veabc.store.instances import StoredInstances
@@ -18,11 +20,11 @@ from veabc.store.instances import StoredInstances
 class KnownInstances:
     """By name: the instances given, then those of the results folder, then the benchmarks.
 
-    Each has the rounding of its latest run, so that imported results stand beside those.
+    Each has the rounding and the rules of its latest run unless others are given, so that imports stand beside that.
     """
 
-    def __init__(self, given: Sequence[Instance], folder: Path, rounding: str) -> None:
-        self._rounding, self._stored = rounding, StoredInstances(folder)
+    def __init__(self, given: Sequence[Instance], folder: Path, rounding: str, rules: Mapping[str, Any]) -> None:
+        self._rounding, self._rules, self._stored = rounding, rules, StoredInstances(folder)
         self._given = {_key(instance.name): instance for instance in given}
         self._listed: dict[str, dict[int, dict[str, Any]]] = {}
         for experiment in list_experiments(folder):
@@ -48,6 +50,11 @@ class KnownInstances:
             sizes.update(catalogue.sizes_of(self._benchmarks[name]))
         return sorted(sizes)
 
+    def latest_objectives(self, instances: Iterable[Instance]) -> str:
+        runs = (self._listed.get(_key(instance.name), {}).get(instance.customers, {}) for instance in instances)
+        named = (run["objectives"] for run in runs if isinstance(run.get("objectives"), str))
+        return next(named, ",".join(DEFAULT_OBJECTIVES))
+
     def _instance(self, name: str, customers: int, stated_rounding: str | None) -> Instance:
         listed = self._listed.get(name, {}).get(customers)
         whole = self._given.get(name) or (listed and self._stored.of_trial(listed))
@@ -56,7 +63,8 @@ class KnownInstances:
         if not whole or not 1 <= customers <= whole.customers:
             raise InputError(f"there are no data for {name} with {customers} customers; give its file with --instances")
         usual = stated_rounding or (listed["rounding"] if listed else whole.rounding)
-        return replace(whole.first(customers), rounding=usual if self._rounding == "auto" else self._rounding)
+        instance = replace(whole.first(customers), rounding=usual if self._rounding == "auto" else self._rounding)
+        return Reading(**self._rules).checkable(instance) if self._rules and name not in self._given else instance
 
 
 def _key(name: str) -> str:

@@ -5,10 +5,13 @@ from collections import defaultdict
 from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
-from veabc.problem.instance import Instance
+from veabc.problem.checker import Checker
+from veabc.problem.instance import Instance, rules_text
+from veabc.problem.objectives.names import Objectives, chosen_objectives, own_among
 from veabc.problem.result_readers.routes import NoRoutesError, RouteFile, judge, passing_roundings, read_routes
-from veabc.problem.solution import DEFAULT_OBJECTIVES, OBJECTIVES, Solution, non_dominated
+from veabc.problem.solution import Solution
 from veabc.runner.importing.known import KnownInstances
+from veabc.runner.importing.storing import Imported
 from veabc.wording import listed
 
 # What lies beside route files without being one. Any other file must be text.
@@ -16,16 +19,21 @@ _NOT_ROUTES = (".png", ".pdf", ".svg", ".jpg", ".html", ".md", ".py", ".zip", ".
 MOST_NAMED = 20
 
 
-def fronts_from_routes(source: Path, known: KnownInstances, customers: int | None) -> dict[Instance, list[Solution]]:
-    """Refuses all if one is invalid: leaving it out would leave its instance out of every comparison."""
+def fronts_from_routes(
+    source: Path, known: KnownInstances, customers: int | None, objectives: Objectives | None
+) -> Imported:
+    """Refuses all if one is invalid: leaving it out would leave its instance out of every comparison.
+
+    By default the objectives are those that the files state, or else those of these instances' latest run.
+    """
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
-    with_waiting, faults, passed_over = set(), [], []
+    stated, faults, passed_over = set(), [], []
     for path in _files(source):
         try:
             file = read_routes(path)
             instance = _instance_of(path, source, file, known, customers)
             solutions[instance].append(_checked(path, file, instance))
-            with_waiting |= {instance} if file.minds_waiting else set()
+            stated |= {file.objectives} if file.objectives else set()
         except InputError as error:
             if isinstance(error, NoRoutesError) and path.suffix.lower() != ".sol" and path != source:
                 passed_over.append(path.name)
@@ -38,10 +46,11 @@ def fronts_from_routes(source: Path, known: KnownInstances, customers: int | Non
         raise InputError(f"{source} holds no route file, with lines such as `Route #1: 5 3 7`")
     if passed_over:
         warnings.warn(f"passed over files that hold no routes: {listed(passed_over, ', ')}", InputWarning, 2)
-    return {
-        instance: non_dominated(found, OBJECTIVES if instance in with_waiting else DEFAULT_OBJECTIVES)
-        for instance, found in solutions.items()
-    }
+    objectives = objectives or chosen_objectives(stated or known.latest_objectives(solutions))
+    if own_among(objectives):
+        for instance, found in solutions.items():
+            found[:] = map(Checker(instance, objectives).verified, found)
+    return Imported(objectives, solutions)
 
 
 def _files(source: Path) -> list[Path]:
@@ -79,6 +88,6 @@ def _checked(path: Path, file: RouteFile, instance: Instance) -> Solution:
     if faults := verdict.violations:
         more = f", and {len(faults) - 1} more faults" * (len(faults) > 1)
         advice = "".join(f". It passes with --rounding {other}" for other in passing_roundings(instance, file)[:1])
-        place = f"{instance.name}.{instance.customers} under {instance.rounding}"
+        place = f"{instance.name}.{instance.customers} under {instance.rounding} {rules_text(instance)}".strip()
         raise InputError(f"{path}, on {place}: {faults[0]}{more}{advice}")
     return verdict.solution

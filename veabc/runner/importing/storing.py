@@ -2,32 +2,42 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from veabc.problem.benchmarks.catalogue import benchmark_of
-from veabc.problem.instance import Instance
-from veabc.problem.solution import Solution
+from veabc.problem.instance import Instance, rules_text
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import Objectives
+from veabc.problem.solution import Solution, non_dominated
 from veabc.runner.trial import Method, Trial
+from veabc.solvers.identity.code_version import objective_code
 from veabc.store.claims import Claims
 from veabc.store.experiments import Experiment, save_experiment
 from veabc.store.files import create_folder
 from veabc.store.imported import FIGURES, UNCHECKED
 from veabc.store.instances import save_instances
+from veabc.store.points import front_columns
 from veabc.store.schema import SCHEMAS
 from veabc.store.trials import StoredTrials
 from veabc.store.writer import RowWriter
 
 
-def store_fronts(folder: Path, name: str, kind: str, fronts: Mapping[Instance, Sequence[Solution]]) -> str:
+class Imported(NamedTuple):
+    objectives: Objectives
+    fronts: dict[Instance, list[Solution]]
+
+
+def store_fronts(folder: Path, name: str, kind: str, imported: Imported) -> str:
     """`kind` is ROUTES or FIGURES. Returns the experiment's full name. Importing the same again adds nothing."""
-    method = Method(name + UNCHECKED * (kind == FIGURES), {}, kind, estimate=None)
-    rows = [_row(instance, method, front) for instance, front in fronts.items()]
+    (objectives, fronts), label = imported, name + UNCHECKED * (kind == FIGURES)
+    method = Method(label, {}, kind, None, objectives=objectives, objective_code=objective_code(objectives))
+    rows = [_row(instance, method, non_dominated(found, objectives)) for instance, found in fronts.items()]
     rows.sort(key=lambda row: (row["customers"], row["instance"]))
     create_folder(folder)
     with closing(Claims(folder)):
@@ -42,17 +52,16 @@ def store_fronts(folder: Path, name: str, kind: str, fronts: Mapping[Instance, S
 
 
 def _row(instance: Instance, method: Method, front: Sequence[Solution]) -> dict[str, Any]:
-    points = [
-        (vars(point) if point.routes else {"vehicles": point.vehicles, "distance": point.distance})
-        | {"exceeds_fleet": instance.exceeds_fleet(point.vehicles)}
-        for point in front
-    ]
-    content = json.dumps([method.solver_name, instance.digest, instance.rounding, points])
+    columns = front_columns(instance, method.objectives, front)
+    content = json.dumps([method.solver_name, instance.digest, instance.rounding, columns["front"]])
+    # Otherwise an import has the id that earlier releases gave it.
+    if method.objectives != DEFAULT_OBJECTIVES or rules_text(instance):
+        content += json.dumps([method.objectives, method.objective_code, rules_text(instance), columns["front_values"]])
     trial = Trial(hashlib.sha256(content.encode()).hexdigest()[:24], instance, benchmark_of(instance), method, seed=0)
     return trial.identity_columns() | {
         "parameters": "{}",
         "code_version": method.code_version,
-        "front": points,
+        **columns,
         "trace": [],
         "operators": [],
         "versions": "{}",

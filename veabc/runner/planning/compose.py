@@ -4,7 +4,6 @@ import inspect
 import itertools
 import math
 import re
-import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,6 +18,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from veabc.errors import InputError, unknown
+from veabc.problem.objectives.names import importable_folders
 from veabc.runner.planning.config import RunConfig, checked_config
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, require_harmless
 from veabc.runner.planning.interpolation import Template, as_tree
@@ -39,7 +39,7 @@ _NOT_SETTINGS = tuple(
 
 def compose_experiments(arguments: Sequence[str], config_dirs: Sequence[str | Path] = ()) -> list[list[RunConfig]]:
     """The configs of each experiment. Those that differ only in solver, instances or seeds make one experiment."""
-    folders = [CONFIG_FOLDER, *_own_folders(config_dirs)]
+    folders = [CONFIG_FOLDER, *importable_folders(config_dirs)]
     options: dict[str, set[str]] = {}
     for path in (path for folder in folders for path in folder.glob("*/*.yaml")):
         options.setdefault(path.parent.name, set()).add(path.stem)
@@ -93,17 +93,6 @@ def _key_of(override: str) -> str:
     return override.partition("=")[0].lstrip("+").removeprefix("solver@")
 
 
-def _own_folders(config_dirs: Sequence[str | Path]) -> list[Path]:
-    """A user's solver may lie in their config folder, in its solver folder, or where they stand."""
-    folders = [Path(folder).expanduser().absolute() for folder in config_dirs]
-    for folder in folders:
-        if not folder.is_dir():
-            raise InputError(f"the config folder {folder} does not exist")
-    homes = [*folders, *(folder / "solver" for folder in folders), Path.cwd()]
-    sys.path += [str(home) for home in homes if str(home) not in sys.path]
-    return folders
-
-
 class _Composer:
     def __init__(self, folders: list[Path], options: dict[str, set[str]], overrides: Overrides) -> None:
         self._folders, self._options, self._overrides = folders, options, overrides
@@ -127,7 +116,7 @@ class _Composer:
         self._apply_hydra_settings(composed)
         template = Template(composed)
         self._remembered = OmegaConf.get_cache(composed)
-        self._refuse_base_60(template.tree.get("cluster"))
+        self._refuse_base_60({key: template.tree.get(key) for key in ("cluster", "instances")})
         config = checked_config(template, dict(composed.hydra.runtime.choices), self._overrides, self._folders[1:])
         for name in config.sweep.only_for.keys() - self._options["solver"]:
             raise unknown("solver in sweep.only_for", name, self._options["solver"])
@@ -169,9 +158,9 @@ class _Composer:
         if typed or folders:
             composed.output = next(iter((typed or folders).values()))
 
-    def _refuse_base_60(self, cluster: Any) -> None:
-        """YAML reads 2:00:00 as the number 7200, which Slurm would take for minutes."""
-        numbers = [value for value in flattened({"cluster": cluster}).values() if type(value) is int and value >= 60]
+    def _refuse_base_60(self, sections: dict[str, Any]) -> None:
+        """YAML reads 2:00:00 as the number 7200, which Slurm or a rule would take for minutes."""
+        numbers = [value for value in flattened(sections).values() if type(value) is int and value >= 60]
         files = (path for folder in self._folders for depth in ("*.yaml", "*/*.yaml") for path in folder.glob(depth))
         for path in filter(Path.is_file, files if numbers else ()):
             for line, text in enumerate(path.read_text(errors="replace").splitlines(), start=1):

@@ -9,6 +9,7 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from veabc.errors import InputError, unknown
+from veabc.problem.objectives.names import Objectives, chosen_objectives
 from veabc.problem.rounding import ROUNDINGS
 from veabc.runner.planning.interpolation import Template
 from veabc.runner.planning.limits import require_short_formulas
@@ -37,6 +38,9 @@ class InstancesConfig:
     travel_time: str | None = None
     coordinates: str | None = None
     speed: float | None = None
+    max_duration: str | None = None
+    max_lateness: str | None = None
+    departure: str | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,7 @@ class _TopLevel:
     output: str
     rounding: str
     dry_run: bool
+    objectives: Any = None
     name: str | None = None
     workers: int | None = None
     timeout: float | None = None
@@ -115,6 +120,7 @@ class RunConfig:
     seeds: Sequence[int]
     output: Path
     rounding: str
+    objectives: Objectives | None
     dry_run: bool
     name: str | None
     workers: int | None
@@ -128,7 +134,7 @@ class RunConfig:
     @property
     def experiment_key(self) -> str:
         """Configs that differ only in solver, instances or seeds have the same."""
-        return repr([self.cluster, self.sweep, self.output, self.rounding, self.name])
+        return repr([self.cluster, self.sweep, self.output, self.rounding, self.objectives, self.name])
 
 
 def checked_config(
@@ -163,6 +169,7 @@ def checked_config(
         seeds=_seeds(top.seeds),
         output=Path(os.path.abspath(os.path.expanduser(top.output))),
         rounding=top.rounding,
+        objectives=None if top.objectives is None else chosen_objectives(top.objectives),
         dry_run=top.dry_run,
         name=top.name or choices.get("sweep"),
         workers=top.workers,

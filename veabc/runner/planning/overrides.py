@@ -78,6 +78,10 @@ def without_references(text: str) -> str:
 
 
 def _add_sweep(overrides: Overrides, key: str, values: list[Any], groups: Collection[str]) -> None:
+    if key == "objectives" and not any(isinstance(value, list) for value in values):
+        # As --objectives takes them. Nobody means an experiment for each.
+        overrides.choices.append([f"++{as_override(key, values)}"])
+        return
     if _UNSWEEPABLE.fullmatch(key):
         raise InputError(
             f"{key} changes no trial, so it cannot be swept: give it one value. "

@@ -1,8 +1,9 @@
 """From configs to the list of trials. Every mistake in a config shows here, before anything runs or is written."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -12,15 +13,17 @@ from veabc.errors import InputError
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import Objectives
 from veabc.problem.result_readers.figures import read_own_figures
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.foreground import instance_arguments, solver_arguments
 from veabc.runner.planning.selection import select_instances
 from veabc.runner.planning.sweeps import Setting, count_settings, settings_of
 from veabc.runner.trial import Method, Trial, new_trial
-from veabc.solvers.identity.code_version import code_version, forget_code
-from veabc.solvers.loading import TARGET, build_solver, estimate_seconds
-from veabc.solvers.search import objectives_of
+from veabc.solvers.identity.code_version import code_version, forget_code, objective_code
+from veabc.solvers.loading import TARGET, build_solver, estimate_seconds, told_objectives
+from veabc.solvers.search import objectives_of, require_suited
 from veabc.store.experiments import Experiment
 from veabc.store.schema import SCHEMAS
 from veabc.store.trials import StoredTrials
@@ -72,13 +75,13 @@ def make_plan(configs: Sequence[RunConfig]) -> Plan:
     selections = {repr(config.instances): config for config in configs}
     subjects = {key: subjects_of(config) for key, config in selections.items()}
     _refuse_if_too_large(configs, [len(subjects[repr(config.instances)]) for config in configs])
-    places, entries = {}, []
+    implied, places, entries = _implied_objectives(configs, subjects), {}, []
     labelled: dict[tuple[str, int], str] = {}
     for config in configs:
         selected = subjects[repr(config.instances)]
         for setting in settings_of(config, configs):
             places[setting.label] = setting.place
-            methods = methods_of(config, setting, selected)
+            methods = _methods_seeking(implied, config, setting, selected)
             for size, method in methods.items():
                 if (
                     labelled.setdefault((setting.label, size), method.canonical_parameters)
@@ -106,24 +109,51 @@ def subjects_of(config: RunConfig) -> list[Subject]:
 
 def methods_of(config: RunConfig, setting: Setting, subjects: Sequence[Subject]) -> dict[int, Method]:
     """By the number of customers."""
-    methods, solvers = {}, {}
-    for size in {subject.instance.customers for subject in subjects}:
+    methods = {}
+    for size in sorted({subject.instance.customers for subject in subjects}):
         parameters = setting.parameters(size)
-        if parameters[TARGET].startswith("__main__."):
-            raise InputError(
-                "workers cannot import a solver from the main script: put the class in a module of its own"
-            )
-        solvers[size] = build_solver(parameters)
-        objectives_of(solvers[size])
-        estimate, arguments = estimate_seconds(solvers[size], size), solver_arguments(config, parameters)
-        methods[size] = Method(setting.solver_name, parameters, code_version(parameters), estimate, arguments)
-    for instance, *_ in subjects:
-        if refuse := getattr(solvers[instance.customers], "refuse_if_unsuited", None):
-            try:
-                refuse(instance.problem())
-            except (InputError, ValueError) as error:
-                raise InputError(f"solver {setting.solver_name} cannot take {instance.name}: {error}") from error
+        parameters = told_objectives(parameters, config.objectives) if config.objectives else parameters
+        solver = build_solver(parameters)
+        objectives = config.objectives or objectives_of(solver)
+        for name in (parameters[TARGET], *objectives):
+            if name.startswith("__main__."):
+                raise InputError(f"workers cannot import {name} from the main script: put it in a module of its own")
+        instances = [subject.instance for subject in subjects if subject.instance.customers == size]
+        require_suited(solver, setting.solver_name, instances, objectives)
+        methods[size] = Method(
+            setting.solver_name,
+            parameters,
+            code_version(parameters),
+            estimate_seconds(solver, size),
+            solver_arguments(config, parameters, config.objectives),
+            objectives,
+            is_imposed=objectives != objectives_of(solver),
+            objective_code=objective_code(objectives),
+        )
     return methods
+
+
+def _implied_objectives(configs: Sequence[RunConfig], subjects: Mapping[str, Sequence[Subject]]) -> Objectives | None:
+    """Where an experiment of several solvers names none: those that one of them states, if no other says otherwise."""
+    if configs[0].objectives or len({config.solver_name for config in configs}) < 2:
+        return None
+    stated = [
+        {objectives_of(build_solver(setting.parameters(size))) for setting in settings_of(config, configs)}
+        for config in configs
+        for size in [subjects[repr(config.instances)][0].instance.customers]
+    ]
+    named = set().union(*stated) - {DEFAULT_OBJECTIVES}
+    return named.pop() if len(named) == 1 and max(map(len, stated)) == 1 else None
+
+
+def _methods_seeking(
+    implied: Objectives | None, config: RunConfig, setting: Setting, subjects: Sequence[Subject]
+) -> dict[int, Method]:
+    """A solver that cannot seek another's objectives keeps its own, and tables then say that it is not comparable."""
+    if implied:
+        with suppress(InputError):
+            return methods_of(replace(config, objectives=implied), setting, subjects)
+    return methods_of(config, setting, subjects)
 
 
 def new_entry(subject: Subject, method: Method, seed: int, label: str) -> Entry:

@@ -79,6 +79,8 @@ class Tuning:
         self._fixed = fixed_for_all(self.tune, self._setting({}).parameters(subjects[0].instance.customers))
         self._groups = self._grouped(subjects)
         self._defaults = self._candidate(DEFAULTS, self._fixed, subjects)
+        if self.tune.aim == "gap" and "distance" not in next(iter(self._defaults.methods.values())).objectives:
+            raise InputError("tune.aim=gap is about distance, which is no objective here. Use hypervolume_ratio.")
         self._raced: list[Entry] = []
         self._tried: set[str] = set()
         Proposals(self.tune.ranges, self.tune.seed)

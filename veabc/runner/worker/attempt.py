@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from veabc.errors import InputError, RunError
+from veabc.problem.objectives.names import own_among
 from veabc.runner.trial import Method, Trial
 from veabc.runner.worker.black_box import BlackBox
 from veabc.runner.worker.leaks import LEAKS
@@ -20,7 +21,7 @@ from veabc.runner.worker.result import Result, failure, success
 from veabc.runner.worker.timeouts import NATIVE_GRACE_SECONDS, TIMEOUT_DUMP, TrialTimeout, time_limited
 from veabc.runner.worker.usage import Usage, measured
 from veabc.solvers.findings import Outcome
-from veabc.solvers.identity.code_version import code_version
+from veabc.solvers.identity.code_version import code_version, objective_code
 from veabc.solvers.loading import build_solver
 from veabc.solvers.search import Search
 
@@ -65,7 +66,7 @@ def _attempt(trial: Trial, conditions: Conditions, has_died: bool) -> Result:
     timeout = conditions.timeout
     try:
         with LEAKS.loading(trial.method.code_version):
-            search = Search(build_solver(trial.method.parameters), trial.instance, trial.seed)
+            search = Search(build_solver(trial.method.parameters), trial.instance, trial.seed, trial.method.objectives)
         try:
             with measured() as usage:
                 if timeout or has_died:
@@ -113,9 +114,11 @@ def require_same_code(method: Method, conditions: Conditions) -> None:
         with suppress(OSError):
             os.chdir(conditions.home)
     try:
-        found = code_version(method.parameters)
+        found, of_objectives = code_version(method.parameters), objective_code(method.objectives)
     except InputError as error:
         raise OtherCodeError(f"{socket.gethostname()} cannot run solver {method.solver_name}: {error}") from None
+    if of_objectives != method.objective_code:
+        raise OtherCodeError(f"{socket.gethostname()} has different code for {', '.join(own_among(method.objectives))}")
     if found != method.code_version:
         raise OtherCodeError(
             f"{socket.gethostname()} has different code for solver {method.solver_name} "

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from veabc.problem.instance import Instance
-from veabc.problem.solution import Solution, non_dominated
+from veabc.problem.solution import Solution
 from veabc.solvers.findings import Findings
 from veabc.solvers.search import Watcher
 
@@ -29,14 +29,11 @@ class BlackBox:
     @contextmanager
     def recording(self, findings: Findings) -> Iterator[tuple[Watcher, IO[bytes]]]:
         """Gives the watcher of the search, and the file for a stack, to which a fatal signal also writes."""
-        front: list[Solution] = []
 
         def watch(seconds: float, solution: Solution | None) -> None:
-            # Only gains are written, so that a solver that yields without end cannot fill the disk.
+            # It is told of gains alone, so a solver that yields without end cannot fill the disk.
             if solution is not None:
-                front[:] = non_dominated([*front, solution], findings.objectives)
-                if any(kept is solution for kept in front):
-                    pickle.dump((seconds, findings.progress, solution), journal)
+                pickle.dump((seconds, findings.progress, solution), journal)
 
         self._remove()
         try:

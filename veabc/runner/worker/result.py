@@ -4,9 +4,11 @@ import json
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
+from veabc.problem.objectives.built_in import is_count
 from veabc.runner.trial import Trial
 from veabc.runner.worker.provenance import provenance
-from veabc.solvers.findings import Outcome
+from veabc.solvers.findings import Outcome, TracePoint
+from veabc.store.points import front_columns, nested
 
 
 class Result(NamedTuple):
@@ -36,12 +38,8 @@ def success(trial: Trial, outcome: Outcome, **measures: float | None) -> Result:
         "seconds": outcome.seconds,
         "iterations_done": int(progress.iteration),
         "evaluations": int(progress.evaluations),
-        "front": [
-            vars(solution) | {"exceeds_fleet": instance.exceeds_fleet(solution.vehicles)} for solution in outcome.front
-        ],
-        "trace": [
-            (point.seconds, int(point.iteration), int(point.vehicles), float(point.distance)) for point in outcome.trace
-        ],
+        **front_columns(instance, outcome.objectives, outcome.front),
+        **nested("trace", [_traced(point) for point in outcome.trace]),
         "operators": [(str(name), int(uses), int(wins)) for name, (uses, wins) in progress.operators.items()],
         **measures,
         **provenance(),
@@ -51,3 +49,9 @@ def success(trial: Trial, outcome: Outcome, **measures: float | None) -> Result:
         row |= {"proved": proof.proved, "fewest_vehicles_bound": proof.fewest_vehicles_bound}
         row["distance_bounds"] = proof.bounds
     return Result(trial.trial_id, "trials", row)
+
+
+def _traced(point: TracePoint) -> dict[str, float]:
+    """A solver may have given NumPy's numbers."""
+    best = {name: int(value) if is_count(name) else float(value) for name, value in point.best.items()}
+    return {"seconds": point.seconds, "iteration": int(point.iteration), **best}

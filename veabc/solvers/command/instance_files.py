@@ -45,6 +45,7 @@ def write_vrplib(path: Path, problem: Problem, with_matrix: bool) -> None:
     # HGS skips three lines, whatever they hold. LKH knows the problem only as CVRPTW.
     fields: dict[str, object] = {"NAME": "instance", "COMMENT": "written by veabc", "TYPE": "CVRPTW"}
     fields |= {"DIMENSION": problem.customers + 1, "VEHICLES": _fleet(problem), "CAPACITY": _capacity(problem)}
+    fields |= {} if problem.max_duration is None else {"VEHICLES_MAX_DURATION": _number(problem.max_duration)}
     fields |= {"EDGE_WEIGHT_TYPE": "EXPLICIT" if with_matrix else "EUC_2D"}
     if with_matrix:
         fields |= {"EDGE_WEIGHT_FORMAT": "FULL_MATRIX"}

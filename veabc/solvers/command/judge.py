@@ -3,8 +3,9 @@
 import sys
 from collections.abc import Iterable, Iterator
 
-from veabc.problem.checker import verified
+from veabc.problem.checker import Checker
 from veabc.problem.instance import as_instance
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution
 from veabc.solvers.command.printed import Printed
@@ -16,7 +17,7 @@ _COST_SCALES, _COST_TOLERANCE = (1, 10, 100, 1000), 5e-4
 
 class Judge:
     def __init__(self, problem: Problem) -> None:
-        self._instance = as_instance(problem)
+        self._checker = Checker(as_instance(problem), problem.objectives)
         self.last: Printed | None = None
         self._has_doubted = False
 
@@ -24,12 +25,12 @@ class Judge:
         """Raises CheckError for one that is infeasible."""
         for found in printed:
             if found != self.last:
-                solution, self.last = verified(self._instance, found.routes), found
+                solution, self.last = self._checker.verified(found.routes), found
                 self._doubt(found.cost, solution.distance)
                 yield solution
 
     def _doubt(self, cost: float | None, distance: float) -> None:
-        if cost is None or self._has_doubted:
+        if cost is None or self._has_doubted or self._checker.objectives != DEFAULT_OBJECTIVES:
             return
         if all(abs(cost / scale - distance) > _COST_TOLERANCE * distance + 0.05 for scale in _COST_SCALES):
             self._has_doubted = True

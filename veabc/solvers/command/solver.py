@@ -1,10 +1,12 @@
 """The parameters of `solver=command`, and what its program is told."""
 
 import glob
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
 from veabc.errors import InputError, unknown
+from veabc.problem.instance import RULES
 from veabc.problem.problem import Problem
 from veabc.problem.rounding import ROUNDINGS
 from veabc.solvers.command.instance_files import (
@@ -18,10 +20,12 @@ from veabc.solvers.command.instance_files import (
 )
 from veabc.solvers.command.run import OUTPUT_NAME, Run
 from veabc.solvers.command.template import Template, digest_of_contents, files_named_in, program_path
-from veabc.solvers.parameters import require_choice, require_positive
+from veabc.solvers.parameters import ABLE_SOLVERS, require_choice, require_positive
 from veabc.solvers.timed import DEFAULT_SECONDS
 
 PLACEHOLDERS = ("instance", "time_limit", "seed", "output", "rounding", "distance", "travel_time", "scratch")
+# Commands were free to have parameters of these names before veabc had values for them, so such a parameter wins.
+ABOUT_THE_PROBLEM = ("objectives", *RULES)
 # A program that uses all its time needs a moment to print. This is less than tables flag as an overrun.
 SLACK_SHARE, SLACK_SECONDS = 0.02, 0.04
 
@@ -67,17 +71,27 @@ class CommandSolver:
     def refuse_if_unsuited(self, problem: Problem) -> None:
         self._rounding_told(problem)
 
+    def refuse_terms(self, problem: Problem) -> None:
+        used = self._template.placeholders
+        if problem.max_duration is not None and self._format != "vrplib" and "max_duration" not in used:
+            raise InputError(
+                "Solomon's format cannot say max_duration. Put {max_duration} in solver.command, or write "
+                f"solver.format=vrplib, which states VEHICLES_MAX_DURATION. Or: {ABLE_SOLVERS}"
+            )
+
     def solve(self, problem: Problem, seed: int) -> Run:
         def words(folder: Path) -> list[str]:
             told = self._write_files(problem, folder) | {"time_limit": self.time_limit, "seed": seed}
-            return self._template.filled(self._own | told)
+            posed = {name: getattr(problem, name) for name in ABOUT_THE_PROBLEM}
+            posed["max_duration"] = math.inf if problem.max_duration is None else problem.max_duration
+            return self._template.filled(posed | self._own | told)
 
         return Run(problem, words, self.time_limit + max(self._grace, SLACK_SECONDS, SLACK_SHARE * self.time_limit))
 
     def _refuse_unmatched_names(self) -> None:
         used = self._template.placeholders
-        for name in sorted(used.difference(PLACEHOLDERS, self._own)):
-            error = unknown("placeholder in solver.command", name, [*PLACEHOLDERS, *self._own])
+        for name in sorted(used.difference(PLACEHOLDERS, ABOUT_THE_PROBLEM, self._own)):
+            error = unknown("placeholder in solver.command", name, [*PLACEHOLDERS, *ABOUT_THE_PROBLEM, *self._own])
             raise InputError(f"{error}\nSet solver.{name}, or write {{{{{name}}}}} for the braces themselves.")
         for name in self._own:
             if name in PLACEHOLDERS:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.problem.checker import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
-from veabc.problem.problem import Problem
+from veabc.problem.problem import Problem, latest_starts
 from veabc.solvers.kernels.scaled import DEPOT
 
 # The longest arc costs about this, which leaves duals a fine grain and their sums room in 64 bits.
@@ -42,7 +42,7 @@ def as_network(problem: Problem) -> Network:
     ready = np.maximum(problem.ready - opening, 0)
     time = problem.service[:, None] + problem.travel_time
     longest_route = ready.max() + time.max(axis=1).sum()
-    due = _as_checked(problem.due) - opening
+    due = _as_checked(latest_starts(problem)) - opening
     # The checker adds times as they were given, so its own error grows with the opening time.
     due = np.minimum(due + nodes * _FLOAT_NOISE * abs(opening), longest_route)
     due = np.minimum(due, due[DEPOT])

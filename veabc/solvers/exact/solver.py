@@ -7,10 +7,11 @@ from functools import cache
 from importlib import metadata
 
 from veabc.errors import InputError
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution, non_dominated
 from veabc.solvers.hybrid import HybridSolver
-from veabc.solvers.parameters import require_flag
+from veabc.solvers.parameters import ABLE_SOLVERS, require_flag, require_sought
 from veabc.solvers.protocol import Finding
 from veabc.solvers.timed import TimedSolver
 
@@ -39,6 +40,12 @@ class ExactSolver(TimedSolver):
     def resolve(self, customers: int) -> dict[str, float | None]:
         _require_size(customers)
         return super().resolve(customers)
+
+    def refuse_terms(self, problem: Problem) -> None:
+        require_sought(problem, DEFAULT_OBJECTIVES)
+        if problem.objectives != DEFAULT_OBJECTIVES or problem.max_duration is not None:
+            what = "under max_duration" if problem.max_duration is not None else "of one objective"
+            raise InputError(f"it cannot prove a front {what}. To seek one: {ABLE_SOLVERS}")
 
     def seconds_per_iteration(self, customers: int) -> float:
         return SECONDS_PER_ROUND

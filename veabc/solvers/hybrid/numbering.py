@@ -6,7 +6,7 @@ from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution
 from veabc.solvers.hybrid.archive import Tour
 from veabc.solvers.kernels.scaled import DEPOT, scale
-from veabc.solvers.kernels.waiting import tour_waiting
+from veabc.solvers.kernels.times import tour_times
 
 # One matrix serves for distance and time if that costs the distances no more than three of their twelve digits.
 _COARSEST_SHARED_SCALE = 1e-3
@@ -22,11 +22,11 @@ class Renumbered:
             scaled = scaled._replace(distance=scaled.travel_time, distance_scale=scaled.time_scale)
         distance = scaled.distance[np.ix_(order, order)]
         time = distance if scaled.travel_time is scaled.distance else scaled.travel_time[np.ix_(order, order)]
-        columns = {name: getattr(scaled, name)[order] for name in ("demand", "ready", "due", "service")}
+        columns = {name: getattr(scaled, name)[order] for name in ("demand", "ready", "due", "service", "on_time")}
         self.problem = scaled._replace(distance=distance, travel_time=time, **columns)
 
     def as_solution(self, tour: Tour) -> Solution:
-        waiting = tour_waiting(self.problem, tour.nodes.astype(np.uint32)) / self.problem.time_scale
+        waiting = tour_times(self.problem, tour.nodes.astype(np.uint32)).waiting / self.problem.time_scale
         nodes = self._original[tour.nodes]
         distance = round(float(self._distance[np.roll(nodes, 1), nodes].sum()), 9)
         routes = [route[:-1].tolist() for route in tour._replace(nodes=nodes).routes()]

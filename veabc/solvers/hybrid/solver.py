@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from veabc.errors import InputError
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
 from veabc.solvers.hybrid.parameters import HybridParameters
+from veabc.solvers.parameters import ABLE_SOLVERS, require_sought
 from veabc.solvers.protocol import Finding
 
 
@@ -13,6 +16,11 @@ class HybridSolver(HybridParameters):
         from veabc.solvers.hybrid.driver import compile_kernels
 
         compile_kernels()
+
+    def refuse_terms(self, problem: Problem) -> None:
+        require_sought(problem, DEFAULT_OBJECTIVES)
+        if problem.max_duration is not None:
+            raise InputError(f"it cannot keep to max_duration. {ABLE_SOLVERS}")
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
         from veabc.solvers.hybrid.driver import search

@@ -2,9 +2,10 @@
 
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
+from veabc.problem.objectives.names import own_among, own_function
 from veabc.solvers.identity.released import RELEASED_AS
 from veabc.solvers.identity.sources import digest_of_bytes, digest_sources, forget_imports
 from veabc.solvers.identity.syntax import meaning_of
@@ -19,6 +20,12 @@ def code_version(config: SolverConfig) -> str:
     return _version(config, _class_digest)
 
 
+def objective_code(objectives: Sequence[str]) -> str:
+    """The same for the modules of a user's own objectives. Blank if there are none."""
+    own = own_among(objectives)
+    return _digest_of_objectives(tuple(own)) if own else ""
+
+
 def format_1_code_version(config: SolverConfig) -> str:
     """What the release of format 1, which went by the bytes of the files, would have called this very code."""
     return _version(config, _format_1_class_digest)
@@ -27,13 +34,20 @@ def format_1_code_version(config: SolverConfig) -> str:
 def forget_code() -> None:
     """In a process that lives on, such as a notebook's, files may have been edited since they were last read."""
     forget_imports()
-    for remembered in (digest_of_meaning, _format_1_class_digest):
+    for remembered in (digest_of_meaning, _format_1_class_digest, _digest_of_objectives):
         remembered.cache_clear()
 
 
 @cache
 def digest_of_meaning(kind: type) -> str:
     return digest_sources(_modules(kind), meaning_of)
+
+
+@cache
+def _digest_of_objectives(names: tuple[str, ...]) -> str:
+    for name in names:
+        own_function(name)
+    return digest_sources({name.rpartition(".")[0] for name in names}, meaning_of)
 
 
 def _version(config: SolverConfig, class_digest: Callable[[type], str]) -> str:

@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.problem.problem import Problem
+from veabc.problem.problem import OPENING, Problem, latest_starts
 
 DEPOT = 0
 
 # No scaled arc, time or load is larger, which leaves a 64-bit sum room for a million of them.
 LARGEST = 10**12
+UNLIMITED = 2**60
 _FLOAT_NOISE = 1e-14
 
 
 class Scaled(NamedTuple):
-    """Times count from the depot's opening. A scale is the number of units in one of the problem's own."""
+    """Times count from the depot's opening. A scale is the number of units in one of the problem's own.
+
+    `due` includes the lateness that is allowed, and `on_time` does not.
+    """
 
     distance: np.ndarray
     travel_time: np.ndarray
@@ -32,6 +36,9 @@ class Scaled(NamedTuple):
     distance_scale: float
     time_scale: float
     load_scale: float
+    on_time: np.ndarray
+    max_duration: int
+    leaves_at_opening: bool
 
 
 def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
@@ -39,11 +46,12 @@ def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
     ready = np.maximum(problem.ready - opening, 0)
     # No route ends after the horizon, and none carries more than all the demand, so larger bounds say nothing.
     horizon = math.ceil(ready.max() + problem.service.sum() + problem.travel_time.max(axis=1).sum()) + 1
-    due = np.minimum(problem.due - opening, horizon)
+    due, on_time = np.minimum(np.array([latest_starts(problem), problem.due]) - opening, horizon)
+    limit = np.array([min(horizon, horizon if problem.max_duration is None else problem.max_duration)])
     capacity = np.array([min(problem.capacity, math.ceil(problem.demand.sum()) + 1)])
 
     distance_scale, distances_whole = _best_scale(_blocks(problem.distance), largest)
-    time_scale, _ = _best_scale([*_blocks(problem.travel_time), ready, due, problem.service], largest)
+    time_scale, _ = _best_scale([*_blocks(problem.travel_time), ready, due, on_time, problem.service], largest)
     load_scale, _ = _best_scale([problem.demand, capacity], largest)
 
     distance = _whole(problem.distance, distance_scale, np.rint)
@@ -54,7 +62,7 @@ def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
     for matrix in (distance, travel_time):
         np.fill_diagonal(matrix, 0)
     ready, service = _whole(np.array([ready, problem.service]), time_scale, np.ceil)
-    due = _whole(due, time_scale, np.floor)
+    due, on_time = _whole(np.array([due, on_time]), time_scale, np.floor)
     demand = _whole(problem.demand, load_scale, np.ceil)
     whole_capacity = int(_whole(capacity, load_scale, np.floor)[0])
 
@@ -63,9 +71,13 @@ def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
     due = np.maximum(due, direct_start)
     due[DEPOT] = max(due[DEPOT], (direct_start + service + travel_time[:, DEPOT]).max())
     demand = np.minimum(demand, whole_capacity)
-    return Scaled(
-        distance, travel_time, demand, ready, due, service, whole_capacity, distance_scale, time_scale, load_scale
-    )
+    on_time = on_time if problem.max_lateness else due
+    on_time[DEPOT], leaves_at_opening, max_duration = due[DEPOT], problem.departure == OPENING, UNLIMITED
+    if problem.max_duration is not None:
+        alone = (direct_start if leaves_at_opening else travel_time[DEPOT]) + service + travel_time[:, DEPOT]
+        max_duration = int(max(_whole(limit, time_scale, np.floor)[0], alone.max()))
+    scales, rules = (distance_scale, time_scale, load_scale), (on_time, max_duration, leaves_at_opening)
+    return Scaled(distance, travel_time, demand, ready, due, service, whole_capacity, *scales, *rules)
 
 
 def smallest_problem() -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 from veabc.solvers.kernels.compiled import compiled, inlined, kernel, signed
 from veabc.solvers.kernels.random_stream import random_below, random_fraction
 from veabc.solvers.paper.archive import Archive, has_room, offer
-from veabc.solvers.paper.neighbours import Neighbourhood, exploit, measure_waiting
+from veabc.solvers.paper.neighbours import Neighbourhood, exploit, measure_times
 from veabc.solvers.paper.vectors import Vectors, randomise
 
 
@@ -86,7 +86,7 @@ def _update_archive(colony: Colony, archive: Archive) -> None:
     """Step 5e. A source that has not changed has been offered before."""
     for source in range(len(colony.stalled)):
         if colony.stalled[source] == 0:
-            measure_waiting(colony.neighbourhood.problem, colony.sources, source)
+            measure_times(colony.neighbourhood.problem, colony.sources, source)
             offer(archive, colony.sources, source)
 
 
@@ -101,4 +101,5 @@ def _scout_phase(colony: Colony) -> None:
 @inlined
 def _find_new_source(colony: Colony, source: int) -> None:
     randomise(colony.neighbourhood.problem, colony.sources, source, colony.neighbourhood.stream)
+    measure_times(colony.neighbourhood.problem, colony.sources, source)
     colony.stalled[source] = 0

@@ -3,18 +3,19 @@
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
-from veabc.problem.solution import OBJECTIVES
 from veabc.solvers.kernels.compiled import compiling
 from veabc.solvers.kernels.random_stream import new_stream
 from veabc.solvers.kernels.scaled import Scaled, scale, smallest_problem
 from veabc.solvers.paper.archive import new_archive, take_unreported, with_room
 from veabc.solvers.paper.colony import Colony, run_colony
-from veabc.solvers.paper.names import OPERATORS
+from veabc.solvers.paper.names import OPERATORS, SOUGHT
 from veabc.solvers.paper.neighbours import SPARE_ROWS, Neighbourhood
 from veabc.solvers.paper.parameters import PaperParameters
 from veabc.solvers.paper.prices import new_prices
@@ -27,6 +28,8 @@ LONGEST_STRETCH_SECONDS = 0.05
 
 def search(parameters: PaperParameters, problem: Problem, seed: int) -> Iterator[Finding]:
     started = time.perf_counter()
+    if problem.objectives != DEFAULT_OBJECTIVES:
+        parameters = replace(parameters, objectives=problem.objectives)
     deadline = started + (parameters.time_limit or math.inf)
     budget = parameters.budget(problem.customers)
     scaled = scale(problem)
@@ -65,8 +68,8 @@ def new_colony(parameters: PaperParameters, problem: Scaled, seed: int) -> Colon
     return Colony(
         sources=new_vectors(employed + SPARE_ROWS, customers),
         neighbourhood=neighbourhood,
-        objectives=np.array([OBJECTIVES.index(name) for name in parameters.objectives]),
-        objective_scales=np.array([1.0, problem.distance_scale, problem.time_scale]),
+        objectives=np.array([SOUGHT.index(name) for name in parameters.objectives]),
+        objective_scales=np.array([1.0, problem.distance_scale, *[problem.time_scale] * 3]),
         blocks=np.array([math.ceil(block * employed / blocks) for block in range(blocks + 1)]),
         stalled=np.zeros(employed, dtype=np.int64),
         fitness=np.zeros(employed),

@@ -1,4 +1,6 @@
-"""The paper's nine operators, in its order. Apart from the kernels, so that planning needs no numba."""
+"""The objectives, and the paper's operators in its order. Apart from the kernels, so that planning needs no numba."""
+
+SOUGHT = ("vehicles", "distance", "waiting", "makespan", "lateness")
 
 OPERATORS = (
     "swap",

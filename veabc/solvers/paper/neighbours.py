@@ -6,13 +6,13 @@ import numpy as np
 
 from veabc.solvers.kernels.compiled import compiled, inlined
 from veabc.solvers.kernels.random_stream import random_below, random_bits
-from veabc.solvers.kernels.scaled import Scaled
-from veabc.solvers.kernels.waiting import total_waiting
+from veabc.solvers.kernels.scaled import UNLIMITED, Scaled
+from veabc.solvers.kernels.times import times_of
 from veabc.solvers.paper.moves import Move, is_feasible, make_move
 from veabc.solvers.paper.operators import MERGE, Site, draw_move, new_site
 from veabc.solvers.paper.prices import FORBIDDEN, Prices, carry_distance, reversal_price
 from veabc.solvers.paper.roulette import Roulette, reward, spin
-from veabc.solvers.paper.vectors import DISTANCE, VEHICLES, WAITING, Vectors, copy_row, is_better
+from veabc.solvers.paper.vectors import DISTANCE, LATENESS, MAKESPAN, VEHICLES, WAITING, Vectors, copy_row, is_better
 
 # The last rows of the vectors: two that a flight writes to in turn, and the best neighbour so far.
 SPARE_ROWS = 3
@@ -50,7 +50,7 @@ def exploit(neighbourhood: Neighbourhood, vectors: Vectors, source: int, objecti
 def _fly(neighbourhood: Neighbourhood, vectors: Vectors, row: int, site: Site, objective: int) -> int:
     """The row of the neighbour. Nothing is copied until an operator's result is kept."""
     roulette, stream = neighbourhood.roulette, neighbourhood.stream
-    price_decides = neighbourhood.prices.symmetric and not neighbourhood.keep_worse and objective != WAITING
+    price_decides = neighbourhood.prices.symmetric and not neighbourhood.keep_worse and objective <= DISTANCE
     highest_price = 0 if price_decides else FORBIDDEN // 2
     operators = 1 + random_below(stream, neighbourhood.most_operators)
     next_bits = random_bits(stream)
@@ -76,7 +76,7 @@ def _try_move(
     """The row of the result, which is the same row if the move is undone."""
     if move.reverse and not neighbourhood.prices.symmetric:
         change += reversal_price(neighbourhood.problem.distance, vectors.nodes[row], move)
-    if change > 0 and not neighbourhood.keep_worse and objective != WAITING:
+    if change > 0 and not neighbourhood.keep_worse and objective <= DISTANCE:
         return row
     if not is_feasible(neighbourhood.problem, vectors.nodes[row], move):
         vectors.unmergeable[row, move.left] |= operator == MERGE
@@ -85,13 +85,17 @@ def _try_move(
     target = last_row - (row == last_row)
     make_move(vectors, row, move, target)
     carry_distance(vectors, row, target, change, neighbourhood.prices.vehicle if objective == VEHICLES else 0)
-    if objective == WAITING:
-        measure_waiting(neighbourhood.problem, vectors, target)
+    if objective > DISTANCE or neighbourhood.problem.max_duration < UNLIMITED:
+        measure_times(neighbourhood.problem, vectors, target)
+        if vectors.score[target, MAKESPAN] > neighbourhood.problem.max_duration:
+            vectors.unmergeable[row, move.left] |= operator == MERGE
+            return row
     if is_better(vectors, target, row, objective):
         reward(neighbourhood.roulette, operator)
     return target if neighbourhood.keep_worse or not is_better(vectors, row, target, objective) else row
 
 
 @inlined
-def measure_waiting(problem: Scaled, vectors: Vectors, row: int) -> None:
-    vectors.score[row, WAITING] = total_waiting(problem, vectors.nodes[row], vectors.length[row] + 2)
+def measure_times(problem: Scaled, vectors: Vectors, row: int) -> None:
+    score = vectors.score[row]
+    score[WAITING], score[MAKESPAN], score[LATENESS] = times_of(problem, vectors.nodes[row], vectors.length[row] + 2)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.problem.solution import OBJECTIVES, Solution
+from veabc.problem.solution import Solution, solution_of
 from veabc.solvers.kernels.compiled import compiled, inlined, signed
 from veabc.solvers.kernels.random_stream import shuffle
 from veabc.solvers.kernels.scaled import DEPOT, Scaled
+from veabc.solvers.paper.names import SOUGHT
 
-VEHICLES, DISTANCE, WAITING = range(len(OBJECTIVES))
+VEHICLES, DISTANCE, WAITING, MAKESPAN, LATENESS = range(len(SOUGHT))
 
 
 class Vectors(NamedTuple):
@@ -35,15 +36,16 @@ def new_vectors(rows: int, customers: int) -> Vectors:
         length=np.zeros(rows, dtype=np.int64),
         route_ends=np.zeros((rows, customers + 1), dtype=np.uint16),
         unmergeable=np.zeros((rows, 2 * customers + 3), dtype=np.bool_),
-        score=np.zeros((rows, len(OBJECTIVES)), dtype=np.int64),
+        score=np.zeros((rows, len(SOUGHT)), dtype=np.int64),
     )
 
 
 def as_solution(problem: Scaled, vectors: Vectors, row: int) -> Solution:
-    vehicles, distance, waiting = vectors.score[row].tolist()
+    vehicles, distance, *times = vectors.score[row].tolist()
     nodes, ends = vectors.nodes[row].tolist(), vectors.route_ends[row, :vehicles].tolist()
     routes = [nodes[before + 1 : end] for before, end in zip([0, *ends], ends, strict=False)]
-    return Solution(vehicles, distance / problem.distance_scale, waiting / problem.time_scale, routes)
+    values = [vehicles, distance / problem.distance_scale, *(time / problem.time_scale for time in times)]
+    return solution_of(dict(zip(SOUGHT, values, strict=True)), routes)
 
 
 @compiled
@@ -62,7 +64,7 @@ def randomise(problem: Scaled, vectors: Vectors, row: int, stream: np.ndarray) -
         distance += problem.distance[DEPOT, customer] + problem.distance[customer, DEPOT]
     nodes[2 * customers + 1] = DEPOT
     vectors.length[row] = 2 * customers - 1
-    vectors.score[row, VEHICLES], vectors.score[row, DISTANCE], vectors.score[row, WAITING] = customers, distance, 0
+    vectors.score[row, VEHICLES], vectors.score[row, DISTANCE] = customers, distance
     forget_merges(vectors, row)
 
 
@@ -72,7 +74,7 @@ def copy_row(source: Vectors, source_row: int, target: Vectors, target_row: int)
         target.nodes[target_row, position] = source.nodes[source_row, position]
     for route in range(source.score[source_row, VEHICLES]):
         target.route_ends[target_row, route] = source.route_ends[source_row, route]
-    for objective in range(WAITING + 1):
+    for objective in range(LATENESS + 1):
         target.score[target_row, objective] = source.score[source_row, objective]
     target.length[target_row] = source.length[source_row]
     forget_merges(target, target_row)

@@ -1,9 +1,13 @@
 """The solvers start from a vehicle for each customer, so that must be feasible."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from veabc.problem.checker import DEPOT, exceeds, route_faults
+from veabc.problem.checker import DEPOT, exceeds, route_faults, schedule
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.built_in import duration
+from veabc.problem.problem import latest_starts
 from veabc.problem.readers.draft import Draft
 
 
@@ -14,8 +18,9 @@ def require_light_enough(draft: Draft, instance: Instance) -> None:
 
 
 def require_direct_trips(draft: Draft, instance: Instance) -> None:
-    for customer in range(1, instance.customers + 1):
-        for fault in route_faults(instance, [customer]):
+    customers, without_limit = range(1, instance.customers + 1), replace(instance, max_duration=None)
+    for customer in customers:
+        for fault in route_faults(without_limit, [customer]):
             alone = f"a vehicle sent for it alone {fault}"
             if _has_detour(instance, customer):
                 draft.refuse(
@@ -27,6 +32,11 @@ def require_direct_trips(draft: Draft, instance: Instance) -> None:
                 )
             hint = f". Are the travel times in {draft.time_unit}?" if draft.time_unit else ""
             draft.refuse(customer, "due", f"is unreachable{' in time' * ('forbidden' not in fault)}: {alone}{hint}")
+    if instance.max_duration is not None:
+        needed, furthest = max((duration(schedule(instance, [customer])), customer) for customer in customers)
+        if route_faults(instance, [furthest]):
+            cause = f"cannot be served within the max_duration of {instance.write_length(instance.max_duration)}"
+            draft.refuse(furthest, "id", f"{cause}: a vehicle sent for it alone takes {instance.write_length(needed)}")
 
 
 def _has_detour(instance: Instance, customer: int) -> bool:
@@ -35,9 +45,10 @@ def _has_detour(instance: Instance, customer: int) -> bool:
         return False
     problem = instance.problem()
     legs = problem.service[:, None] + problem.travel_time
-    earliest = _earliest_starts(legs, problem.ready, problem.due)[customer]
+    due = latest_starts(problem)
+    earliest = _earliest_starts(legs, problem.ready, due)[customer]
     # The way back is the same search, with time running backwards.
-    latest = -_earliest_starts(legs.T, -problem.due, -problem.ready)[customer]
+    latest = -_earliest_starts(legs.T, -due, -problem.ready)[customer]
     return bool(earliest < np.inf and not exceeds(earliest, latest))
 
 

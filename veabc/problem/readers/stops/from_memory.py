@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from veabc.errors import InputError, InputWarning, unknown
-from veabc.problem.instance import Instance
+from veabc.problem.instance import RULES, Instance
 from veabc.problem.readers.draft import NODE_DEFAULTS, Draft, Matrix, require_size
 from veabc.problem.readers.sheets.cells import as_cell
 from veabc.problem.readers.sheets.frames import as_numbers, labels_of, only_counts
 from veabc.problem.readers.stops.drafting import Table, TableOptions, draft_from_rows
 from veabc.problem.readers.stops.headings import PLACE_FIELDS, field_of, find_columns
-from veabc.problem.readers.units import DEGREES, KILOMETRES
+from veabc.problem.readers.units import DEGREES, KILOMETRES, MINUTES
 
 _ORIGIN = "the data"
 _ARRAYS = ("coordinates", "latitude", "longitude", *NODE_DEFAULTS, "ids")
@@ -24,8 +24,9 @@ def draft_from_instance(instance: Instance) -> Draft:
         columns["x"], columns["y"] = as_numbers("coordinates", instance.coordinates).T
     ids = list(instance.ids or map(str, range(instance.customers + 1)))
     draft = Draft(instance.name, ids, columns, {}, instance.capacity, instance.fleet)
-    for name in ("distance", "travel_time", "place_names", "pace", "clock", "epoch", "tick"):
+    for name in ("distance", "travel_time", "place_names", "pace", "clock", "epoch", "tick", *RULES):
         setattr(draft, name, getattr(instance, name))
+    draft.time_unit = MINUTES if instance.clock or instance.tick != 1 else None
     # Its coordinates were judged when it was read.
     draft.length_unit = DEGREES if instance.degrees else KILOMETRES
     return draft

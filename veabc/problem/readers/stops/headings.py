@@ -39,7 +39,7 @@ _UNMODELLED = {
     "optional customers": "prize.*",
     "several depots": "depot(id|no|number)",
     "several time windows": f"({_SPELLINGS['ready']}|{_SPELLINGS['due']})[2-9]",
-    "limits on a route's length": "max(route)?(distance|duration|length|time)",
+    "limits in a column (put `Max shift: 8:00` above the table)": "max(route)?(distance|duration|length|time)",
 }
 
 

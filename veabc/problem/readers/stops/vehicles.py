@@ -8,10 +8,20 @@ from veabc.problem.readers.draft import Draft
 from veabc.problem.readers.sheets.cells import Row, looks_numeric, normalised
 from veabc.problem.readers.sheets.numbers import NumberReader
 from veabc.problem.readers.stops.headings import VEHICLE_FIELDS, field_of
-from veabc.problem.readers.units import unit_of
+from veabc.problem.readers.units import SECONDS_IN, length_in_minutes, unit_of
+
+# Such as `Max shift: 8:00` or `Maximum route duration (h) = 7.5`. Without a length, that stands on the next line.
+_LIMIT = re.compile(
+    r"(?<![a-z])(?:max(?:imum|\.)?[\s_]*(?:(?:route|tour|trip|shift|work(?:ing)?)[\s_]*)?(?:duration|time|hours|shift)"
+    r"(?:[\s_]*length)?|(?:shift[\s_]*(?:length|duration|limit))|(?:(?:route|tour)[\s_]*)?duration[\s_]*limit)(?![a-z])"
+    r"\s*(?P<unit>[(\[][^)\]]*[)\]])?[\s:=]*(?P<length>\d[\d:.,]*(?<![.,])(?: ?(?:h|hrs?|hours?|m|mins?|minutes?|s|"
+    r"secs?|seconds?)\b)?(?![\w:]| ?-))?",
+    re.IGNORECASE,
+)
 
 
 def add_vehicles(draft: Draft, preamble: list[Row], delimiter: str, decimal: str | None, has_header: bool) -> None:
+    preamble = [(line, _without_limit(draft, line, cells, delimiter, decimal)) for line, cells in preamble]
     found = _labelled_figures(draft, preamble) or ([] if has_header else _lone_capacity(draft, preamble))
     reader = NumberReader(draft.origin, [(line, cell) for _, line, cell in found], delimiter, decimal)
     values: dict[str, float] = {}
@@ -23,7 +33,34 @@ def add_vehicles(draft: Draft, preamble: list[Row], delimiter: str, decimal: str
     for field, value in values.items():
         if (own := getattr(draft, field)) not in (None, value):
             raise InputError(f"{draft.origin}: the {field} is {value:g} above the table and {own:g} in it")
-        setattr(draft, field, value)
+        setattr(draft, field, (value / draft.tick or None) if field == "max_duration" else value)
+
+
+def _without_limit(draft: Draft, line: int, cells: list[str], delimiter: str, decimal: str | None) -> list[str]:
+    """Notes a limit on a route's duration, and leaves the rest of its line."""
+    if not (limit := _LIMIT.search(text := " ".join(cells)[:1000])):
+        return cells
+    if not (length := limit["length"]):
+        if limit["unit"] or re.search(r"\d", text):
+            raise InputError(f"{draft.origin}, line {line}: write the limit on a route as in `Max shift: 8:00`")
+        return [text.replace(limit[0], " max_duration ")]
+    unit, minutes = (
+        unit_of(limit["unit"] or "hours" * ("hours" in limit[0].lower()), True),
+        length_in_minutes(length, ""),
+    )
+    if minutes is None:
+        number = NumberReader(draft.origin, [(line, length)], delimiter, decimal).read(length, line, "max_duration")
+        minutes = number * SECONDS_IN[unit] / 60 if unit in SECONDS_IN else None
+    if minutes is not None and draft.time_unit not in SECONDS_IN:
+        raise InputError(
+            f"{draft.origin}, line {line}: the limit has a unit, and the table's times have none. "
+            "Add one, as in 'due (min)', or give the limit as a plain number."
+        )
+    time = number / draft.tick if minutes is None else minutes * 60 / SECONDS_IN[str(draft.time_unit)]
+    if draft.max_duration not in (None, time):
+        raise InputError(f"{draft.origin}, line {line}: a second limit; vehicles of several kinds are not modelled")
+    draft.max_duration = round(time, 9) or None
+    return [text.replace(limit[0], " ").strip(" ,;")]
 
 
 def _labelled_figures(draft: Draft, preamble: list[Row]) -> list[tuple[str, int, str]]:
@@ -42,7 +79,10 @@ def _labelled_figures(draft: Draft, preamble: list[Row]) -> list[tuple[str, int,
         if numbers and None not in labels and len(named) == len(numbers):
             found += [(field, line, number) for field, number in zip(named, numbers, strict=True)]
         elif numbers and any(re.search("(?i)duration|max.*(distance|length)|depots", word) for word in words):
-            raise InputError(f"{draft.origin}, line {line}: limits on routes and several depots are not modelled")
+            raise InputError(
+                f"{draft.origin}, line {line}: limits on a route's distance and several depots are not "
+                "modelled. Write a limit on its duration as in `Max shift: 8:00`."
+            )
         above = named if numbers and not labels else [] if numbers else named
     return found
 
@@ -64,6 +104,6 @@ def _lone_capacity(draft: Draft, preamble: list[Row]) -> list[tuple[str, int, st
 def _vehicle_label(word: str) -> str | None:
     """The field that a word names, nothing for a word that merely belongs in such a label, or None."""
     field = "fleet" if normalised(word) == "number" else field_of(word)
-    if field in VEHICLE_FIELDS:
-        return field
+    if field in VEHICLE_FIELDS or word == "max_duration":
+        return field or word
     return "" if normalised(word) in ("vehicle", "of", "max") or (unit_of(word) and not field) else None

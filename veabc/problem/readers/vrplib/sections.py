@@ -13,10 +13,12 @@ from veabc.problem.readers.sheets.cells import plain_number, tidy_id
 from veabc.problem.readers.units import unit_of
 from veabc.problem.readers.vrplib.edge_weights import read_matrix
 
-_NUMERIC_KEYS = ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "SCALE")
+# In CMT and Golden, DISTANCE limits travel and service together. A limit of 0 is none.
+_LIMITS = ("DISTANCE", "VEHICLES_MAX_DURATION")
+_NUMERIC_KEYS = ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "SCALE", *_LIMITS)
 _WORD_KEYS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_UNIT_OF_MEASUREMENT")
 _IDLE_KEYS = ("NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE")
-_TYPES = ("VRP", "CVRP", "ACVRP", "VRPTW", "CVRPTW")
+_TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW")
 _NODE_SECTIONS = {
     "NODE_COORD": ("x", "y"),
     "DEMAND": ("demand",),
@@ -66,6 +68,7 @@ def read_vrplib(origin: str, lines: Sequence[str]) -> Draft:
     listed = list(next(iter(rows.values()), map(str, range(1, int(float(file.keys["DIMENSION"][1])) + 1))))
     ids = _depot_first(file, listed)
     draft = Draft(origin, ids, {}, capacity=file.number("CAPACITY"), fleet=file.number("VEHICLES"))
+    draft.max_duration = min(filter(None, map(file.number, _LIMITS)), default=None)
     if (service := file.number("SERVICE_TIME")) is not None:
         if "SERVICE_TIME" in rows:
             file.refuse(file.keys["SERVICE_TIME"][0], "SERVICE_TIME is given both here and as a section")
@@ -124,6 +127,8 @@ def _note_key(file: _File, line: int, written: str, value: str) -> None:
         file.refuse(line, f"a second {key}")
     if key in _NUMERIC_KEYS and plain_number(value) is None:
         file.refuse(line, f"{key} '{value[:40]}' is not a number")
+    if key in _LIMITS and float(value) < 0:
+        file.refuse(line, f"{key} is negative")
     if key == "DIMENSION":
         require_size(file.origin, float(value))
     if key == "TYPE" and value.upper() not in _TYPES:
