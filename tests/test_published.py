@@ -100,3 +100,4 @@ def test_the_readmes_table_agrees_with_veabc_table():
 
 def test_the_docs_quote_the_tested_example():
     assert (ROOT / "examples" / "my_conf" / "nearest.py").read_text() in (ROOT / "docs" / "own-solvers.md").read_text()
+    assert (ROOT / "examples" / "my_conf" / "loads.py").read_text() in (ROOT / "docs" / "objectives.md").read_text()

@@ -26,7 +26,7 @@ ORTOOLS = {
 
 def candidates(customers: int, objective: str) -> dict[str, list[str]]:
     """What differs from the rival's file in rivals/solver."""
-    commiv = ["runs=1", *["runs=4"] * (customers < 1000 or objective == "distance")]
+    commiv = ["runs=1", *["runs=4"] * (customers < 1000)]
     return {
         "vroom": [f"exploration={level}" for level in VROOM_LEVELS[customers]],
         "ortools": ORTOOLS[customers],

@@ -126,3 +126,20 @@ def test_the_page_takes_hostile_names_and_instances_without_a_solution(tmp_path,
     page.select_option("#explorer-instance", "lost cause.25")
     assert page.inner_text("#explorer-chosen") == "No solution was found."
     assert page.evaluate("window.hacked") is None
+
+
+def test_a_reader_picks_two_of_three_objectives_and_a_click_still_gives_routes(tmp_path, command, browse):
+    folder = ROOT / "tests" / "store" / "formats" / "3"
+    assert command("report", folder, "-e", "format-3", "--output", tmp_path)[0] == 0
+    page, stored = browse(tmp_path / "index.html"), veabc.load_results(folder, "format-3").fronts
+    page.select_option("#explorer-up", "lateness")
+    assert page.locator("#explorer-chart text").all_text_contents()[-2:] == ["distance", "lateness"]
+    assert page.locator("#explorer-chart .point").count() == len(stored)
+    page.locator("#explorer-chart .point:not(.chosen)").last.click(force=True)
+    lines = page.text_content("#explorer-routes").splitlines()
+    shown = [list(map(int, line.split(": ")[1].split())) for line in lines]
+    point = next(row for row in stored.itertuples() if list(map(list, row.routes)) == shown)
+    assert f"makespan {point.makespan:.2f}" in page.inner_text("#explorer-chosen")
+    assert command("report", folder, "-e", "format-3", "--objectives", "distance,makespan", "-o", tmp_path)[0] == 0
+    page = browse(tmp_path / "index.html")
+    assert (page.locator("#explorer-axes").is_visible(), page.locator("#explorer-chart .median").count()) == (False, 1)

@@ -11,7 +11,7 @@ import time
 
 import psutil
 import pytest
-from support.commands import PAPER, PUPPET, ROOT, TUNING, fronts_by_trial, wait_until
+from support.commands import OWN, PAPER, PUPPET, ROOT, TUNING, fronts_by_trial, wait_until
 
 import veabc
 from veabc.runner.slurm.queue import recorded_jobs
@@ -62,6 +62,11 @@ def test_two_jobs_on_one_node_give_the_fronts_of_a_local_run(private_slurm, plac
     assert fronts_by_trial(place.trials()) == fronts_by_trial(paper_run.trials())
     assert "9 of 9 trials" in done.stdout
     assert all("on 1 CPU\n" in job.log(place.output).read_text() for job in recorded_jobs(place.output))
+
+
+def test_a_job_finds_a_users_own_objective(private_slurm, place):
+    place.veabc("run", *OWN, "cluster=slurm", "cluster.jobs=1", "cluster.wait=true")
+    assert "fairness.largest_load" in [entry["objective"] for entry in place.trials()["front_values"][0]]
 
 
 @pytest.mark.slow

@@ -27,7 +27,7 @@ def test_keeps_the_front_and_a_trace_of_the_best_so_far(tiny):
     solver = Scripted([[1], [2], [3]], veabc.Progress(5, 50), [[1, 2, 3]], [[1], [2, 3]], [[1, 3], [2]])
     outcome = Search(solver, tiny, 1).run()
     assert [point.routes for point in outcome.front] == [[[1, 2, 3]], [[1, 3], [2]]]
-    assert [point[1:] for point in outcome.trace] == [(0, 3, 24), (5, 1, 24), (5, 1, 18)]
+    assert [(point.iteration, *point.best.values()) for point in outcome.trace] == [(0, 3, 24), (5, 1, 24), (5, 1, 18)]
     assert outcome.progress.evaluations == 50
 
 
@@ -35,7 +35,7 @@ def test_a_long_trace_is_thinned_but_keeps_its_ends(tiny):
     claims = [veabc.Solution(2, distance, 23, [[1, 3], [2]]) for distance in range(500, 17, -1)]
     trace = Search(Scripted(*claims), tiny, 1).run().trace
     assert len(trace) <= MOST_TRACE_POINTS
-    assert (trace[0].distance, trace[-1].distance) == (500, 18)
+    assert (trace[0].best["distance"], trace[-1].best["distance"]) == (500, 18)
 
 
 @pytest.mark.parametrize("finding", [[[3, 2, 1]], veabc.Solution(1, 23, 8, [[1, 2, 3]])])

@@ -122,11 +122,30 @@ def test_format_2_opens_whole():
     assert (proved.trials["proved"].item(), proved.fronts["distance_bound"].tolist()) == (True, [472.3, 454.6])
 
 
-def test_a_folder_of_both_formats_opens_in_veabc_and_in_plain_pandas(tmp_path):
-    for version in "21":
+def test_format_3_opens_whole():
+    results = veabc.load_results(FORMATS / "3", "format-3")
+    assert set(results.trials["rules"]) == {"max_duration=220 max_lateness=10 departure=opening"}
+    stored = StoredInstances(results.folder)
+    for point in results.fronts.merge(results.trials[["trial_id", "benchmark", "instance_digest"]]).to_dict("records"):
+        solution = verified(stored.of_trial(point), point["routes"])
+        assert (solution.makespan, solution.lateness) == (point["makespan"], point["lateness"])
+    assert results.traces["makespan"].min() == pytest.approx(results.fronts["makespan"].min())
+    assert veabc.load_results(FORMATS / "3", "own").fronts["largest_load"].min() == 29
+
+
+def test_a_launch_of_an_earlier_format_keeps_its_key(tmp_path, command):
+    assert command("merge", FORMATS / "1", FORMATS / "2", "-o", tmp_path)[0] == 0
+    keys = {path.name for version in "12" for path in (FORMATS / version / "experiments").iterdir()}
+    assert {path.name for path in (tmp_path / "experiments").iterdir()} == keys
+
+
+def test_a_folder_of_all_formats_opens_in_veabc_and_in_plain_pandas(tmp_path):
+    for version in "321":
         shutil.copytree(FORMATS / version, tmp_path, dirs_exist_ok=True)
-    for trials in (pd.read_parquet(tmp_path / "trials"), veabc.load_results(tmp_path).trials):
-        assert (len(trials), trials["cpu_seconds"].count(), trials["seconds"].count()) == (8, 4, 8)
+    plain, results = pd.read_parquet(tmp_path / "trials"), veabc.load_results(tmp_path)
+    for trials in (plain, results.trials):
+        assert (len(trials), trials["cpu_seconds"].count(), trials["seconds"].count()) == (11, 7, 11)
+    assert (plain["front_values"].count(), results.fronts["makespan"].count()) == (3, len(results.fronts))
     assert len(pd.read_parquet(tmp_path / "failures")) == 3
     assert not (tmp_path / "damaged").exists()
 

@@ -14,6 +14,7 @@ import psutil
 ROOT = Path(__file__).parents[2]
 PUPPET = ["--config-dir", "conf", "solver=puppet", "instances.names=R101.25"]
 PAPER = ["instances.names=[R101,RC20*]", "instances.customers=25", "solver.iterations=8"]
+OWN = ["--config-dir", "conf", "solver=pairs", "objectives=[distance,fairness.largest_load]", "instances.names=R204.25"]
 TUNING = ["+tune=paper", "tune.trials=7", "tune.candidates=2", "instances.names=[R101.25,R102.25,R103.25]"]
 
 

@@ -69,7 +69,7 @@ class Findings:
         self._traced = list(dict.fromkeys([*objectives, *DEFAULT_OBJECTIVES]))
         self._best = [math.inf] * len(self._traced)
         # A column of `_points` for each solution, as comparing along rows is several times faster.
-        self._front: list[Solution] = []
+        self.front: list[Solution] = []
         self._points = np.zeros((len(objectives), 0))
         self._bounds: Bounds | None = None
 
@@ -89,16 +89,16 @@ class Findings:
         if (is_beaten := (point <= self._points).all(axis=0)).any():
             self._points = self._points.compress(~is_beaten, axis=1)
             for index in np.flatnonzero(is_beaten)[::-1]:
-                del self._front[index]
+                del self.front[index]
         self._points = np.hstack([self._points, point])
-        self._front.append(solution)
+        self.front.append(solution)
         if (best := list(map(min, self._best, values))) != self._best:
             self._best = best
             self.trace.append(TracePoint(seconds, self.progress.iteration, dict(zip(self._traced, best, strict=True))))
         return solution
 
     def outcome(self, seconds: float) -> Outcome:
-        front = non_dominated(map(self._checker.verified, self._front), self.objectives)
+        front = non_dominated(map(self._checker.verified, self.front), self.objectives)
         proof = proof_of(front, self._bounds) if self._bounds else None
         return Outcome(self.objectives, front, seconds, _thinned(self.trace), self.progress, proof)
 

@@ -42,7 +42,7 @@ class StoredInstances:
 
     def of_trial(self, trial: Mapping[str, Any]) -> Instance | None:
         """None if the folder lacks the data, as when only its trials were copied."""
-        rules = trial["rules"] if isinstance(trial["rules"], str) else ""
+        rules = trial["rules"] if isinstance(trial.get("rules"), str) else ""
         if catalogue.is_bundled(trial["benchmark"]):
             benchmark = catalogue.load(trial["benchmark"], int(trial["customers"]))
             return with_rules_of(replace(benchmark, name=trial["instance"], rounding=trial["rounding"]), rules)

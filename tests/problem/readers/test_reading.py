@@ -147,7 +147,7 @@ REFUSALS = [
     ("6 2 48 4\n500 200\n500 200\n", "line 1: this is Cordeau's format, with 4 depots"),
     (VRPLIB.replace("1\n-1", "1\n2\n-1"), "line 25: 2 depots"),
     (VRPLIB.replace("DEPOT_", section("RELEASE_TIME", 4) + "DEPOT_"), "line 23: RELEASE_TIME_SECTION .* not modelled"),
-    (VRPLIB.replace("CAPACITY", "DISTANCE : 50\nCAPACITY"), "line 5: DISTANCE .* not modelled"),
+    (VRPLIB.replace("CAPACITY", "RISK_THRESHOLD : 50\nCAPACITY"), "line 5: RISK_THRESHOLD .* not modelled"),
     (VRPLIB.replace("VRPTW", "PDPTW"), "line 2: TYPE PDPTW is not modelled"),
     (VRPLIB.replace("3 -4 7", "3 -4"), "line 11: the row with id 3 has 1 values"),
     (VRPLIB.replace("3 -4 7", "2 -4 7"), "line 11: the row repeats the id 2"),

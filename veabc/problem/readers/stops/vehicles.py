@@ -12,11 +12,17 @@ from veabc.problem.readers.units import SECONDS_IN, length_in_minutes, unit_of
 
 # Such as `Max shift: 8:00` or `Maximum route duration (h) = 7.5`. Without a length, that stands on the next line.
 _LIMIT = re.compile(
-    r"(?<![a-z])(?:max(?:imum|\.)?[\s_]*(?:(?:route|tour|trip|shift|work(?:ing)?)[\s_]*)?(?:duration|time|hours|shift)"
-    r"(?:[\s_]*length)?|(?:shift[\s_]*(?:length|duration|limit))|(?:(?:route|tour)[\s_]*)?duration[\s_]*limit)(?![a-z])"
-    r"\s*(?P<unit>[(\[][^)\]]*[)\]])?[\s:=]*(?P<length>\d[\d:.,]*(?<![.,])(?: ?(?:h|hrs?|hours?|m|mins?|minutes?|s|"
-    r"secs?|seconds?)\b)?(?![\w:]| ?-))?",
-    re.IGNORECASE,
+    r"""(?<![a-z])(?:
+        max(?:imum|\.)? [\s_]* (?:route|tour|trip|shift|work|working)? [\s_]* (?:duration|time|hours|shift)
+        (?:[\s_]*length)?
+      | shift [\s_]* (?:length|duration|limit)
+      | (?:(?:route|tour)[\s_]*)? duration [\s_]* limit
+    )(?![a-z]) \s* (?P<unit>[(\[][^)\]]*[)\]])? [\s:=]*
+    (?P<length>
+        (?>\d[\d:.,]*(?<![.,]) (?:\ ?(?:h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)\b)?)
+        (?![\w:]|\ ?-|\ \d|\ to\b)
+    )?""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
@@ -78,7 +84,7 @@ def _labelled_figures(draft: Draft, preamble: list[Row]) -> list[tuple[str, int,
             named = above or (["fleet", "capacity"] if len(numbers) == 2 else [])
         if numbers and None not in labels and len(named) == len(numbers):
             found += [(field, line, number) for field, number in zip(named, numbers, strict=True)]
-        elif numbers and any(re.search("(?i)duration|max.*(distance|length)|depots", word) for word in words):
+        elif numbers and re.search(r"(?i)duration|max\S*( route)? ?(distance|length)|depots", " ".join(words)):
             raise InputError(
                 f"{draft.origin}, line {line}: limits on a route's distance and several depots are not "
                 "modelled. Write a limit on its duration as in `Max shift: 8:00`."

@@ -1,0 +1,99 @@
+"""Every solution of a small instance with its five objectives, by the definitions alone and without the checker."""
+
+from itertools import combinations, permutations
+
+import numpy as np
+from hypothesis import strategies as st
+
+import veabc
+
+FIVE = ("vehicles", "distance", "waiting", "makespan", "lateness")
+RULES = [
+    {},
+    {"departure": "opening"},
+    {"max_lateness": 9},
+    {"max_duration": 45},
+    {"max_duration": 71, "departure": "opening"},
+    {"max_duration": 45, "max_lateness": 9},
+    {"max_duration": 71, "max_lateness": 9, "departure": "opening"},
+]
+
+
+def whole_instance(seed, customers, rules):
+    """In whole numbers, so that trying every whole departure finds the best. A detour can be quicker."""
+    random, nodes = np.random.default_rng(seed), customers + 1
+    ready = np.append(3, random.integers(0, 58, customers))
+    return veabc.read_instance(
+        distance=random.integers(1, 30, (nodes, nodes)),
+        travel_time=random.integers(1, 13, (nodes, nodes)),
+        demand=np.append(0, random.integers(1, 5, customers)),
+        ready=ready,
+        due=np.append(95, np.maximum(ready[1:], 15) + random.integers(0, 25, customers)),
+        service=random.choice([0, 4]),
+        capacity=random.choice([9, 30]),
+        **rules,
+    )
+
+
+def whole_instances(fewest, most, rules):
+    return st.builds(whole_instance, st.integers(0, 10**6), st.integers(fewest, most), st.just(rules))
+
+
+def drive(instance, route, departure):
+    """The time of return, the waiting, and how late each customer is."""
+    time, here, waiting, late = departure, 0, 0, []
+    for stop in route:
+        time += instance.travel_time[here, stop]
+        waiting += max(0, instance.ready[stop] - time)
+        time = max(time, instance.ready[stop])
+        late.append(max(0, time - instance.due[stop]))
+        time, here = time + instance.service[stop], stop
+    return time + instance.travel_time[here, 0], waiting, late
+
+
+def route_values(instance, route):
+    """None if it breaks a rule."""
+    departure = instance.ready[0]
+    back, waiting, late = drive(instance, route, departure)
+    if (
+        max(late) > instance.max_lateness
+        or back > instance.due[0]
+        or instance.demand[list(route)].sum() > instance.capacity
+    ):
+        return None
+    while instance.departure == "latest":
+        _, less_waiting, as_late = drive(instance, route, departure + 1)
+        if less_waiting >= waiting or as_late != late:
+            break
+        departure, waiting = departure + 1, less_waiting
+    if instance.max_duration is not None and back - departure > instance.max_duration:
+        return None
+    distance = sum(instance.distance[arc] for arc in zip((0, *route), (*route, 0), strict=True))
+    return 1, distance, waiting, back - departure, sum(late)
+
+
+def all_solutions(instance):
+    """Their routes, and their values in the order of FIVE."""
+
+    def covers(customers):
+        if not customers:
+            yield [], (0, 0, 0, 0, 0)
+        for size in range(len(customers)):
+            for others in combinations(customers[1:], size):
+                rest = list(covers([customer for customer in customers[1:] if customer not in others]))
+                for route in permutations([customers[0], *others]):
+                    if own := route_values(instance, route):
+                        for routes, values in rest:
+                            sums = [a + b for a, b in zip(own, values, strict=True)]
+                            yield [list(route), *routes], (*sums[:3], max(own[3], values[3]), sums[4])
+
+    return list(covers(list(range(1, instance.customers + 1))))
+
+
+def true_front(solutions, objectives):
+    points = {tuple(values[FIVE.index(name)] for name in objectives) for _, values in solutions}
+    front = []
+    for point in sorted(points):
+        if not any(all(a <= b for a, b in zip(kept, point, strict=True)) for kept in front):
+            front.append(point)
+    return front
