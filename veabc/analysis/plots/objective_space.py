@@ -6,6 +6,7 @@ from typing import Any
 import moocore
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from veabc.analysis.plots.style import COLOURS, DASHES, MARKERS
@@ -51,7 +52,7 @@ def _draw_plane(panel: Any, objectives: Sequence[str], fronts: Fronts, reference
             (handles[setting],) = panel.plot(*line, color=COLOURS[index], linestyle=DASHES[index % len(DASHES)])
             panel.scatter(*median[: MOST_MARKED * (len(median) <= MOST_MARKED)].T, s=10, linewidths=0, **style)
     if len(reference):
-        (handles["reference front"],) = panel.plot(*_stairs(reference, far).T, color="black", linewidth=0.6)
+        (handles["reference front"],) = panel.plot(*_stairs(reference, far).T, color="black", linewidth=0.6, zorder=1)
     for axis, (name, heading) in zip((panel.xaxis, panel.yaxis), headings(objectives).items(), strict=True):
         axis.set_label_text(heading)
         axis.set_major_locator(MaxNLocator(5, integer=is_count(name), min_n_ticks=1))
@@ -74,9 +75,8 @@ def _draw_parallel(panel: Any, objectives: Sequence[str], fronts: Fronts) -> dic
         heights = (front[spread_rows(front, MOST_LINES)] - low) / np.where(high > low, high - low, 1)
         colour, lines = COLOURS[list(fronts).index(setting)], [np.column_stack([places, own]) for own in heights]
         panel.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=0.5))
-        (handles[setting],) = panel.plot(
-            np.tile(places, len(heights)), heights.ravel(), ".", color=colour, markersize=2
-        )
+        panel.plot(np.tile(places, len(heights)), heights.ravel(), ".", color=colour, markersize=2)
+        handles[setting] = Line2D([], [], color=colour)
     for place, name in enumerate(objectives):
         panel.axvline(place, 0.1, 0.9, color="#555555", linewidth=0.6)
         for value, height, side in ((low[place], -0.02, "top"), (high[place], 1.02, "bottom")):
