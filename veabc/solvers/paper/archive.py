@@ -46,12 +46,12 @@ def has_room(archive: Archive, newcomers: int) -> bool:
 
 
 @compiled
-def offer(archive: Archive, vectors: Vectors, row: int) -> None:
-    """Add the solution unless a member is as good, and remove the members that it dominates."""
+def offer(archive: Archive, vectors: Vectors, row: int) -> bool:
+    """Add the solution as the last member unless a member is as good, and remove the members that it dominates."""
     members = archive.vectors
     for member in range(archive.size[0]):
         if _is_as_good(archive, members.score[member], vectors.score[row]):
-            return
+            return False
     size = archive.size[0]
     for member in range(size - 1, -1, -1):
         if _is_as_good(archive, vectors.score[row], members.score[member]):
@@ -61,6 +61,7 @@ def offer(archive: Archive, vectors: Vectors, row: int) -> None:
     copy_row(vectors, row, members, size)
     archive.unreported[size] = True
     archive.size[0] = size + 1
+    return True
 
 
 @inlined

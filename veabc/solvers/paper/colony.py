@@ -8,7 +8,7 @@ from veabc.solvers.kernels.compiled import compiled, inlined, kernel, signed
 from veabc.solvers.kernels.random_stream import random_below, random_fraction
 from veabc.solvers.paper.archive import Archive, has_room, offer
 from veabc.solvers.paper.neighbours import Neighbourhood, exploit, measure_times
-from veabc.solvers.paper.vectors import Vectors, randomise
+from veabc.solvers.paper.vectors import DISTANCE, Vectors, randomise
 
 
 class Colony(NamedTuple):
@@ -86,8 +86,9 @@ def _update_archive(colony: Colony, archive: Archive) -> None:
     """Step 5e. A source that has not changed has been offered before."""
     for source in range(len(colony.stalled)):
         if colony.stalled[source] == 0:
-            measure_times(colony.neighbourhood.problem, colony.sources, source)
-            offer(archive, colony.sources, source)
+            _time_if_sought(colony, source)
+            if offer(archive, colony.sources, source):
+                measure_times(colony.neighbourhood.problem, archive.vectors, archive.size[0] - 1)
 
 
 @compiled
@@ -101,5 +102,11 @@ def _scout_phase(colony: Colony) -> None:
 @inlined
 def _find_new_source(colony: Colony, source: int) -> None:
     randomise(colony.neighbourhood.problem, colony.sources, source, colony.neighbourhood.stream)
-    measure_times(colony.neighbourhood.problem, colony.sources, source)
+    _time_if_sought(colony, source)
     colony.stalled[source] = 0
+
+
+@inlined
+def _time_if_sought(colony: Colony, source: int) -> None:
+    if colony.objectives[-1] > DISTANCE:
+        measure_times(colony.neighbourhood.problem, colony.sources, source)
