@@ -83,7 +83,7 @@ def test_a_solver_finds_the_shortest_tour_under_the_rules_or_refuses_them(solver
         pytest.skip("needs the pyvrp extra")
     refuses = {
         "paper": False,
-        "hybrid": "max_duration" in rules,
+        "hybrid": False,
         "exact": "max_duration" in rules,
         "pyvrp": set(rules) == {"max_duration", "max_lateness"},
     }

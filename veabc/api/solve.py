@@ -1,18 +1,22 @@
 """`veabc.solve`: one instance, in this process."""
 
 import inspect
+import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, Unpack
+from pathlib import Path
+from typing import Any, NamedTuple, Unpack
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives, chosen_objectives, headings, written
 from veabc.problem.proof import Proof
 from veabc.problem.readers.reading import ReadingOptions, Source, read_instance, refuse_unknown_keywords
-from veabc.problem.solution import Solution, values_of
+from veabc.problem.result_readers.plans import Plans, Start, fitted, read_plans
+from veabc.problem.solution import Routes, Solution, values_of
 from veabc.solvers.hybrid.solver import HybridSolver, SoloHybrid
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, told_objectives
 from veabc.solvers.protocol import Solver
@@ -51,6 +55,7 @@ def solve(
     solver: str | Solver = "hybrid",
     *,
     objectives: str | Sequence[str] | None = None,
+    start: "str | os.PathLike[str] | Solved | Solution | Routes | None" = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 1,
@@ -62,10 +67,11 @@ def solve(
 
     `solver` is a bundled solver's name, the import path of a class, or a solver object, which brings its own budget.
     `parameters` are the solver's other parameters. `hybrid` can fly bees on several `threads`, and keeps to a `fleet`.
-    `objectives` are by default the solver's, or else vehicles and distance.
+    `objectives` are by default the solver's, or else vehicles and distance. `hybrid` can `start` from routes, a file
+    of them or an earlier result, whose stops are matched by their ids; an InputWarning says what had to change.
     """
     refuse_unknown_keywords(
-        reading, ["solver", "objectives", "time_limit", "iterations", "seed", "threads", "parameters"]
+        reading, ["solver", "objectives", "start", "time_limit", "iterations", "seed", "threads", "parameters"]
     )
     instance, name = read_instance(source, **reading), solver if isinstance(solver, str) else type(solver).__name__
     named = None if objectives is None else chosen_objectives(objectives)
@@ -73,16 +79,36 @@ def solve(
         solver = named_solver(solver, parameters or {}, instance.customers, time_limit, iterations, named)
     elif parameters or (time_limit, iterations) != (None, None):
         raise InputError("a solver object has its parameters already; give them to its constructor")
-    outcome = search_of(solver, name, instance, named, threads, seed).run()
+    plans, changes = start_from(start, instance)
+    if changes:
+        warnings.warn(f"to start from those routes, veabc {'; '.join(changes)}", InputWarning, stacklevel=2)
+    outcome = search_of(solver, name, instance, named, seed, Solo(threads, plans)).run()
     return Solved(instance, outcome.front, outcome.seconds, outcome.proof, outcome.objectives)
 
 
+class Solo(NamedTuple):
+    """What only `hybrid` on a single instance can use."""
+
+    threads: int = 1
+    plans: Sequence[Routes] = ()
+
+
+def start_from(given: Any, instance: Instance) -> Start:
+    if given is None:
+        return Start([], [])
+    if isinstance(given, str | os.PathLike):
+        return fitted(read_plans(Path(given).expanduser(), instance.customers), instance)
+    if isinstance(given, Solved):
+        return fitted(Plans("start", [point.routes for point in given.front], given.instance.ids), instance)
+    return fitted(Plans("start", [given.routes if isinstance(given, Solution) else given]), instance)
+
+
 def search_of(
-    solver: Solver, name: str, instance: Instance, objectives: Objectives | None, threads: int, seed: int
+    solver: Solver, name: str, instance: Instance, objectives: Objectives | None, seed: int, solo: Solo
 ) -> Search:
     objectives = objectives or objectives_of(solver)
     require_suited(solver, name, [instance], objectives)
-    return Search(for_one_instance(solver, threads), instance, _checked_seed(seed), objectives)
+    return Search(for_one_instance(solver, *solo), instance, _checked_seed(seed), objectives)
 
 
 def named_solver(
@@ -110,13 +136,13 @@ def named_solver(
     return build_solver(told_objectives(resolved, objectives) if objectives else resolved)
 
 
-def for_one_instance(solver: Solver, threads: int) -> Solver:
+def for_one_instance(solver: Solver, threads: int, plans: Sequence[Routes] = ()) -> Solver:
     if not isinstance(threads, Integral) or not 1 <= threads <= MOST_THREADS:
         raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
     if type(solver) is HybridSolver:
-        return SoloHybrid(solver, int(threads))
-    if threads > 1:
-        raise InputError("only the solver hybrid can use several threads")
+        return SoloHybrid(solver, int(threads), plans)
+    if threads > 1 or plans:
+        raise InputError(f"only the solver hybrid can {'start from routes' if plans else 'use several threads'}")
     return solver
 
 

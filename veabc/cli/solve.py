@@ -45,20 +45,25 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--iterations", metavar="N", type=int, help="a budget that gives the same front every time")
     parser.add_argument("--seed", metavar="N", type=int, default=1)
     parser.add_argument("--threads", metavar="N", type=int, default=1, help="for hybrid: bees that fly side by side")
+    plan = "for hybrid: begin from a route file, or from an earlier --json, whose stops are matched by their ids"
+    parser.add_argument("--start", metavar="ROUTES", help=plan)
     parser.add_argument("--routes", action="store_true", help="with arrival times and loads, by the file's own ids")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_front_files()
     options = parser.parse_args(arguments)
 
-    from veabc.api.solve import search_of
+    from veabc.api.solve import Solo, search_of, start_from
     from veabc.cli.front_files import check_destinations, write_picture, write_route_files
     from veabc.cli.solve_output import Answer
 
     instance, objectives = reading_of(options).solvable(options.instance), named_objectives(options)
     solver = _solver(options, instance.customers, objectives)
     check_destinations(options.sol, options.plot)
+    plans, changes = start_from(options.start, instance)
+    if plans:
+        print(f"Starting from {options.start}: {'; '.join(changes) or 'it fits as it is'}.", file=sys.stderr)
     with _printing_to_stderr() if options.json else nullcontext():
-        search = search_of(solver, options.solver, instance, objectives, options.threads, options.seed)
+        search = search_of(solver, options.solver, instance, objectives, options.seed, Solo(options.threads, plans))
         outcome, interrupted = _search(search)
     answer = Answer(instance, outcome, options.solver, options.seed, interrupted, options.fleet is not None)
     print(answer.as_json(options.routes) if options.json else answer.as_text(options.routes, options.all), flush=True)

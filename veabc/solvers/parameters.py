@@ -8,7 +8,7 @@ from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.problem import Problem
 
 LARGEST_COUNT = 10**12
-ABLE_SOLVERS = "solver=paper can."
+ABLE_SOLVERS = "solver=hybrid and solver=paper can."
 
 
 def require_count(name: str, value: object, least: int, most: int = LARGEST_COUNT) -> None:

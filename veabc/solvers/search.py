@@ -8,6 +8,7 @@ from veabc.problem.checker import require_measurable
 from veabc.problem.instance import Instance, rules_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives, chosen_objectives
+from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution
 from veabc.solvers.findings import Findings, Outcome, SelfTimed, as_findings
 from veabc.solvers.protocol import Solver
@@ -24,6 +25,7 @@ class Search:
         self._solver, self._problem, self._seed = solver, instance.problem(objectives), seed
         self.findings = Findings(instance, objectives)
         prepare(solver)
+        prepare_for(solver, self._problem)
         self._seconds = 0.0
         self._self_timed: SelfTimed | None = None
 
@@ -60,6 +62,12 @@ def prepare(solver: Solver) -> None:
     """Do the solver's untimed work, such as compiling."""
     if hasattr(solver, "prepare"):
         solver.prepare()
+
+
+def prepare_for(solver: Solver, problem: Problem) -> None:
+    """A bundled solver may compile more for some objectives or rules."""
+    if hasattr(solver, "prepare_for"):
+        solver.prepare_for(problem)
 
 
 def objectives_of(solver: Solver) -> Objectives:

@@ -21,7 +21,7 @@ from veabc.solvers.findings import as_findings, as_solution
 from veabc.solvers.loading import estimate_seconds
 from veabc.solvers.parameters import require_count, require_positive, require_sought
 from veabc.solvers.protocol import Finding, Progress, Solver
-from veabc.solvers.search import prepare
+from veabc.solvers.search import prepare, prepare_for
 
 MOST_PAIRS = 20_000
 
@@ -62,6 +62,9 @@ class SectorSolver:
 
     def prepare(self) -> None:
         prepare(self.inner)
+
+    def prepare_for(self, problem: Problem) -> None:
+        prepare_for(self.inner, problem)
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
         started = time.perf_counter()

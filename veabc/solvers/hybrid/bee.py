@@ -1,7 +1,8 @@
 """One bee's flights. Each goes in short stretches, since neither a clock nor Ctrl-C reaches compiled code."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,17 @@ from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.archive import Archive, Tour
 from veabc.solvers.hybrid.budget import Budget
 from veabc.solvers.hybrid.penalties import ELIMINATION_STRETCH, Penalties, elimination_stages
+from veabc.solvers.hybrid.questions import Question
+from veabc.solvers.hybrid.recombination.crossing import cross, new_crossing
 from veabc.solvers.hybrid.recombination.partition import neighbouring_routes, recombine
 from veabc.solvers.hybrid.search.annealing import anneal, new_state, start
+from veabc.solvers.hybrid.search.front import new_front
 from veabc.solvers.hybrid.search.network import Network, with_distances
 from veabc.solvers.hybrid.search.pool import empty_if_crowded
+from veabc.solvers.hybrid.search.schedules import Schedules
 from veabc.solvers.hybrid.search.terms import Terms
+from veabc.solvers.hybrid.trade_offs import TradeOffs
+from veabc.solvers.kernels.scaled import UNLIMITED
 
 LONGEST_STRETCH, SHORTEST_STRETCH, FEWEST_STRETCHES = 2000, 100, 40
 _NO_TOUR = np.zeros(0, dtype=np.uint32)
@@ -30,21 +37,46 @@ class Effort(NamedTuple):
     share: float
 
 
+class Timing(NamedTuple):
+    """What a bee needs where times count: under `max_duration`, and with `trade_offs` on objectives of a schedule."""
+
+    schedules: Schedules
+    trade_offs: TradeOffs | None
+
+
 class Bee:
     """Every complete tour that it finds is offered to the archive."""
 
-    def __init__(self, network: Network, archive: Archive, budget: Budget, mean_removed: float, seed: int) -> None:
+    def __init__(
+        self,
+        network: Network,
+        archive: Archive,
+        budget: Budget,
+        mean_removed: float,
+        seed: int,
+        timing: Timing | None = None,
+    ) -> None:
         self.network, self.archive, self.budget = network, archive, budget
         self.customers = len(network.nodes) - 1
         self.choice = np.random.default_rng(seed)
-        self._state = new_state(network, seed)
-        self.pool = self._state.pool
+        self.trade_offs = timing.trade_offs if timing else None
+        self._state = self._timed_state = new_state(network, seed)
         self._uncapped = Terms(self.customers, float(mean_removed))
+        if timing:
+            # One compiled search serves all that needs schedules, so there is a front even if nothing is to join it.
+            front = new_front((), self.customers, room=1) if self.trade_offs is None else self.trade_offs.front
+            self._timed_state = self._state._replace(schedules=timing.schedules, front=front)
+            self._uncapped = self._uncapped._replace(shift=timing.schedules.max_duration)
+            self._state = self._timed_state if self._uncapped.shift < UNLIMITED else self._state
+        self.pool, self._crossing = self._state.pool, new_crossing(self.customers)
         self._recombination_credit = 0.0
 
-    def build(self) -> Tour:
-        """A new tour, by greedy insertion in a random order."""
-        self._start(self.network, _NO_TOUR, self.customers)
+    def build(self, nodes: np.ndarray = _NO_TOUR) -> Tour:
+        """A tour from these routes, if any, by greedy insertion of the other customers in a random order."""
+        self._start(self.network, nodes, self.customers)
+        # Rounding to the safe side can refuse a route that only just passes the checker.
+        if self.fewest_absent or self._state.trial.totals["is_late"][0]:
+            self._start(self.network, _NO_TOUR, self.customers)
         return self._complete_tour()
 
     def anneal(self, tour: Tour, fleet: int, heat: float, effort: Effort, pooling: bool) -> Flight:
@@ -55,11 +87,9 @@ class Bee:
         )
         self._state.absence_penalties[:] = constants.FIRST_ABSENCE_PENALTY * self._unit
         expected = min(effort.steps, self.budget.steps_in(effort.share))
-        stretch = int(np.clip(expected / FEWEST_STRETCHES, SHORTEST_STRETCH, LONGEST_STRETCH))
         pooled_share = min(constants.POOLED_SHARE, constants.MOST_POOLED_STEPS / max(1, expected))
-        best, taken, began = self._complete_tour(), 0, self.budget.spent
-        share = min(effort.share, 1 - began)
-        while share > 0 and (progress := max(taken / effort.steps, (self.budget.spent - began) / share)) < 1:
+        best, taken = self._complete_tour(), 0
+        for progress, stretch in self._stretches(effort):
             if penalties.is_stuck and progress > constants.GIVE_UP_AT:
                 penalties.forbid()
                 self._start(self.network, best.nodes, fleet)
@@ -78,17 +108,52 @@ class Bee:
         self._recombination_credit += pooling * constants.RECOMBINATION_SHARE * pooled_share * taken
         return best
 
+    def introduce(self, nodes: np.ndarray) -> None:
+        """Offer a complete tour to the trade-offs."""
+        start(self.network, self._timed_state, self._uncapped, nodes.astype(np.uint32))
+
+    def answer(self, nodes: np.ndarray, question: Question, fleet: int, heat: float, effort: Effort) -> Iterator[None]:
+        """Cool from `heat`. The shift may be overstepped at a price, as only what is met on the way matters."""
+        state, (waiting_weight, lateness_weight), pace = self._timed_state, question.weights, self.pace
+        terms = self._uncapped._replace(fleet=fleet, waiting_weight=waiting_weight, lateness_weight=lateness_weight)
+        terms, penalty = terms._replace(shift=min(question.shift, terms.shift)), constants.FIRST_OVERTIME_PENALTY
+        start(self.network, state, terms, nodes.astype(np.uint32))
+        times, distance = state.schedules.totals[0], state.trial.totals["distance"][0]
+        unit = max(
+            1.0,
+            (distance + constants.TIME_HEAT * (waiting_weight * times["waiting"] + lateness_weight * times["lateness"]))
+            / self.customers,
+        )
+        for progress, stretch in self._stretches(effort):
+            terms = terms._replace(temperature=_temperature(heat, progress) * unit, overtime_penalty=penalty * pace)
+            self.budget.take(anneal(self.network, state, terms, allowed := self.budget.take(stretch)) - allowed)
+            penalty *= constants.PENALTY_FACTOR ** (1 if times["overtime"] else -1)
+            penalty = min(max(penalty, constants.OVERTIME_PENALTIES[0]), constants.OVERTIME_PENALTIES[1])
+            yield
+
+    def cross(self, steps: int) -> None:
+        cross(self.network, self._timed_state, self._uncapped, self._crossing, self.budget.take(steps))
+
+    def _stretches(self, effort: Effort) -> Iterator[tuple[float, int]]:
+        """How far a flight has come, from 0 to 1, and the steps that it is to take next."""
+        expected = min(effort.steps, self.budget.steps_in(effort.share))
+        stretch = int(np.clip(expected / FEWEST_STRETCHES, SHORTEST_STRETCH, LONGEST_STRETCH))
+        taken, began = 0, self.budget.spent
+        share = min(effort.share, 1 - began)
+        while share > 0 and (progress := max(taken / effort.steps, (self.budget.spent - began) / share)) < 1:
+            yield progress, stretch
+            taken += stretch
+
     def eliminate_route(self, tour: Tour, effort: Effort) -> Generator[None, None, Tour | None]:
         """Drop one route, the smallest of three, and try to fit its customers into the others."""
         routes, unit = tour.routes(), self._unit
         del routes[min(self.choice.integers(len(routes), size=3), key=lambda index: len(routes[index]))]
         nodes, fleet, until = np.concatenate(routes), len(routes), min(1, self.budget.spent + effort.share)
-        rules = {
-            "temperature": constants.ELIMINATION_HEAT * unit,
-            "ejection_step": constants.EJECTION_PENALTY_STEP * unit,
-        }
+        rules = self._uncapped._replace(
+            temperature=constants.ELIMINATION_HEAT * unit, ejection_step=constants.EJECTION_PENALTY_STEP * unit
+        )
         for load_penalties, absence_penalty in elimination_stages(self.network, fleet, effort.steps):
-            terms = Terms(fleet, self._uncapped.mean_removed, load_penalty=load_penalties[0] * unit, **rules)
+            terms = rules._replace(fleet=fleet, load_penalty=load_penalties[0] * unit)
             start(self.network, self._state, terms, nodes.astype(np.uint32))
             self._state.absence_penalties[:] = absence_penalty * unit
             for penalty in load_penalties:
@@ -133,6 +198,16 @@ class Bee:
     def fewest_absent(self) -> int:
         """How close the last flight came to serving everybody."""
         return int(self._state.record["absent"][0])
+
+    @cached_property
+    def pace(self) -> float:
+        """The distance driven in a unit of time, between neighbours."""
+        arcs = self.network.successors
+        distance, time = (float(arcs[name][arcs["customer"] > 0].sum()) for name in ("distance", "time"))
+        distance, time = (
+            (distance, time) if distance and time else (self.network.distance[0].sum(), self.network.time[0].sum())
+        )
+        return max(1.0, float(distance)) / max(1.0, float(time))
 
     @property
     def _unit(self) -> float:

@@ -4,6 +4,8 @@ import math
 import threading
 import time
 
+import numpy as np
+
 # So small a share is not divided further.
 _LAST_SCRAP = 0.005
 
@@ -11,8 +13,7 @@ _LAST_SCRAP = 0.005
 class Budget:
     def __init__(self, steps: int | None, seconds: float | None) -> None:
         self.steps_taken = 0
-        self._steps = steps or math.inf
-        self._seconds = seconds or math.inf
+        self._steps, self._seconds = self._whole = steps or math.inf, seconds or math.inf
         self._lock = threading.Lock()
         self._started = time.perf_counter()
 
@@ -36,5 +37,11 @@ class Budget:
             self.steps_taken += steps
         return steps
 
+    def allow(self, share: float, spared_seconds: float = 0.0) -> None:
+        """From now on, the budget is so much of the whole, counted from the start."""
+        steps, seconds = self._whole
+        self._steps = max(1.0, np.floor(share * steps))
+        self._seconds = max(share * seconds - spared_seconds, 1e-9)
+
     def end(self) -> None:
-        self._seconds = 1e-9
+        self._whole, self._seconds = (self._steps, 1e-9), 1e-9

@@ -1,7 +1,7 @@
 """The colony's cycle: employed bees on each objective, onlookers, recombination and scouts."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +12,8 @@ from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.archive import Tour
 from veabc.solvers.hybrid.bee import Bee, Effort, Flight
 from veabc.solvers.hybrid.parameters import HybridParameters
+from veabc.solvers.hybrid.questions import Question, Questions
+from veabc.solvers.hybrid.trade_offs import TradeOffs
 
 SHORTEST_FLIGHT = 500
 SCOUT_FLIGHTS_PER_FLIGHT = 6
@@ -23,6 +25,7 @@ class Aim(NamedTuple):
 
     fleet: int
     distance_share: float
+    seeks_vehicles: bool = True
 
 
 @dataclass
@@ -54,6 +57,15 @@ class Colony:
         self._fewest_possible = max(1, -(-int(bee.network.nodes["demand"].sum()) // max(1, bee.network.capacity)))
         self._cycle = self._next_elimination = self._failed_eliminations = 0
 
+    def adopt(self, plans: Iterable[np.ndarray]) -> None:
+        """Before `search`. Each plan is completed, and the shortest is the first source."""
+        for nodes in plans:
+            tour = self._bee.build(nodes)
+            if (trade_offs := self._bee.trade_offs) is not None:
+                self._bee.introduce(tour.nodes)
+                trade_offs.thin()
+        self._distance_sources.append(FoodSource(self._archive.shortest(self._bee.customers), self._bee.customers, 0))
+
     def search(self) -> Iterator[None]:
         """Pauses often, so that the caller can report."""
         while True:
@@ -70,9 +82,43 @@ class Colony:
             if self._budget.spent >= 1:
                 return
 
+    def trade_off(self, trade_offs: TradeOffs) -> Iterator[None]:
+        """After `search`, where objectives rest on a schedule. Each flight asks its own question of the front."""
+        bee, alone = self._bee, np.column_stack([np.arange(self._bee.customers) + 1, np.zeros(self._bee.customers)])
+        for nodes in (alone.ravel(), *(self._archive.shortest(fleet).nodes for fleet in self._archive.fleets)):
+            bee.introduce(nodes)
+        questions = Questions(trade_offs.front, bee.pace, bee.choice)
+        for question in questions.survey():
+            yield from self._answer(
+                "scout", trade_offs, question, constants.HOTTEST, self._effort(1, constants.SURVEY_SHARE)
+            )
+        while self._budget.spent < 1:
+            effort = self._effort(constants.QUESTION_FLIGHTS, constants.QUESTION_SHARE)
+            heat = np.exp(bee.choice.uniform(*np.log(constants.QUESTION_HEATS)))
+            heat = min(heat, max(constants.QUENCHED, constants.HEAT_A_FLIGHT * self._affordable(effort)))
+            yield from self._answer("employed_trade_off", trade_offs, questions.next(), float(heat), effort)
+
+    def _answer(
+        self, role: str, trade_offs: TradeOffs, question: Question, heat: float, effort: Effort
+    ) -> Iterator[None]:
+        """A tour that is within the fleet of the answer stays so."""
+        nodes, began = trade_offs.nodes_of(question.member), self._budget.steps_taken
+        vehicles = Tour(nodes, 0).vehicles
+        fleet = (
+            vehicles if question.caps_fleet else self._aim.fleet if vehicles <= self._aim.fleet else self._bee.customers
+        )
+        with self._counted(role):
+            for _ in self._bee.answer(nodes, question, min(fleet, self._bee.customers), heat, effort):
+                trade_offs.thin()
+                yield
+        if self._settings.recombine and self._budget.spent < 1:
+            with self._counted("recombination"):
+                self._bee.cross(round(constants.CROSSING_SHARE * min(effort.steps, self._budget.steps_taken - began)))
+                trade_offs.thin()
+
     def _found_source(self) -> Iterator[None]:
         """One joins in each cycle, so that a small budget is not spread thin. A short flight shows what it needs."""
-        if len(self._distance_sources) < self._settings.sources:
+        if len(self._distance_sources) < min(self._cycle + 1, self._settings.sources):
             tour, effort = self._bee.build(), self._effort(0.1, constants.PROBE_SHARE)
             yield
             tour = yield from self._bee.anneal(tour, self._bee.customers, constants.MILDEST, effort, pooling=False)
@@ -86,7 +132,7 @@ class Colony:
             share = (constants.SOLE_SHARE / 2 if is_urgent else constants.ELIMINATION_SHARE) - (
                 self._budget.spent - began
             )
-            if self._cycle < self._next_elimination and not is_urgent:
+            if not is_urgent and (self._cycle < self._next_elimination or not self._aim.seeks_vehicles):
                 return
             with self._counted("squeeze"):
                 effort = Effort(2 * self._flight_steps, share)
@@ -100,7 +146,11 @@ class Colony:
         """With any fleet, unless the shortest tour has more vehicles than the answer may."""
         fleets = self._archive.fleets
         is_over = fleets[-1] > self._aim.fleet
-        share = constants.SOLE_SHARE if is_over or len(fleets) == 1 else self._aim.distance_share
+        share = (
+            constants.SOLE_SHARE
+            if is_over or len(fleets) == 1 or not self._aim.seeks_vehicles
+            else self._aim.distance_share
+        )
         for source in self._distance_sources:
             if is_over:
                 source.fleet = max(self._aim.fleet, fleets[0])
@@ -215,7 +265,7 @@ class Colony:
 
     def _smaller_fleets(self) -> range:
         fleets = self._archive.fleets
-        return range(fleets[0], min(fleets[-1], self._aim.fleet))
+        return range(fleets[0], min(fleets[-1], self._aim.fleet) * self._aim.seeks_vehicles)
 
     def _source_of(self, fleet: int) -> FoodSource:
         return self._fleet_sources.setdefault(fleet, FoodSource(self._archive.shortest(fleet), fleet))
@@ -226,7 +276,11 @@ class Colony:
     @contextmanager
     def _counted(self, role: str) -> Iterator[None]:
         """A use is a success if it moves the front."""
-        before = self._archive.changes
+        before = self._changes
         self.uses[role] += 1
         yield
-        self.successes[role] += self._archive.changes > before
+        self.successes[role] += self._changes > before
+
+    @property
+    def _changes(self) -> int:
+        return self._archive.changes + (0 if self._bee.trade_offs is None else self._bee.trade_offs.changes)

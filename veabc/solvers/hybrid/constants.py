@@ -6,7 +6,7 @@ Temperatures and penalties are in *units*: the distance per customer of the shor
 # Neighbour lists. Longer ones than these cost more time than they gain, as the gaps of a step are tried too.
 NEAREST = 100
 NEIGHBOURS = 16
-ROUTE_ENDS_TRIED = 3
+ROUTE_ENDS_TRIED, WAITS_TRIED = 3, 4
 # In judging who is close, a unit of unavoidable waiting counts as this much travel (Vidal et al., 2013).
 WAITING_WEIGHT = 0.2
 
@@ -77,3 +77,22 @@ RECOMBINATION_SHARE = 0.55
 # A part has about so many customers. Its routes are chosen by their remoteness, times a random factor up to the blur.
 PART_CUSTOMERS, FEWEST_PART_ROUTES, PART_BLUR = (50, 120), 3, 1.3
 MOST_NODES = 30_000
+
+# Where waiting, makespan or lateness is sought, the ends in distance and in vehicles get these shares of the budget.
+SHARE_OF_TOURS = {"distance": 0.1, "vehicles": 0.25}
+LEAST_SHARE_OF_TOURS = 0.03
+# The front keeps so many points, or fewer if they would have more stops than this in all.
+MOST_POINTS, MOST_STOPS = 2000, 400_000
+# A question is given this many flights' steps, and no more than this share of the budget that is left.
+QUESTION_FLIGHTS, QUESTION_SHARE = 0.3, 0.02
+# The same for the first questions, which are on the ends and then ever closer together.
+SURVEY_SHARE = 0.02
+QUESTION_HEATS = (0.15, 1.5)
+# What a unit of waiting or lateness may cost, in the distance that it takes to drive; and how many weights are tried.
+WEIGHTS, WEIGHTS_TRIED = (0.003, 30.0), 24
+SURVEYED_WEIGHTS = (0.02, 30.0)
+FIRST_OVERTIME_PENALTY, OVERTIME_PENALTIES = 2.0, (0.1, 300.0)
+TIME_HEAT = 0.3
+HEAT_A_FLIGHT = 8.0
+# Members of the front are crossed for this many steps after each one flown.
+CROSSING_SHARE = 0.3

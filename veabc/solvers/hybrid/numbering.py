@@ -3,8 +3,7 @@
 import numpy as np
 
 from veabc.problem.problem import Problem
-from veabc.problem.solution import Solution
-from veabc.solvers.hybrid.archive import Tour
+from veabc.problem.solution import Routes, Solution
 from veabc.solvers.kernels.scaled import DEPOT, scale
 from veabc.solvers.kernels.times import tour_times
 
@@ -25,12 +24,18 @@ class Renumbered:
         columns = {name: getattr(scaled, name)[order] for name in ("demand", "ready", "due", "service", "on_time")}
         self.problem = scaled._replace(distance=distance, travel_time=time, **columns)
 
-    def as_solution(self, tour: Tour) -> Solution:
-        waiting = tour_times(self.problem, tour.nodes.astype(np.uint32)).waiting / self.problem.time_scale
-        nodes = self._original[tour.nodes]
-        distance = round(float(self._distance[np.roll(nodes, 1), nodes].sum()), 9)
-        routes = [route[:-1].tolist() for route in tour._replace(nodes=nodes).routes()]
-        return Solution(len(routes), distance, waiting, routes)
+    def as_solution(self, nodes: np.ndarray) -> Solution:
+        waiting, makespan, lateness = (
+            time / self.problem.time_scale for time in tour_times(self.problem, nodes.astype(np.uint32))
+        )
+        nodes = self._original[nodes]
+        distance = round(float(self._distance[np.append(DEPOT, nodes[:-1]), nodes].sum()), 9)
+        stops, ends = nodes.tolist(), np.flatnonzero(nodes == DEPOT).tolist()
+        routes = [stops[before + 1 : end] for before, end in zip([-1, *ends], ends, strict=False)]
+        return Solution(len(routes), distance, waiting, routes, makespan, lateness)
+
+    def as_nodes(self, routes: Routes) -> np.ndarray:
+        return np.argsort(self._original)[[stop for route in routes for stop in [*route, DEPOT]]]
 
 
 def _nearest_neighbour_tour(distance: np.ndarray) -> np.ndarray:

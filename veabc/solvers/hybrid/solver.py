@@ -1,13 +1,12 @@
 """`solver=hybrid`. The kernels are imported late, so that planning needs no numba."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from veabc.errors import InputError
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
-from veabc.solvers.hybrid.parameters import HybridParameters
-from veabc.solvers.parameters import ABLE_SOLVERS, require_sought
+from veabc.problem.solution import Routes
+from veabc.solvers.hybrid.parameters import SOUGHT, HybridParameters
+from veabc.solvers.parameters import require_sought
 from veabc.solvers.protocol import Finding
 
 
@@ -17,10 +16,14 @@ class HybridSolver(HybridParameters):
 
         compile_kernels()
 
+    def prepare_for(self, problem: Problem) -> None:
+        from veabc.solvers.hybrid.driver import compile_schedules, needs_schedules
+
+        if needs_schedules(problem):
+            compile_schedules()
+
     def refuse_terms(self, problem: Problem) -> None:
-        require_sought(problem, DEFAULT_OBJECTIVES)
-        if problem.max_duration is not None:
-            raise InputError(f"it cannot keep to max_duration. {ABLE_SOLVERS}")
+        require_sought(problem, SOUGHT)
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
         from veabc.solvers.hybrid.driver import search
@@ -34,11 +37,17 @@ class SoloHybrid:
 
     parameters: HybridSolver
     threads: int
+    plans: Sequence[Routes] = ()
 
     def prepare(self) -> None:
         self.parameters.prepare()
 
+    def prepare_for(self, problem: Problem) -> None:
+        self.parameters.prepare_for(problem)
+
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
         from veabc.solvers.hybrid.driver import search
 
-        return search(self.parameters, problem, seed, self.threads, problem.fleet)
+        # As they are, so that nothing worse can come back.
+        yield from (plan for plan in self.plans if sum(map(len, plan)) == problem.customers)
+        yield from search(self.parameters, problem, seed, self.threads, problem.fleet, self.plans)

@@ -6,8 +6,8 @@ change that alters no result: tests/solvers/test_released_behaviour.py must pass
 
 # From the digest of today's code to the digest that it had then: in the release of format 1 or, for the last two, 2.
 RELEASED_AS = {
-    "2c5f27fbcabff9fe": "530e6a08512b0be7",  # paper
-    "e0a847184ae72d4b": "7351cdeaed31e6b0",  # sectors
-    "4045f9fc6a9c8df4": "a347fe7c659a4946",  # hybrid
-    "3a877b06947b7c79": "360b07241b9c6b74",  # exact
+    "0e5103193e8b2d86": "530e6a08512b0be7",  # paper
+    "8b6e19ff1141ff11": "7351cdeaed31e6b0",  # sectors
+    "0a8366b869d86e3a": "a347fe7c659a4946",  # hybrid
+    "10da48ef099f650a": "360b07241b9c6b74",  # exact
 }

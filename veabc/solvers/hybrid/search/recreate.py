@@ -7,6 +7,7 @@ import numpy as np
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.search.network import Network
 from veabc.solvers.hybrid.search.routes import UNROUTED, Routes, depot_stop, empty_route, insert, node_of
+from veabc.solvers.hybrid.search.schedules import Place, Schedules, follow_route, most_saved_on, price_alone, price_at
 from veabc.solvers.hybrid.search.terms import Terms
 from veabc.solvers.kernels.compiled import inlined, unsigned
 from veabc.solvers.kernels.random_stream import random_below, shuffle
@@ -44,20 +45,22 @@ class Insertion(NamedTuple):
 
     network: Network
     solution: Routes
+    schedules: Schedules | None
     customer: int
-    load_penalty: float
+    terms: Terms
     stream: np.ndarray
 
 
 @inlined
-def reinsert(network: Network, solution: Routes, customer: int, dearest: int, terms: Terms, stream: np.ndarray) -> bool:
+def reinsert(insertion: Insertion, dearest: int) -> bool:
     """Put a customer in the cheapest place that adds less than `dearest`, penalty included, if there is one.
 
     The places tried are the gaps of this step, those beside its neighbours, and the ends of a few routes.
     """
+    network, solution, schedules, customer, terms, stream = insertion
     stops, totals = solution.stops, solution.totals[0]
-    insertion = Insertion(network, solution, customer, terms.load_penalty, stream)
     alone = network.distance[DEPOT, customer] + network.distance[customer, DEPOT]
+    alone += price_alone(network, schedules, terms, customer)
     may_open = totals.vehicles < terms.fleet and alone < dearest
     best = (alone if may_open else dearest), unsigned(NOWHERE)
     for index in range(totals.gaps):
@@ -68,10 +71,30 @@ def reinsert(network: Network, solution: Routes, customer: int, dearest: int, te
         route = route + 1 if route + 1 < totals.slots else 0
         depot = depot_stop(solution, route)
         best = _try_after(insertion, stops[depot].previous, _try_after(insertion, depot, best))
+    best = _try_waits(insertion, schedules, route, best)
     if best[1] == NOWHERE and not may_open:
         return False
     insert(network, solution, customer, empty_route(network, solution) if best[1] == NOWHERE else best[1])
+    follow_route(network, solution, schedules, terms, stops[customer].route)
     return True
+
+
+@inlined
+def _try_waits(insertion: Insertion, schedules: Schedules | None, route: int, best: Offer) -> Offer:
+    """A long wait has time for a customer who is no neighbour."""
+    if schedules is not None:
+        slots = insertion.solution.totals[0].slots
+        for _ in range(min(slots, constants.WAITS_TRIED) if insertion.terms.waiting_weight else 0):
+            route = route + 1 if route + 1 < slots else 0
+            if schedules.routes[route].waiting:
+                best = _try_after(insertion, unsigned(schedules.routes[route].idlest), best)
+    return best
+
+
+@inlined
+def _could_win(insertion: Insertion, distance: int, after: int, best: Offer) -> bool:
+    route = insertion.solution.stops[after].route
+    return distance < best[0] + most_saved_on(insertion.schedules, insertion.terms, route)
 
 
 @inlined
@@ -83,7 +106,7 @@ def _try_neighbours(insertion: Insertion, best: Offer) -> Offer:
             break
         stop = stops[before.customer]
         price = before.distance + network.distance[customer, stop.next_node] - stop.arc
-        if price < best[0]:
+        if _could_win(insertion, price, before.customer, best):
             legs = before.time, network.time[customer, stop.next_node]
             best = _if_allowed(insertion, (price, before.customer), legs, best)
     for behind in network.successors[customer]:
@@ -92,7 +115,7 @@ def _try_neighbours(insertion: Insertion, best: Offer) -> Offer:
         after = stops[behind.customer].previous
         node = node_of(insertion.solution, after)
         price = network.distance_to[customer, node] + behind.distance - stops[after].arc
-        if price < best[0] and stops[behind.customer].arc != UNROUTED:
+        if _could_win(insertion, price, after, best) and stops[behind.customer].arc != UNROUTED:
             best = _if_allowed(insertion, (price, after), (network.time_to[customer, node], behind.time), best)
     return best
 
@@ -102,7 +125,7 @@ def _try_after(insertion: Insertion, after: int, best: Offer) -> Offer:
     network, customer = insertion.network, insertion.customer
     stop, node = insertion.solution.stops[after], node_of(insertion.solution, after)
     price = network.distance_to[customer, node] + network.distance[customer, stop.next_node] - stop.arc
-    if price >= best[0]:
+    if not _could_win(insertion, price, after, best):
         return best
     legs = network.time_to[customer, node], network.time[customer, stop.next_node]
     return _if_allowed(insertion, (price, after), legs, best)
@@ -116,10 +139,14 @@ def _if_allowed(insertion: Insertion, offer: Offer, legs: tuple[int, int], best:
     start = max(stop.departure + legs[0], node.ready)
     slack = (node.due - start) | (solution.stops[stop.next].latest - start - node.service - legs[1])
     overload = min(node.demand, max(0, solution.routes[stop.route].load + node.demand - network.capacity))
-    penalty = insertion.load_penalty * overload
+    penalty = insertion.terms.load_penalty * overload
     # One branch, where there would be three that are hard to predict.
-    if (slack < 0) | (penalty >= best[0] - offer[0]):
+    if (slack < 0) | (penalty >= best[0] - offer[0] + most_saved_on(insertion.schedules, insertion.terms, stop.route)):
+        return best
+    place = Place(insertion.customer, offer[1], legs[0], legs[1])
+    penalty += price_at(network, solution, insertion.schedules, insertion.terms, place)
+    if penalty >= best[0] - offer[0]:
         return best
     if random_below(insertion.stream, 1000) < constants.BLINKS_PER_THOUSAND:
         return best
-    return offer[0] + int(penalty), offer[1]
+    return offer[0] + int(max(penalty, -ANY_PRICE)), offer[1]

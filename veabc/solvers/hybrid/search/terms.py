@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from veabc.solvers.hybrid.search.routes import Routes
-from veabc.solvers.kernels.compiled import inlined
+from veabc.solvers.kernels.scaled import UNLIMITED
 
-# A penalty at which no route is ever overloaded.
+# A penalty at which a rule is never broken.
 FORBIDDING = 1e30
 
 
@@ -14,6 +13,9 @@ class Terms(NamedTuple):
 
     An absent customer's penalty grows by `absence_step` at each step, and by `ejection_step` whenever it is forced in.
     With neither, none may be absent. Routes are pooled from solutions that cost at most `pool_below`.
+
+    The last four count only where schedules are kept: a unit of waiting or lateness costs so much distance, and so does
+    one of overtime, which is what a route lasts beyond `shift`.
     """
 
     fleet: int
@@ -23,8 +25,7 @@ class Terms(NamedTuple):
     absence_step: float = 0.0
     ejection_step: float = 0.0
     pool_below: float = 0.0
-
-
-@inlined
-def penalised_cost(solution: Routes, terms: Terms) -> float:
-    return solution.totals[0].distance + terms.load_penalty * solution.totals[0].overload
+    waiting_weight: float = 0.0
+    lateness_weight: float = 0.0
+    overtime_penalty: float = FORBIDDING
+    shift: int = UNLIMITED
