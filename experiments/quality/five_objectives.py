@@ -21,7 +21,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for pattern in sys.argv[2:] or ["test50-*", "test150-*", "test250-*"]:
             instances = {"collection": "files", "path": sys.argv[1], "names": [pattern], "customers": None}
-            instances |= {"max_lateness": 1800, "departure": "opening"}
+            instances |= {"max_lateness": "1800", "departure": "opening"}
             common = [f"solver.time_limit={20 if pattern.startswith('test50-') else 60}", f"output={folder}"]
             both = ["solver=hybrid,paper", "sweep.only_for.paper.iterations=1000000000"]
             five = veabc.run(common, both, objectives=FIVE, instances=instances).trials.set_index(

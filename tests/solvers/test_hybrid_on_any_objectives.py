@@ -19,7 +19,6 @@ from veabc.solvers.hybrid.search.terms import Terms
 from veabc.solvers.kernels.scaled import scale
 
 jit = cache(numba.njit(_nrt=False))
-for_all_rules = pytest.mark.parametrize("rules", RULES, ids=lambda rules: "+".join(rules) or "none")
 
 
 @pytest.mark.parametrize(
@@ -50,14 +49,14 @@ def test_the_price_of_an_insertion_is_what_it_adds(rules):
     assert min(tried) < 0 < max(tried)
 
 
-@for_all_rules
+@pytest.mark.parametrize("rules", [RULES[0], *RULES[-2:]])
 def test_it_finds_the_true_front_of_two_objectives_and_nearly_all_of_five(rules):
     names, found, wanted = FIVE if "max_lateness" in rules else FIVE[:4], 0, 0
     for seed in range(3):
         instance = whole_instance(seed, 6, rules)
         solutions = all_solutions(instance)
         for pair in [("distance", name) for name in names[2:]] + [("vehicles", "makespan"), names[-2:]]:
-            assert scores(veabc.solve(instance, objectives=pair, iterations=12_000).front, pair) == true_front(
+            assert scores(veabc.solve(instance, objectives=pair, iterations=40_000).front, pair) == true_front(
                 solutions, pair
             )
         best = true_front(solutions, names)

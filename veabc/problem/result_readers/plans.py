@@ -46,7 +46,7 @@ def fitted(plans: Plans, instance: Instance) -> Start:
     """Drops the stops that are gone, and takes out of each route those with which it is no longer feasible."""
     ids = instance.ids or list(map(str, range(instance.customers + 1)))
     number_of = {label: number for number, label in enumerate(ids) if number}
-    gone, unfit, new = set(), set(), set()
+    gone, unfit, new = set[str](), set[str](), set[str]()
 
     @cache
     def feasible_part(route: tuple[int, ...]) -> list[int]:

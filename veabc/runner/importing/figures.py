@@ -21,8 +21,8 @@ def fronts_from_figures(
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
     figures = read_figures(str(path), decimal, own_among(objectives or ()))
     # A blank column of vehicles or distances is more likely a slip than a front without them.
-    named = {name for row in figures for name in [*row.values, *set(row.blank).intersection(DEFAULT_OBJECTIVES)]}
-    objectives = objectives or chosen_objectives(named or DEFAULT_OBJECTIVES)
+    present = {name for row in figures for name in [*row.values, *set(row.blank).intersection(DEFAULT_OBJECTIVES)]}
+    objectives = objectives or chosen_objectives(present or DEFAULT_OBJECTIVES)
     for figure in figures:
         place = f"{path}, line {figure.line}"
         if not (named := known.name_in(figure.instance)):

@@ -116,14 +116,15 @@ class Bee:
         """Cool from `heat`. The shift may be overstepped at a price, as only what is met on the way matters."""
         state, (waiting_weight, lateness_weight), pace = self._timed_state, question.weights, self.pace
         terms = self._uncapped._replace(fleet=fleet, waiting_weight=waiting_weight, lateness_weight=lateness_weight)
-        terms, penalty = terms._replace(shift=min(question.shift, terms.shift)), constants.FIRST_OVERTIME_PENALTY
+        terms, penalty = terms._replace(shift=min(question.shift, terms.shift)), question.overtime_penalty
+        if is_short_of_vehicles := (tour := Tour(nodes, 0)).vehicles > fleet:
+            nodes = self._without_a_route(tour)
         start(self.network, state, terms, nodes.astype(np.uint32))
-        times, distance = state.schedules.totals[0], state.trial.totals["distance"][0]
-        unit = max(
-            1.0,
-            (distance + constants.TIME_HEAT * (waiting_weight * times["waiting"] + lateness_weight * times["lateness"]))
-            / self.customers,
-        )
+        times = state.schedules.totals[0]
+        weighed = waiting_weight * times["waiting"] + lateness_weight * times["lateness"]
+        unit = max(1.0, float(state.trial.totals["distance"][0] + constants.TIME_HEAT * weighed) / self.customers)
+        state.absence_penalties[:] = constants.ELIMINATION_PENALTY * unit
+        terms = terms._replace(absence_step=is_short_of_vehicles * constants.LARGEST_ABSENCE_STEP * unit)
         for progress, stretch in self._stretches(effort):
             terms = terms._replace(temperature=_temperature(heat, progress) * unit, overtime_penalty=penalty * pace)
             self.budget.take(anneal(self.network, state, terms, allowed := self.budget.take(stretch)) - allowed)
@@ -145,10 +146,9 @@ class Bee:
             taken += stretch
 
     def eliminate_route(self, tour: Tour, effort: Effort) -> Generator[None, None, Tour | None]:
-        """Drop one route, the smallest of three, and try to fit its customers into the others."""
-        routes, unit = tour.routes(), self._unit
-        del routes[min(self.choice.integers(len(routes), size=3), key=lambda index: len(routes[index]))]
-        nodes, fleet, until = np.concatenate(routes), len(routes), min(1, self.budget.spent + effort.share)
+        """Drop one route, and try to fit its customers into the others."""
+        nodes, fleet, unit = self._without_a_route(tour), tour.vehicles - 1, self._unit
+        until = min(1, self.budget.spent + effort.share)
         rules = self._uncapped._replace(
             temperature=constants.ELIMINATION_HEAT * unit, ejection_step=constants.EJECTION_PENALTY_STEP * unit
         )
@@ -212,6 +212,12 @@ class Bee:
     @property
     def _unit(self) -> float:
         return max(1.0, self.archive.shortest(self.customers).distance / self.customers)
+
+    def _without_a_route(self, tour: Tour) -> np.ndarray:
+        """The smallest of three."""
+        routes = tour.routes()
+        del routes[min(self.choice.integers(len(routes), size=3), key=lambda index: len(routes[index]))]
+        return np.concatenate(routes)
 
     def _start(self, network: Network, nodes: np.ndarray, fleet: int) -> Terms:
         terms = self._uncapped._replace(fleet=fleet)

@@ -92,11 +92,16 @@ class Colony:
             yield from self._answer(
                 "scout", trade_offs, question, constants.HOTTEST, self._effort(1, constants.SURVEY_SHARE)
             )
+        stalled = 0
         while self._budget.spent < 1:
-            effort = self._effort(constants.QUESTION_FLIGHTS, constants.QUESTION_SHARE)
-            heat = np.exp(bee.choice.uniform(*np.log(constants.QUESTION_HEATS)))
+            effort, before = self._effort(constants.QUESTION_FLIGHTS, constants.QUESTION_SHARE), trade_offs.changes
+            is_scout = bee.choice.random() < stalled / (stalled + constants.SETTLED_AFTER)
+            coolest, hottest = constants.QUESTION_HEATS
+            heat = coolest * ((constants.HOTTEST_QUESTION if is_scout else hottest) / coolest) ** bee.choice.random()
             heat = min(heat, max(constants.QUENCHED, constants.HEAT_A_FLIGHT * self._affordable(effort)))
-            yield from self._answer("employed_trade_off", trade_offs, questions.next(), float(heat), effort)
+            role, question = ("scout", questions.any()) if is_scout else ("employed_trade_off", questions.next())
+            yield from self._answer(role, trade_offs, question, heat, effort)
+            stalled = 0 if trade_offs.changes > before else min(stalled + 1, constants.SETTLED_AFTER)
 
     def _answer(
         self, role: str, trade_offs: TradeOffs, question: Question, heat: float, effort: Effort
@@ -104,9 +109,9 @@ class Colony:
         """A tour that is within the fleet of the answer stays so."""
         nodes, began = trade_offs.nodes_of(question.member), self._budget.steps_taken
         vehicles = Tour(nodes, 0).vehicles
-        fleet = (
-            vehicles if question.caps_fleet else self._aim.fleet if vehicles <= self._aim.fleet else self._bee.customers
-        )
+        fleet = self._aim.fleet if vehicles <= self._aim.fleet else self._bee.customers
+        if question.more_vehicles is not None:
+            fleet = max(self._fewest_possible, vehicles + question.more_vehicles)
         with self._counted(role):
             for _ in self._bee.answer(nodes, question, min(fleet, self._bee.customers), heat, effort):
                 trade_offs.thin()

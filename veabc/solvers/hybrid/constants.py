@@ -78,21 +78,25 @@ RECOMBINATION_SHARE = 0.55
 PART_CUSTOMERS, FEWEST_PART_ROUTES, PART_BLUR = (50, 120), 3, 1.3
 MOST_NODES = 30_000
 
-# Where waiting, makespan or lateness is sought, the ends in distance and in vehicles get these shares of the budget.
-SHARE_OF_TOURS = {"distance": 0.1, "vehicles": 0.25}
-LEAST_SHARE_OF_TOURS = 0.03
+# The rest is for waiting, makespan and lateness. It was tried on Solomon's RC families, and on the first halves of the
+# instances named above. The ends in distance and in vehicles come first, with these shares of the budget.
+SHARE_OF_TOURS, LEAST_SHARE_OF_TOURS = {"distance": 0.1, "vehicles": 0.25}, 0.03
 # The front keeps so many points, or fewer if they would have more stops than this in all.
 MOST_POINTS, MOST_STOPS = 2000, 400_000
-# A question is given this many flights' steps, and no more than this share of the budget that is left.
+# The first questions survey the front, from these lightest to these heaviest weights. Each has this share of the rest.
+SURVEYED, SURVEYED_WEIGHTS, SURVEY_SHARE = 6, (0.02, 30.0), 0.02
+# A later one gets this many flights' steps, and no more than this share. Many short flights do as well as a few long.
 QUESTION_FLIGHTS, QUESTION_SHARE = 0.3, 0.02
-# The same for the first questions, which are on the ends and then ever closer together.
-SURVEY_SHARE = 0.02
-QUESTION_HEATS = (0.15, 1.5)
-# What a unit of waiting or lateness may cost, in the distance that it takes to drive; and how many weights are tried.
-WEIGHTS, WEIGHTS_TRIED = (0.003, 30.0), 24
-SURVEYED_WEIGHTS = (0.02, 30.0)
-FIRST_OVERTIME_PENALTY, OVERTIME_PENALTIES = 2.0, (0.1, 300.0)
+# Its heat is in this range, and no more than so much for each flight that it can afford.
+QUESTION_HEATS, HEAT_A_FLIGHT = (0.15, 1.5), 8.0
+# After so many flights without a gain, half of the questions are random ones. Those may be up to this hot.
+SETTLED_AFTER, HOTTEST_QUESTION = 10, 10.0
+# A question takes one of each at random: how many lines it chooses among, and its cap on the fleet.
+LINES_TRIED, MORE_VEHICLES = (1, 4), (-1, 0, 0, 0, 1)
+# This share of the weighed waiting and lateness counts toward the unit of its temperature.
 TIME_HEAT = 0.3
-HEAT_A_FLIGHT = 8.0
+# What a unit of time may cost, in the distance that is driven in one; and how many random weights are tried.
+WEIGHTS, WEIGHTS_TRIED = (0.003, 30.0), 24
+FIRST_OVERTIME_PENALTY, OVERTIME_PENALTIES = 2.0, (0.1, 300.0)
 # Members of the front are crossed for this many steps after each one flown.
 CROSSING_SHARE = 0.3

@@ -32,7 +32,7 @@ class TradeOffs:
     def take_unreported(self) -> list[np.ndarray]:
         members = np.flatnonzero(self.front.unreported[: len(self)])
         self.front.unreported[:] = False
-        return list(map(self.nodes_of, members))
+        return list(map(self.nodes_of, members.tolist()))
 
     def thin(self) -> None:
         """Keeps the ends and the spread."""

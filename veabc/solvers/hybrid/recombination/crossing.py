@@ -39,18 +39,16 @@ def cross(network: Network, state: State, terms: Terms, room: Crossing, steps: i
     """A pair of parents, or a child, counts as a step."""
     front: Any = state.front
     while steps > 0:
-        one = random_below(state.stream, front.tally[0].members)
-        parents = _copied(front, one, room.tours[0]), _copied(front, _mate(front, one, state.stream), room.tours[1])
-        groups = _find_groups(room, parents[0], parents[1])
+        member = random_below(state.stream, front.tally[0].members)
+        one = room.tours[0, : _copy(front, member, room.tours[0])]
+        other = room.tours[1, : _copy(front, _mate(front, member, state.stream), room.tours[1])]
+        groups = _find_groups(room, one, other)
         steps -= 1
         for leader in range(1, len(room.leaders) if groups > 1 else 0):
             if room.differs[leader] and steps > 0:
-                length = _add_routes(room, parents[0], leader, inside=False, length=0)
-                read_tour(
-                    network,
-                    state.trial,
-                    room.tours[2, : _add_routes(room, parents[1], leader, inside=True, length=length)],
-                )
+                length = _add_routes(room, one, leader, inside=False, length=signed(0))
+                length = _add_routes(room, other, leader, inside=True, length=length)
+                read_tour(network, state.trial, room.tours[2, :length])
                 follow_all(network, state.trial, state.schedules, terms)
                 offer(front, state.trial, state.schedules)
                 copy_changes(state.trial, state.current, state.trial)
@@ -70,11 +68,11 @@ def _mate(front: Front, member: int, stream: np.ndarray) -> int:
 
 
 @inlined
-def _copied(front: Front, member: int, tour: np.ndarray) -> np.ndarray:
-    """A child may put its parent off the front."""
+def _copy(front: Front, member: int, tour: np.ndarray) -> int:
+    """A child may put its parent off the front. Returns the length."""
     for place in range(front.lengths[member]):
         tour[place] = front.tours[member, place]
-    return tour[: front.lengths[member]]
+    return front.lengths[member]
 
 
 @inlined

@@ -13,7 +13,7 @@ import numpy as np
 from veabc.solvers.hybrid.search.network import Network
 from veabc.solvers.hybrid.search.routes import Routes, depot_stop
 from veabc.solvers.hybrid.search.terms import Terms
-from veabc.solvers.kernels.compiled import compiled, inlined
+from veabc.solvers.kernels.compiled import compiled, inlined, signed
 from veabc.solvers.kernels.scaled import DEPOT, UNLIMITED, Scaled
 
 # All for a vehicle that leaves at the opening. A depot's stop is the start in the first three, and else the end.
@@ -136,7 +136,7 @@ def price_at(network: Network, solution: Routes, schedules: Schedules | None, te
 @inlined
 def follow_route(network: Network, solution: Routes, schedules: Schedules | None, terms: Terms, route: int) -> None:
     if schedules is not None:
-        _reschedule(network, solution, schedules, terms.shift, np.int64(route))
+        _reschedule(network, solution, schedules, terms.shift, signed(route))
 
 
 @inlined
@@ -144,7 +144,7 @@ def follow_changes(network: Network, solution: Routes, schedules: Schedules | No
     """In the first so many of the routes that the solution lists, or last listed, as touched."""
     if schedules is not None:
         for index in range(touched):
-            _reschedule(network, solution, schedules, terms.shift, np.int64(solution.touched[index]))
+            _reschedule(network, solution, schedules, terms.shift, signed(solution.touched[index]))
 
 
 @inlined
