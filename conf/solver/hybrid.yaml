@@ -8,4 +8,4 @@ onlookers: 2        # further flights in each cycle
 limit: 2            # flights without a gain before a source is abandoned
 flight_length: 3.0  # steps in a flight, as a multiple of n² max(0.4, n / 400) for n customers
 mean_removed: 9.0   # customers removed in a step, on average
-recombine: true     # set partitioning over pooled routes, after each flight
+recombine: true     # mix the routes of good solutions, after each flight

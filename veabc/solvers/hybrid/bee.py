@@ -21,7 +21,7 @@ from veabc.solvers.hybrid.search.pool import empty_if_crowded
 from veabc.solvers.hybrid.search.schedules import Schedules
 from veabc.solvers.hybrid.search.terms import Terms
 from veabc.solvers.hybrid.trade_offs import TradeOffs
-from veabc.solvers.kernels.scaled import UNLIMITED
+from veabc.solvers.kernels.scaled import DEPOT, UNLIMITED
 
 LONGEST_STRETCH, SHORTEST_STRETCH, FEWEST_STRETCHES = 2000, 100, 40
 _NO_TOUR = np.zeros(0, dtype=np.uint32)
@@ -63,11 +63,11 @@ class Bee:
         self._state = self._timed_state = new_state(network, seed)
         self._uncapped = Terms(self.customers, float(mean_removed))
         if timing:
-            # One compiled search serves all that needs schedules, so there is a front even if nothing is to join it.
-            front = new_front((), self.customers, room=1) if self.trade_offs is None else self.trade_offs.front
-            self._timed_state = self._state._replace(schedules=timing.schedules, front=front)
             self._uncapped = self._uncapped._replace(shift=timing.schedules.max_duration)
-            self._state = self._timed_state if self._uncapped.shift < UNLIMITED else self._state
+            # One compiled search serves all that needs schedules, so tours have a front too, on nothing.
+            timed = self._state._replace(schedules=timing.schedules, front=new_front((), self.customers, room=1))
+            self._state = timed if self._uncapped.shift < UNLIMITED else self._state
+            self._timed_state = timed if self.trade_offs is None else timed._replace(front=self.trade_offs.front)
         self.pool, self._crossing = self._state.pool, new_crossing(self.customers)
         self._recombination_credit = 0.0
 
@@ -202,11 +202,10 @@ class Bee:
     @cached_property
     def pace(self) -> float:
         """The distance driven in a unit of time, between neighbours."""
-        arcs = self.network.successors
-        distance, time = (float(arcs[name][arcs["customer"] > 0].sum()) for name in ("distance", "time"))
-        distance, time = (
-            (distance, time) if distance and time else (self.network.distance[0].sum(), self.network.time[0].sum())
-        )
+        listed = self.network.successors[self.network.successors["customer"] > 0]
+        distance, time = listed["distance"].sum(), listed["time"].sum()
+        if not (distance and time):
+            distance, time = self.network.distance[DEPOT].sum(), self.network.time[DEPOT].sum()
         return max(1.0, float(distance)) / max(1.0, float(time))
 
     @property
