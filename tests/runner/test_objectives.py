@@ -88,12 +88,12 @@ def test_an_own_objective_is_stored_renewed_by_an_edit_and_read_without_its_code
     assert set(place.trials()["log"]) == {"distance fairness.largest_load 990.0\n"}
     module, again = place.folder / "conf" / "fairness.py", ["run", *OWN, "instances.max_duration=990", "dry_run=true"]
     # The solver stays the same, so that only the objective can renew a trial.
-    shutil.copy(module, module.with_name("loads.py"))
-    apart = ["objectives=[distance,loads.largest_load]", "solver=pairs"]
+    shutil.copy(module, module.with_name("apart.py"))
+    apart = ["objectives=[distance,apart.largest_load]", "solver=pairs"]
     before = planned(*apart, folder=module.parent)[0].trial_id
-    module.with_name("loads.py").write_text(module.read_text() + "# A remark\n")
+    module.with_name("apart.py").write_text(module.read_text() + "# A remark\n")
     assert planned(*apart, folder=module.parent)[0].trial_id == before
-    module.with_name("loads.py").write_text(module.read_text().replace("return max(", "return min("))
+    module.with_name("apart.py").write_text(module.read_text().replace("return max(", "return min("))
     assert planned(*apart, folder=module.parent)[0].trial_id != before
     assert "1 stored, 0 to run" in place.veabc(*again).stdout
 

@@ -3,6 +3,7 @@
 import json
 from functools import cache
 
+import moocore
 import numba
 import numpy as np
 import pytest
@@ -25,10 +26,10 @@ jit = cache(numba.njit(_nrt=False))
     "rules", [rules for rules in RULES if "max_duration" not in rules] + [{"max_lateness": 30, "departure": "opening"}]
 )
 def test_the_price_of_an_insertion_is_what_it_adds(rules):
-    terms, tried = Terms(6, 1.0, waiting_weight=1.0, lateness_weight=1e3, overtime_penalty=1e6, shift=40), []
+    terms, tried = Terms(6, 1.0, waiting_weight=1.0, lateness_weight=1e3, overtime_penalty=1e6, shift=30), []
 
     def cost(values):
-        return values[2] + 1e3 * values[4] + 1e6 * max(0, values[3] - 40)
+        return values[2] + 1e3 * values[4] + 1e6 * max(0, values[3] - 30)
 
     @settings(max_examples=8)
     @given(whole_instances(5, 5, rules))
@@ -51,7 +52,7 @@ def test_the_price_of_an_insertion_is_what_it_adds(rules):
 
 @pytest.mark.parametrize("rules", [RULES[0], *RULES[-2:]])
 def test_it_finds_the_true_front_of_two_objectives_and_nearly_all_of_five(rules):
-    names, found, wanted = FIVE if "max_lateness" in rules else FIVE[:4], 0, 0
+    names = FIVE if "max_lateness" in rules else FIVE[:4]
     for seed in range(3):
         instance = whole_instance(seed, 6, rules)
         solutions = all_solutions(instance)
@@ -61,8 +62,9 @@ def test_it_finds_the_true_front_of_two_objectives_and_nearly_all_of_five(rules)
             )
         best = true_front(solutions, names)
         front = scores(veabc.solve(instance, objectives=names, iterations=30_000).front, names)
-        found, wanted = found + len(set(front) & set(best)), wanted + len(best)
-    assert found >= 0.95 * wanted
+        least, spans = np.min(best, axis=0), np.maximum(np.ptp(best, axis=0), 1)
+        found, whole = (moocore.hypervolume((np.array(points) - least) / spans, ref=1.1) for points in (front, best))
+        assert found >= 0.98 * whole
 
 
 @pytest.mark.parametrize("rounding", ["trunc1", "exact"])

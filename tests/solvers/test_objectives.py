@@ -47,7 +47,7 @@ def test_the_checker_accepts_what_brute_force_does_and_agrees_on_every_objective
 
 
 def test_each_rule_matters_on_those_instances():
-    outcomes = [repr([all_solutions(whole_instance(seed, 4, rules)) for seed in range(6)]) for rules in RULES]
+    outcomes = [repr([all_solutions(whole_instance(seed, 4, rules)) for seed in range(12)]) for rules in RULES]
     assert len(set(outcomes)) == len(RULES)
 
 

@@ -12,17 +12,17 @@ RULES = [
     {},
     {"departure": "opening"},
     {"max_lateness": 9},
-    {"max_duration": 45},
-    {"max_duration": 71, "departure": "opening"},
-    {"max_duration": 45, "max_lateness": 9},
-    {"max_duration": 71, "max_lateness": 9, "departure": "opening"},
+    {"max_duration": 31},
+    {"max_duration": 45, "departure": "opening"},
+    {"max_duration": 31, "max_lateness": 9},
+    {"max_duration": 45, "max_lateness": 9, "departure": "opening"},
 ]
 
 
 def whole_instance(seed, customers, rules):
     """In whole numbers, so that trying every whole departure finds the best. A detour can be quicker."""
     random, nodes = np.random.default_rng(seed), customers + 1
-    ready = np.append(3, random.integers(0, 58, customers))
+    ready = np.append(3, random.integers(0, 33, customers))
     return veabc.read_instance(
         distance=random.integers(1, 30, (nodes, nodes)),
         travel_time=random.integers(1, 13, (nodes, nodes)),

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from veabc.solvers.protocol import Solver
     from veabc.solvers.search import Search
 
+_BEST = {"vehicles": "fewest vehicles", "distance": "shortest tour"}
+
 
 def main(arguments: list[str]) -> int:
     parser = Parser(
@@ -122,11 +124,9 @@ def _search(search: "Search") -> tuple["Outcome", bool]:
         nonlocal shown
         if search.findings.trace and seconds - shown >= (0.1 if on_terminal else 5):
             shown, best = seconds, search.findings.trace[-1].best
-            so_far = (
-                f"{heading} {written(name, best[name])}"
-                for name, heading in headings(search.findings.objectives).items()
-            )
-            line = f"{seconds:6.1f} s  least {', '.join(so_far)}"[: shutil.get_terminal_size().columns - 1]
+            names = headings(search.findings.objectives)
+            so_far = (f"{_BEST.get(name, f'least {names[name]}')} {written(name, best[name])}" for name in names)
+            line = f"{seconds:6.1f} s  {', '.join(so_far)}"[: shutil.get_terminal_size().columns - 1]
             print(f"\r{line}\033[K" if on_terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
 
     try:
