@@ -40,4 +40,5 @@ class Judge:
 
 
 def note(text: str) -> None:
-    print(LOG_MARK + text, file=sys.stderr, flush=True)
+    # In one write, or the program's own output could come before the line's end.
+    print(f"{LOG_MARK}{text}\n", end="", file=sys.stderr, flush=True)
