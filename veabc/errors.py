@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Something that the user gave cannot be used; the message names the cause."""
 
 
+class UnsuitedError(InputError):
+    """A solver cannot take an instance, its rules or the objectives."""
+
+
 class InputWarning(UserWarning):
     """Input was read on an assumption that the user should know of."""
 

@@ -89,8 +89,8 @@ def test_the_estimates_for_a_large_front_are_near_the_exact_measures(imported, t
     points = 1001 - 1000 * directions / np.linalg.norm(directions, axis=1)[:, None]
     points[:, 0] = np.ceil(points[:, 0] / 50)
     columns = ("vehicles", "distance", "waiting", "makespan", "lateness")
-    imported("all", points, columns=columns, instances=["R101"])
-    folder = imported("few", points[:100], columns=columns, instances=["R101"])
+    imported("all", points, "--max-lateness", 99, columns=columns, instances=["R101"])
+    folder = imported("few", points[:100], "--max-lateness", 99, columns=columns, instances=["R101"])
     best = points[moocore.is_nondominated(points)]
     few, best = ((own - best.min(axis=0)) / np.ptp(best, axis=0) for own in (points[:100], best))
     found = veabc.load_results(folder, ["all", "few"]).trials.iloc[1]
@@ -145,3 +145,23 @@ def test_the_terminal_shows_a_dozen_points_of_a_long_front_and_files_hold_them_a
     assert "--all" in command("export", tmp_path / "runs", "--sol", tmp_path / "second")[1]
     first, second = (sorted(path.read_text() for path in (tmp_path / name).iterdir()) for name in ("first", "second"))
     assert (len(first), first) == (len(front), second)
+
+
+def test_a_column_that_is_not_judged_may_have_gaps(imported):
+    points = [(1000, 50, None), (1100, 20, 300), (1200, 0, None)]
+    folder = imported("a", points, "--objectives", "distance,waiting", columns=("distance", "waiting", "makespan"))
+    assert veabc.load_results(folder).fronts["makespan"].fillna(0).tolist() == [0, 300, 0] * len(NAMES)
+
+
+def test_lateness_is_neither_imported_nor_judged_where_none_is_allowed(imported, tmp_path, command):
+    folder = imported("a", FULL, "--max-lateness", 30, columns=("distance", "lateness"))
+    again = command("import", tmp_path / "figures.csv", "--name", "b", "-o", tmp_path / "other")
+    judged = command("table", FORMATS / "2", "--objectives", "distance,lateness")
+    assert veabc.load_results(folder, objectives="lateness").fronts["lateness"].max() == 0
+    assert all("lateness is always 0" in errors for _, _, errors in (again, judged))
+
+
+def test_an_import_says_what_its_objectives_leave_out(tmp_path, command):
+    (tmp_path / "a.csv").write_text("instance,vehicles,distance,lateness\nR101,20,1700,0\nR101,21,1800,0\n")
+    output = command("import", tmp_path / "a.csv", "--name", "a", "-o", tmp_path / "runs")[1]
+    assert "Left out 1 solution that others equal or beat on vehicles and distance" in output

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support.commands import PAPER, PUPPET, ROOT, TUNING, finish, fronts_by_trial, wait_until
+from support.commands import OWN, PAPER, PUPPET, ROOT, TUNING, finish, fronts_by_trial, wait_until
 
 from veabc import InputError
 from veabc.runner.ray_pool.address import cluster_address
@@ -92,6 +92,11 @@ def test_a_tuning_takes_the_course_of_a_local_one(cluster, place, local_tuning):
     assert fronts_by_trial(place.trials()) == fronts_by_trial(local_tuning.trials())
     assert "To use it" in done.stdout
     assert cluster.nodes["head"].poll() is None
+
+
+def test_a_node_finds_a_users_own_objective(cluster, place):
+    place.veabc("run", *OWN, *cluster.overrides, environment=TOKEN)
+    assert "fairness.largest_load" in [entry["objective"] for entry in place.trials()["front_values"][0]]
 
 
 def test_auto_finds_the_node_on_this_machine(cluster, monkeypatch):

@@ -13,7 +13,7 @@ import pandas as pd
 
 from veabc.analysis.measures.tours import undominated
 from veabc.errors import InputError
-from veabc.problem.checker import Checker
+from veabc.problem.checker import Checker, require_lateness_allowed
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES
 from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.objectives.names import chosen_objectives, own_among
@@ -46,6 +46,7 @@ def judged_on(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The trials and their points as if these had been the objectives: each keeps the points that are then a front."""
     objectives = chosen_objectives(given, own=own_among(points.columns.drop(["trial_id", "position", "exceeds_fleet"])))
+    require_lateness_allowed(objectives, planned["rules"].str.contains("max_lateness").any())
     own = own_among(objectives)
     # Values of a function that some trials lack are worked out for all, or two versions of it might be mixed.
     is_stored = all(set(own) <= set(text.split(",")) for text in planned["objectives"].unique())
@@ -53,9 +54,8 @@ def judged_on(
         points if is_stored else points.assign(**dict.fromkeys(own, np.nan)), planned, objectives, folder
     )
     for name in objectives:
-        if len(
-            lacking := planned.loc[planned["trial_id"].isin(points.loc[points[name].isna(), "trial_id"]), "setting"]
-        ):
+        lacking = planned.loc[planned["trial_id"].isin(points.loc[points[name].isna(), "trial_id"]), "setting"]
+        if len(lacking):
             raise InputError(
                 f"{name} is not stored for {listed(lacking.unique())}, and cannot be worked out without routes and "
                 "the instances' data. Leave it out of --objectives."

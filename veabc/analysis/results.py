@@ -100,9 +100,7 @@ class Results:
         if objectives is not None:
             planned, points = judged_on(objectives, planned, points, folder)
         # Even where no trial has found anything.
-        self._names = list(
-            dict.fromkeys([*OBJECTIVES, *",".join([*OBJECTIVES, *planned["objectives"].unique()]).split(",")])
-        )
+        self._names = list(dict.fromkeys(",".join([*OBJECTIVES, *planned["objectives"].unique()]).split(",")))
         self._points: pd.DataFrame = points.reindex(columns=[*_POINT, *self._names, "exceeds_fleet"])
         self._planned = with_shared_figures(planned)
 

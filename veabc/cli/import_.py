@@ -41,7 +41,6 @@ def main(arguments: list[str]) -> int:
 
     from veabc.analysis.results import load_results
     from veabc.analysis.tables.notes import record_notes
-    from veabc.problem.instance import RULES
     from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
     from veabc.problem.objectives.names import in_words
     from veabc.runner.importing.figures import fronts_from_figures
@@ -49,18 +48,15 @@ def main(arguments: list[str]) -> int:
     from veabc.runner.importing.route_files import fronts_from_routes
     from veabc.runner.importing.storing import store_fronts
     from veabc.runner.planning.config import InstancesConfig
-    from veabc.runner.planning.selection import select_instances
+    from veabc.runner.planning.selection import rules_given, select_instances
     from veabc.store.imported import FIGURES, ROUTES
 
     path, folder = options.source.expanduser(), options.output.expanduser()
     if not path.exists():
         raise InputError(f"{path} does not exist")
     reading = {name: getattr(options, name) for name in ("capacity", "decimal", "speed", "coordinates")}
-    rules = {rule: value for rule in RULES if (value := getattr(options, rule)) is not None}
-    files, named = (
-        InstancesConfig("files", ["*"], path=options.instances, **reading, **rules),
-        named_objectives(options),
-    )
+    rules, named = rules_given(options), named_objectives(options)
+    files = InstancesConfig("files", ["*"], path=options.instances, **reading, **rules)
     given = list(select_instances(files, options.rounding)) if files.path else []
     known = KnownInstances(given, folder, options.rounding, rules)
     if is_figures := path.is_file() and path.suffix.lower() in (".csv", ".tsv"):
@@ -79,6 +75,11 @@ def main(arguments: list[str]) -> int:
         f"Imported {name}: {points}, {'unchecked' if is_figures else 'all checked'}, "
         f"on the fronts of {counted(len(fronts), 'instance')} of {sizes} customers, under {roundings} rounding{terms}."
     )
+    if (dropped := sum(map(len, fronts.values())) - results.trials["front_size"].sum()) > 0:
+        print(
+            f"Left out {counted(dropped, 'solution')} that others equal or beat on {in_words(objectives)}."
+            + " For a front on other objectives, give --objectives." * (named is None)
+        )
     for note in record_notes(results):
         print(note + " Are --customers and --rounding right?" * is_figures)
     print(f"To compare: {shlex.join(['veabc', 'table', str(folder), '-e', options.name])} -e OTHER", file=sys.stderr)

@@ -128,13 +128,17 @@ def verified(instance: Instance, found: Solution | Routes) -> Solution:
     return Checker(instance).verified(found)
 
 
-def require_measurable(instance: Instance, objectives: Objectives) -> None:
-    """Before any search, so that a mistake in a user's own objective costs no waiting."""
-    if "lateness" in objectives and not instance.max_lateness:
+def require_lateness_allowed(objectives: Objectives, is_allowed: bool) -> None:
+    if "lateness" in objectives and not is_allowed:
         raise InputError(
             "the objective lateness is always 0 unless service may start late. Say by how much, with --max-lateness "
             "(instances.max_lateness in a run, max_lateness= in Python)."
         )
+
+
+def require_measurable(instance: Instance, objectives: Objectives) -> None:
+    """Before any search, so that a mistake in a user's own objective costs no waiting."""
+    require_lateness_allowed(objectives, bool(instance.max_lateness))
     try:
         if own_among(objectives):
             Checker(instance, objectives).check([[customer] for customer in range(1, instance.customers + 1)])

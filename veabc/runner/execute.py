@@ -14,7 +14,7 @@ from veabc.runner.signals import StopRequest
 from veabc.runner.trial import Method, Trial
 from veabc.runner.worker.result import Result
 from veabc.solvers.loading import build_solver
-from veabc.solvers.search import prepare
+from veabc.solvers.search import prepare, prepare_for
 from veabc.store.claims import Claims
 from veabc.store.trials import StoredTrials
 from veabc.store.writer import RowWriter
@@ -29,10 +29,12 @@ LARGEST_BATCH = 32
 
 def prepare_solvers(trials: Sequence[Trial]) -> None:
     """Compile once, before the workers would race to."""
-    for method in {trial.method.code_version: trial.method for trial in trials}.values():
+    kinds = {(own.method.code_version, own.method.objectives, own.instance.max_duration is None): own for own in trials}
+    for trial in kinds.values():
         # A solver that fails here fails in its trials too, where that is recorded.
         with suppress(Exception):
-            prepare(build_solver(method.parameters))
+            prepare(solver := build_solver(trial.method.parameters))
+            prepare_for(solver, trial.instance.first(1).problem(trial.method.objectives))
 
 
 class Execution:

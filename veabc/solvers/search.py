@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 
-from veabc.errors import InputError
+from veabc.errors import UnsuitedError
 from veabc.problem.checker import require_measurable
 from veabc.problem.instance import Instance, rules_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
@@ -83,11 +83,12 @@ def require_suited(solver: Solver, name: str, instances: Sequence[Instance], obj
     with_each_rule = {rules_text(instance): instance for instance in instances}.values()
     for instance in with_each_rule:
         require_measurable(instance, objectives)
-    for member, subjects in (("refuse_terms", with_each_rule), ("refuse_if_unsuited", instances)):
-        for instance in subjects if hasattr(solver, member) else ():
-            try:
-                getattr(solver, member)(
-                    (instance.first(1) if member == "refuse_terms" else instance).problem(objectives)
-                )
-            except ValueError as error:
-                raise InputError(f"solver {name} cannot take {instance.name}: {error}") from error
+    try:
+        if hasattr(solver, "refuse_terms"):
+            for instance in with_each_rule:
+                solver.refuse_terms(instance.first(1).problem(objectives))
+        if hasattr(solver, "refuse_if_unsuited"):
+            for instance in instances:
+                solver.refuse_if_unsuited(instance.problem(objectives))
+    except ValueError as error:
+        raise UnsuitedError(f"solver {name} cannot take {instance.name}: {error}") from error

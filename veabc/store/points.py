@@ -29,10 +29,10 @@ def front_columns(instance: Instance, objectives: Sequence[str], front: Sequence
 def nested(column: str, points: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """`front` or `trace`, and beside it the values that its type has no field for."""
     fields = SCHEMAS["trials"].field(column).type.value_type.names
-    further = [name for name in (points[0] if points else ()) if name not in fields]
+    further = dict.fromkeys(name for point in points for name in point if name not in fields)
     return {
         column: [{name: point[name] for name in fields if name in point} for point in points],
-        f"{column}_values": [{"objective": name, "values": [point[name] for point in points]} for name in further],
+        f"{column}_values": [{"objective": name, "values": [own.get(name) for own in points]} for name in further],
     }
 
 

@@ -42,6 +42,7 @@ def read(tmp_path, text, **options):
         ("max_duration (h),8", CLOCK, 480),
         ("Shift length: 300 min", CLOCK, 300),
         ("Max hours: 8", CLOCK, 480),
+        ("Max shift (hh:mm): 7:45", CLOCK, 465),
         ("Max shift: 8", HOURS, 480),
         ("Max duration 250", PLAIN, 250),
         ("Capacity: 9, Max duration: 250", PLAIN, 250),
@@ -61,6 +62,8 @@ def test_a_limit_above_a_table_is_read(tmp_path, above, table, limit):
         ("Max shift: 8:00-16:00", CLOCK, "as in `Max shift: 8:00`"),
         ("Max shift: 8h30", CLOCK, "as in `Max shift: 8:00`"),
         ("Max shift: 8 h 30 min", CLOCK, "as in `Max shift: 8:00`"),
+        ("Max shift (weeks): 300", CLOCK, "unit of .* is unclear"),
+        ("Max shift (min): 8:00", CLOCK, "unit of .* is unclear"),
         ("Max distance: 80", PLAIN, "not modelled"),
         ("Max shift: 8:00\nMax shift: 9:00", CLOCK, "a second limit"),
         ("Max shift: 0:05", CLOCK, "alone takes 21 min"),
@@ -74,7 +77,7 @@ def test_a_limit_that_is_unclear_or_cannot_be_met_is_refused(tmp_path, above, ta
 @pytest.mark.parametrize("key", ["DISTANCE", "VEHICLES_MAX_DURATION"])
 def test_vrplibs_limit_counts_travel_and_service(tmp_path, key):
     for limit, vehicles in ((34, 1), (33.9, 2), (0, 1)):
-        instance = read(tmp_path, VRPLIB.format(f"{key} : {limit}"))
+        instance = read(tmp_path, VRPLIB.format(f"VEHICLE : 2\n{key} : {limit}"))
         assert veabc.solve(instance, "paper", iterations=5).front[0].vehicles == vehicles
 
 
@@ -111,3 +114,10 @@ def test_check_names_a_long_shift_and_a_stop_that_is_too_late(tmp_path, command)
     assert (code, "makespan 436.00, lateness 0.00" in output) == (0, True)
     assert "more than 60 min after its window" in command(*check, tmp_path / "late.sol", "--max-lateness", "1:00")[1]
     assert "lateness 426.00" in command(*check, tmp_path / "late.sol", "--max-lateness", "8:00")[1]
+
+
+def test_a_run_holds_its_rules_against_the_rounding_that_it_uses(tmp_path, command):
+    """Customer 2 of C101 takes 131.2 when arcs are cut to a decimal, and 131.23 when they are not."""
+    run = ["run", "instances.names=C101.2", "instances.max_duration=131.2", "dry_run=true", f"output={tmp_path}"]
+    assert command(*run)[0] == 0
+    assert "cannot be served within the max_duration" in command(*run, "rounding=exact")[2]

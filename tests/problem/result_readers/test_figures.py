@@ -11,3 +11,9 @@ def test_own_figures_are_matched_by_name_size_and_rounding(tiny, tmp_path):
     path.write_text("instance,distance\nother,3\n")
     with pytest.raises(veabc.InputError, match="none of the instances"):
         read_own_figures(str(path), [tiny])
+
+
+def test_other_columns_and_a_title_that_names_some_do_not_matter(tmp_path, tiny):
+    path = tmp_path / "best.csv"
+    path.write_text(f"Problem,Vehicles,,\ninstance,vehicles,distance,waiting\n{tiny.name},2,18.5,not given\n")
+    assert read_own_figures(str(path), [tiny]) == {tiny: (2, 18.5)}

@@ -1,15 +1,15 @@
 """Figures without routes: a user's own best-known ones, or those of a paper."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from veabc.errors import InputError
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import OBJECTIVES
-from veabc.problem.objectives.names import headings
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import headings, own_among
 from veabc.problem.readers.sheets.cells import DASHES, normalised
 from veabc.problem.readers.sheets.delimited import as_sheet
 from veabc.problem.readers.sheets.numbers import NumberReader
@@ -36,22 +36,22 @@ class Figure(NamedTuple):
     rounding: str | None
 
 
-def read_figures(path: str, decimal: str | None = None, own: Sequence[str] = ()) -> list[Figure]:
-    """From a CSV with the columns instance and some objectives, and optionally customers and rounding.
+def read_figures(path: str, decimal: str | None, possible: Sequence[str]) -> list[Figure]:
+    """From a CSV with the columns instance and some `possible` objectives, and optionally customers and rounding.
 
-    A user's `own` objective has a column named after its function.
+    A user's own objective has a column named after its function. Other columns are not read.
     """
-    sheet, possible = as_sheet(path, read_lines(Path(path).expanduser())), [*OBJECTIVES, *own]
+    sheet, own = as_sheet(path, read_lines(Path(path).expanduser())), own_among(possible)
     spellings = {name: (normalised(heading),) for name, heading in headings(possible).items()} | _HEADINGS
     rows = list(sheet.rows)
-    for start, (_, cells) in enumerate(rows):
-        named = [normalised(cell) for cell in cells]
-        columns = {field: named.index(name) for field, names in spellings.items() for name in names if name in named}
-        if "instance" in columns and (objectives := [name for name in possible if name in columns]):
-            body = [(line, dict(enumerate(cells))) for line, cells in rows[start + 1 :] if not cells[0].startswith("#")]
-            break
-    else:
-        raise InputError(f"{path}: no header row names the columns instance and distance, or another objective")
+    each = [_columns(cells, spellings) for _, cells in rows]
+    # A title may name an objective too, so the header is the row that names the most.
+    start = max(range(len(rows)), key=lambda row: len(each[row]) * ("instance" in each[row]), default=0)
+    columns = each[start] if rows else {}
+    if "instance" not in columns or not (objectives := [name for name in possible if name in columns]):
+        others = ", or another objective" * (len(possible) > len(DEFAULT_OBJECTIVES))
+        raise InputError(f"{path}: no header row names the columns instance and distance{others}")
+    body = [(line, dict(enumerate(cells))) for line, cells in rows[start + 1 :] if not cells[0].startswith("#")]
     records = [(line, {field: cells.get(index, "") for field, index in columns.items()}) for line, cells in body]
     written = [(line, record[name]) for line, record in records for name in objectives]
     numbers, figures = NumberReader(path, written, sheet.delimiter, decimal), []
@@ -68,10 +68,15 @@ def read_figures(path: str, decimal: str | None = None, own: Sequence[str] = ())
     return figures
 
 
+def _columns(cells: Sequence[str], spellings: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    named = [normalised(cell) for cell in cells]
+    return {field: named.index(name) for field, names in spellings.items() for name in names if name in named}
+
+
 def read_own_figures(path: str, instances: Sequence[Instance], decimal: str | None = None) -> dict[Instance, BestKnown]:
     """The best-known figure of each instance that has one."""
     figures: dict[Instance, BestKnown] = {}
-    rows = read_figures(path, decimal)
+    rows = read_figures(path, decimal, DEFAULT_OBJECTIVES)
     for row in rows:
         spellings = (row.instance.lower(), Path(row.instance).stem.lower())
         for instance in instances:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from veabc.problem.benchmarks.catalogue import benchmark_of
+from veabc.problem.checker import require_lateness_allowed
 from veabc.problem.instance import Instance, rules_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
@@ -36,6 +37,7 @@ class Imported(NamedTuple):
 def store_fronts(folder: Path, name: str, kind: str, imported: Imported) -> str:
     """`kind` is ROUTES or FIGURES. Returns the experiment's full name. Importing the same again adds nothing."""
     (objectives, fronts), label = imported, name + UNCHECKED * (kind == FIGURES)
+    require_lateness_allowed(objectives, all(instance.max_lateness for instance in fronts))
     method = Method(label, {}, kind, None, objectives=objectives, objective_code=objective_code(objectives))
     rows = [_row(instance, method, non_dominated(found, objectives)) for instance, found in fronts.items()]
     rows.sort(key=lambda row: (row["customers"], row["instance"]))

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.names import Objectives
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.overrides import as_override, without_references
 from veabc.runner.planning.selection import InstanceSource
@@ -21,15 +20,14 @@ def instance_arguments(instance: Instance, source: InstanceSource) -> tuple[str,
     return source.name, *(word for pair in flags.items() for word in pair)
 
 
-def solver_arguments(
-    config: RunConfig, parameters: Mapping[str, Any], objectives: Objectives | None
-) -> tuple[str, ...]:
+def solver_arguments(config: RunConfig, parameters: Mapping[str, Any]) -> tuple[str, ...]:
     """Every parameter is named, as a sweep or a config file may have changed any."""
     values = ({"inner": config.inner_name} if config.inner_name else {}) | {
         key: value for key, value in flattened(parameters).items() if not key.endswith(TARGET) or key in config.typed
     }
     words = [word for folder in config.config_dirs for word in ("--config-dir", str(folder))]
-    words += [*(["--objectives", ",".join(objectives)] if objectives else []), "--solver", config.solver_name]
+    words += ["--objectives", ",".join(config.objectives)] if config.objectives else []
+    words += ["--solver", config.solver_name]
     return *words, *(word for key, value in values.items() for word in ("--set", _assignment(key, value)))
 
 

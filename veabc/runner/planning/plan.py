@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from veabc.errors import InputError
+from veabc.errors import InputError, UnsuitedError
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.instance import Instance
@@ -125,7 +125,7 @@ def methods_of(config: RunConfig, setting: Setting, subjects: Sequence[Subject])
             parameters,
             code_version(parameters),
             estimate_seconds(solver, size),
-            solver_arguments(config, parameters, config.objectives),
+            solver_arguments(config, parameters),
             objectives,
             is_imposed=objectives != objectives_of(solver),
             objective_code=objective_code(objectives),
@@ -151,7 +151,7 @@ def _methods_seeking(
 ) -> dict[int, Method]:
     """A solver that cannot seek another's objectives keeps its own, and tables then say that it is not comparable."""
     if implied:
-        with suppress(InputError):
+        with suppress(UnsuitedError):
             return methods_of(replace(config, objectives=implied), setting, subjects)
     return methods_of(config, setting, subjects)
 

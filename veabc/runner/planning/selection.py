@@ -41,6 +41,10 @@ def select_instances(config: InstancesConfig, rounding: str) -> dict[Instance, I
     return instances
 
 
+def rules_given(options: object) -> dict[str, Any]:
+    return {rule: value for rule in RULES if (value := getattr(options, rule)) is not None}
+
+
 def _from_catalogue(config: InstancesConfig, rounding: str) -> dict[Instance, InstanceSource]:
     sizes = catalogue.SIZES[config.collection] if config.customers is None else config.customers
     wanted: dict[tuple[str, int], None] = {}
@@ -49,14 +53,12 @@ def _from_catalogue(config: InstancesConfig, rounding: str) -> dict[Instance, In
         stem, own_sizes = (stem, [int(size)]) if stem and size.isdecimal() else (pattern, list(sizes))
         names = _matching(stem, catalogue.names(config.collection))
         wanted |= dict.fromkeys((name, customers) for customers in own_sizes for name in names)
-    rules = {rule: value for rule in RULES if (value := getattr(config, rule)) is not None}
-    instances = [catalogue.load(name, customers) for name, customers in wanted]
+    rules, instances = rules_given(config), [catalogue.load(name, customers) for name, customers in wanted]
+    if rounding != "auto":
+        instances = [replace(instance, rounding=rounding) for instance in instances]
     if rules:
         instances = [Reading(**rules).solvable(instance) for instance in instances]
-    return {
-        instance if rounding == "auto" else replace(instance, rounding=rounding): InstanceSource(instance.name, rules)
-        for instance in instances
-    }
+    return {instance: InstanceSource(instance.name, rules) for instance in instances}
 
 
 def _from_files(config: InstancesConfig, rounding: str) -> dict[Instance, InstanceSource]:

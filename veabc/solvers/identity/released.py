@@ -6,8 +6,8 @@ change that alters no result: tests/solvers/test_released_behaviour.py must pass
 
 # From the digest of today's code to the digest that it had then: in the release of format 1 or, for the last two, 2.
 RELEASED_AS = {
-    "0e5103193e8b2d86": "530e6a08512b0be7",  # paper
-    "8b6e19ff1141ff11": "7351cdeaed31e6b0",  # sectors
-    "6eefa4eb7a688327": "a347fe7c659a4946",  # hybrid
-    "fcb3b8b768f9ecd9": "360b07241b9c6b74",  # exact
+    "c909a15274d08e7c": "530e6a08512b0be7",  # paper
+    "80d9ed345ee4e318": "7351cdeaed31e6b0",  # sectors
+    "47dfb7f3d3583279": "a347fe7c659a4946",  # hybrid
+    "98a220923aed1483": "360b07241b9c6b74",  # exact
 }

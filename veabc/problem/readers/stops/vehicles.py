@@ -50,22 +50,22 @@ def _without_limit(draft: Draft, line: int, cells: list[str], delimiter: str, de
         if limit["unit"] or re.search(r"\d", text):
             raise InputError(f"{draft.origin}, line {line}: write the limit on a route as in `Max shift: 8:00`")
         return [text.replace(limit[0], " max_duration ")]
-    unit, minutes = (
-        unit_of(limit["unit"] or "hours" * ("hours" in limit[0].lower()), True),
-        length_in_minutes(length, ""),
-    )
+    place, heading = f"{draft.origin}, line {line}", limit["unit"] or "(hours)" * ("hours" in limit[0].lower())
+    unit, minutes = unit_of(heading, is_time=True), length_in_minutes(length, heading)
+    if minutes is None and (":" in length or unit not in (None, *SECONDS_IN)):
+        raise InputError(f"{place}: the unit of '{limit[0]}' is unclear; write the limit as in `Max shift: 8:00`")
     if minutes is None:
         number = NumberReader(draft.origin, [(line, length)], delimiter, decimal).read(length, line, "max_duration")
-        minutes = number * SECONDS_IN[unit] / 60 if unit in SECONDS_IN else None
+        minutes = number * SECONDS_IN[unit] / 60 if unit else None
     if minutes is not None and draft.time_unit not in SECONDS_IN:
         raise InputError(
-            f"{draft.origin}, line {line}: the limit has a unit, and the table's times have none. "
+            f"{place}: the limit has a unit, and the table's times have none. "
             "Add one, as in 'due (min)', or give the limit as a plain number."
         )
-    time = number / draft.tick if minutes is None else minutes * 60 / SECONDS_IN[str(draft.time_unit)]
+    time = round(number / draft.tick if minutes is None else minutes * 60 / SECONDS_IN[str(draft.time_unit)], 9)
     if draft.max_duration not in (None, time):
-        raise InputError(f"{draft.origin}, line {line}: a second limit; vehicles of several kinds are not modelled")
-    draft.max_duration = round(time, 9) or None
+        raise InputError(f"{place}: a second limit; vehicles of several kinds are not modelled")
+    draft.max_duration = time or None
     return [text.replace(limit[0], " ").strip(" ,;")]
 
 

@@ -118,6 +118,7 @@ def _refuse_unmodelled_sections(file: _File) -> None:
 
 def _note_key(file: _File, line: int, written: str, value: str) -> None:
     key = "_".join(written.upper().split())
+    key = "VEHICLES" if key == "VEHICLE" else key
     if key not in (*_NUMERIC_KEYS, *_WORD_KEYS, *_IDLE_KEYS):
         # Above the first key stands a title, which may have a colon too.
         if file.keys or written.isupper():
