@@ -14,7 +14,7 @@ from experiments.common.measuring import measure
 from experiments.common.publishing import PUBLISHED
 from experiments.study.claims import claim_tables
 from experiments.study.standings import SIZES, standings_tables
-from veabc.analysis.tables.parts import render_tables
+from veabc.analysis.tables.parts import View, every_part, render_tables
 from veabc.runner.machine import usable_cpus
 
 # The slowest first, so that the workers end together.
@@ -29,15 +29,16 @@ PAGES = [PUBLISHED.parents[1] / name for name in ("README.md", "docs/reproductio
 READMES_PICTURE = PUBLISHED / "paper" / "front.png"
 
 
-def parts_of(name: str) -> list[str] | None:
+def full_tables(results: veabc.Results, name: str) -> str:
     """Rivals that sought the fewest vehicles are judged on that, and not on tours and fronts that they did not seek."""
-    return ["fleets", "families", "instances"] if name.startswith("vehicles-") else None
+    parts = ["fleets", "families", "instances"] if name.startswith("vehicles-") else every_part(results)
+    return render_tables(results, View("markdown", parts, columns=["all"]))
 
 
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
     results = veabc.load_results(folder, name)
     (folder / name).mkdir(exist_ok=True)
-    (folder / name / "tables.md").write_text(render_tables(results, "markdown", parts_of(name)))
+    (folder / name / "tables.md").write_text(full_tables(results, name))
     if with_figures:
         from veabc.analysis.report.page import write_report
 

@@ -9,6 +9,7 @@ import pytest
 from support.commands import ROOT
 
 import veabc
+from experiments.rebuild import full_tables
 from veabc.problem.checker import verified
 from veabc.store.instances import StoredInstances
 
@@ -23,11 +24,9 @@ EXPERIMENTS += ["tuning/tune-25", "tuning/tune-25-gap", "tuning/tune-50", "tunin
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)
 @pytest.mark.slow
-def test_the_committed_tables_are_complete_and_come_from_the_parquet(command, experiment):
+def test_the_committed_tables_are_complete_and_come_from_the_parquet(experiment):
     study, name = experiment.split("/")
-    parts = ["--part=fleets", "--part=families", "--part=instances"] * name.startswith("vehicles-")
-    code, output, errors = command("table", PUBLISHED / study, "--experiment", name, "--format", "markdown", *parts)
-    assert (code, errors) == (0, "")
+    output = full_tables(veabc.load_results(PUBLISHED / study, name), name)
     assert output == (PUBLISHED / experiment / "tables.md").read_text()
     assert "Missing" not in output
 

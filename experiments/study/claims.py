@@ -119,10 +119,10 @@ def cell_claims(study: Study) -> Iterator[tuple[str, int, Measure, tuple[float |
         in_row = np.sign(FLEETS - study.best_vehicles[:, None]) == sign
         return lambda own: (own.is_point & in_row & ((own.gaps > EQUAL_WITHIN_PERCENT) == is_longer)).sum(axis=(-2, -1))
 
-    for row, fleet in enumerate(("More", "As many", "Fewer")):
-        for column, tour in enumerate(("longer", "equal")):
+    for row, fleet in enumerate(("> Best_v, more", "= Best_v, as many", "< Best_v, fewer")):
+        for column, tour in enumerate(("> Best_t, longer", "= Best_t, equal")):
             figures = tuple(PAPER[str(size)].cells[row][column] for size in SIZES)
-            yield f"{fleet} vehicles, {tour} tour", 0, cell(1 - row, tour == "longer"), figures
+            yield f"Opt_v {fleet} vehicles; Opt_t {tour} tour", 0, cell(1 - row, is_longer=column == 0), figures
 
 
 def claim_tables(folder: Path) -> dict[str, str]:
@@ -154,10 +154,12 @@ def _short_table(studies: dict[int, Study], estimators: dict[int, Estimator]) ->
             (f"{estimators[size].estimates(measure)[0].value:.0f}", figures[index])
             for _, _, measure, figures in cell_claims(study)
         ]
-        for row, fleet in enumerate(("more vehicles", "as many vehicles", "fewer vehicles")):
-            rows.append(["" if row else size, fleet, *pairs[2 * row + 1], *pairs[2 * row]])
-    tours = [f"{tour} tour: {whose}" for tour in ("An equal", "A longer") for whose in ("veabc", "paper")]
-    return markdown(["Customers", "Solutions with", *tours], rows)
+        for row, fleet in enumerate(("> Best_v, more", "= Best_v, equal", "< Best_v, fewer")):
+            rows.append(["" if row else size, f"Opt_v {fleet}", *pairs[2 * row], *pairs[2 * row + 1]])
+    tours = [
+        f"Opt_t {tour}: {whose}" for tour in ("> Best_t, longer", "= Best_t, equal") for whose in ("veabc", "paper")
+    ]
+    return markdown(["Customers", "Vehicles", *tours], rows)
 
 
 def _front_table(studies: dict[int, Study], estimators: dict[int, Estimator]) -> str:

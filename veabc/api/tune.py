@@ -13,7 +13,7 @@ import yaml
 from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
 from veabc.analysis.measures.tours import UNSOLVED_GAP
 from veabc.analysis.results import Results, load_results
-from veabc.analysis.tables.parts import render_tables
+from veabc.analysis.tables.parts import View, render_tables
 from veabc.analysis.verdicts import Verdict
 from veabc.errors import InputError
 from veabc.runner.planning.config import RunConfig
@@ -40,7 +40,10 @@ def tune(configs: Sequence[RunConfig]) -> str | None:
     experiment, winners = tuning.run()
     results = load_results(tuning.config.output, experiment)
     by_gap = tuning.tune.aim == "gap"
-    lines = ["On the held-out instances alone:\n", render_tables(results, parts=["sweep" if by_gap else "fronts"])]
+    lines = [
+        "On the held-out instances alone:\n",
+        render_tables(results, View(parts=["sweep" if by_gap else "fronts"])),
+    ]
     lines += _verdicts(compare_settings(results, ON_TOURS if by_gap else ON_FRONTS), tuning.tune.aim)
     if tuning.tune.effort == "evaluations":
         totals = results.trials.groupby("setting")["evaluations"].sum().reindex([TUNED, DEFAULTS])

@@ -78,7 +78,7 @@ def main(arguments: list[str]) -> int:
 
 def _run(experiments: list[list["RunConfig"]]) -> int:
     from veabc.analysis.results import load_results
-    from veabc.analysis.tables.parts import closing_summary
+    from veabc.analysis.tables.parts import closing_view, render_tables
     from veabc.api.run import run_experiments
     from veabc.cli.trial_details import print_failures
 
@@ -88,7 +88,7 @@ def _run(experiments: list[list["RunConfig"]]) -> int:
             if ran.ending.submitted:
                 continue
             results, folder = load_results(ran.folder, ran.experiment), shlex.quote(str(ran.folder))
-            print("" if ran.is_tuning else closing_summary(results), end="", flush=True)
+            print("" if ran.is_tuning else render_tables(results, closing_view(results)), end="", flush=True)
             print_failures(results, sys.stderr)
             if ran.ending.interrupted:
                 print(f"Interrupted, with {counted(len(results.trials), 'trial')} stored. {_GO_ON}", file=sys.stderr)

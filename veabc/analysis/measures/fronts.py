@@ -1,6 +1,6 @@
 """Each trial's whole front against the reference front."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import partial
 
 import moocore
@@ -38,22 +38,26 @@ def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: Refer
     return pd.DataFrame(scores, index=trials.index, columns=list(COLUMNS)).astype(COLUMNS)
 
 
-def measures_note(references: Iterable[ReferenceFront]) -> str:
-    fronts, sentences = list(references), []
+def ratio_note(fronts: Collection[ReferenceFront]) -> str:
+    names = " or ".join(sorted({f'"{front.scale.name}"' for front in fronts}))
+    estimates = (
+        f" Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
+        f"{SAMPLED_POINTS:,} of their points, the same for every trial."
+    )
+    note = f"Hypervolume ratio: the share of the reference front's, on the scale {names}."
+    return note + estimates * any(map(_is_estimated, fronts))
+
+
+def measures_note(fronts: Collection[ReferenceFront]) -> str:
+    sentences = []
     for name in scales.SCALES:
         if own := [front.scale for front in fronts if front.scale.name == name]:
             sentences += [scales.NOTES[name], *[scales.FALLBACK_NOTES[name]] * any(scale.has_fallback for scale in own)]
     has_counts = any(is_count(name) for front in fronts for name in front.objectives)
     sentences.append(
-        "IGD+ is the mean, and epsilon the largest, shortfall from a reference point; both are 0 at best. A reference "
-        f"point is reached with {'no more vehicles and all else' if has_counts else 'every objective'} "
-        f"within {EQUAL_WITHIN_PERCENT}%."
+        "Epsilon is the largest shortfall from a reference point, and 0 at best. A reference point is reached with "
+        f"{'no more vehicles and all else' if has_counts else 'every objective'} within {EQUAL_WITHIN_PERCENT}%."
     )
-    if any(map(_is_estimated, fronts)):
-        sentences.append(
-            f"Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
-            f"{SAMPLED_POINTS:,} of their points, the same for every trial."
-        )
     return " ".join(sentences)
 
 

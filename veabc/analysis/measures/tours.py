@@ -10,8 +10,8 @@ EQUAL_WITHIN_PERCENT = 0.025
 # Objectives are divided by the reference solution's, so a front of that solution alone has a hypervolume of 1.
 HYPERVOLUME_CORNER = (2.0, 2.0)
 HYPERVOLUME_NOTE = (
-    "Hypervolume: vehicles and distance are divided by the reference solution's, and the reference point is (2, 2); "
-    "the reference solution alone scores 1."
+    "Area: what a front dominates up to twice the vehicles and the distance of the reference "
+    "solution, which alone scores 1."
 )
 MOST_SIZE_GROUPS = 4
 # The gap at which the hypervolume falls to nothing.

@@ -21,9 +21,9 @@ from veabc.analysis.plots.operators import operator_plots
 from veabc.analysis.plots.routes import ROUTE_COLOURS, draw_routes
 from veabc.analysis.plots.style import COLOURS, STYLE, Plot, panels
 from veabc.analysis.plots.sweep import GAP, HYPERVOLUME, sweep_plots
-from veabc.analysis.report.answer import answers
 from veabc.analysis.report.explorer import explorer_data
 from veabc.analysis.results import Results, fronts_of, is_about_tours, points_of, references_of, traces_of, tried
+from veabc.analysis.tables.answer import answers
 from veabc.analysis.tables.fronts import fronts_table
 from veabc.analysis.tables.notes import cautions, coverage_notes, name_trial
 from veabc.analysis.tables.parts import build_tables, has_several_settings, listings_for

@@ -1,25 +1,49 @@
 """What the comparisons of settings share: on shortest tours, on smallest fleets and on whole fronts."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from veabc.analysis.measures.tours import UNSOLVED_NOTE
 from veabc.analysis.statistics import SIGNIFICANCE
-from veabc.analysis.tables.table import Heading, bold_if, count, number
+from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 from veabc.analysis.verdicts import Verdict
 
 FRONT_MEASURES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
 HEADINGS = {
     "mean s": Heading("seconds"),
-    **{name: Heading(name, "against the best") for name in ("wins", "losses", "p")},
-    "against the best": Heading("verdict", "against the best"),
+    "against the best": Heading("verdict"),
 }
-COVERAGE_NOTE = (
-    "Each row covers the n instances that all the settings it is ranked with have tried. Intervals are 95% "
-    "bootstraps of the mean over instances."
+INTERVALS_NOTE = "Intervals are 95% bootstraps of the mean over instances."
+VEHICLES_NOTE = "Vehicles: the fewest on each front, summed over the n instances."
+_RANKING_NOTE = (
+    "Wins and losses count the instances where a setting does better and worse than the leading one. That has the "
+    "fewest trials unsolved and then the best mean, unless the test finds another better; one that overran its time "
+    'is never the best. "No power": the test could not have told two apart, even had all differences gone one way.'
 )
+_WITHOUT_SOLUTION_NOTE = (
+    f'"Unsolved" counts instances where a setting found nothing, and "failed" where it crashed. {UNSOLVED_NOTE}'
+)
+# What a comparison shows unless it is asked for more, beside its own measures; and what gives way if that is too wide.
+_USUAL = ("n", "mean s", "unsolved", "failed", "flagged", "against the best")
+_DISPENSABLE = ("flagged", "mean s", "vehicles", "IGD+", "gap %", "n")
+
+
+def in_brief(table: Table, comparison: pd.DataFrame, measures: Sequence[str], tested: str) -> Table:
+    """With the few columns that answer the question, which the first of its `measures` decides."""
+    legend = {
+        "against the best": f"Verdicts: Wilcoxon's paired test of {tested} against the leading setting's, over the "
+        f"instances that all have tried, at {SIGNIFICANCE} with Holm's correction.",
+        **dict.fromkeys(["wins", "losses"], _RANKING_NOTE),
+        **dict.fromkeys(["unsolved", "failed"], _WITHOUT_SOLUTION_NOTE),
+    }
+    if len(comparison) and comparison["is_baseline"].all():
+        del legend["against the best"]
+    dispensable = [name for name in _DISPENSABLE if name != measures[0]]
+    return replace(table.showing([*measures, *_USUAL]), dispensable=dispensable, legend={**table.legend, **legend})
 
 
 def opening_cells(row: Any) -> dict[str, str]:
@@ -54,18 +78,3 @@ def caveat(row: Any, subject: str = "") -> str:
 
 def p_value(p: float) -> str:
     return "" if math.isnan(p) else f"{p:.2g}"
-
-
-def verdict_notes(comparison: pd.DataFrame, best_by: str) -> list[str]:
-    notes = [
-        f"The best is the setting with the fewest trials unsolved and then the {best_by}, unless the test finds "
-        "another better; one that overran its time is never the best. "
-        "Wins and losses count the instances where a setting does better and worse than the best. "
-        "p: Wilcoxon's paired test of those differences, with Holm's correction within the size; it tells two "
-        f'settings apart if below {SIGNIFICANCE}. "No power": it could not have, even had they all gone one way.'
-    ] * bool(len(comparison) and not comparison["is_baseline"].all())
-    if len(comparison) and (comparison["unsolved"].any() or comparison["failed"].any()):
-        notes.append(
-            f'"Unsolved" counts instances where a setting found nothing, and "failed" where it crashed. {UNSOLVED_NOTE}'
-        )
-    return notes

@@ -8,9 +8,15 @@ from veabc.analysis.tables.table import Heading, Table, count
 from veabc.analysis.tables.table_data import TableData
 
 _SIGNS = (">", "=", "<")
-_FLEETS = dict(zip(_SIGNS, ("more", "as many", "fewer"), strict=True))
+_FLEETS = dict(zip(_SIGNS, ("more", "equal", "fewer"), strict=True))
 _TOURS = dict(zip(_SIGNS, ("longer", "equal", "shorter"), strict=True))
 _UNITS = {"point": "front points", "instance": "instances", "paper": "in the paper"}
+# A short first heading lets the front points and the paper's figures stand side by side in 80 columns.
+_HEADINGS = {"customers": Heading("size")} | {
+    f"{unit} t{sign}": Heading(f"Opt_t {sign} Best_t {word}", group)
+    for unit, group in _UNITS.items()
+    for sign, word in _TOURS.items()
+}
 
 
 def counts_table(data: TableData) -> Table:
@@ -18,7 +24,7 @@ def counts_table(data: TableData) -> Table:
     for labels, paper, trials in data.groups():
         trials = trials.dropna(subset="reference")
         points = trials[["trial_id", "weight", "best_vehicles", "best_distance"]].merge(data.points, on="trial_id")
-        tallies = {"point": _tally(points), "instance": _tally(trials)} | ({"paper": paper.cells} if paper else {})
+        tallies = {"point": _tally(points), **({"paper": paper.cells} if paper else {}), "instance": _tally(trials)}
         for row, sign in enumerate(_SIGNS):
             cells = {
                 f"{unit} t{t}": count(tally[row][column])
@@ -27,8 +33,8 @@ def counts_table(data: TableData) -> Table:
             }
             rows.append(labels | {"vehicles": f"Opt_v {sign} Best_v"} | cells)
     note = (
-        "This is Table 1 of the paper. A row says whether a solution has more vehicles than the reference solution, as "
-        f"many or fewer; a column, whether its tour is longer, equal within {EQUAL_WITHIN_PERCENT}%, or shorter. "
+        "Opt is what the run found, which need not be optimal, and Best is the reference solution: v for its vehicles, "
+        f"and t for the length of its tour, which is equal within {EQUAL_WITHIN_PERCENT}%. "
         '"Front points" counts every point of a front. "Instances" counts each once, by its fewest vehicles and its '
         "shortest tour. The paper defines the second count, but its cells fit the first."
     )
@@ -36,11 +42,11 @@ def counts_table(data: TableData) -> Table:
         note += " An instance left unsolved has no point, and counts as worse in both vehicles and tour."
     return Table(
         "counts",
-        "Vehicles and tour length against the reference solution",
+        "The paper's Table 1: vehicles and tour length against the reference solution",
         rows,
         [note],
-        headings={f"{unit} t{t}": Heading(word, group) for unit, group in _UNITS.items() for t, word in _TOURS.items()},
-        wording={f"Opt_v {sign} Best_v": word for sign, word in _FLEETS.items()},
+        headings=_HEADINGS,
+        wording={f"Opt_v {sign} Best_v": f"Opt_v {sign} Best_v, {word}" for sign, word in _FLEETS.items()},
         labels=("customers", "rounding", "setting", "vehicles"),
     )
 

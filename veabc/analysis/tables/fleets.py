@@ -3,6 +3,7 @@
 import pandas as pd
 
 from veabc.analysis.tables import comparisons
+from veabc.analysis.tables.answer import brief_answers
 from veabc.analysis.tables.table import Table, bold_if, count, number
 
 
@@ -14,9 +15,10 @@ def fleets_table(comparison: pd.DataFrame) -> Table:
         | comparisons.verdict_cells(row, row.fleet_gap_p)
         for row in comparison.itertuples()
     ]
-    notes = [
-        "Vehicles: the fewest on each front, summed over the n instances. Their gap is the mean gap of those "
-        "solutions' tours. In the test the smaller fleet wins, and the tour decides only between equal fleets.",
-        *comparisons.verdict_notes(comparison, "fewest vehicles"),
-    ]
-    return Table("fleets", "Settings compared on their smallest fleets", rows, notes, comparisons.HEADINGS)
+    legend = {
+        "vehicles": comparisons.VEHICLES_NOTE,
+        "their gap %": "Their gap is the mean gap of those solutions' tours, which decides only between equal fleets.",
+    }
+    title, answer = "Settings compared on their smallest fleets", brief_answers(comparison, "fewest vehicles")
+    table = Table("fleets", title, rows, headings=comparisons.HEADINGS, legend=legend, answer=answer)
+    return comparisons.in_brief(table, comparison, ["vehicles", "their gap %"], "the fleet and then its tour")

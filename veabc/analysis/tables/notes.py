@@ -93,8 +93,8 @@ def reference_front_notes(results: Results) -> list[str]:
             notes.append(f"{covered} the one shipped with veabc. {proved}{rest}.")
         else:
             notes.append(
-                f"{covered} the joint front of what is compared here and any published points, as no shipped one "
-                "applies. It changes with what is compared, so these figures hold within this table only."
+                f"{covered} the joint front of these results and any published points, so these figures hold within "
+                "this table only."
             )
     return notes
 
@@ -152,7 +152,4 @@ def _seeds(results: Results, best_of_seeds: bool) -> str:
         return f"One seed: {listed(sorted(ran['seed'].unique()), ' or ')}.{spared}"
     if best_of_seeds:
         return f"The {seeds} seeds of an instance are combined into one front, their best; times are their sum.{spared}"
-    return (
-        f"Unless its table says otherwise, a figure is the mean over the {seeds} seeds of each instance, so a "
-        "count may be a fraction."
-    )
+    return f"Figures are means over the {seeds} seeds of each instance, unless a table says otherwise."

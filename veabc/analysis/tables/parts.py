@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from veabc.analysis.results import Results, is_about_tours, points_of
+from veabc.analysis.tables.columns import ALL, with_columns
 from veabc.analysis.tables.counts import counts_table
 from veabc.analysis.tables.ends import ends_table, objectives_table
 from veabc.analysis.tables.families import families_table
@@ -58,12 +60,16 @@ def build_tables(results: Results, parts: Sequence[str], best_of_seeds: bool = F
         from veabc.analysis.tables.fronts import fronts_table
         from veabc.analysis.tables.sweep import sweep_table
 
-        if "sweep" in parts:
-            tables.append(sweep_table(compare_settings(results, ON_TOURS)))
+        beside_fronts = "fronts" in parts and is_about_tours(results) and has_several_settings(results)
+        on_tours = compare_settings(results, ON_TOURS) if beside_fronts or "sweep" in parts else None
+        if on_tours is not None and "sweep" in parts:
+            tables.append(sweep_table(on_tours))
         if "fleets" in parts:
             tables.append(fleets_table(compare_settings(results, ON_FLEETS)))
         if "fronts" in parts:
-            tables.append(fronts_table(compare_settings(results, ON_FRONTS), results))
+            tables.append(
+                fronts_table(compare_settings(results, ON_FRONTS), results, on_tours if beside_fronts else None)
+            )
     if listings := [build for part, build in _LISTINGS.items() if part in parts]:
         if points_of(results)[list(DEFAULT_OBJECTIVES)].isna().any(axis=1).all() and len(points_of(results)):
             raise InputError("these figures lack vehicles or distance, which that table is about. See --part ends.")
@@ -81,21 +87,40 @@ def _unsought_notes(results: Results, part: str) -> list[str]:
     return [f"Not an objective here: {' and '.join(unsought)}. For the objectives, see --part fronts."] * bool(unsought)
 
 
-def render_tables(
-    results: Results, form: str = "text", parts: Sequence[str] | None = None, best_of_seeds: bool = False
-) -> str:
-    """By default all that apply, but `points`, which is long, and `fleets`, which not every study asks about."""
-    if parts is None:
-        on_tours = has_several_settings(results) and is_about_tours(results)
-        parts = [] if best_of_seeds else ["fronts", *["sweep"] * on_tours]
-        parts += [part for part in listings_for(results) if part != "points"]
+def every_part(results: Results, best_of_seeds: bool = False) -> list[str]:
+    """All that apply, but `points`, which is long, and `fleets`, which not every study asks about."""
+    on_tours = has_several_settings(results) and is_about_tours(results)
+    compared = [] if best_of_seeds else ["fronts", *["sweep"] * on_tours]
+    return compared + [part for part in listings_for(results) if part != "points"]
+
+
+class View(NamedTuple):
+    """What a reader has asked for. By default, several settings get one table, and CSV has everything."""
+
+    form: str = "text"
+    parts: Sequence[str] | None = None
+    best_of_seeds: bool = False
+    columns: Sequence[str] | None = None
+    with_notes: bool = True
+
+
+def tables_and_notes(results: Results, view: View) -> tuple[list[Table], list[str]]:
+    is_whole = view.form == "csv" or view.best_of_seeds or not has_several_settings(results)
+    parts = view.parts or (every_part(results, view.best_of_seeds) if is_whole else ["fronts"])
+    tables = build_tables(results, parts, view.best_of_seeds)
+    if view.columns or view.form == "csv":
+        tables = with_columns(tables, view.columns or [ALL])
+    if not view.with_notes:
+        return [replace(table, notes=(), legend={}, answer=()) for table in tables], []
     with_gaps = is_about_tours(results) or not set(parts) <= {"fronts", *_ON_ANY_OBJECTIVES}
-    return FORMATS[form](build_tables(results, parts, best_of_seeds), coverage_notes(results, best_of_seeds, with_gaps))
+    return tables, coverage_notes(results, view.best_of_seeds, with_gaps)
 
 
-def closing_summary(results: Results) -> str:
-    """What a run ends by printing."""
-    alone, together = (
-        (["counts", "summary"], ["sweep", "fronts"]) if is_about_tours(results) else (["objectives"], ["fronts"])
-    )
-    return render_tables(results, parts=together if has_several_settings(results) else alone)
+def render_tables(results: Results, view: View) -> str:
+    return FORMATS[view.form](*tables_and_notes(results, view))
+
+
+def closing_view(results: Results) -> View:
+    """What a run ends by printing, and what results show of themselves."""
+    alone = ["counts", "summary"] if is_about_tours(results) else ["objectives"]
+    return View(parts=["fronts"] if has_several_settings(results) else alone)

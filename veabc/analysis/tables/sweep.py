@@ -4,10 +4,18 @@ import pandas as pd
 
 from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT, HYPERVOLUME_NOTE
 from veabc.analysis.tables import comparisons
+from veabc.analysis.tables.answer import brief_answers
 from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 
 _HEADINGS = comparisons.HEADINGS | {
-    name: Heading(text, "gap %") for name, text in {"gap %": "mean", "95% low": "low", "95% high": "high"}.items()
+    **{name: Heading(text, "gap %") for name, text in {"gap %": "mean", "95% low": "low", "95% high": "high"}.items()},
+    "hypervolume": Heading("area"),
+}
+_LEGEND = {
+    **dict.fromkeys(["95% low", "95% high"], comparisons.INTERVALS_NOTE),
+    "reached": f'"Reached" counts instances within {EQUAL_WITHIN_PERCENT}% of the reference solution.',
+    "vehicles": comparisons.VEHICLES_NOTE,
+    "hypervolume": HYPERVOLUME_NOTE,
 }
 
 
@@ -26,10 +34,6 @@ def sweep_table(comparison: pd.DataFrame) -> Table:
         | comparisons.verdict_cells(row, row.gap_p)
         for row in comparison.itertuples()
     ]
-    notes = [
-        f'{comparisons.COVERAGE_NOTE} "Reached" counts instances within {EQUAL_WITHIN_PERCENT}% of the reference '
-        "solution. Vehicles: the fewest on each front, summed; those solutions are often not the shortest tours.",
-        HYPERVOLUME_NOTE,
-        *comparisons.verdict_notes(comparison, "lowest gap"),
-    ]
-    return Table("sweep", "Settings compared on their shortest tours", rows, notes, _HEADINGS)
+    title, answer = "Settings compared on their shortest tours", brief_answers(comparison, "distance")
+    table = Table("sweep", title, rows, headings=_HEADINGS, legend=_LEGEND, answer=answer)
+    return comparisons.in_brief(table, comparison, ["gap %", "95% low", "95% high", "vehicles"], "the gap")

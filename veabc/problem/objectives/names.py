@@ -9,6 +9,7 @@ from typing import Any
 
 from veabc.errors import InputError, unknown
 from veabc.problem.objectives.built_in import OBJECTIVES, is_count
+from veabc.wording import joined
 
 Objectives = tuple[str, ...]
 _OWN = re.compile(r"(?:[^\W\d]\w*\.)+[^\W\d]\w*")
@@ -49,8 +50,7 @@ def written(name: str, value: float) -> str:
 
 
 def in_words(names: Iterable[str]) -> str:
-    *others, last = headings(names).values()
-    return f"{', '.join(others)} and {last}" if others else last
+    return joined(list(headings(names).values()))
 
 
 def own_function(name: str) -> Callable[..., Any]:

@@ -13,12 +13,11 @@ def as_csv(tables: Sequence[Table], notes: Sequence[str]) -> str:
     rows = [
         {"table": table.key} | {printable(name): printable(row.get(name, "")) for name in names}
         for table in tables
-        for names in [table.names]
+        for names in [table.shown]
         for row in table.rows
     ]
-    rows += [
-        {"table": "note", "note": printable(note)} for note in [*(n for table in tables for n in table.notes), *notes]
-    ]
+    prose = [*(text for table in tables for text in [*table.answer, *table.footnotes]), *notes]
+    rows += [{"table": "note", "note": printable(text)} for text in prose]
     names = list(dict.fromkeys(name for row in rows for name in row))
     output = io.StringIO()
     lines = [names, *([row.get(name, "") for name in names] for row in rows)]

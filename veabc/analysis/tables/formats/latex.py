@@ -6,15 +6,16 @@ So a wide table is cut into parts, and a long one into several floats.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from veabc.analysis.tables.formats.latex_text import as_tex, width_in_em
-from veabc.analysis.tables.formats.layout import Page, Part, fitted, wrapped
+from veabc.analysis.tables.formats.layout import Page, Part, fitted, narrowed, wrapped
 from veabc.analysis.tables.table import Table, printable
 
 # At footnote size, a page of `article` has at least 39 em by 45 lines, at 10, 11 or 12 points.
 _PAGE = Page(width=38.8, gap=0.7, measure=width_in_em)
-_LINES = 40
+_LINES, _NOTES = 40, 28
 _RULES_LINES = 2.5
 # LaTeX stops once about 50 floats wait for a page.
 _MOST_WAITING = 16
@@ -26,7 +27,7 @@ class _Block(NamedTuple):
 
 
 def as_latex(tables: Sequence[Table], notes: Sequence[str]) -> str:
-    floats = [source for table in tables for source in _floats(table, notes)]
+    floats = [source for table in tables for source in _floats(narrowed(table, _PAGE), notes)]
     for index in range(_MOST_WAITING, len(floats), _MOST_WAITING):
         floats[index] = "\\clearpage\n" + floats[index]
     alone = [] if tables else [line for block in _paragraphs(notes) for line in block.source]
@@ -35,9 +36,15 @@ def as_latex(tables: Sequence[Table], notes: Sequence[str]) -> str:
 
 def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
     """Each table has all the notes, since it may be printed without the others."""
-    blocks = [block for part in fitted(table, _PAGE) for block in _tabulars(part)]
+    notes = [*_paragraphs(table.answer), *_paragraphs(table.footnotes, False), *_paragraphs(shared_notes)]
+    # The last rows stay with the notes, so that no float is of notes alone, unless they are too long for one.
+    kept = [note for note, lines in zip(notes, accumulate(note.lines for note in notes), strict=True) if lines < _NOTES]
+    *parts, last = fitted(table, _PAGE)
+    blocks = [block for part in parts for block in _tabulars(part)]
+    *others, end = _tabulars(last, sum(note.lines for note in kept))
+    end = _Block(sum(block.lines for block in [end, *kept]), [line for block in [end, *kept] for line in block.source])
     pages: list[list[_Block]] = []
-    for block in [*blocks, *_paragraphs(table.notes, may_hold_names=False), *_paragraphs(shared_notes)]:
+    for block in [*blocks, *others, end, *notes[len(kept) :]]:
         if not pages or sum(placed.lines for placed in pages[-1]) + block.lines > _LINES:
             pages.append([])
         pages[-1].append(block)
@@ -53,11 +60,14 @@ def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
         yield "\n".join(lines)
 
 
-def _tabulars(part: Part) -> Iterator[_Block]:
+def _tabulars(part: Part, lines_below: float = 0) -> Iterator[_Block]:
     head = [*_spans(part), *(_line(map(as_tex, cells)) for cells in part.headings)]
     alignment = "".join("r" if right else "l" for right in part.numeric)
     room, height = _LINES - _RULES_LINES - len(head), sum(map(len, part.rows))
-    even_share = math.ceil(height / math.ceil(height / room))
+    count = math.ceil((height + lines_below) / room)
+    # The last one is never empty.
+    even_share = min(math.ceil((height + lines_below) / count), math.ceil((height - 1) / max(1, count - 1)))
+    even_share = even_share if count > 1 else height
     bodies: list[list[str]] = [[]]
     for row in part.rows:
         if bodies[-1] and len(bodies[-1]) + len(row) > even_share:

@@ -22,8 +22,8 @@ _SIGNS |= {sign: f"{{\\{name}}}" for sign, name in zip("ßøØæÆłŁ", ["ss", 
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_MATHS = {
-    re.compile(r"(Opt|Best)_([vt])"): r"$\\mathrm{\1}_{\2}$",
+_NOTATION = {re.compile(r"(Opt|Best)_([vt])"): r"$\\mathrm{\1}_{\2}$"}
+_MATHS = _NOTATION | {
     re.compile(r"([np])"): r"$\1$",
     re.compile(r"IGD\+"): r"IGD$^{+}$",
     re.compile(r"-([\d.]+)"): r"$-$\1",
@@ -51,7 +51,9 @@ _OTHER_WIDTH, _BOLD_FACTOR, _POWER_OF_TEN_WIDTH = 0.85, 1.17, 1.9
 
 def as_tex(text: str, breakable: bool = False, may_hold_names: bool = False) -> str:
     """With `breakable`, for a paragraph, a line may end inside a very long word. A name is never set as maths."""
-    words = " ".join(_word(word, breakable, {} if may_hold_names else _MATHS) for word in _in_latin(text).split(" "))
+    words = " ".join(
+        _word(word, breakable, _NOTATION if may_hold_names else _MATHS) for word in _in_latin(text).split(" ")
+    )
     if isinstance(text, Best) and text:
         return rf"\textbf{{{words}}}"
     return words

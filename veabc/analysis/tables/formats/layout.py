@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
@@ -45,6 +46,14 @@ class Part(NamedTuple):
 class _Sized(NamedTuple):
     column: Column
     width: float
+
+
+def narrowed(table: Table, page: Page) -> Table:
+    """Without the dispensable columns that keep it from fitting in one part."""
+    for name in table.dispensable:
+        if name in table.shown and len(fitted(table, page)) > 1:
+            table = replace(table, hidden={*table.hidden, name})
+    return table
 
 
 def fitted(table: Table, page: Page) -> list[Part]:

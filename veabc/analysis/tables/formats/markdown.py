@@ -15,7 +15,7 @@ def as_markdown(tables: Sequence[Table], notes: Sequence[str]) -> str:
         rule = "|" + "".join("---:|" if column.is_numeric else "---|" for column in columns)
         rows = zip(*(column.cells for column in columns), strict=True)
         grid = "\n".join([_line(headings), rule, *map(_line, rows)])
-        blocks += [f"### {_escaped(table.title)}", grid, *map(_escaped, table.notes)]
+        blocks += [f"### {_escaped(table.title)}", *map(_escaped, table.answer), grid, *map(_escaped, table.footnotes)]
     return "\n\n".join([*blocks, *map(_escaped, notes)]) + "\n"
 
 

@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from veabc.analysis.tables.formats.layout import Page, Part, fitted
+from veabc.analysis.tables.formats.layout import Page, Part, fitted, narrowed
 from veabc.analysis.tables.table import Table, printable
 
 _PROSE_WIDTH, _NARROWEST = 116, 40
@@ -23,10 +23,11 @@ def as_text(tables: Sequence[Table], notes: Sequence[str]) -> str:
             for text in paragraphs
         )
 
-    blocks = []
-    for table in tables:
-        parts = fitted(table, Page(width, len(_GAP), _cells_taken))
-        blocks += [prose([table.title]), *("\n".join(_lines(part)) for part in parts), prose(table.notes)]
+    blocks, page = [], Page(width, len(_GAP), _cells_taken)
+    for whole in tables:
+        table = narrowed(whole, page)
+        parts = ["\n".join(_lines(part)) for part in fitted(table, page)]
+        blocks += [prose(table.answer), prose([table.title]), *parts, prose(table.footnotes)]
     return "\n\n".join(filter(None, [*blocks, prose(notes)])) + "\n"
 
 
