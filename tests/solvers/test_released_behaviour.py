@@ -66,23 +66,3 @@ PINNED = [
 def test_the_routes_and_counts_are_those_of_the_first_release(case):
     *trial, pinned = case
     assert fingerprint(*trial) == pinned
-
-
-# Taken with the release of format 2, whose `hybrid` is today's.
-@pytest.mark.parametrize(
-    "case",
-    [
-        ("R205.50", "trunc1", "hybrid", 1, {"iterations": 300}, "7eedf6c2aede"),
-        ("lopsided", "exact", "hybrid", 2, {"iterations": 300}, "98c152db141d"),
-    ],
-)
-def test_hybrid_is_that_of_the_second_release(case):
-    *trial, pinned = case
-    assert fingerprint(*trial) == pinned
-
-
-def test_hybrid_on_other_objectives_is_the_one_that_its_identity_stands_for():
-    """If this changes, trials that are stored under that identity must no longer count."""
-    rules = {"max_lateness": 20, "max_duration": 400}
-    front = veabc.solve("R205.25", objectives=["distance", "waiting", "lateness"], iterations=3000, **rules).front
-    assert (len(front), round(sum(point.distance for point in front), 1)) == (16, 6980.1)

@@ -81,10 +81,8 @@ class Bee:
 
     def anneal(self, tour: Tour, fleet: int, heat: float, effort: Effort, pooling: bool) -> Flight:
         """Cool from `heat`."""
-        terms, penalties = (
-            self._start(self.network, tour.nodes, fleet),
-            Penalties(self.network, fleet, heat, tour.vehicles),
-        )
+        penalties, reach = Penalties(self.network, fleet, heat, tour.vehicles), self._reach(tour, heat)
+        terms = self._start(self.network, tour.nodes, fleet)._replace(mean_removed=reach * self._uncapped.mean_removed)
         self._state.absence_penalties[:] = constants.FIRST_ABSENCE_PENALTY * self._unit
         expected = min(effort.steps, self.budget.steps_in(effort.share))
         pooled_share = min(constants.POOLED_SHARE, constants.MOST_POOLED_STEPS / max(1, expected))
@@ -95,7 +93,7 @@ class Bee:
                 self._start(self.network, best.nodes, fleet)
             unit, is_pooled = self._unit, pooling and 1 - progress <= pooled_share
             terms = terms._replace(
-                temperature=_temperature(heat, progress) * unit,
+                temperature=_temperature(reach * heat, progress) * unit,
                 load_penalty=penalties.load * unit,
                 absence_step=penalties.absence_step * unit,
                 pool_below=is_pooled * (1 + constants.POOL_WITHIN) * self.archive.shortest(fleet).distance,
@@ -183,12 +181,15 @@ class Bee:
 
     def recombine(self, tour: Tour, fleet: int) -> Flight:
         """Part after part, for as long as the steps flown since the last time pay for."""
-        distance, part_steps = self.network.distance, 0.0
+        distance, part_steps, in_vain = self.network.distance, 0.0, 0.0
+        patience = constants.RECOMBINATION_PATIENCE * self._recombination_credit
         while self._recombination_credit > 0 and self.budget.steps_in(1 - self.budget.spent) > 2 * part_steps:
-            tour, part_steps = recombine(
-                self.pool, distance, tour, neighbouring_routes(tour, distance, self.choice), fleet
-            )
+            before, freed = tour.distance, neighbouring_routes(tour, distance, self.choice)
+            tour, part_steps = recombine(self.pool, distance, tour, freed, fleet)
             self._recombination_credit -= part_steps
+            in_vain = 0.0 if tour.distance < before else in_vain + part_steps
+            if in_vain > patience:
+                self._recombination_credit = min(0.0, self._recombination_credit)
             self.archive.offer(tour)
             yield
         empty_if_crowded(self.pool)
@@ -211,6 +212,11 @@ class Bee:
     @property
     def _unit(self) -> float:
         return max(1.0, self.archive.shortest(self.customers).distance / self.customers)
+
+    def _reach(self, tour: Tour, heat: float) -> float:
+        """In full for a flight at full heat. The others vary, as no one size of step suits all tours."""
+        length = max(1.0, self.customers / tour.vehicles / constants.SHORT_ROUTE)
+        return length ** (0.5 if heat >= constants.HOTTEST else 0.5 * self.choice.random())
 
     def _without_a_route(self, tour: Tour) -> np.ndarray:
         """The smallest of three."""

@@ -54,6 +54,7 @@ class Colony:
         self._distance_sources: list[FoodSource] = []
         self._fleet_sources: dict[int, FoodSource] = {}
         self._passed_down: dict[int, int] = {}
+        self._times_found: Counter[int] = Counter()
         self._fewest_possible = max(1, -(-int(bee.network.nodes["demand"].sum()) // max(1, bee.network.capacity)))
         self._cycle = self._next_elimination = self._failed_eliminations = 0
 
@@ -72,9 +73,10 @@ class Colony:
             yield from self._found_source()
             yield from self._shrink_smallest_fleet()
             yield from self._employ_on_distance()
+            yield from self._employ_between_the_ends(is_downward=True)
             yield from self._employ_on_smallest_fleet()
             yield from self._restart_on_smallest_fleet()
-            yield from self._employ_between_the_ends()
+            yield from self._employ_between_the_ends(is_downward=False)
             yield from self._send_onlookers()
             yield from self._send_scouts()
             self._cycle += 1
@@ -175,7 +177,7 @@ class Colony:
         for fleet in self._smaller_fleets()[:1]:
             for restart in range(constants.RESTARTS + 1):
                 source, effort = self._source_of(fleet), self._effort(1, constants.RESTART_SHARE)
-                if self._affordable(effort) < 1:
+                if self._affordable(effort) < 1 or self._passes_over(fleet):
                     return
                 rival = source
                 if restart < constants.RESTARTS:
@@ -185,16 +187,14 @@ class Colony:
                 if rival.tour.distance < source.tour.distance:
                     source.tour, source.stalled = rival.tour, 0
 
-    def _employ_between_the_ends(self) -> Iterator[None]:
-        """Gains pass down the front by taking a route off, and then up by allowing one more."""
-        fleets = self._smaller_fleets()[1:]
-        turns = [*((fleet, True) for fleet in reversed(fleets)), *((fleet, False) for fleet in fleets)]
-        for done, (fleet, is_downward) in enumerate(turns):
-            flights, share = (
-                min(1, constants.MIDDLE_FLIGHTS / len(fleets)),
-                constants.MIDDLE_SHARE / (len(turns) - done),
-            )
-            yield from (self._pass_down if is_downward else self._pass_up)(fleet, self._effort(flights, share))
+    def _employ_between_the_ends(self, is_downward: bool) -> Iterator[None]:
+        """Gains pass down the front by taking a route off, and up by allowing one more. Each fleet gets equal time."""
+        if not (count := len(fleets := self._smaller_fleets()[1:])):
+            return
+        share = constants.DOWNWARD_SHARE / (count + 2) if is_downward else constants.UPWARD_SHARE / count
+        effort = self._effort(min(1, constants.MIDDLE_FLIGHTS / count), share)
+        for fleet in reversed(fleets) if is_downward else fleets:
+            yield from (self._pass_down if is_downward else self._pass_up)(fleet, effort)
 
     def _pass_down(self, fleet: int, effort: Effort) -> Iterator[None]:
         larger = self._archive.shortest(fleet + 1)
@@ -203,8 +203,8 @@ class Colony:
             with self._counted("squeeze"):
                 tour = yield from self._bee.eliminate_route(larger, effort._replace(share=effort.share / 2))
             if tour:
-                source = FoodSource(tour, fleet, stalled=0)
-                yield from self._exploit("employed_fleet", source, effort._replace(steps=effort.steps // 2 + 1))
+                source, effort = FoodSource(tour, fleet, stalled=0), effort._replace(steps=effort.steps // 2 + 1)
+                yield from self._exploit("employed_fleet", source, effort)
                 if source.tour.distance <= self._archive.shortest(fleet).distance:
                     self._fleet_sources[fleet] = source
 
@@ -229,7 +229,8 @@ class Colony:
     def _send_scouts(self) -> Iterator[None]:
         """An exhausted source is left for another, if there is time to do that one justice."""
         for source in self._sources():
-            if source.stalled >= self._settings.limit and self._affordable(self._effort(1, 0.5)) >= 1:
+            is_exhausted = source.stalled >= self._settings.limit
+            if is_exhausted and self._affordable(self._effort(1, 0.5)) >= 1 and not self._passes_over(source.fleet):
                 with self._counted("scout"):
                     tour = yield from self._scout(source.fleet, from_larger=self._bee.choice.random() < 0.5)
                     source.tour, source.stalled = tour, 0
@@ -246,13 +247,14 @@ class Colony:
 
         A new source is flown at full heat. Any other gets no more than the flight has the time to take out again.
         """
-        if self._budget.spent >= 1:
+        if self._budget.spent >= 1 or (source.stalled != NEW and self._passes_over(source.fleet)):
             return
         heat = constants.MILDEST * (constants.HOTTEST / constants.MILDEST) ** self._bee.choice.random()
         heat = min(heat, max(constants.QUENCHED, 2 * constants.HOTTEST * self._affordable(effort)))
         with self._counted(role):
             heat = constants.HOTTEST if source.stalled == NEW else heat
             found = yield from self._bee.anneal(source.tour, source.fleet, heat, effort, self._settings.recombine)
+        self._times_found[found.distance] += found.distance < source.tour.distance
         if self._settings.recombine:
             with self._counted("recombination"):
                 found = yield from self._bee.recombine(found, source.fleet)
@@ -260,6 +262,11 @@ class Colony:
             source.tour, source.stalled = found, 0
         else:
             source.stalled = max(0, source.stalled) + 1
+
+    def _passes_over(self, fleet: int) -> bool:
+        """The more flights have come down to a fleet's best tour, the less likely is a better one."""
+        times = min(self._times_found[self._archive.shortest(fleet).distance], constants.MOST_TIMES_FOUND)
+        return self._bee.choice.random() * (1 + times) > 1
 
     def _effort(self, flights: float, share_of_rest: float) -> Effort:
         return Effort(max(1, round(flights * self._flight_steps)), self._budget.share_of_rest(share_of_rest))

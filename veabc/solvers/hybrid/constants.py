@@ -1,4 +1,4 @@
-"""The tuned numbers of `hybrid`. They were chosen on instances 1 and 6 of Gehring and Homberger's families.
+"""The tuned numbers of `hybrid`. docs/benchmarks.md says on which instances they were chosen.
 
 Temperatures and penalties are in *units*: the distance per customer of the shortest tour so far.
 """
@@ -23,6 +23,9 @@ WINDOW, STEPS_PER_CUSTOMER_PASSED = 200, 8
 
 # Annealing.
 HOTTEST, MILDEST, COLDEST = 1.2, 0.35, 0.08
+# Long routes are few, and freeze early. Where they have more customers than this, a step removes more and a flight is
+# hotter, by up to the square root of the ratio.
+SHORT_ROUTE = 12
 # A flight's last stretch is colder still, since a large solution is never at its best everywhere at once.
 QUENCH_FROM, QUENCHED = 0.93, 0.01
 # Routes are pooled from solutions this close to the best of their fleet, in the cooler part of a flight, and in no
@@ -59,7 +62,8 @@ DISTANCE_SHARE = 0.5
 # For an end of the front that has no rival for the time.
 SOLE_SHARE = 0.85
 SMALLEST_FLEET_SHARE = 0.75
-MIDDLE_SHARE = 0.9
+# For the fleets between the ends: on the way down to the smallest, if they are many, and on the way back.
+DOWNWARD_SHARE, UPWARD_SHARE = 0.25, 0.7
 # A flight grows with the square of the size up to the first of these, and with its cube from there; at the second it
 # has `flight_length` steps for each pair of customers. Small instances gain from many flights that are recombined,
 # and large ones from a single long one.
@@ -69,11 +73,15 @@ RESTARTS, RESTART_SHARE = 2, 0.25
 # The fleets between the ends share this many flights in a cycle.
 MIDDLE_FLIGHTS = 4
 
+# A fleet whose best tour n flights have found takes one turn in n + 1, down to this.
+MOST_TIMES_FOUND = 9
+
 # An onlooker finds a source this far behind the front half as appealing as one on it.
 HALF_APPEAL_GAP = 0.005
 
-# Recombination gets this much time for each step in which routes were pooled.
-RECOMBINATION_SHARE = 0.55
+# Recombination gets this much time for each step in which routes were pooled. It gives up when this share of that
+# has gone by without a gain, as it does on long routes.
+RECOMBINATION_SHARE, RECOMBINATION_PATIENCE = 0.55, 0.2
 # A part has about so many customers. Its routes are chosen by their remoteness, times a random factor up to the blur.
 PART_CUSTOMERS, FEWEST_PART_ROUTES, PART_BLUR = (50, 120), 3, 1.3
 MOST_NODES = 30_000

@@ -4,10 +4,8 @@ Any other digest of their code, as after an edit in a checkout, is a new solver.
 change that alters no result: tests/solvers/test_released_behaviour.py must pass as it stands.
 """
 
-# From the digest of today's code to the digest that it had then: in the release of format 1 or, for the last two, 2.
+# From the digest of today's code to the digest that it had then, in the release of format 1.
 RELEASED_AS = {
     "c909a15274d08e7c": "530e6a08512b0be7",  # paper
-    "80d9ed345ee4e318": "7351cdeaed31e6b0",  # sectors
-    "47dfb7f3d3583279": "a347fe7c659a4946",  # hybrid
-    "98a220923aed1483": "360b07241b9c6b74",  # exact
+    "8ac9e28747c96d3b": "7351cdeaed31e6b0",  # sectors
 }
