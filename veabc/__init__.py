@@ -22,9 +22,10 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from veabc.analysis.results import Results, load_results
+    from veabc.api.results import Results, load_results
     from veabc.api.run import run
-    from veabc.api.solve import Solved, solve
+    from veabc.api.solve import solve
+    from veabc.api.solved import Solved
     from veabc.errors import CheckError, InputError, InputWarning, RunError
     from veabc.problem.instance import Instance
     from veabc.problem.problem import Problem
@@ -36,9 +37,10 @@ else:
     # The same, loaded on first use, so that `import veabc` pays for neither Ray, numba nor pandas. Type checkers must
     # not see `__getattr__`, or they would accept any name.
     _HOMES = {
-        "veabc.analysis.results": ("Results", "load_results"),
+        "veabc.api.results": ("Results", "load_results"),
         "veabc.api.run": ("run",),
-        "veabc.api.solve": ("Solved", "solve"),
+        "veabc.api.solve": ("solve",),
+        "veabc.api.solved": ("Solved",),
         "veabc.errors": ("CheckError", "InputError", "InputWarning", "RunError"),
         "veabc.problem.instance": ("Instance",),
         "veabc.problem.problem": ("Problem",),

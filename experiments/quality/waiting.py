@@ -1,6 +1,7 @@
 """`hybrid` on distance and waiting, against published fronts. Three minutes at 100 customers, and eleven at 200.
 
-Its arguments are a CSV of the fronts of Legrand and others (see docs/benchmarks.md), and the number of customers.
+Its arguments are a CSV of the fronts of Legrand and others (see docs/benchmarks.md), the number of customers and,
+for the rival instead, `pyvrp_ladder`.
 """
 
 import sys
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 import veabc
+from experiments.common.rivalry import RIVALS
 
 OBJECTIVES, SECONDS, FEWEST_POINTS = ["distance", "waiting"], {100: 20, 200: 60}, 20
 
@@ -26,7 +28,7 @@ def against(published: np.ndarray, own: np.ndarray) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
     customers = int(sys.argv[2])
     figures = pd.read_csv(sys.argv[1]).query("customers == @customers")
@@ -37,8 +39,8 @@ if __name__ == "__main__":
         "customers": customers,
     }
     with tempfile.TemporaryDirectory() as folder:
-        solver = ["solver=hybrid", f"solver.time_limit={SECONDS[customers]}"]
-        fronts = veabc.run(solver, objectives=OBJECTIVES, instances=instances, output=folder).fronts
+        solver = [f"solver={[*sys.argv, 'hybrid'][3]}", f"solver.time_limit={SECONDS[customers]}"]
+        fronts = veabc.run(solver, objectives=OBJECTIVES, instances=instances, output=folder, config_dir=RIVALS).fronts
     table = pd.DataFrame(
         {
             name: against(published[name][OBJECTIVES].to_numpy(), own[OBJECTIVES].to_numpy())

@@ -66,7 +66,7 @@ def test_without_a_shipped_front_the_reference_is_joint_and_the_table_says_so(tm
     assert (reference["proved"].any(), set(reference["source"])) == (False, {"joint"})
     assert len(veabc.load_results(tmp_path, reference="best-found").reference_fronts) == 2
     for part in ("fronts", "points", "families"):
-        assert "the joint front of what is compared" in table(tmp_path, part)[1]
+        assert "the joint front of these results" in table(tmp_path, part)[1]
 
 
 def test_trials_of_earlier_formats_show_whether_waiting_was_an_objective(tmp_path, table):

@@ -69,20 +69,66 @@ def test_every_table_compiles_in_one_and_two_columns_with_nothing_overfull(tmp_p
 
 def test_latex_has_maths_quotes_the_best_in_bold_and_its_notes_inside_the_float(tmp_path, command):
     store(tmp_path, solomon("good", [0] * 30) + solomon("poor", [1 + index / 9 for index in range(30)]))
-    source = command("table", tmp_path, "--format", "latex", "--part", "sweep", "--part", "counts")[1]
+    source = command("table", tmp_path, "--format", "latex", "--part", "sweep", "--columns", "all")[1]
     assert (r"\textbf{good}" in source, r"\textbf{poor}" in source) == (True, False)
     assert re.search(r"\$[\d.]+\\times10\^\{-\d\}\$", source)
     assert re.search(r"\\bottomrule.*``Reached''.*?\\end\{table\*\}", source, re.DOTALL)
     assert '"' not in source
-    assert not re.search(r"\\caption\{[^}]*Table", source)
     assert as_tex('Opt_v, "p" (-0.5) é') == r"$\mathrm{Opt}_{v}$, ``$p$'' ($-$0.5) \'{e}"
 
 
-def test_table_1_is_three_by_three_in_words(tmp_path, command):
-    lines = command("table", store(tmp_path, solomon("paper", [0] * 56)), "--part", "counts")[1].splitlines()
-    assert re.split(r"\s\s+", lines[2].strip()) == ["front points", "instances", "in the paper"]
-    assert lines[4].split() == ["customers", "vehicles", *["longer", "equal", "shorter"] * 3]
-    assert [line[9:20].strip() for line in lines[6:9]] == ["more", "as many", "fewer"]
+def test_table_1_has_the_papers_notation_with_plain_words_in_every_format(tmp_path, command, monkeypatch):
+    table = ["table", store(tmp_path, solomon("paper", [0] * 56)), "--part", "counts", "--format"]
+    text, markdown, latex, csv = (command(*table, form)[1] for form in ("text", "markdown", "latex", "csv"))
+    for output in (text, re.sub(r"\\(.)", r"\1", markdown)):
+        assert all(words in output for words in ("Opt_v < Best_v, fewer", "Opt_t > Best_t longer"))
+    assert r"$\mathrm{Opt}_{v}$ $<$ $\mathrm{Best}_{v}$, fewer" in latex
+    assert not re.search(r"\\caption\{[^}]*Table", latex)
+    assert [output.count("Opt is what the run found") for output in (text, markdown, latex, csv)] == [1] * 4
+    monkeypatch.setenv("COLUMNS", "80")
+    assert re.search(r"front points +in the paper\n", command(*table, "text")[1])
+
+
+@pytest.fixture(scope="module")
+def rivals(tmp_path_factory):
+    excess = {
+        "hybrid time_limit=10": [0.5, 0.1] * 6,
+        "a copy, nearly": [0.51, 0.095] * 6,
+        "poor": [*range(1, 12), None],
+    }
+    return store(tmp_path_factory.mktemp("rivals"), [row for pair in excess.items() for row in solomon(*pair)])
+
+
+def test_a_comparison_is_one_table_under_its_verdict_at_80_columns_and_in_latex(rivals, command, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    verdict, _, table, *notes = command("table", rivals)[1].split("\n\n")
+    assert " ".join(verdict.split()) == (
+        "At 25 customers, hybrid time_limit=10 leads on whole fronts, but not surely; it cannot be told apart from "
+        "a copy, nearly."
+    )
+    assert (table.count("hypervolume"), table.count("poor"), max(map(len, table.splitlines())) <= 80) == (1, 1, True)
+    assert ("found no solution (1)" in notes[-1], "psilon" in "".join(notes)) == (True, False)
+    latex = command("table", rivals, "--format", "latex")[1]
+    assert (latex.count(r"\begin{table*}"), latex.count(r"\begin{tabular}")) == (1, 1)
+
+
+def test_columns_and_notes_are_the_readers_choice_and_csv_keeps_everything(rivals, command):
+    _, output, errors = command("table", rivals, "--columns", "igd_plus,p,verdict", "--no-notes")
+    _, table = output.split("\n\n")
+    assert table.split()[:5] == ["customers", "setting", "IGD+", "p", "verdict"]
+    assert "Trials that found no solution (1)" in errors
+    headings = command("table", rivals, "--format", "csv")[1].splitlines()[0].split(",")
+    assert {"epsilon high", "wins", "hypervolume", "95% low", "mean gap %", "note"} <= set(headings)
+    code, _, errors = command("table", rivals, "--columns", "colour")
+    assert (code, "no column is called 'colour'. Choose from: n, hypervolume ratio" in errors) == (2, True)
+
+
+def test_no_float_holds_only_notes(tmp_path, command):
+    for count in (30, 35, 66):
+        folder = store(tmp_path / str(count), solomon("a", [1] * (count // 2)) + solomon("b", [2] * (count // 2)))
+        floats = command("table", folder, "--format", "latex", "--part", "ends")[1].split(r"\begin{table*}")[1:]
+        assert len(floats) > 1
+        assert all(r"\midrule" in source for source in floats)
 
 
 @pytest.mark.parametrize("columns", [80, pytest.param(120, marks=pytest.mark.slow)])

@@ -1,8 +1,10 @@
 import re
 import shutil
+from itertools import combinations
 
 import pytest
 from support.commands import ROOT
+from support.places import NAMES, OPTIONS, write_town
 from support.stored import solomon, store, trial
 
 import veabc
@@ -143,3 +145,42 @@ def test_a_reader_picks_two_of_three_objectives_and_a_click_still_gives_routes(t
     assert command("report", folder, "-e", "format-3", "--objectives", "distance,makespan", "-o", tmp_path)[0] == 0
     page = browse(tmp_path / "index.html")
     assert (page.locator("#explorer-axes").is_visible(), page.locator("#explorer-chart .median").count()) == (False, 1)
+
+
+@pytest.mark.parametrize("rules", [[], ["--max-lateness", "0:40"], ["--departure", "opening"]])
+def test_the_pages_timeline_is_the_checkers_schedule_and_its_names_do_not_overlap(tmp_path, command, browse, rules):
+    town = write_town(tmp_path / "town.csv")
+    assert command("solve", town, *OPTIONS, *rules, "--iterations", 3000, "--point", 1, "--sol", tmp_path / "a")[0] == 0
+    assert (
+        command("import", tmp_path / "a", "--name", "a", "-o", tmp_path, "--instances", town, *OPTIONS, *rules)[0] == 0
+    )
+    assert command("report", tmp_path)[0] == 0
+    page, schedule = browse(tmp_path / "report" / "index.html"), veabc.load_results(tmp_path).solved().schedule()
+    starts = page.locator("#explorer-timeline g").evaluate_all("rows => rows.map(row => +row.dataset.start)")
+    assert starts == pytest.approx(schedule["start"].tolist(), abs=1e-3)
+    assert page.locator("#explorer-timeline .late").count() == (schedule["start"] > schedule["due"] + 0.01).sum()
+    assert page.locator("#explorer-timeline .window").count() == len(NAMES)
+    boxes = page.locator("#explorer-map text").evaluate_all(
+        "names => names.map(name => name.getBBox()).map(({x, y, width, height}) => ({x, y, width, height}))"
+    )
+    assert len(boxes) == len(NAMES) + 1
+    for pair in combinations(boxes, 2):
+        left, right = sorted(pair, key=lambda box: box["x"])
+        assert left["x"] + left["width"] <= right["x"] + 2 or abs(left["y"] - right["y"]) > 0.95 * left["height"]
+
+
+def test_a_sweeps_curve_comes_first_and_nothing_runs_off_a_phone(tmp_path, command, browse):
+    assert command("report", ROOT / "results" / "published" / "sweeps", "-e", "limit", "--output", tmp_path)[0] == 0
+    page = browse(tmp_path / "index.html")
+    page.set_viewport_size({"width": 420, "height": 800})
+    assert page.locator("figure, table").first.inner_text().endswith("figures/sweep.pdf")
+    comparison = page.locator("#fronts + .wide")
+    assert comparison.evaluate("box => box.scrollWidth - box.clientWidth") == 0
+    page.locator("details").evaluate_all("all => all.forEach(details => details.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") == 420
+
+
+def test_settings_that_are_not_ranked_share_no_panel(tmp_path, command):
+    trials = [trial("R101", [(8, 700)], "a"), trial("R101", [(8, 720)], "b", rounding="exact")]
+    page = opening(store(tmp_path, trials), command)[1]
+    assert {"fronts-25-trunc1", "fronts-25-exact"} <= set(re.findall(r"figures/(.*?)\.pdf", page))

@@ -11,8 +11,8 @@ from support.stored import solomon, store, trial
 
 import veabc
 from veabc.analysis.comparison import ON_FLEETS, ON_FRONTS, ON_TOURS, compare_settings
-from veabc.analysis.report.answer import answers
 from veabc.analysis.statistics import paired_tests
+from veabc.analysis.tables.answer import answers
 from veabc.analysis.tables.parts import PARTS, build_tables
 from veabc.analysis.tables.table import Best
 from veabc.problem.benchmarks import catalogue
@@ -147,7 +147,7 @@ def test_the_best_of_seeds_takes_as_many_from_each_setting(tmp_path, table, own_
     assert (rows["Opt_t"].tolist(), "One seed" in notes, "10 seeds" in notes) == ([699, 699], True, False)
     assert table(tmp_path, "points")[0].iloc[0][["ten: distance", "one: distance"]].tolist() == [699, 699]
     assert table(tmp_path, "families", "--seeds", "best")[0]["ten: distance"].unique().tolist() == [699]
-    assert "mean over the 1 to 10 seeds" in table(tmp_path, "summary")[1]
+    assert "means over the 1 to 10 seeds" in table(tmp_path, "summary")[1]
 
 
 def test_giving_up_on_some_seeds_or_being_dominated_earns_no_bold(tmp_path):

@@ -222,7 +222,7 @@ def test_without_an_instance_all_are_exported(tmp_path, runs, command, monkeypat
     assert command("import", tmp_path / "all", "--name", "back", "--output", runs)[0] == 0
     assert fronts(runs, "back") == fronts(runs, "paper")
     code, _, errors = command("export", runs, "--plot", tmp_path / "a.png")
-    assert (code, "--plot draws one instance" in errors) == (2, True)
+    assert (code, "--plot takes one instance" in errors) == (2, True)
     (tmp_path / "results").mkdir()
     runs.rename(tmp_path / "results" / "runs")
     monkeypatch.chdir(tmp_path)

@@ -32,7 +32,7 @@ def test_routes_show_the_files_own_ids_times_and_loads(command, tmp_path):
     output = command("solve", tmp_path / "a.csv", "--capacity", 3, "--routes", *QUICK)[1]
     assert [line.split() for line in output.splitlines()[-3:]] == [
         ["Hub", "15.00", "15.00", "0"],
-        ["Café", "20.00", "20.00", "2.5"],
+        ["Café", "20.00", "20.00", "2.5", "20", "to", "90"],
         ["Hub", "35.00", "35.00", "2.5"],
     ]
 

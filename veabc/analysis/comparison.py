@@ -11,7 +11,7 @@ from veabc.analysis.measures.fronts import INDICATORS
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import count_flags
 from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT
-from veabc.analysis.results import Results, precision_of, settings_of, tried
+from veabc.analysis.results import ResultFrames, precision_of, settings_of, tried
 from veabc.analysis.statistics import mean_interval, paired_tests
 from veabc.analysis.verdicts import Verdict, judged, tests_against
 
@@ -24,7 +24,7 @@ _AVERAGED = [*ON_TOURS, *ON_FLEETS, *ON_FRONTS, "hypervolume", "seconds"]
 _NEED_NO_REFERENCE = ("vehicles", "unsolved", "failed", "seconds")
 
 
-def compare_settings(results: Results, measures: Sequence[str]) -> pd.DataFrame:
+def compare_settings(results: ResultFrames, measures: Sequence[str]) -> pd.DataFrame:
     """A row for each size and setting, with MEASURE, MEASURE_low, MEASURE_high and MEASURE_p for each measure.
 
     `verdict` is on the first measure, and `better_on` lists the others on which a setting beats the baseline. Rows
@@ -63,7 +63,7 @@ def _rows(contest: Contest, settings: Sequence[str], measures: Sequence[str]) ->
             row[f"{measure}_low"], row[f"{measure}_high"] = mean_interval(own[measure].dropna().to_numpy())
             row[f"{measure}_p"] = getattr(tests[measure].get(setting), "p", np.nan)
         yield row | {
-            "contest": f"{contest.size} customers" + f" ({contest.problem})" * bool(contest.problem),
+            "contest": contest.title,
             "flags": count_flags(trials_of[setting]),
             "is_baseline": setting == baseline,
             "is_best": verdicts[setting] in (Verdict.BEST, Verdict.TIED_FOR_BEST),

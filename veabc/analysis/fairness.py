@@ -21,6 +21,10 @@ class Contest(NamedTuple):
     problem: str
     trials: pd.DataFrame
 
+    @property
+    def title(self) -> str:
+        return f"{self.size} customers" + f" ({self.problem})" * bool(self.problem)
+
 
 class Entry(NamedTuple):
     """A figure that could be in bold, where less is better. It stands only against those on the same `problems`.
@@ -41,6 +45,12 @@ def contests(trials: pd.DataFrame, best_of_seeds: bool = False) -> Iterator[Cont
         leagues = list(_leagues(of_size))
         for label, league in zip(_labels(leagues), leagues, strict=True):
             yield Contest(size, label, on_shared_seeds(league, best_of_seeds))
+
+
+def with_panels(trials: pd.DataFrame) -> pd.DataFrame:
+    """Those that are ranked, with their contest as `panel`: lines that share a panel are read as a ranking too."""
+    each = [contest.trials.assign(panel=contest.title) for contest in contests(trials)]
+    return pd.concat(each) if each else trials.assign(panel="")
 
 
 def on_shared_seeds(trials: pd.DataFrame, best_of_seeds: bool) -> pd.DataFrame:

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import os
-import warnings
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
@@ -19,18 +17,14 @@ from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, as_frame, reference_fronts
 from veabc.analysis.measures.references import references_for, with_shared_figures
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.measures.scales import SCALES
 from veabc.analysis.measures.timing import with_timing_flags
 from veabc.analysis.measures.tours import ends_of_fronts, gap, scored, with_unsolved_as_worst
-from veabc.analysis.unequal_terms import unequal_terms
-from veabc.errors import InputWarning, unknown
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES, is_count
 from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.objectives.names import headings, own_among
 from veabc.problem.proof import is_met
 from veabc.problem.solution import Solution, solution_of
-from veabc.store.experiments import Experiment, find_experiments, same_code
-from veabc.store.files import existing_folder
+from veabc.store.experiments import Experiment, same_code
 from veabc.store.imported import FIGURES, ROUTES
 from veabc.store.points import flat
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
@@ -45,39 +39,8 @@ _LABELS = ["trial_id", "instance", "customers", "solver", "setting", "seed", "ro
 _FURTHER_COLUMNS = ["exceeds_fleet", "routes", "distance_bound", "iteration", "operator", "uses", "successes"]
 
 
-def load_results(
-    folder: str | os.PathLike[str],
-    experiment: str | Sequence[str] | None = None,
-    reference: str = "auto",
-    *,
-    objectives: str | Sequence[str] | None = None,
-    scale: str | None = None,
-) -> "Results":
-    """Every trial in the folder, or only those of the experiment named, which may be `latest`.
-
-    Several experiments are set side by side, with their names in front of their settings' labels. An InputWarning
-    says where they did not run on equal terms.
-
-    `reference` names the best-known figures that gaps are measured from: `auto`, `solomon-shortest`,
-    `solomon-page`, `sintef`, `homberger200-shortest`, `homberger-large-shortest` or `best-found`. With `objectives`,
-    the stored routes are judged on those instead of what was sought. `scale` is `range` or `largest`.
-    """
-    if scale not in (None, *SCALES):
-        raise unknown("scale", scale, SCALES)
-    path = existing_folder(folder)
-    names = [experiment] if isinstance(experiment, str) else experiment or []
-    results = Results(path, find_experiments(path, names), reference, objectives=objectives, scale=scale)
-    for difference in unequal_terms(results.trials) if len(names) > 1 else ():
-        warnings.warn(difference, InputWarning, stacklevel=2)
-    return results
-
-
-class Results:
-    """The public frames are `trials`, `fronts`, `traces`, `operators`, `logs`, `failures`, `missing` and
-    `reference_fronts`.
-
-    Each is read when first used. docs/results-format.md lists their columns.
-    """
+class ResultFrames:
+    """The frames of `veabc.Results`, which the rest of the analysis works on."""
 
     def __init__(
         self,
@@ -207,21 +170,21 @@ class Results:
         return rows
 
 
-def points_of(results: Results) -> pd.DataFrame:
+def points_of(results: ResultFrames) -> pd.DataFrame:
     """The front points by trial id, without routes or labels: small enough for the largest experiment."""
     return results._points
 
 
-def traces_of(results: Results) -> pd.DataFrame:
+def traces_of(results: ResultFrames) -> pd.DataFrame:
     """Likewise, and with a user's own objectives under their full names."""
     return results._elements("trace", ["seconds", "iteration", *DEFAULT_OBJECTIVES])
 
 
-def references_of(results: Results) -> ReferenceFronts:
+def references_of(results: ResultFrames) -> ReferenceFronts:
     return results._references
 
 
-def tried(results: Results) -> pd.DataFrame:
+def tried(results: ResultFrames) -> pd.DataFrame:
     """The trials, with those that found nothing as the worst.
 
     Those that failed are here too, in the same way, or crashing on the hard instances would take them out. Each has
@@ -230,12 +193,12 @@ def tried(results: Results) -> pd.DataFrame:
     return results._tried
 
 
-def is_about_tours(results: Results) -> bool:
+def is_about_tours(results: ResultFrames) -> bool:
     """Whether all is judged on the paper's objectives, which its tables and the gap are made for."""
     return {*results._planned["objectives"].unique()} <= {",".join(DEFAULT_OBJECTIVES), ",".join(PAPERS_OBJECTIVES)}
 
 
-def fronts_of(results: Results, trials: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[Solution]]]:
+def fronts_of(results: ResultFrames, trials: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[Solution]]]:
     """For each problem among these trials, its trials and their joint front. Imported figures have no routes."""
     points, fronts = trials[["trial_id", "checked"]].drop_duplicates().merge(results._points), []
     for _, own in trials.groupby(PROBLEM):
@@ -256,7 +219,7 @@ def fronts_of(results: Results, trials: pd.DataFrame) -> Iterator[tuple[pd.DataF
         yield own, [solution_of(_with_counts(rows.get(row, {})), routes[place] or []) for row, place in places]
 
 
-def precision_of(results: Results, trials: pd.DataFrame) -> pd.DataFrame:
+def precision_of(results: ResultFrames, trials: pd.DataFrame) -> pd.DataFrame:
     """MEASURE_precision for trials from `tried`: how far a measure moves if the figures do by their precision."""
     figures = trials[~trials["checked"].astype(bool)]
     measured = [name for name in results._names if not is_count(name)]
@@ -273,7 +236,7 @@ def precision_of(results: Results, trials: pd.DataFrame) -> pd.DataFrame:
     return lower.clip(lower=upper).assign(**of_gaps).reindex(trials.index).fillna(0.0).add_suffix("_precision")
 
 
-def settings_of(results: Results, trials: pd.DataFrame) -> list[str]:
+def settings_of(results: ResultFrames, trials: pd.DataFrame) -> list[str]:
     """Those of these trials, in the experiment's order."""
     present = dict.fromkeys(trials["setting"].unique())
     return [
@@ -281,7 +244,7 @@ def settings_of(results: Results, trials: pd.DataFrame) -> list[str]:
     ]
 
 
-def own_figures_without_vehicles(results: Results) -> set[str]:
+def own_figures_without_vehicles(results: ResultFrames) -> set[str]:
     """The instances, by digest, for which the user gave only a distance; `best_vehicles` is a found tour's."""
     listed = results._planned
     return set(listed.loc[listed["own_best_distance"].notna() & listed["own_best_vehicles"].isna(), "instance_digest"])

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, SupportsIndex, TypedDict, Unpack, overload
 
-from veabc.analysis.results import Results, load_results
+from veabc.api.results import Results, load_results
 from veabc.errors import InputError
 from veabc.runner.launch import Launch
 from veabc.runner.planning.compose import compose_experiments

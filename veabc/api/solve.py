@@ -4,50 +4,24 @@ import inspect
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
+from veabc.api.solved import Solved
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.names import Objectives, chosen_objectives, headings, written
-from veabc.problem.proof import Proof
+from veabc.problem.objectives.names import Objectives, chosen_objectives
 from veabc.problem.readers.reading import ReadingOptions, Source, read_instance, refuse_unknown_keywords
 from veabc.problem.result_readers.plans import Plans, Start, fitted, read_plans
-from veabc.problem.solution import Routes, Solution, values_of
+from veabc.problem.solution import Routes, Solution
 from veabc.solvers.hybrid.solver import HybridSolver, SoloHybrid
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, told_objectives
 from veabc.solvers.protocol import Solver
 from veabc.solvers.search import Search, objectives_of, require_suited
 from veabc.solvers.timed import DEFAULT_SECONDS
 
-MOST_SHOWN_POINTS = 4
 MOST_THREADS = 256
-
-
-@dataclass(frozen=True)
-class Solved:
-    """`front` is checked, and sorted by the first of the `objectives`. Points beyond `instance.fleet` are kept.
-
-    `proof` comes from `solver="exact"`, and says which points are proved.
-    """
-
-    instance: Instance
-    front: list[Solution]
-    seconds: float
-    proof: Proof | None = None
-    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
-
-    def __repr__(self) -> str:
-        names = self.objectives
-        points = [" / ".join(map(written, names, values_of(point, names))) for point in self.front]
-        if len(points) > MOST_SHOWN_POINTS:
-            points = [points[0], f"{len(points) - 2} more", points[-1]]
-        front = f"{' / '.join(headings(names).values())} {', '.join(points)}" if points else "no feasible solution"
-        proved = ", proved" if self.proof and self.proof.proved else ""
-        return f"<Solved {self.instance.name} in {self.seconds:.1f} s: {front}{proved}>"
 
 
 def solve(

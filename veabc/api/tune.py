@@ -12,9 +12,9 @@ import yaml
 
 from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
 from veabc.analysis.measures.tours import UNSOLVED_GAP
-from veabc.analysis.results import Results, load_results
 from veabc.analysis.tables.parts import View, render_tables
 from veabc.analysis.verdicts import Verdict
+from veabc.api.results import Results, load_results
 from veabc.errors import InputError
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.overrides import without_references

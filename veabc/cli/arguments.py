@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NoReturn
 from veabc.errors import InputError
 
 if TYPE_CHECKING:
-    from veabc.analysis.results import Results
+    from veabc.api.results import Results
     from veabc.problem.readers.reading import Reading
 
 
@@ -61,7 +61,17 @@ class Parser(argparse.ArgumentParser):
     def add_front_files(self) -> None:
         self.add_argument("--all", action="store_true", help="print every point of a long front")
         self.add_argument("--sol", metavar="DIR", type=Path, help="write a VRPLIB .sol file for each point")
-        self.add_argument("--plot", metavar="FILE", type=Path, help="draw the front and routes as .png, .pdf or .svg")
+        picture = "draw the front and routes, or with --point a large map and a timeline, as .png, .pdf or .svg"
+        self.add_argument("--plot", metavar="FILE", type=Path, help=picture)
+        point = "take only this point of the front, counted from 1, for --routes, --sol, --plot and --sheets"
+        self.add_argument("--point", metavar="N", type=int, help=point)
+        self.add_schedules()
+
+    def add_schedules(self) -> None:
+        self.add_argument(
+            "--routes", action="store_true", help="print each stop's times and load, by the file's own ids"
+        )
+        self.add_argument("--sheets", metavar="FILE", type=Path, help="write an .xlsx with a sheet for each driver")
 
     def add_instance(self) -> None:
         self.add_argument("instance", metavar="INSTANCE", help="a file, or a benchmark such as R101 or R101.25")
@@ -86,7 +96,7 @@ def reading_of(options: argparse.Namespace) -> "Reading":
 
 
 def results_of(options: argparse.Namespace) -> "Results":
-    from veabc.analysis.results import load_results
+    from veabc.api.results import load_results
     from veabc.problem.objectives.names import importable_folders
 
     importable_folders(options.config_dirs)

@@ -1,5 +1,6 @@
 """`veabc check`."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,17 +14,22 @@ def main(arguments: list[str]) -> int:
         "check",
         "Recompute a route file and name each violation. Exits 1 if there is one.",
         "R101 R101.sol",
+        "stops.csv plan.sol --capacity 60 --routes --sheets drivers.xlsx",
         "R101 sintef-r101.txt --rounding exact",
     )
     parser.add_instance()
     parser.add_argument("solution", metavar="SOLUTION", type=Path, help="customers are numbered 1 to n in file order")
+    parser.add_schedules()
     options = parser.parse_args(arguments)
 
+    from veabc.analysis.solutions.schedules import schedule_lines
+    from veabc.cli.front_files import check_destinations, write_sheets
     from veabc.problem.instance import rules_text
     from veabc.problem.objectives.built_in import OBJECTIVES
     from veabc.problem.result_readers.routes import judge, passing_roundings, read_routes
     from veabc.problem.solution import values_of
 
+    check_destinations(options)
     instance = reading_of(options).checkable(options.instance)
     file = read_routes(options.solution.expanduser(), options.encoding)
     passing, usual = passing_roundings(instance, file), instance.rounding
@@ -48,4 +54,10 @@ def main(arguments: list[str]) -> int:
         print(f"That is the rounding that the file fits. Under {usual}, this instance's default, it is invalid.")
     for other in passing if faults and not too_many else ():
         print(f"It passes with --rounding {other}.")
+    if options.routes:
+        print(*schedule_lines(instance, solution), sep="\n")
+    if options.sheets and faults:
+        print(f"{options.sheets} is not written, as no driver should get these routes.", file=sys.stderr)
+    elif options.sheets:
+        write_sheets(options.sheets, instance, solution)
     return FAILED if faults else 0

@@ -1,27 +1,20 @@
 """`veabc export`."""
 
-import argparse
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from veabc.cli.arguments import Parser, results_of
 from veabc.cli.exit_codes import FAILED
-from veabc.errors import InputError, unknown
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from veabc.analysis.results import Results
-    from veabc.problem.solution import Solution
+from veabc.errors import InputError
 
 
 def main(arguments: list[str]) -> int:
     parser = Parser(
         "export",
-        "Print the stored front of one instance or of all, and write route files or a picture.\n"
+        "Print the stored front of one instance or of all, and write route files, a picture or drivers' sheets.\n"
         "Several settings or seeds give one front, the best of them all, unless you choose among them.",
         "results/runs R101.25 --sol routes --plot R101.pdf",
+        "DIR monday --point 2 --routes --sheets drivers.xlsx --plot monday.pdf",
         "DIR -e solvers --setting hybrid --seed 2 --sol routes",
     )
     parser.add_results(with_reference=False)
@@ -32,8 +25,11 @@ def main(arguments: list[str]) -> int:
     parser.add_front_files()
     options = parser.parse_intermixed_args(arguments)
     from veabc.analysis.results import fronts_of
-    from veabc.cli.front_files import check_destinations, write_route_files
-    from veabc.cli.front_lines import front_lines, shown_rows
+    from veabc.analysis.solutions.front_lines import front_lines, shown_rows
+    from veabc.analysis.solutions.schedules import schedule_lines
+    from veabc.api.results import as_solved, chosen_trials
+    from veabc.api.solved import point_number
+    from veabc.cli.front_files import check_destinations, write_plot_and_sheets, write_route_files
     from veabc.problem.objectives.names import in_words
     from veabc.store.files import holds_results
 
@@ -43,12 +39,13 @@ def main(arguments: list[str]) -> int:
 
     results = results_of(options)
     source = results.experiment.name if results.experiment else str(results.folder)
-    fronts = list(fronts_of(results, _chosen(results.trials, options, source)))
-    if options.plot and len(fronts) > 1:
-        raise InputError(f"--plot draws one instance, and {source} has {len(fronts)}. Name one after the folder.")
-    if options.sol and not all(point.routes for _, front in fronts for point in front):
-        raise InputError("these are figures without routes, so --sol has nothing to write")
-    check_destinations(options.sol, options.plot)
+    fronts = list(fronts_of(results, chosen_trials(results, options.instance, options.setting, options.seed)))
+    for flag in ("plot", "sheets", "point"):
+        if getattr(options, flag) is not None and len(fronts) > 1:
+            raise InputError(f"--{flag} takes one instance, and {source} has {len(fronts)}. Name one after the folder.")
+    if (options.sol or options.routes) and not all(point.routes for _, front in fronts for point in front):
+        raise InputError("these are figures without routes, so --sol and --routes have nothing to write")
+    check_destinations(options)
     for trials, front in fronts:
         first = trials.iloc[0]
         name, settings = f"{first['instance']}.{first['customers']}", ", ".join(trials["setting"].unique())
@@ -60,64 +57,15 @@ def main(arguments: list[str]) -> int:
         if not front:
             print("No feasible solution was found.")
             continue
-        print(*front_lines(front, shown_rows(front, objectives, options.all), objectives), sep="\n")
+        rows = shown_rows(front, objectives, options.all, options.point)
+        print(*front_lines(front, rows, objectives), sep="\n")
+        taken = front if options.point is None else [front[point_number(front, None, options.point) - 1]]
         if options.sol:
-            write_route_files(options.sol, name, first["rounding"], objectives, front)
-        if options.plot:
-            _draw(options.plot, results, trials, front)
+            write_route_files(options.sol, name, first["rounding"], objectives, taken)
+        if options.routes or options.plot or options.sheets:
+            solved = as_solved(results, trials, front)
+            for row in rows:
+                if options.routes and options.point in (None, row + 1):
+                    print(*schedule_lines(solved.instance, front[row]), sep="\n")
+            write_plot_and_sheets(options, solved)
     return 0 if all(front for _, front in fronts) else FAILED
-
-
-def _draw(file: Path, results: "Results", trials: "pd.DataFrame", front: "list[Solution]") -> None:
-    from veabc.analysis.measures.reference_fronts import key_of
-    from veabc.analysis.plots.routes import Picture
-    from veabc.analysis.plots.style import COLOURS
-    from veabc.analysis.results import points_of, references_of
-    from veabc.cli.front_files import write_picture
-    from veabc.store.instances import StoredInstances
-
-    first, points = trials.iloc[0], points_of(results)
-    if (instance := StoredInstances(results.folder).of_trial(first)) is None:
-        raise InputError(
-            f"{results.folder} lacks the data of {first['instance']}, which were in its folder `instances`"
-        )
-    objectives, known, *_ = references_of(results)[key_of(first)]
-    seeds = {
-        setting: [
-            points.loc[points["trial_id"] == trial, list(objectives)].to_numpy(float) for trial in own["trial_id"]
-        ]
-        for setting, own in trials.groupby("setting", sort=False)
-    }
-    write_picture(
-        file, instance, Picture(objectives, front, known, trials=seeds if len(seeds) <= len(COLOURS) else None)
-    )
-
-
-def _chosen(trials: "pd.DataFrame", options: argparse.Namespace, source: str) -> "pd.DataFrame":
-    from veabc.analysis.measures.same_problem import NAME, PROBLEM
-
-    if trials.empty:
-        raise InputError(f"{source} has no finished trial")
-    if options.instance is not None:
-        trials = trials[_is_named(trials, options.instance, source)]
-    for column in ("setting", "seed"):
-        if (value := getattr(options, column)) is not None:
-            if value not in set(trials[column]):
-                raise unknown(column, value, map(str, trials[column].unique()))
-            trials = trials[trials[column] == value]
-    problems = trials.drop_duplicates(PROBLEM)
-    for name in problems.loc[problems.duplicated(NAME), "instance"]:
-        raise InputError(
-            f"these trials of {name} differ in data, rounding, rules or objectives; choose with --setting or -e"
-        )
-    return trials
-
-
-def _is_named(trials: "pd.DataFrame", instance: str, source: str) -> "pd.Series":
-    names = trials["instance"] + "." + trials["customers"].astype(str)
-    matches = (names.str.lower() == instance.lower()) | (trials["instance"].str.lower() == instance.lower())
-    if not matches.any():
-        raise InputError(f"in {source}: {unknown('instance', instance, names.unique())} See also --experiment.")
-    if names[matches].nunique() > 1:
-        raise InputError(f"{instance} is stored at several sizes: {', '.join(names[matches].unique())}")
-    return matches

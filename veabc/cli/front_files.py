@@ -1,36 +1,63 @@
-"""A front as route files and as a picture, for `solve` and `export`."""
+"""A front as route files, a picture and drivers' sheets, for `solve`, `export` and `check`."""
 
+import argparse
 import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import vrplib
 
-from veabc.cli.front_lines import LONGEST_WHOLE
+from veabc.analysis.solutions.front_lines import LONGEST_WHOLE
+from veabc.api.solved import Solved, point_number, with_routes
 from veabc.errors import InputError
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.result_readers.routes import file_name_of
 from veabc.problem.solution import Solution
 
-if TYPE_CHECKING:
-    from veabc.analysis.plots.routes import Picture
-
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
-def check_destinations(route_folder: Path | None, picture: Path | None) -> None:
+def check_destinations(options: argparse.Namespace) -> None:
     """Before the search, so that a mistake costs no waiting."""
-    if picture and picture.suffix.lower() not in PICTURE_SUFFIXES:
-        raise InputError(f"--plot needs a file name that ends in {', '.join(PICTURE_SUFFIXES)}, not '{picture}'")
-    for folder in filter(None, [route_folder, picture and picture.parent]):
+    folders = [getattr(options, "sol", None)]
+    if (point := getattr(options, "point", None)) is not None and point < 1:
+        raise InputError(f"--point counts the front from 1, and cannot be {point}")
+    for flag, suffixes in (("plot", PICTURE_SUFFIXES), ("sheets", (".xlsx",))):
+        if file := getattr(options, flag, None):
+            if file.suffix.lower() not in suffixes:
+                raise InputError(f"--{flag} needs a file name that ends in {', '.join(suffixes)}, not '{file}'")
+            inputs = (getattr(options, name, None) for name in ("instance", "distance", "travel_time"))
+            if file.expanduser().resolve() in [Path(name).expanduser().resolve() for name in inputs if name]:
+                raise InputError(f"--{flag} would overwrite {file}, which the instance is read from")
+            folders.append(file.parent)
+    for folder in filter(None, folders):
         with _writing(folder) as path:
             path.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=path).close()
+
+
+def write_plot_and_sheets(options: argparse.Namespace, solved: Solved) -> None:
+    if options.plot:
+        figure = solved.plot(options.point)
+        with _writing(options.plot) as path:
+            figure.savefig(path)
+        print(f"Wrote {path}", file=sys.stderr)
+    if options.sheets:
+        number = point_number(solved.front, solved.instance, options.point)
+        which = f", for point {number}; --point takes another" * (options.point is None and len(solved.front) > 1)
+        write_sheets(options.sheets, solved.instance, with_routes(solved, number), which)
+
+
+def write_sheets(file: Path, instance: Instance, point: Solution, remark: str = "") -> None:
+    from veabc.analysis.solutions.sheets import drivers_workbook
+
+    with _writing(file) as path:
+        drivers_workbook(instance, point).save(path)
+    print(f"Wrote {path}{remark}", file=sys.stderr)
 
 
 def write_route_files(
@@ -55,17 +82,6 @@ def write_route_files(
             print(f"Wrote {path}", file=sys.stderr)
     if len(front) > LONGEST_WHOLE:
         print(f"Wrote {len(front)} route files to {folder}", file=sys.stderr)
-
-
-def write_picture(file: Path, instance: Instance, picture: "Picture") -> None:
-    import matplotlib
-
-    from veabc.analysis.plots.routes import solution_figure
-    from veabc.analysis.plots.style import STYLE
-
-    with matplotlib.rc_context(STYLE), _writing(file) as path:
-        solution_figure(instance, picture).savefig(path)
-    print(f"Wrote {path}", file=sys.stderr)
 
 
 @contextmanager

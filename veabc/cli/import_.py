@@ -39,8 +39,8 @@ def main(arguments: list[str]) -> int:
     if options.name.strip() in ("", "latest") or not options.name.isprintable():
         raise InputError(f"the name cannot be {options.name!r}")
 
-    from veabc.analysis.results import load_results
     from veabc.analysis.tables.notes import record_notes
+    from veabc.api.results import load_results
     from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
     from veabc.problem.objectives.names import in_words
     from veabc.runner.importing.figures import fronts_from_figures

@@ -77,8 +77,8 @@ def main(arguments: list[str]) -> int:
 
 
 def _run(experiments: list[list["RunConfig"]]) -> int:
-    from veabc.analysis.results import load_results
     from veabc.analysis.tables.parts import closing_view, render_tables
+    from veabc.api.results import load_results
     from veabc.api.run import run_experiments
     from veabc.cli.trial_details import print_failures
 

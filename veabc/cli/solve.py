@@ -30,6 +30,7 @@ def main(arguments: list[str]) -> int:
         "RC105.25 --solver exact --time-limit 60",
         "customers.csv --capacity 200 --time-limit 10 --routes",
         "stops.xlsx --capacity 60 --speed 30 --routes",
+        "stops.xlsx --capacity 60 --speed 30 --point 1 --sheets drivers.xlsx --plot day.pdf",
         "stops.csv --capacity 60 --distance km.csv --travel-time minutes.csv",
         "city.vrp --json --sol solutions --plot city.png",
         "R101.25 --config-dir my_conf --solver mine --set restarts=5",
@@ -49,18 +50,18 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--threads", metavar="N", type=int, default=1, help="for hybrid: bees that fly side by side")
     plan = "for hybrid: begin from a route file, or from an earlier --json, whose stops are matched by their ids"
     parser.add_argument("--start", metavar="ROUTES", help=plan)
-    parser.add_argument("--routes", action="store_true", help="with arrival times and loads, by the file's own ids")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_front_files()
     options = parser.parse_args(arguments)
 
     from veabc.api.solve import Solo, search_of, start_from
-    from veabc.cli.front_files import check_destinations, write_picture, write_route_files
+    from veabc.api.solved import Solved, point_number
+    from veabc.cli.front_files import check_destinations, write_plot_and_sheets, write_route_files
     from veabc.cli.solve_output import Answer
 
     instance, objectives = reading_of(options).solvable(options.instance), named_objectives(options)
     solver = _solver(options, instance.customers, objectives)
-    check_destinations(options.sol, options.plot)
+    check_destinations(options)
     plans, changes = start_from(options.start, instance)
     if plans:
         print(f"Starting from {options.start}: {'; '.join(changes) or 'it fits as it is'}.", file=sys.stderr)
@@ -68,17 +69,15 @@ def main(arguments: list[str]) -> int:
         search = search_of(solver, options.solver, instance, objectives, options.seed, Solo(options.threads, plans))
         outcome, interrupted = _search(search)
     answer = Answer(instance, outcome, options.solver, options.seed, interrupted, options.fleet is not None)
-    print(answer.as_json(options.routes) if options.json else answer.as_text(options.routes, options.all), flush=True)
-    if outcome.front and options.sol:
-        write_route_files(
-            options.sol, instance.name, instance.rounding, outcome.objectives, outcome.front, answer.chosen
-        )
-    if outcome.front and options.plot:
-        from veabc.analysis.plots.routes import Picture
-
-        write_picture(
-            options.plot, instance, Picture(outcome.objectives, outcome.front, answer.reference(), answer.chosen)
-        )
+    front, point = outcome.front, options.point
+    text = answer.as_json(options.routes) if options.json else answer.as_text(options.routes, options.all, point)
+    print(text, flush=True)
+    if front:
+        taken = front if point is None else [front[point_number(front, instance, point) - 1]]
+        if options.sol:
+            write_route_files(options.sol, instance.name, instance.rounding, outcome.objectives, taken, answer.chosen)
+        found = front, outcome.seconds, outcome.proof, outcome.objectives
+        write_plot_and_sheets(options, Solved(instance, *found, {"answer": answer.chosen}))
     if shortfall := answer.shortfall():
         print(shortfall, file=sys.stderr)
     return INTERRUPTED if interrupted else FAILED if shortfall else 0

@@ -6,14 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from veabc.cli.front_lines import front_lines, shown_rows
-from veabc.cli.schedules import schedule_lines, stops_of
-from veabc.problem.benchmarks.best_known import BestKnown, default_reference, published_figures
-from veabc.problem.benchmarks.catalogue import benchmark_of
-from veabc.problem.benchmarks.fronts import reference_front
-from veabc.problem.instance import RULES, Instance, alters_what_is_feasible, rules_text
+from veabc.analysis.solutions.front_lines import front_lines, shown_rows
+from veabc.analysis.solutions.known import best_known
+from veabc.analysis.solutions.schedules import schedule_lines, stops_of
+from veabc.problem.benchmarks.best_known import BestKnown
+from veabc.problem.instance import RULES, Instance, rules_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES
 from veabc.problem.objectives.names import chosen_objectives, headings, in_words, own_among
 from veabc.problem.solution import Solution, values_of
@@ -40,10 +37,10 @@ class Answer:
         matters = "distance" in self.outcome.objectives and (self.fleet_was_given or is_at_stake)
         return min(fitting, key=lambda point: point.distance, default=None) if matters else None
 
-    def as_text(self, with_routes: bool, in_full: bool) -> str:
+    def as_text(self, with_routes: bool, in_full: bool, asked: int | None = None) -> str:
         instance, front, objectives = self.instance, self.outcome.front, self.outcome.objectives
         rows = {
-            *shown_rows(front, objectives, in_full),
+            *shown_rows(front, objectives, in_full, asked),
             *(row for row, point in enumerate(front) if point is self.chosen),
         }
         ruled = ["makespan"] * (instance.max_duration is not None) + ["lateness"] * bool(instance.max_lateness)
@@ -67,8 +64,9 @@ class Answer:
             label, best = self._best_known
             fleet = counted(best.vehicles or 0, "vehicle")
             lines += ["", f"Best known for {label}: {fleet}, distance {best.distance:.2f}"]
-        for row in sorted(rows) if with_routes else []:
-            lines += schedule_lines(instance, front[row])
+        for row in sorted(rows):
+            if with_routes and asked in (None, row + 1):
+                lines += schedule_lines(instance, front[row])
         return "\n".join(lines)
 
     def as_json(self, with_routes: bool) -> str:
@@ -92,14 +90,6 @@ class Answer:
             | {"best_known": self._best_known and self._best_known[1]._asdict()}
         )
 
-    def reference(self) -> np.ndarray:
-        """The best points known."""
-        instance, objectives = self.instance, self.outcome.objectives
-        if objectives != DEFAULT_OBJECTIVES or not self._best_known:
-            return np.zeros((0, len(objectives)))
-        shipped = reference_front(benchmark_of(instance), instance.customers, instance.rounding)
-        return np.array([point[:2] for point in shipped] if shipped else [self._best_known[1]], float)
-
     def shortfall(self) -> str | None:
         """Why the front is of no use, if it is not."""
         if not self.outcome.front:
@@ -110,12 +100,7 @@ class Answer:
 
     @cached_property
     def _best_known(self) -> tuple[str, BestKnown] | None:
-        benchmark, customers = benchmark_of(self.instance), self.instance.customers
-        reference = default_reference(benchmark, customers, self.instance.rounding)
-        applies = "distance" in self.outcome.objectives and not alters_what_is_feasible(rules_text(self.instance))
-        if not (benchmark and reference and applies):
-            return None
-        return f"{benchmark}.{customers} ({reference})", published_figures(reference)[benchmark, customers]
+        return best_known(self.instance) if "distance" in self.outcome.objectives else None
 
     def _known_of(self, row: int) -> dict[str, Any]:
         proof = self.outcome.proof

@@ -26,8 +26,8 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--seed", metavar="N", type=int, help="with --log: only this seed")
     options = parser.parse_args(arguments)
 
-    from veabc.analysis.results import load_results
     from veabc.analysis.tables.notes import name_trials
+    from veabc.api.results import load_results
     from veabc.cli.launches import describe_launches
     from veabc.cli.trial_details import print_failures, print_log_summary, print_logs
     from veabc.runner.slurm.commands import SlurmError

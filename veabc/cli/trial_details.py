@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from veabc.analysis.results import Results
+from veabc.analysis.results import ResultFrames
 from veabc.analysis.tables.notes import name_trial, name_trials
 from veabc.errors import InputError
 
@@ -16,7 +16,7 @@ SHORTEST_ID = 6
 _CONTROL = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def print_failures(results: Results, stream: TextIO, in_full: bool = False) -> None:
+def print_failures(results: ResultFrames, stream: TextIO, in_full: bool = False) -> None:
     """The details are those of the first failure of each kind that has any, unless `in_full`."""
     failures = list(results.failures.itertuples())
     if not failures:
@@ -32,7 +32,7 @@ def print_failures(results: Results, stream: TextIO, in_full: bool = False) -> N
             _print_details(failure, stream)
 
 
-def print_log_summary(results: Results) -> None:
+def print_log_summary(results: ResultFrames) -> None:
     """The end of one log is shown, that of a trial which found nothing if there is one."""
     if not (logs := results.logs).empty:
         print(f"\nPrinted something ({len(logs)}): {name_trials(logs)}. For their logs, add --log [INSTANCE].")
@@ -40,7 +40,7 @@ def print_log_summary(results: Results) -> None:
         print(_log_end(next((logs if unsolved.empty else unsolved).itertuples())))
 
 
-def print_logs(results: Results, pattern: str, seed: int | None) -> None:
+def print_logs(results: ResultFrames, pattern: str, seed: int | None) -> None:
     """`pattern` matches an instance, as R101 or R101.25 does, or begins a trial's id."""
 
     def is_chosen(trial: Any) -> bool:

@@ -30,7 +30,7 @@ class Instance:
 
     The rest is for showing results as the file put things: its `ids` and `place_names` for the depot and the
     customers, its `clock`, the `epoch` that was taken off times too large to add up exactly, and the `tick`, which is
-    one unit of time here in the unit of the file's windows.
+    one unit of time here in the unit of the file's windows. `details` are its other columns, as a heading and cells.
     """
 
     name: str
@@ -54,6 +54,7 @@ class Instance:
     max_duration: float | None = None
     max_lateness: float = 0.0
     departure: str = LATEST
+    details: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     def __repr__(self) -> str:
         fleet = "" if self.fleet is None else f", fleet {self.fleet}"
@@ -102,7 +103,8 @@ class Instance:
         kept = slice(customers + 1)
         cuts = dict.fromkeys((*_NODE_FIELDS, "ids", "place_names"), kept) | dict.fromkeys(_ARC_FIELDS, (kept, kept))
         given = {field: getattr(self, field) for field in cuts}
-        return replace(self, **{field: values[cuts[field]] for field, values in given.items() if values is not None})
+        cut = {field: values[cuts[field]] for field, values in given.items() if values is not None}
+        return replace(self, **cut, details=tuple((heading, cells[kept]) for heading, cells in self.details))
 
     def problem(self, objectives: tuple[str, ...] = DEFAULT_OBJECTIVES) -> Problem:
         """The solver's view, on copies, so that no solver can change what its solutions are checked against."""

@@ -84,6 +84,9 @@ SCHEMAS = {
         {"instance_digest": pa.string(), "capacity": pa.float64(), "fleet": pa.int64(), "ids": pa.list_(pa.string())}
         | dict.fromkeys(("demand", "ready", "due", "service", "coordinates", "distance", "travel_time"), _NUMBERS)
         | {"degrees": pa.bool_(), "pace": pa.float64(), "place_names": pa.list_(pa.string())}
+        # Since format 3. `clock` is JSON.
+        | {"name": pa.string(), "clock": pa.string(), "epoch": pa.float64(), "tick": pa.float64()}
+        | {"details": pa.list_(pa.struct({"heading": pa.string(), "cells": pa.list_(pa.string())})), "saved": _TIME}
     ),
 }
 TERM_COLUMNS = list(_TERMS_SINCE_FORMAT_3)

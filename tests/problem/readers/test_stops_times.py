@@ -13,7 +13,7 @@ from support.files import CASES, HEADINGS, table
 from support.mangling import EDITS, mangled
 
 import veabc
-from veabc.cli.schedules import stops_of
+from veabc.analysis.solutions.schedules import stops_of
 from veabc.errors import InputWarning
 from veabc.problem.checker import verified
 

@@ -31,6 +31,12 @@ class ReferenceFront(NamedTuple):
     scale: Scale
     worst: np.ndarray
 
+    @property
+    def label(self) -> str:
+        if self.source == JOINT:
+            return "best of all compared"
+        return "proved front" if self.proved.all() else "best-known front"
+
 
 # By the values of DATA.
 ReferenceFronts = Mapping[tuple[str, ...], ReferenceFront]

@@ -1,11 +1,13 @@
 """How far the best so far falls short, against time."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.fairness import with_panels
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
 from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
 from veabc.problem.objectives.names import chosen_objectives, headings
@@ -54,15 +56,16 @@ def objective_plots(
 
 def _plots(progress: Progress, trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
     unsolved = int((trials["front_size"] == 0).sum())
+    trials = with_panels(trials)
     trials = trials[trials["trial_id"].isin(traces["trial_id"]) & (trials["front_size"] > 0)].dropna(subset="origin")
     if trials.empty:
         return
     rows_of = traces.groupby("trial_id").indices
     seconds, values = traces["seconds"].to_numpy(), traces[progress.objective].to_numpy(float)
-    sizes = list(trials.groupby("size_group", sort=False))
+    sizes = list(trials.groupby("panel", sort=False))
     figure, axes = panels(len(sizes), columns=2 if len(sizes) == 4 else 3)
     handles = {}
-    for panel, (size, of_size) in zip(axes, sizes, strict=True):
+    for panel, (title, of_size) in zip(axes, sizes, strict=True):
         for setting, own in of_size.groupby("setting", sort=False):
             traced = [rows_of[trial_id] for trial_id in own["trial_id"]]
             # The mean begins when every trial has a solution, so that it is always over the same trials.
@@ -80,7 +83,7 @@ def _plots(progress: Progress, trials: pd.DataFrame, traces: pd.DataFrame, setti
             (handles[setting],) = panel.plot(moments, shortfalls.mean(axis=0), **style)
         panel.set_xscale("log")
         panel.set_yscale("symlog", linthresh=0.1, linscale=0.5)
-        panel.set(title=f"{size} customers", xlabel="seconds", ylabel=progress.label)
+        panel.set(title=textwrap.fill(title, 34), xlabel="seconds", ylabel=progress.label)
         panel.set_ylim(
             min(0, *(line.get_ydata().min() for line in panel.lines)) - 0.01,
             1.5 * max(0.1, *(line.get_ydata().max() for line in panel.lines)),

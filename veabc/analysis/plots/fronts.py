@@ -1,5 +1,6 @@
 """Fronts of many instances: relative to their reference solutions, so that all fit, or else a few in full."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -7,7 +8,9 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from veabc.analysis.fairness import with_panels
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
+from veabc.analysis.measures.references import BEST_FOUND, OWN
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.measures.tours import gap
 from veabc.analysis.plots.objective_space import MOST_LINES, draw_fronts
@@ -16,20 +19,21 @@ from veabc.problem.benchmarks.catalogue import family_of
 from veabc.problem.objectives.names import in_words
 
 MOST_INSTANCES = 6
+_ORIGINS = {BEST_FOUND: ("shortest tour found", "s", 40), OWN: ("your own figure", "D", 30)}
 
 
 def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
-    columns = ["trial_id", "setting", "size_group", "benchmark", "best_vehicles", "best_distance"]
-    rows = trials[columns].dropna(subset="best_distance").merge(points, on="trial_id")
+    columns = ["trial_id", "setting", "panel", "benchmark", "reference", "best_vehicles", "best_distance"]
+    rows = with_panels(trials)[columns].dropna(subset="best_distance").merge(points, on="trial_id")
     rows = rows.assign(
         extra=rows["vehicles"] - rows["best_vehicles"],
         gap=gap(rows["distance"], rows["best_distance"]),
         family=rows["benchmark"].map(family_of),
     )
-    for size, of_size in rows.groupby("size_group", sort=False):
+    for title, of_size in rows.groupby("panel", sort=False):
         families = list(of_size.groupby("family"))
         figure, axes = panels(len(families), height=1.9 if len(families) > 1 else 3)
-        handles = {}
+        handles, origins = {}, {}
         for panel, (family, members) in zip(axes, families, strict=True):
             for setting, own in members.groupby("setting", sort=False):
                 index = settings.index(setting)
@@ -38,9 +42,11 @@ def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[s
                 handles[setting] = panel.scatter(
                     own["extra"], own["gap"], s=9, color=COLOURS[index], marker=MARKERS[index], alpha=0.7, linewidths=0
                 )
-            star = panel.scatter(
-                [0], [0], s=90, marker="*", facecolors="none", edgecolors="black", linewidths=0.7, zorder=3
-            )
+            # Only published figures get a star.
+            for name in members["reference"].unique():
+                label, marker, size = _ORIGINS.get(name, ("best known", "*", 90))
+                style = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.7, "zorder": 3}
+                origins[label] = panel.scatter([0], [0], s=size, marker=marker, **style)
             panel.set(title=family, xlim=(min(-1, members["extra"].min()) - 0.3, max(1, members["extra"].max()) + 0.3))
             top = max(1, members["gap"].max())
             panel.set_ylim(min(0, members["gap"].min()) - 0.07 * top, 1.07 * top)
@@ -49,9 +55,9 @@ def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[s
             panel.set_ylabel("gap (%)")
         for panel in axes[-3:]:
             panel.set_xlabel("vehicles beyond the reference")
-        add_legend(figure, handles | {"reference solution": star})
-        caption = f"Fronts at {size} customers: a line for each instance, from its first seed."
-        yield Plot(f"fronts-{size.replace(' ', '-')}", caption, figure)
+        add_legend(figure, handles | origins)
+        caption = f"Fronts at {title}: a line for each instance, from its first seed."
+        yield Plot("-".join(["fronts", *re.findall(r"\w+", title.replace(" customers", ""))]), caption, figure)
 
 
 def whole_front_plots(
@@ -73,8 +79,8 @@ def whole_front_plots(
             own = of_kind[(of_kind[PROBLEM] == shown.loc[problem.Index, PROBLEM]).all(axis=1)]
             ids = {setting: own.loc[own["setting"] == setting, "trial_id"] for setting in settings}
             fronts = {setting: [values[rows_of.get(trial, [])] for trial in ids[setting]] for setting in settings}
-            handles |= draw_fronts(panel, objectives, fronts, references[key_of(problem)].points)
-            panel.set_title(f"{problem.instance}.{problem.customers} {problem.variant}".strip())
+            handles |= draw_fronts(panel, objectives, fronts, references[key_of(problem)])
+            panel.set_title(f"{problem.instance}, {problem.customers} customers\n{problem.variant}".strip())
         add_legend(figure, handles)
         caption = f"Fronts of {in_words(objectives)}"
         caption += (

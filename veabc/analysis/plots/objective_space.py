@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from veabc.analysis.measures.reference_fronts import ReferenceFront
 from veabc.analysis.plots.style import COLOURS, DASHES, MARKERS
 from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.fronts import spread_rows
@@ -19,7 +20,9 @@ MOST_LINES, MOST_MARKED = 60, 30
 Fronts = Mapping[str, Sequence[np.ndarray]]
 
 
-def draw_fronts(panel: Any, objectives: Sequence[str], fronts: Fronts, reference: np.ndarray) -> dict[str, Any]:
+def draw_fronts(
+    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | None
+) -> dict[str, Any]:
     """Returns the handles for a legend. Settings have their colours by their order."""
     if len(objectives) == 2:
         return _draw_plane(panel, objectives, fronts, reference)
@@ -36,8 +39,11 @@ def attainment(fronts: Sequence[np.ndarray]) -> list[np.ndarray]:
     return [curves[matched_by == seeds, :2] for seeds in (1, (len(fronts) + 1) // 2, len(fronts))]
 
 
-def _draw_plane(panel: Any, objectives: Sequence[str], fronts: Fronts, reference: np.ndarray) -> dict[str, Any]:
-    handles, everything = {}, np.vstack([reference, *(front for own in fronts.values() for front in own)])
+def _draw_plane(
+    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | None
+) -> dict[str, Any]:
+    known = reference.points if reference else np.zeros((0, 2))
+    handles, everything = {}, np.vstack([known, *(front for own in fronts.values() for front in own)])
     far = everything.max(axis=0, initial=-np.inf)
     for index, (setting, seeds) in enumerate(fronts.items()):
         best, median, worst = attainment(seeds)
@@ -51,8 +57,8 @@ def _draw_plane(panel: Any, objectives: Sequence[str], fronts: Fronts, reference
             line = _stairs(median, far).T
             (handles[setting],) = panel.plot(*line, color=COLOURS[index], linestyle=DASHES[index % len(DASHES)])
             panel.scatter(*median[: MOST_MARKED * (len(median) <= MOST_MARKED)].T, s=10, linewidths=0, **style)
-    if len(reference):
-        (handles["reference front"],) = panel.plot(*_stairs(reference, far).T, color="black", linewidth=0.6, zorder=1)
+    if reference and len(known):
+        (handles[reference.label],) = panel.plot(*_stairs(known, far).T, color="black", linewidth=0.6, zorder=1)
     for axis, (name, heading) in zip((panel.xaxis, panel.yaxis), headings(objectives).items(), strict=True):
         axis.set_label_text(heading)
         axis.set_major_locator(MaxNLocator(5, integer=is_count(name), min_n_ticks=1))

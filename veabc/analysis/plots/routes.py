@@ -1,44 +1,36 @@
 """Route maps."""
 
-import textwrap
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from veabc.analysis.plots.objective_space import Fronts, draw_fronts
-from veabc.analysis.plots.style import COLOURS, add_legend, panels
+from veabc.analysis.plots.labels import label_centres, line_ends
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.fronts import spread_rows
-from veabc.problem.objectives.names import Objectives, headings
-from veabc.problem.solution import Routes, Solution, as_points, values_of
-from veabc.wording import counted
+from veabc.problem.solution import Routes
 
 ROUTE_COLOURS = [to_hex(colormaps["tab20"](index)) for index in (*range(0, 20, 2), *range(1, 20, 2))]
-MOST_MAPS, TITLE_WIDTH = 5, 34
-MOST_NAMED_CUSTOMERS, LONGEST_NAME = 30, 18
+MOST_NAMED, MOST_WITH_IDS, LONGEST_NAME = 60, 120, 34
+MOST_ARROWS = 300
 
 
-def names_on_map(instance: Instance) -> list[str]:
-    """Nothing where the map would be too crowded."""
-    ids = instance.ids or ()
-    names = [name or label for name, label in zip(instance.place_names or ids, ids, strict=True)]
-    shortened = [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
-    return shortened if instance.customers <= MOST_NAMED_CUSTOMERS else []
+def stop_names(instance: Instance) -> list[str]:
+    """Ids where names would be too many, and nothing where those would."""
+    if instance.customers > MOST_WITH_IDS:
+        return []
+    ids = instance.ids or ["depot", *map(str, range(1, instance.customers + 1))]
+    given = instance.place_names if instance.place_names and instance.customers <= MOST_NAMED else ids
+    names = [" ".join((name or label).split()) for name, label in zip(given, ids, strict=True)]
+    return [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
 
 
 def draw_routes(panel: Any, instance: Instance, routes: Routes, title: str) -> None:
     coordinates = instance.flat_coordinates
     assert coordinates is not None
-    for name, place in zip(names_on_map(instance), coordinates, strict=False):
-        offset = {"xytext": (0, 3), "textcoords": "offset points"}
-        panel.annotate(name, place, **offset, ha="center", fontsize=5.5, parse_math=False, zorder=5)
     lines = [coordinates[[0, *route, 0]] for route in routes]
     panel.add_collection(LineCollection(lines, colors=ROUTE_COLOURS, linewidths=0.8))
     panel.scatter(*coordinates[1:].T, s=min(6, 600 / len(coordinates)), color="#333333", linewidths=0, zorder=3)
@@ -47,54 +39,44 @@ def draw_routes(panel: Any, instance: Instance, routes: Routes, title: str) -> N
     panel.set_axis_off()
 
 
-class Picture(NamedTuple):
-    """`trials` are those that a joint front was made of, and `reference` the best points known."""
-
-    objectives: Objectives
-    front: Sequence[Solution]
-    reference: np.ndarray
-    answer: Solution | None = None
-    trials: Fronts | None = None
-
-
-def solution_figure(instance: Instance, picture: Picture) -> Figure:
-    """The front, and the routes of a few points spread along it, as far as the answer if there is one."""
-    objectives, front, reference, answer, trials = picture
-    eligible = front if answer is None or objectives != DEFAULT_OBJECTIVES else front[: front.index(answer) + 1]
-    picks = [eligible[row] for row in spread_rows(as_points(eligible, objectives), MOST_MAPS)]
-    picks[-1] = picks[-1] if answer is None or answer in picks else answer
-    mapped = [] if instance.coordinates is None or not front[0].routes else picks
-    figure, (overview, *maps) = panels(1 + len(mapped), height=2.6, columns=2 if len(mapped) in (1, 3) else 3)
-    overview.set_title(f"{instance.name} ({instance.rounding})")
-    if objectives == DEFAULT_OBJECTIVES:
-        _draw_tours(overview, instance, picture)
-    else:
-        add_legend(
-            figure, draw_fronts(overview, objectives, trials or {"front": [as_points(front, objectives)]}, reference)
-        )
-        overview.tick_params(axis="x", labelrotation=30 * (len(objectives) > 3))
-    for panel, point in zip(maps, mapped, strict=True):
-        draw_routes(panel, instance, point.routes, "Answer: " * (point is answer) + point_title(point, objectives))
-    return figure
+def draw_directions(panel: Any, instance: Instance, routes: Routes) -> None:
+    """An arrowhead in the middle of each arc that is long enough for one, or of each route's longest."""
+    coordinates = instance.flat_coordinates
+    assert coordinates is not None
+    shortest = 0.025 * np.ptp(coordinates, axis=0).max()
+    for index, route in enumerate(routes):
+        corners = coordinates[[0, *route, 0]]
+        steps = np.diff(corners, axis=0)
+        lengths = np.hypot(*steps.T)
+        shown = (lengths > shortest) & (instance.customers <= MOST_ARROWS) | (lengths == lengths.max()) & (lengths > 0)
+        # Not quite the middle, so that the two ways of one road can be told apart.
+        places, headings = (corners[:-1] + 0.58 * steps)[shown], steps[shown] / lengths[shown, None]
+        head = {"width": 0.02, "headwidth": 4, "headlength": 5, "headaxislength": 4, "scale": 10, "pivot": "mid"}
+        colour = ROUTE_COLOURS[index % len(ROUTE_COLOURS)]
+        if shown.any():
+            panel.quiver(
+                *places.T, *headings.T, color=colour, angles="xy", units="inches", scale_units="inches", **head
+            )
 
 
-def point_title(point: Solution, objectives: Objectives) -> str:
-    if objectives == DEFAULT_OBJECTIVES:
-        return f"{counted(point.vehicles, 'vehicle')}, {point.distance:.1f}"
-    values = zip(headings(objectives).values(), values_of(point, objectives), strict=True)
-    # A space that does not break keeps each value with its name.
-    return textwrap.fill(", ".join(f"{name}\u00a0{round(value, 1):g}" for name, value in values), TITLE_WIDTH)
-
-
-def _draw_tours(panel: Any, instance: Instance, picture: Picture) -> None:
-    _, front, reference, answer, _ = picture
-    panel.plot([point.vehicles for point in front], [point.distance for point in front], "o-", color=COLOURS[0])
-    if len(reference):
-        panel.scatter(*reference.T, s=110, label="best known", marker="*", facecolors="none", edgecolors="black")
-    if answer:
-        label = f"answer for a fleet of {instance.fleet}"
-        panel.scatter(answer.vehicles, answer.distance, s=60, color=COLOURS[1], zorder=3, label=label)
-    if len(reference) or answer:
-        panel.legend(frameon=True)
-    panel.set(xlabel="vehicles", ylabel="distance")
-    panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+def name_stops(figure: Figure, panel: Any, instance: Instance, size: float, all_or_none: bool = False) -> int:
+    """Last of all, as it fixes the figure's layout. Returns how many names found no room."""
+    coordinates, names = instance.flat_coordinates, stop_names(instance)
+    if not names:
+        return 0
+    if isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+    halo = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3}
+    texts = [panel.text(0, 0, name, size=size, ha="center", va="center", bbox=halo, zorder=6) for name in names]
+    widths, height = np.array([text.get_window_extent().width for text in texts]), 1.2 * size * figure.dpi / 72
+    stops, to_data = panel.transData.transform(coordinates), panel.transData.inverted().transform
+    centres = label_centres(stops, widths, height, panel.get_window_extent().get_points())
+    if all_or_none and np.isnan(centres).any():
+        centres[:] = np.nan
+    for text, centre in zip(texts, centres, strict=True):
+        text.remove() if np.isnan(centre[0]) else text.set_position(to_data(centre))
+    ends = line_ends(stops, centres, widths, height)
+    lines = [to_data([stop, end]) for stop, end in zip(stops, ends, strict=True) if not np.isnan(end[0])]
+    panel.add_collection(LineCollection(lines, colors="#555555", linewidths=0.35), autolim=False)
+    return int(np.isnan(centres[:, 0]).sum())

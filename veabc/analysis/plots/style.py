@@ -1,8 +1,13 @@
 """What all figures share."""
 
+import io
 import math
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -11,10 +16,13 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^DvP<>"
 DASHES = ("-", "--", "-.", ":")
 PAGE_INCHES = 7.0
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 9,
+    "figure.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -28,6 +36,28 @@ STYLE: dict[Any, Any] = {
 }
 
 
+def styled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    @wraps(function)
+    def in_style(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            return function(*arguments, **keywords)
+
+    return in_style
+
+
+class StyledFigure(Figure):
+    """It keeps its style whoever saves it, and shows itself in a notebook without pyplot."""
+
+    @styled
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        super().savefig(*arguments, **keywords)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=120)
+        return buffer.getvalue()
+
+
 class Plot(NamedTuple):
     name: str
     caption: str
@@ -37,7 +67,7 @@ class Plot(NamedTuple):
 def panels(count: int, height: float = 2.3, columns: int = 3, **options: Any) -> tuple[Figure, list[Any]]:
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(
+    figure = StyledFigure(
         figsize=(PAGE_INCHES if columns > 1 else 0.7 * PAGE_INCHES, height * rows + 0.4), layout="constrained"
     )
     axes = list(np.ravel(figure.subplots(rows, columns, **options)))

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.plots.style import COLOURS, Plot, panels, plain_log_axis
+from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
+from veabc.analysis.plots.style import COLOURS, Plot, panels, plain_log_axis, styled
+from veabc.analysis.results import ResultFrames, is_about_tours
 
 MOST_ROWS = 40
 _INTERVALS = "with 95% bootstrap intervals over instances"
@@ -26,7 +28,15 @@ GAP = Measure("gap", "mean gap (%)", "The mean gap of the shortest tour", 1, ("h
 HYPERVOLUME = Measure("hypervolume_ratio", "hypervolume ratio", "The mean hypervolume ratio", -1, ("igd_plus", "IGD+"))
 
 
-def sweep_plots(comparison: pd.DataFrame, places: Mapping[str, Mapping[str, Any]], measure: Measure) -> Iterator[Plot]:
+@styled
+def comparison_plots(results: ResultFrames, comparison: pd.DataFrame | None = None) -> list[Plot]:
+    """Of the gap, or on other objectives of the hypervolume ratio. `comparison` is on that, if it is at hand."""
+    measure, measures = (GAP, ON_TOURS) if is_about_tours(results) else (HYPERVOLUME, ON_FRONTS)
+    places = results.experiment.settings if results.experiment else {}
+    return list(_plots(compare_settings(results, measures) if comparison is None else comparison, places, measure))
+
+
+def _plots(comparison: pd.DataFrame, places: Mapping[str, Mapping[str, Any]], measure: Measure) -> Iterator[Plot]:
     if comparison.empty or (comparison := comparison.dropna(subset=measure.column)).empty:
         return
     comparison = comparison.assign(**{part: comparison[f"{measure.column}_{part}"] for part in ("low", "high")})

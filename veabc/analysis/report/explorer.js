@@ -1,37 +1,9 @@
-// Draws one instance's fronts and the routes of one point, from the data that explorer.py makes.
-"use strict";
-
-const data = JSON.parse(document.getElementById("explorer-data").textContent);
-const style = JSON.parse(document.getElementById("explorer-style").textContent);
-const [picker, axes, across, up, chart, map, spread, chosen, routeList] = "instance axes across up chart map spread chosen routes"
+// Draws one instance's fronts from the data that explorer.py makes, and lets the reader choose a point.
+const [picker, axes, across, up, chart, spread, chosen, referenceName] = "instance axes across up chart spread chosen reference"
   .split(" ")
   .map((id) => document.getElementById(`explorer-${id}`));
 const MOST_LARGE_DOTS = 200;
 const FRAME = { left: 70, right: 585, top: 15, bottom: 385 };
-const SVG_TAGS = ["line", "text", "path", "circle", "polygon", "rect", "title"];
-
-function add(parent, tag, attributes = {}, text = "") {
-  const element = SVG_TAGS.includes(tag)
-    ? document.createElementNS(chart.namespaceURI, tag)
-    : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  return parent.appendChild(element);
-}
-
-function scale(values, margin, from, to) {
-  const low = values.reduce((a, b) => Math.min(a, b)) - margin;
-  const high = values.reduce((a, b) => Math.max(a, b)) + margin;
-  return Object.assign((value) => from + ((value - low) / (high - low)) * (to - from), { low, high });
-}
-
-function ticks({ low, high }, smallestStep) {
-  const power = 10 ** Math.floor(Math.log10((high - low) / 7));
-  const step = Math.max(smallestStep, [1, 2, 5, 10].find((m) => (high - low) / (m * power) <= 8) * power);
-  const found = [];
-  for (let index = Math.ceil(low / step); index * step <= high; index++) found.push(+(index * step).toPrecision(12));
-  return found;
-}
 
 function drawAxes(instance, [first, second], x, y) {
   for (const tick of ticks(y, +instance.counts[second])) {
@@ -101,7 +73,7 @@ function least(points, objective) {
 function drawFleets(instance, points) {
   spread.replaceChildren();
   const head = add(add(spread, "thead"), "tr");
-  for (const name of ["vehicles", "reference"]) add(head, "th", { class: "n" }, name);
+  for (const name of ["vehicles", instance.referenceName]) add(head, "th", { class: "n" }, name);
   data.settings.forEach((name, index) => add(add(head, "th"), "span", { style: `color: ${style.settings[index]}` }, "● ").after(name));
   const body = add(spread, "tbody");
   const fleets = new Set([...instance.reference.map((point) => point[0]), ...points.map((point) => point.values[0])]);
@@ -131,19 +103,8 @@ function describe(instance, point) {
   return `${data.settings[point.setting]}, seed ${point.seed}: ${values.join(", ")}`;
 }
 
-function routesOf(instance, point) {
-  const bytes = Uint8Array.from(atob(instance.tours[point.tour]), (sign) => sign.charCodeAt(0));
-  const routes = [[]];
-  for (const stop of instance.stopBytes === 1 ? bytes : new Uint16Array(bytes.buffer)) {
-    if (stop) routes.at(-1).push(stop);
-    else routes.push([]);
-  }
-  return routes.slice(0, -1);
-}
-
 function choose(instance, points, point) {
-  map.replaceChildren();
-  routeList.textContent = "";
+  drawSolution(instance, point?.tour ?? -1);
   for (const other of points) other.mark.classList.toggle("chosen", other === point);
   if (!point) {
     chosen.textContent = "No solution was found.";
@@ -151,26 +112,7 @@ function choose(instance, points, point) {
   }
   chart.append(point.mark);
   chosen.textContent = describe(instance, point) + (point.tour < 0 ? ". Its routes are not in this page." : "");
-  if (point.tour < 0) return;
-  const routes = routesOf(instance, point);
-  const lines = routes.map((route, index) => `Route #${index + 1}: ${route.map((stop) => instance.ids?.[stop] ?? stop).join(" ")}`);
-  routeList.textContent = lines.join("\n");
-  if (!instance.places) {
-    chosen.append(". The instance has no coordinates to draw.");
-    return;
-  }
-  routes.forEach((route, index) => {
-    const corners = [0, ...route].map((stop) => instance.places[stop]).join(" ");
-    add(add(map, "polygon", { points: corners, stroke: style.routes[index % style.routes.length] }), "title", {}, lines[index]);
-  });
-  const [depot, ...customers] = instance.places;
-  for (const [cx, cy] of customers) add(map, "circle", { cx, cy, r: customers.length > 300 ? 3 : 6 });
-  add(map, "rect", { x: depot[0] - 12, y: depot[1] - 12, width: 24, height: 24 });
-  instance.names.forEach((name, stop) => {
-    const [x, y] = instance.places[stop];
-    const anchor = x < 150 ? "start" : x > 850 ? "end" : "middle";
-    add(map, "text", { x, y: y < 30 ? y + 40 : y - 16, "text-anchor": anchor, "font-size": 28 }, name);
-  });
+  if (point.tour >= 0 && !instance.places) chosen.append(". The instance has no coordinates to draw.");
 }
 
 function offerAxes() {
@@ -187,6 +129,7 @@ function offerAxes() {
 function show() {
   const instance = data.instances[picker.selectedIndex];
   const points = instance.points.map(([setting, seed, ...values]) => ({ setting, seed, tour: values.pop(), values }));
+  referenceName.textContent = instance.referenceName;
   offerAxes();
   drawChart(instance, points);
   (`${instance.objectives}` === "vehicles,distance" ? drawFleets : drawEnds)(instance, points);

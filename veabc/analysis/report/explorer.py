@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from veabc.analysis.measures.same_problem import NAME, PROBLEM, variants
 from veabc.analysis.measures.tours import undominated
 from veabc.analysis.plots.objective_space import attainment
-from veabc.analysis.plots.routes import names_on_map
-from veabc.analysis.results import Results, points_of, references_of
+from veabc.analysis.report.solutions import solution_data
+from veabc.analysis.results import ResultFrames, points_of, references_of
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, is_count
 from veabc.problem.objectives.fronts import spread_rows
 from veabc.problem.objectives.names import headings
@@ -23,10 +23,9 @@ from veabc.store.trials import unique_trials
 MOST_ROUTE_BYTES = 3_500_000
 MOST_POINTS = 60_000
 FEWEST_OF_A_FRONT, MOST_ON_A_LINE = 12, 500
-MAP_SIDE = 1000
 
 
-def explorer_data(results: Results, trials: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
+def explorer_data(results: ResultFrames, trials: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
     """A point is [setting, seed, a value for each objective, tour]; the tour indexes the instance's list, or is -1.
 
     A tour lists its routes, each ending in a zero, as base 64 of one or two bytes a stop.
@@ -52,15 +51,15 @@ def explorer_data(results: Results, trials: pd.DataFrame, settings: Sequence[str
             ]
             medians = [attainment([front.to_numpy(float) for front in seeds])[1] for seeds in fronts]
         known, instance = spread_rows(reference.points, MOST_ON_A_LINE), stored.of_trial(first) if tours else None
+        size = _stop_bytes(first["customers"])
         instances.append(
             {
                 "name": f"{first['instance']}.{first['customers']}" + f" ({first['variant']})" * bool(first["variant"]),
                 "objectives": list(headings(objectives).values()),
                 "counts": list(map(is_count, objectives)),
-                "stopBytes": _stop_bytes(first["customers"]),
-                "places": None if instance is None else _on_map(instance.flat_coordinates),
-                "names": [] if instance is None else names_on_map(instance),
-                "ids": None if instance is None else instance.ids,
+                "stopBytes": size,
+                **solution_data(instance, [np.frombuffer(base64.b64decode(tour), f"<u{size}") for tour in tours]),
+                "referenceName": reference.label,
                 "reference": [
                     [*values, bool(reference.proved[row])]
                     for row, values in zip(known, _rounded(reference.points[known]), strict=True)
@@ -106,7 +105,7 @@ def _rounded(points: np.ndarray) -> list[list[float]]:
     ]
 
 
-def _stored_tours(results: Results, points: pd.DataFrame) -> dict[tuple[str, int], str]:
+def _stored_tours(results: ResultFrames, points: pd.DataFrame) -> dict[tuple[str, int], str]:
     tours, wanted = {}, points.groupby("trial_id")["position"].unique().to_dict()
     for table in unique_trials(results.folder, wanted):
         fronts, ids = table["front"].combine_chunks(), table["trial_id"].to_pylist()
@@ -125,11 +124,3 @@ def _stored_tours(results: Results, points: pd.DataFrame) -> dict[tuple[str, int
 
 def _stop_bytes(customers: int) -> int:
     return 1 if customers < 256 else 2
-
-
-def _on_map(coordinates: np.ndarray | None) -> list[list[int]] | None:
-    """In true shape, centred on a square whose y runs down."""
-    if coordinates is None:
-        return None
-    middle, extent = (coordinates.min(axis=0) + coordinates.max(axis=0)) / 2, np.ptp(coordinates, axis=0).max() or 1
-    return (MAP_SIDE * (0.5 + (coordinates - middle) / extent * [1, -1])).round().astype(int).tolist()

@@ -3,13 +3,10 @@
 import base64
 import io
 import json
-import warnings
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator
 from pathlib import Path
 
 import jinja2
-import matplotlib
 import pandas as pd
 
 from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
@@ -19,50 +16,51 @@ from veabc.analysis.plots.convergence import gap_plots, objective_plots
 from veabc.analysis.plots.fronts import front_plots, whole_front_plots
 from veabc.analysis.plots.operators import operator_plots
 from veabc.analysis.plots.routes import ROUTE_COLOURS, draw_routes
-from veabc.analysis.plots.style import COLOURS, STYLE, Plot, panels
-from veabc.analysis.plots.sweep import GAP, HYPERVOLUME, sweep_plots
+from veabc.analysis.plots.style import COLOURS, Plot, panels, styled
+from veabc.analysis.plots.sweep import comparison_plots
 from veabc.analysis.report.explorer import explorer_data
-from veabc.analysis.results import Results, fronts_of, is_about_tours, points_of, references_of, traces_of, tried
+from veabc.analysis.results import ResultFrames, fronts_of, is_about_tours, points_of, references_of, traces_of, tried
 from veabc.analysis.tables.answer import answers
+from veabc.analysis.tables.formats.html import html_table
 from veabc.analysis.tables.fronts import fronts_table
 from veabc.analysis.tables.notes import cautions, coverage_notes, name_trial
 from veabc.analysis.tables.parts import build_tables, has_several_settings, listings_for
 from veabc.analysis.tables.sweep import sweep_table
-from veabc.analysis.tables.table import Best, Column, Table
+from veabc.analysis.tables.table import Table
 from veabc.problem.benchmarks.catalogue import family_of
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.store.files import write_bytes
 from veabc.store.instances import StoredInstances
+from veabc.wording import counted
 
 # Beyond these the page would be slow to open; `veabc table` and `load_results` have no such limits.
-MOST_TABLE_ROWS = 2500
 MOST_FAILURES = 100
 MOST_OPEN_ROWS = 60
 MOST_PRINTED_MAPS = 6
 
 
-def write_report(results: Results, folder: Path) -> Path:
+@styled
+def write_report(results: ResultFrames, folder: Path) -> Path:
     """Writes index.html and figures/ in the folder, and returns the page's path."""
     about_tours, on_fronts = is_about_tours(results), compare_settings(results, ON_FRONTS)
-    questions = {"On whole fronts": list(answers(on_fronts, ON_FRONTS[0]))}
-    tables = [fronts_table(on_fronts, results), *build_tables(results, listings_for(results))]
-    swept = compare_settings(results, ON_TOURS) if about_tours else on_fronts
-    if about_tours:
-        questions["On distance"] = list(answers(swept, ON_TOURS[0]))
-        tables[1:1] = [sweep_table(swept)] * has_several_settings(results)
-    swept = swept if has_several_settings(results) else pd.DataFrame()
+    questions, is_several = {"On whole fronts": list(answers(on_fronts, ON_FRONTS[0]))}, has_several_settings(results)
+    on_tours = compare_settings(results, ON_TOURS) if about_tours else None
+    compared = [fronts_table(on_fronts, results, on_tours if is_several else None)]
+    if on_tours is not None:
+        questions["On distance"] = list(answers(on_tours, ON_TOURS[0]))
+        compared += [sweep_table(on_tours)] * is_several
+    tables = [*compared, *build_tables(results, listings_for(results))]
     settings = _featured_settings(results)
     featured = results.trials[results.trials["setting"].isin(settings)]
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figures = [_save(plot, folder / "figures") for plot in _plots(results, swept, featured, settings)]
+    swept = comparison_plots(results, on_fronts if on_tours is None else on_tours) if is_several else []
     page = _template().render(
         title=results.experiment.name if results.experiment else "all trials",
         questions=questions,
         cautions=cautions(results),
         notes=coverage_notes(results, with_gaps=about_tours),
         tables=[table for table in tables if table.rows],
-        figures=figures,
+        opening_figures=[_save(plot, folder / "figures") for plot in swept],
+        figures=[_save(plot, folder / "figures") for plot in _plots(results, featured, settings)],
         shown_settings=settings if len(settings) < results.trials["setting"].nunique() else None,
         explorer=explorer_data(results, featured, settings),
         failures=[
@@ -77,20 +75,16 @@ def write_report(results: Results, folder: Path) -> Path:
 
 
 def _template() -> jinja2.Template:
-    def spans(columns: Sequence[Column]) -> list[tuple[str, int]]:
-        return [(group, len(list(own))) for group, own in groupby(column.heading.group for column in columns)]
-
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.tests["best"] = lambda cell: isinstance(cell, Best)
-    environment.globals |= {"spans": spans, "most_rows": MOST_TABLE_ROWS, "most_open_rows": MOST_OPEN_ROWS}
+    environment.globals |= {"show": html_table, "most_open_rows": MOST_OPEN_ROWS}
     environment.globals["colours"] = {"settings": COLOURS, "routes": ROUTE_COLOURS}
     return environment.get_template("page.html")
 
 
-def _featured_settings(results: Results) -> list[str]:
+def _featured_settings(results: ResultFrames) -> list[str]:
     """As many as there are colours to tell apart, in the experiment's order; of more, the best."""
     by_setting = tried(results).query("not failed").groupby("setting")
     losses = by_setting["gap"].mean() if is_about_tours(results) else -by_setting["hypervolume_ratio"].mean()
@@ -102,18 +96,16 @@ def _featured_settings(results: Results) -> list[str]:
     ]
 
 
-def _plots(results: Results, comparison: pd.DataFrame, featured: pd.DataFrame, settings: list[str]) -> Iterator[Plot]:
+def _plots(results: ResultFrames, featured: pd.DataFrame, settings: list[str]) -> Iterator[Plot]:
     if featured.empty:
         return
-    places, points = results.experiment.settings if results.experiment else {}, points_of(results)
+    points = points_of(results)
     if is_about_tours(results):
-        yield from sweep_plots(comparison, places, GAP)
         yield from gap_plots(featured, traces_of(results), settings)
         yield from front_plots(
             featured.drop_duplicates(["setting", *PROBLEM]), undominated(points, ["trial_id"]), settings
         )
     else:
-        yield from sweep_plots(comparison, places, HYPERVOLUME)
         yield from objective_plots(featured, traces_of(results), references_of(results), settings)
     others = featured[featured["objectives"] != ",".join(DEFAULT_OBJECTIVES)]
     yield from whole_front_plots(others, points, references_of(results), settings)
@@ -121,7 +113,7 @@ def _plots(results: Results, comparison: pd.DataFrame, featured: pd.DataFrame, s
     yield from _route_plots(results, featured)
 
 
-def _route_plots(results: Results, trials: pd.DataFrame) -> Iterator[Plot]:
+def _route_plots(results: ResultFrames, trials: pd.DataFrame) -> Iterator[Plot]:
     """Of the benchmarks, the last of the largest instances in each family."""
     trials = trials[trials["checked"]].dropna(subset="distance").sort_values("distance", kind="stable")
     trials = trials.drop_duplicates(PROBLEM).sort_values(PROBLEM)
@@ -130,13 +122,14 @@ def _route_plots(results: Results, trials: pd.DataFrame) -> Iterator[Plot]:
     for own, front in fronts_of(results, trials[~kinds.duplicated(keep="last")].tail(MOST_PRINTED_MAPS)):
         if (instance := stored.of_trial(own.iloc[0])) and instance.coordinates is not None:
             point = min(front, key=lambda point: point.distance)
-            title = f"{instance.name}.{instance.customers}: {point.vehicles} / {point.distance:.1f}"
+            title = f"{instance.name}, {instance.customers} customers\n"
+            title += f"{counted(point.vehicles, 'vehicle')}, distance {point.distance:.1f}"
             maps.append((instance, point.routes, title))
     if maps:
         figure, axes = panels(len(maps))
         for panel, entry in zip(axes, maps, strict=True):
             draw_routes(panel, *entry)
-        caption = "The shortest tour found, with its vehicles and distance. The square is the depot."
+        caption = "The shortest tour found. The square is the depot."
         yield Plot("routes", caption, figure)
 
 

@@ -1,5 +1,7 @@
 """The paper's Table 1."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +26,11 @@ def counts_table(data: TableData) -> Table:
     for labels, paper, trials in data.groups():
         trials = trials.dropna(subset="reference")
         points = trials[["trial_id", "weight", "best_vehicles", "best_distance"]].merge(data.points, on="trial_id")
-        tallies = {"point": _tally(points), **({"paper": paper.cells} if paper else {}), "instance": _tally(trials)}
+        tallies: dict[str, Any] = {
+            "point": _tally(points),
+            **({"paper": paper.cells} if paper else {}),
+            "instance": _tally(trials),
+        }
         for row, sign in enumerate(_SIGNS):
             cells = {
                 f"{unit} t{t}": count(tally[row][column])
@@ -33,8 +39,8 @@ def counts_table(data: TableData) -> Table:
             }
             rows.append(labels | {"vehicles": f"Opt_v {sign} Best_v"} | cells)
     note = (
-        "Opt is what the run found, which need not be optimal, and Best is the reference solution: v for its vehicles, "
-        f"and t for the length of its tour, which is equal within {EQUAL_WITHIN_PERCENT}%. "
+        "This is Table 1 of the paper. Opt is what the run found, and Best the reference solution; v is the number of "
+        f"vehicles, and t the length of the tour, which is equal within {EQUAL_WITHIN_PERCENT}%. "
         '"Front points" counts every point of a front. "Instances" counts each once, by its fewest vehicles and its '
         "shortest tour. The paper defines the second count, but its cells fit the first."
     )
@@ -42,7 +48,7 @@ def counts_table(data: TableData) -> Table:
         note += " An instance left unsolved has no point, and counts as worse in both vehicles and tour."
     return Table(
         "counts",
-        "The paper's Table 1: vehicles and tour length against the reference solution",
+        "Vehicles and tour length against the reference solution",
         rows,
         [note],
         headings=_HEADINGS,

@@ -7,7 +7,7 @@ import pandas as pd
 from veabc.analysis.fairness import on_shared_seeds
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.measures.timing import count_flags
-from veabc.analysis.results import Results, points_of, tried
+from veabc.analysis.results import ResultFrames, points_of, tried
 from veabc.analysis.tables.table import Heading, Table, count, number
 from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.fronts import front_rows
@@ -16,7 +16,7 @@ from veabc.problem.objectives.names import chosen_objectives, headings
 _NOTE = "Each objective has its best value at a point of its own, so a row is seldom one solution."
 
 
-def objectives_table(results: Results, best_of_seeds: bool) -> Table:
+def objectives_table(results: ResultFrames, best_of_seeds: bool) -> Table:
     listing, names = _listing(results, best_of_seeds)
     rows = [
         {"customers": size, "setting": setting * (listing["setting"].nunique() > 1), "instances": str(len(own))}
@@ -28,7 +28,7 @@ def objectives_table(results: Results, best_of_seeds: bool) -> Table:
     return Table("objectives", "Points, the best of each objective, and time", rows, [note], _headings(names))
 
 
-def ends_table(results: Results, best_of_seeds: bool) -> Table:
+def ends_table(results: ResultFrames, best_of_seeds: bool) -> Table:
     listing, names = _listing(results, best_of_seeds)
     listing = listing.assign(problem=variants(listing)).sort_values(PROBLEM, kind="stable")
     several_settings = listing["setting"].nunique() > 1
@@ -42,7 +42,7 @@ def ends_table(results: Results, best_of_seeds: bool) -> Table:
     return Table("ends", "The ends of each instance's front", rows, [_NOTE], _headings(names))
 
 
-def _listing(results: Results, best_of_seeds: bool) -> tuple[pd.DataFrame, Sequence[str]]:
+def _listing(results: ResultFrames, best_of_seeds: bool) -> tuple[pd.DataFrame, Sequence[str]]:
     """A row for each problem and setting, and the objectives that any of them has."""
     trials, points = tried(results), points_of(results)
     trials = (on_shared_seeds(trials, best_of_seeds) if best_of_seeds else trials).query("not failed")

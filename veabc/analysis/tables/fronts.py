@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.measures.fronts import measures_note, ratio_note
-from veabc.analysis.results import Results, is_about_tours, references_of
+from veabc.analysis.results import ResultFrames, is_about_tours, references_of
 from veabc.analysis.tables import comparisons
 from veabc.analysis.tables.answer import brief_answers, leads
 from veabc.analysis.tables.comparisons import FRONT_MEASURES
@@ -23,7 +23,7 @@ _HEADINGS = comparisons.HEADINGS | {
 _DIGITS = 4
 
 
-def fronts_table(comparison: pd.DataFrame, results: Results, on_tours: pd.DataFrame | None = None) -> Table:
+def fronts_table(comparison: pd.DataFrame, results: ResultFrames, on_tours: pd.DataFrame | None = None) -> Table:
     """With the comparison `on_tours`, it has their gaps and vehicles too, and says so where they favour another."""
     tours = {(row.contest, row.setting): row for row in on_tours.itertuples()} if on_tours is not None else {}
     rows = [

@@ -11,14 +11,14 @@ from veabc.analysis.measures.reference_fronts import SHIPPED, key_of, new_record
 from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
-from veabc.analysis.results import Results, points_of, references_of, tried
+from veabc.analysis.results import ResultFrames, points_of, references_of, tried
 from veabc.analysis.unequal_terms import unequal_terms
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import in_words
 from veabc.wording import LOG_MARK, MOST_NAMED, counted, listed
 
 
-def coverage_notes(results: Results, best_of_seeds: bool = False, with_gaps: bool = True) -> list[str]:
+def coverage_notes(results: ResultFrames, best_of_seeds: bool = False, with_gaps: bool = True) -> list[str]:
     trials, missing = results.trials, results.missing
     if results.experiment:
         planned = counted(len(trials) + len(missing), "trial")
@@ -44,7 +44,7 @@ def coverage_notes(results: Results, best_of_seeds: bool = False, with_gaps: boo
     return notes
 
 
-def cautions(results: Results) -> list[str]:
+def cautions(results: ResultFrames) -> list[str]:
     """Whatever could change how a comparison should be read."""
     trials, missing, notes = results.trials, results.missing, []
     if len(others := trials[trials["objectives"] != trials["objectives_sought"]]):
@@ -79,7 +79,7 @@ def name_trial(trial: Any) -> str:
     return f"{trial.instance}.{trial.customers} seed {trial.seed} ({trial.setting})"
 
 
-def reference_front_notes(results: Results) -> list[str]:
+def reference_front_notes(results: ResultFrames) -> list[str]:
     """What whole fronts are measured against."""
     keys = map(key_of, results.trials[DATA].drop_duplicates().itertuples())
     fronts, notes = [front for key in keys if len((front := references_of(results)[key]).points)], []
@@ -99,7 +99,7 @@ def reference_front_notes(results: Results) -> list[str]:
     return notes
 
 
-def record_notes(results: Results) -> list[str]:
+def record_notes(results: ResultFrames) -> list[str]:
     records = new_records(results.trials, points_of(results))
     notes = []
     for refutes, points in records.groupby("refutes"):
@@ -114,7 +114,7 @@ def record_notes(results: Results) -> list[str]:
     return notes
 
 
-def _why(results: Results, unsolved: pd.DataFrame) -> str:
+def _why(results: ResultFrames, unsolved: pd.DataFrame) -> str:
     """The last that veabc noted in each of their logs."""
     logs = results.logs.loc[results.logs["trial_id"].isin(unsolved["trial_id"]), "log"]
     if len(reasons := logs.str.findall(rf"{LOG_MARK}(.{{1,200}})").str[-1].dropna().unique()):
@@ -140,7 +140,7 @@ def _terms(trials: pd.DataFrame) -> str:
     return sought + f"Rules: {listed((text or 'none' for text in rules), most=3)}. " * any(rules)
 
 
-def _seeds(results: Results, best_of_seeds: bool) -> str:
+def _seeds(results: ResultFrames, best_of_seeds: bool) -> str:
     trials = on_shared_seeds(tried(results), best_of_seeds) if best_of_seeds else results.trials
     ran = trials[~trials["imported"]]
     if ran.empty:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from veabc.analysis.results import Results, is_about_tours, points_of
+from veabc.analysis.results import ResultFrames, is_about_tours, points_of
 from veabc.analysis.tables.columns import ALL, with_columns
 from veabc.analysis.tables.counts import counts_table
 from veabc.analysis.tables.ends import ends_table, objectives_table
@@ -40,15 +40,15 @@ FORMATS: dict[str, Callable[[Sequence[Table], Sequence[str]], str]] = {
 }
 
 
-def has_several_settings(results: Results) -> bool:
+def has_several_settings(results: ResultFrames) -> bool:
     return (len(results.experiment.settings) if results.experiment else results.trials["setting"].nunique()) > 1
 
 
-def listings_for(results: Results) -> list[str]:
+def listings_for(results: ResultFrames) -> list[str]:
     return list(_LISTINGS if is_about_tours(results) else _ON_ANY_OBJECTIVES)
 
 
-def build_tables(results: Results, parts: Sequence[str], best_of_seeds: bool = False) -> list[Table]:
+def build_tables(results: ResultFrames, parts: Sequence[str], best_of_seeds: bool = False) -> list[Table]:
     """Tables that would have no rows are left out."""
     if results.trials.empty:
         return []
@@ -80,14 +80,14 @@ def build_tables(results: Results, parts: Sequence[str], best_of_seeds: bool = F
     return [table for table in tables if table.rows]
 
 
-def _unsought_notes(results: Results, part: str) -> list[str]:
+def _unsought_notes(results: ResultFrames, part: str) -> list[str]:
     shown = {"fronts": (), "sweep": ("distance",)}.get(part, DEFAULT_OBJECTIVES)
     each = [text.split(",") for text in results.trials["objectives"].unique()]
     unsought = [name for name in shown if any(name not in objectives for objectives in each)]
     return [f"Not an objective here: {' and '.join(unsought)}. For the objectives, see --part fronts."] * bool(unsought)
 
 
-def every_part(results: Results, best_of_seeds: bool = False) -> list[str]:
+def every_part(results: ResultFrames, best_of_seeds: bool = False) -> list[str]:
     """All that apply, but `points`, which is long, and `fleets`, which not every study asks about."""
     on_tours = has_several_settings(results) and is_about_tours(results)
     compared = [] if best_of_seeds else ["fronts", *["sweep"] * on_tours]
@@ -104,7 +104,7 @@ class View(NamedTuple):
     with_notes: bool = True
 
 
-def tables_and_notes(results: Results, view: View) -> tuple[list[Table], list[str]]:
+def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], list[str]]:
     is_whole = view.form == "csv" or view.best_of_seeds or not has_several_settings(results)
     parts = view.parts or (every_part(results, view.best_of_seeds) if is_whole else ["fronts"])
     tables = build_tables(results, parts, view.best_of_seeds)
@@ -116,11 +116,11 @@ def tables_and_notes(results: Results, view: View) -> tuple[list[Table], list[st
     return tables, coverage_notes(results, view.best_of_seeds, with_gaps)
 
 
-def render_tables(results: Results, view: View) -> str:
+def render_tables(results: ResultFrames, view: View) -> str:
     return FORMATS[view.form](*tables_and_notes(results, view))
 
 
-def closing_view(results: Results) -> View:
+def closing_view(results: ResultFrames) -> View:
     """What a run ends by printing, and what results show of themselves."""
     alone = ["counts", "summary"] if is_about_tours(results) else ["objectives"]
     return View(parts=["fronts"] if has_several_settings(results) else alone)

@@ -8,7 +8,7 @@ from veabc.analysis.fairness import on_shared_seeds
 from veabc.analysis.measures.references import BEST_FOUND
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.tours import ends_of_fronts, undominated
-from veabc.analysis.results import Results, own_figures_without_vehicles, points_of, settings_of, tried
+from veabc.analysis.results import ResultFrames, own_figures_without_vehicles, points_of, settings_of, tried
 from veabc.analysis.tables.paper_figures import PAPER, PAPERS_INSTANCES, PaperFigures
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 
@@ -20,7 +20,7 @@ class TableData:
     on a problem where it failed: it is not in bold there.
     """
 
-    def __init__(self, results: Results, best_of_seeds: bool = False) -> None:
+    def __init__(self, results: ResultFrames, best_of_seeds: bool = False) -> None:
         self.results, self.best_of_seeds = results, best_of_seeds
         # Imported figures may lack distances, or vehicles.
         self.tried = tried(results).dropna(subset=["vehicles"]).query("front_size == 0 or distance.notna()").copy()

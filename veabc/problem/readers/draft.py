@@ -1,5 +1,6 @@
 """What the stages hand on: an instance as its reader found it, and a matrix for it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
@@ -34,6 +35,7 @@ class Draft:
     declared_rounding: str | None = None
     positions: list[int] | None = None
     place_names: list[str] | None = None
+    details: Sequence[tuple[str, tuple[str, ...]]] = ()
     length_unit: str | None = None
     time_unit: str | None = None
     load_unit: str | None = None

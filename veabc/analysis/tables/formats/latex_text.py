@@ -63,6 +63,8 @@ def width_in_em(text: str) -> float:
     width = sum(_WIDTHS.get(sign, _OTHER_WIDTH) for sign in _in_latin(text) if sign not in _ACCENTS)
     width += _POWER_OF_TEN_WIDTH * sum("e" in word for word in text.split() if NUMBER.fullmatch(word))
     width += 0.5 * text.startswith("-")
+    # The underscore of an index is not set.
+    width -= _OTHER_WIDTH * sum(len(pattern.findall(text)) for pattern in _NOTATION)
     return width * (_BOLD_FACTOR if isinstance(text, Best) else 1)
 
 

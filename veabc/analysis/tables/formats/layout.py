@@ -145,5 +145,15 @@ def _part(sized: list[_Sized], page: Page) -> Part:
 
 
 def _with_headings_unwrapped(sized: list[_Sized], page: Page) -> list[_Sized]:
-    wider = [entry._replace(width=max(entry.width, page.measure(entry.column.heading.text))) for entry in sized]
-    return wider if _width(wider, page) <= page.width else sized
+    """On one line if that fits, or else on two."""
+
+    def needed(text: str, lines: int) -> float:
+        words = text.split()
+        cuts = range(len(words) + 1) if lines == 2 else [0]
+        return min(max(page.measure(" ".join(half)) for half in (words[:cut], words[cut:])) for cut in cuts)
+
+    for lines in (1, 2):
+        wider = [entry._replace(width=max(entry.width, needed(entry.column.heading.text, lines))) for entry in sized]
+        if _width(wider, page) <= page.width:
+            return wider
+    return sized

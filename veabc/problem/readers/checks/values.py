@@ -46,6 +46,7 @@ def assemble(draft: Draft, name: str) -> Instance:
         clock=draft.clock,
         epoch=draft.epoch,
         tick=draft.tick,
+        details=tuple(draft.details),
     )
 
 

@@ -32,8 +32,9 @@ class Table(NamedTuple):
 def draft_from_rows(table: Table, options: TableOptions) -> Draft:
     origin, body = table.origin, table.body
     order = depot_first([cells for _, cells in body], table.columns, lambda index: f"{origin}, line {body[index][0]}")
-    stops = _as_stops(table._replace(body=[body[index] for index in order]), options.decimal)
+    stops = _as_stops(table := table._replace(body=[body[index] for index in order]), options.decimal)
     draft = Draft(origin, stops.ids, {}, {"id": stops.lines}, positions=order, place_names=stops.cells.get("name"))
+    draft.details = _other_columns(table)
     if "" in draft.ids:
         draft.refuse(draft.ids.index(""), "id", "has no id")
     if normalised(draft.ids[-1]) in ("total", "totals", "grandtotal", "sum"):
@@ -67,6 +68,16 @@ def _as_stops(table: Table, decimal: str | None) -> Stops:
     ids = [tidy_id(cell) for cell in cells["id"]] if "id" in cells else [str(node) for node in range(len(lines))]
     numbers = NumberReader(table.origin, numeric, table.delimiter, decimal)
     return Stops(table.origin, ids, lines, cells, headings, numbers)
+
+
+def _other_columns(table: Table) -> list[tuple[str, tuple[str, ...]]]:
+    """Those with a heading and anything below it. A second of one heading is numbered."""
+    columns: dict[str, tuple[str, ...]] = {}
+    for at, heading in enumerate(table.headings):
+        if heading and at not in table.columns.values():
+            cells = tuple(str(row[at]) if at < len(row) else "" for _, row in table.body)
+            columns[f"{heading} ({at + 1})" if heading in columns else str(heading)] = cells
+    return [(heading, cells) for heading, cells in columns.items() if any(cells)]
 
 
 def _add_places(draft: Draft, stops: Stops, coordinates: str | None) -> None:

@@ -10,9 +10,13 @@ from veabc.problem.solution import Solution, as_points, values_of
 LONGEST_WHOLE, SHOWN = 20, 12
 
 
-def shown_rows(front: Sequence[Solution], objectives: Sequence[str], in_full: bool) -> list[int]:
+def shown_rows(
+    front: Sequence[Solution], objectives: Sequence[str], in_full: bool, asked: int | None = None
+) -> list[int]:
+    """The point that is `asked` for, counted from 1, is among them."""
     most = len(front) if in_full or len(front) <= LONGEST_WHOLE else SHOWN
-    return spread_rows(as_points(front, objectives), most).tolist()
+    rows = set(spread_rows(as_points(front, objectives), most).tolist())
+    return sorted(rows | {asked - 1} if asked and asked <= len(front) else rows)
 
 
 def front_lines(

@@ -1,0 +1,18 @@
+"""How many rungs serve PyVRP's ladder best, on instances outside the comparisons. Four minutes on two cores."""
+
+import tempfile
+
+import veabc
+from experiments.common.rivalry import RIVALS
+
+# On waiting, none of these has a published front of 20 points.
+INSTANCES = {"makespan": ["R105", "R205", "RC105", "RC205"], "waiting": ["R205", "R206", "RC205", "RC206"]}
+
+if __name__ == "__main__":
+    for objective, names in INSTANCES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            ladders = ["solver=pyvrp_ladder", "solver.rungs=5,10,20", f"objectives=[distance,{objective}]"]
+            results = veabc.run(ladders, instances={"names": names, "customers": 100}, output=folder, config_dir=RIVALS)
+            print(
+                objective, results.compare()[["setting", "hypervolume ratio", "IGD+"]].to_string(index=False), sep="\n"
+            )

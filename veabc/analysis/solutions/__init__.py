@@ -1,0 +1,1 @@
+"""Single solutions and fronts as people read them: lines of text, schedules and drivers' sheets."""
