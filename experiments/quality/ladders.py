@@ -6,7 +6,7 @@ import veabc
 from experiments.common.rivalry import RIVALS
 
 # On waiting, none of these has a published front of 20 points.
-INSTANCES = {"makespan": ["R105", "R205", "RC105", "RC205"], "waiting": ["R205", "R206", "RC205", "RC206"]}
+INSTANCES = {"makespan": ["R105", "R205", "RC105", "RC205"], "waiting": ["R208", "R211", "RC201", "RC205"]}
 
 if __name__ == "__main__":
     for objective, names in INSTANCES.items():
