@@ -7,6 +7,8 @@ capacity: null    # for files that give none
 encoding: null    # for files that are neither Unicode nor Windows-1252
 decimal: null     # point or comma, for files where 1,234 could be either
 coordinates: null # planar or degrees, for columns x and y
+columns: {}       # which heading gives which field, as in instances.columns.demand=Menge
+time_unit: null   # seconds, minutes, hours or hhmm, for times that state no unit
 speed: null       # km/h: gives travel times from distances
 distance: null    # a matrix file, where * stands for the instance's name. Default: the one beside each instance
 travel_time: null # the same

@@ -40,7 +40,7 @@ def published_points() -> pd.DataFrame:
 
 def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
     for path in sorted(folder.iterdir()):
-        solution = verified(instance := veabc.read_instance(path.stem), read_routes(path).routes)
+        solution = verified(instance := veabc.read_instance(path.stem), read_routes(path)[0].routes)
         yield instance.customers, instance.name, solution.vehicles, solution.distance, folder.name
 
 

@@ -132,7 +132,7 @@ def test_schedules_have_clock_times_and_small_maps_have_names(command, tmp_path)
 def test_in_a_run_each_instance_finds_its_matrices_and_is_stored_whole(place, command):
     folder = place.folder / "towns"
     folder.mkdir()
-    for path in CASES.glob("side*"):
+    for path in CASES.glob("side*.dat"):
         shutil.copy(path, folder)
     shutil.copy("degrees_latlon.csv", folder / "hill_stops.csv")
     times = pd.DataFrame([[0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, float("inf")], [1, 1, 1, 0]])

@@ -90,13 +90,13 @@ def test_one_bad_file_stops_the_import_and_every_cause_is_named(tmp_path, comman
     files = {
         "R101.sol": SINGLES,
         "R102.sol": SINGLES.replace("Route #7: 7\n", ""),
-        "R103.sol": SINGLES + "Cost 1246.16",
+        "R103.sol": SINGLES + "Cost 1246.99",
         "R104.sol": "nothing found",
         "R1011.sol": SINGLES,
     }
     code, _, errors = command("import", write(tmp_path / "routes", **files), "--name", "x", "-o", tmp_path / "runs")
     assert (code, (tmp_path / "runs").exists(), "R101.sol, on" in errors) == (2, False, False)
-    for cause in ("customer 7 is not served", "passes with --rounding exact", "R104.sol has no routes", "no instance"):
+    for cause in ("customer 7 is not served", "states a cost of 1246.99", "R104.sol has no routes", "no instance"):
         assert cause in errors
 
 

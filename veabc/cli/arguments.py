@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 import argparse
+import sys
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -86,7 +87,27 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--coordinates", metavar="KIND", help="planar, or degrees of longitude (x) and latitude (y)")
         self.add_argument("--encoding", metavar="NAME", help="if neither Unicode nor Windows-1252")
         self.add_argument("--decimal", metavar="MARK", help="point or comma, if the file leaves it open")
+        self.add_corrections()
         self.add_rules()
+
+    def add_corrections(self) -> None:
+        fields = "id, name, x, y, lat, lon, demand, ready, due, service, window or depot"
+        column = f"which column, by its heading or its number, gives {fields}; may be repeated"
+        self.add_argument("--column", dest="columns", metavar="FIELD=HEADING", action=_Correction, help=column)
+        unit = "of the times that state none: seconds, minutes or hours; or hhmm for windows such as 830"
+        self.add_argument("--time-unit", metavar="UNIT", help=unit)
+
+
+class _Correction(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, options: argparse.Namespace, word: object, *_: object) -> None:
+        field, equals, heading = str(word).partition("=")
+        if not equals:
+            parser.error(f"--column takes FIELD=HEADING, such as demand=Menge, not '{word}'")
+        options.columns = (options.columns or {}) | {field.strip().lower(): heading}
+
+
+def show_reading(lines: list[str]) -> None:
+    print(*lines, sep="\n", file=sys.stderr, flush=True)
 
 
 def reading_of(options: argparse.Namespace) -> "Reading":

@@ -1,12 +1,19 @@
 """`veabc check`."""
 
+import argparse
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from veabc.cli.arguments import Parser, reading_of
+from veabc.cli.arguments import Parser, reading_of, show_reading
 from veabc.cli.exit_codes import FAILED
+from veabc.errors import InputError
 from veabc.wording import counted
+
+if TYPE_CHECKING:
+    from veabc.problem.instance import Instance
+    from veabc.problem.result_readers.routes import RouteFile
 
 
 def main(arguments: list[str]) -> int:
@@ -22,16 +29,27 @@ def main(arguments: list[str]) -> int:
     parser.add_schedules()
     options = parser.parse_args(arguments)
 
-    from veabc.analysis.solutions.schedules import schedule_lines
-    from veabc.cli.front_files import check_destinations, write_sheets
-    from veabc.problem.instance import rules_text
-    from veabc.problem.objectives.built_in import OBJECTIVES
-    from veabc.problem.result_readers.routes import judge, passing_roundings, read_routes
-    from veabc.problem.solution import values_of
+    from veabc.cli.front_files import check_destinations
+    from veabc.problem.result_readers.routes import read_routes
 
     check_destinations(options)
-    instance = reading_of(options).checkable(options.instance)
-    file = read_routes(options.solution.expanduser(), options.encoding)
+    instance = reading_of(options).checkable(options.instance, tell=show_reading)
+    files = read_routes(options.solution.expanduser(), options.encoding)
+    if len(files) > 1:
+        if options.sheets:
+            raise InputError(f"{options.solution} has {len(files)} solutions, and --sheets takes one")
+        print(f"{options.solution} has {len(files)} solutions.")
+    return max([_check(instance, file, options) for file in files])
+
+
+def _check(instance: "Instance", file: "RouteFile", options: argparse.Namespace) -> int:
+    from veabc.analysis.solutions.schedules import schedule_lines
+    from veabc.cli.front_files import write_sheets
+    from veabc.problem.instance import rules_text
+    from veabc.problem.objectives.built_in import OBJECTIVES
+    from veabc.problem.result_readers.routes import judge, passing_roundings
+    from veabc.problem.solution import values_of
+
     passing, usual = passing_roundings(instance, file), instance.rounding
     # Only what the file states can tell which rounding it was made with.
     if options.rounding == "auto" and usual not in passing:
@@ -50,6 +68,8 @@ def main(arguments: list[str]) -> int:
     )
     for fault in faults:
         print(f"  {fault}")
+    for note in verdict.notes:
+        print(f"{note.capitalize()}.")
     if instance.rounding != usual:
         print(f"That is the rounding that the file fits. Under {usual}, this instance's default, it is invalid.")
     for other in passing if faults and not too_many else ():

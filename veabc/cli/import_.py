@@ -34,6 +34,7 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--rounding", choices=["auto", "trunc1", "exact", "round"], default="auto", help=rounding)
     parser.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, if a file leaves it open")
     parser.add_objectives("by default what the source has or states, or else those of the latest run in DIR")
+    parser.add_corrections()
     parser.add_rules()
     options = parser.parse_args(arguments)
     if options.name.strip() in ("", "latest") or not options.name.isprintable():
@@ -54,7 +55,9 @@ def main(arguments: list[str]) -> int:
     path, folder = options.source.expanduser(), options.output.expanduser()
     if not path.exists():
         raise InputError(f"{path} does not exist")
-    reading = {name: getattr(options, name) for name in ("capacity", "decimal", "speed", "coordinates")}
+    reading = {
+        name: getattr(options, name) for name in ("capacity", "decimal", "speed", "coordinates", "columns", "time_unit")
+    }
     rules, named = rules_given(options), named_objectives(options)
     files = InstancesConfig("files", ["*"], path=options.instances, **reading, **rules)
     given = list(select_instances(files, options.rounding)) if files.path else []

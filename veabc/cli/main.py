@@ -1,5 +1,6 @@
 """The `veabc` command: picks a subcommand and turns errors into exit codes."""
 
+import io
 import keyword
 import os
 import signal
@@ -35,6 +36,9 @@ EXAMPLES = """examples:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    # A stop's name may have letters that this terminal lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Also where a shell has started us in the background, with SIGINT ignored.
         with handled([signal.SIGINT, signal.SIGTERM], signal.default_int_handler):

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING
 
-from veabc.cli.arguments import Parser, named_objectives, reading_of
+from veabc.cli.arguments import Parser, named_objectives, reading_of, show_reading
 from veabc.cli.exit_codes import FAILED, INTERRUPTED
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def main(arguments: list[str]) -> int:
         "stops.xlsx --capacity 60 --speed 30 --routes",
         "stops.xlsx --capacity 60 --speed 30 --point 1 --sheets drivers.xlsx --plot day.pdf",
         "stops.csv --capacity 60 --distance km.csv --travel-time minutes.csv",
+        "kunden.csv --column demand=Menge --column ready=Von --column due=Bis --time-unit hours --speed 30",
         "city.vrp --json --sol solutions --plot city.png",
         "R101.25 --config-dir my_conf --solver mine --set restarts=5",
     )
@@ -59,7 +60,7 @@ def main(arguments: list[str]) -> int:
     from veabc.cli.front_files import check_destinations, write_plot_and_sheets, write_route_files
     from veabc.cli.solve_output import Answer
 
-    instance, objectives = reading_of(options).solvable(options.instance), named_objectives(options)
+    instance, objectives = reading_of(options).solvable(options.instance, tell=show_reading), named_objectives(options)
     solver = _solver(options, instance.customers, objectives)
     check_destinations(options)
     plans, changes = start_from(options.start, instance)

@@ -134,7 +134,6 @@ def test_labels_may_be_names_and_more_than_the_stops(read):
         ("0,4,5\n3,0,\n6,2,0\n", "line 2: the value from id A to id B is empty"),
         ("0,4,5\n3,0,-1\n6,2,0\n", "line 2: .* negative"),
         ("0,4,5\n3,0,1\n6\n", "line 3: the row has 1 values"),
-        ("from,to,km\n" + "A,B,1\n" * 6, "list of arcs|not a number"),
         ('{"distances": [[0, 4]]}', "JSON"),
     ],
 )

@@ -1,6 +1,5 @@
 import contextlib
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -142,7 +141,6 @@ REFUSALS = [
     (extra("Release Time", "0", "5", "0", "0"), "line 1: .* release times"),
     (extra("type", "depot", "depot", "client", "client"), "line 3: .* several depots"),
     (extra("capacity", "9", "9", "12", ""), "line 4: a second capacity"),
-    (CSV.replace("service", "priority"), "line 1: no column gives service"),
     (CSV.replace("x,y", "a,b").replace("id,", "id,name,"), "line 1: .*no column gives x, y"),
     ("6 2 48 4\n500 200\n500 200\n", "line 1: this is Cordeau's format, with 4 depots"),
     (VRPLIB.replace("1\n-1", "1\n2\n-1"), "line 25: 2 depots"),
@@ -239,7 +237,15 @@ def test_refuses_bad_arrays(arrays, message):
 
 @settings(max_examples=800)
 @given(
-    st.sampled_from([CSV, SOLOMON, VRPLIB, SPELLINGS["decimal commas"], *map(Path.read_text, sorted(CASES.iterdir()))]),
+    st.sampled_from(
+        [
+            CSV,
+            SOLOMON,
+            VRPLIB,
+            SPELLINGS["decimal commas"],
+            *(path.read_text("latin-1") for path in sorted(CASES.iterdir())),
+        ]
+    ),
     EDITS,
 )
 def test_a_mangled_file_is_refused_or_gives_a_solvable_instance(read, text, edits):
@@ -249,7 +255,7 @@ def test_a_mangled_file_is_refused_or_gives_a_solvable_instance(read, text, edit
         alone = [[customer] for customer in range(1, instance.customers + 1)]
         assert np.isfinite(verified(instance, alone).distance)
     with contextlib.suppress(veabc.InputError):
-        assert judge(load("R101", 3), read_routes(read.path)).solution.distance >= 0
+        assert judge(load("R101", 3), read_routes(read.path)[0]).solution.distance >= 0
 
 
 @pytest.mark.filterwarnings("ignore::veabc.errors.InputWarning")

@@ -14,7 +14,7 @@ def test_agrees_with_all_105_published_route_files(shared):
     paths = sorted((shared / "data" / "solutions").glob("*/*"))
     assert len(paths) == 105
     for path in paths:
-        file, instance = read_routes(path), catalogue.load(path.stem)
+        (file,), instance = read_routes(path), catalogue.load(path.stem)
         if path.parent.name == "cvrplib":
             assert verified(instance, file.routes).distance == pytest.approx(file.costs[0].value, abs=1e-6), path
         else:

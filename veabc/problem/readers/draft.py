@@ -36,6 +36,11 @@ class Draft:
     positions: list[int] | None = None
     place_names: list[str] | None = None
     details: Sequence[tuple[str, tuple[str, ...]]] = ()
+    # For the account of the reading: each field's heading, the unit that each time was written in, and what was left.
+    read_as: dict[str, str] = field(default_factory=dict)
+    time_units: dict[str, str | None] = field(default_factory=dict)
+    unused_lines: list[tuple[int, str]] = field(default_factory=list)
+    depot_is_marked: bool = False
     length_unit: str | None = None
     time_unit: str | None = None
     load_unit: str | None = None
@@ -63,7 +68,7 @@ class Draft:
 
 
 class Matrix(NamedTuple):
-    """`rows` and `columns` are its labels, if it has any."""
+    """`rows` and `columns` are its labels, if it has any. One that `is_listed` arc by arc may lack some."""
 
     origin: str
     values: np.ndarray
@@ -71,6 +76,7 @@ class Matrix(NamedTuple):
     columns: list[str] | None = None
     unit: str | None = None
     lines: list[int] | None = None
+    is_listed: bool = False
 
 
 def with_infinities(values: np.ndarray) -> np.ndarray:

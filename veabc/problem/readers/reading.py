@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from pathlib import Path
@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
+from veabc.problem.readers.account import account_of
+from veabc.problem.readers.checks.doubts import doubt_the_reading
 from veabc.problem.readers.checks.rules import Length, with_rules
 from veabc.problem.readers.checks.servable import require_direct_trips, require_light_enough
 from veabc.problem.readers.checks.travel import COORDINATES, settle_travel
@@ -24,14 +26,28 @@ from veabc.problem.readers.files import read_instance_file, read_matrix_file
 from veabc.problem.readers.matrices.companions import MATRICES
 from veabc.problem.readers.matrices.from_memory import matrix_from_array
 from veabc.problem.readers.matrices.matching import in_order_of
+from veabc.problem.readers.stops.corrections import as_corrections
 from veabc.problem.readers.stops.drafting import TableOptions
 from veabc.problem.readers.stops.from_memory import draft_from_columns, draft_from_instance
 from veabc.problem.readers.stops.headings import field_of
-from veabc.problem.readers.vrplib.sections import TSPLIB_ROUNDING
+from veabc.problem.readers.units import SECONDS_IN, TIME_UNITS
+from veabc.problem.readers.vrplib.sections import TSPLIB_ROUNDING, UNROUNDED_EUC_2D
 from veabc.problem.rounding import ROUNDINGS
 
 MatrixSource = ArrayLike | os.PathLike[str]
 _SPEEDS = (0.01, 1e6)
+_EUC_2D = {
+    TSPLIB_ROUNDING: (
+        "round",
+        "EUC_2D was taken as TSPLIB defines it, with each distance rounded to a whole number. "
+        "Some sets, such as CMT, are not rounded: for those, say --rounding exact (rounding=exact in a run).",
+    ),
+    UNROUNDED_EUC_2D: (
+        "exact",
+        "EUC_2D was not rounded, as is usual with windows or with decimals in the coordinates. "
+        "TSPLIB rounds each distance to a whole number: for that, say --rounding round (rounding=round in a run).",
+    ),
+}
 
 
 class Arrays(TypedDict, total=False):
@@ -66,6 +82,8 @@ class ReadingOptions(Arrays, total=False):
     max_duration: Length | None
     max_lateness: Length | None
     departure: str | None
+    columns: Mapping[str, str | int | None] | None
+    time_unit: str | None
 
 
 class Columns(Protocol):
@@ -75,6 +93,8 @@ class Columns(Protocol):
 
 
 Source = str | os.PathLike[str] | Instance | Columns
+# Is given the lines that say how a file was read.
+Teller = Callable[[list[str]], None]
 
 
 def read_instance(
@@ -93,6 +113,8 @@ def read_instance(
     max_duration: Length | None = None,
     max_lateness: Length | None = None,
     departure: str | None = None,
+    columns: Mapping[str, str | int | None] | None = None,
+    time_unit: str | None = None,
     **arrays: Unpack[Arrays],
 ) -> Instance:
     """Raises InputError, naming the place and the cause, for anything that cannot be solved as given.
@@ -103,16 +125,17 @@ def read_instance(
     `travel_time` replace the source's own; a matrix is an array, a DataFrame or a path. `speed`, in km/h, gives travel
     times from distances. `encoding`, `decimal` (point or comma) and `coordinates` ("planar" or "degrees") settle what
     a file leaves open. `max_duration` and `max_lateness` are in the unit of the windows, or texts such as "8:00";
-    `departure` is "latest" or "opening".
+    `departure` is "latest" or "opening". `columns` says which heading gives a field, as in {"demand": "Menge"}, and
+    `time_unit` ("seconds", "minutes", "hours" or "hhmm") is that of the times that state none.
     """
     refuse_unknown_keywords(arrays)
-    columns: dict[str, Any] = dict(arrays)
-    coordinates = columns.pop("coordinates") if isinstance(columns.get("coordinates"), str) else None
-    if source is not None and columns:
-        raise InputError(f"give either a source or arrays, not both: '{next(iter(columns))}' is an array")
+    given: dict[str, Any] = dict(arrays)
+    coordinates = given.pop("coordinates") if isinstance(given.get("coordinates"), str) else None
+    if source is not None and given:
+        raise InputError(f"give either a source or arrays, not both: '{next(iter(given))}' is an array")
     data = customers, capacity, fleet, rounding, distance, travel_time, speed, coordinates, encoding, decimal
-    reading = Reading(*data, max_duration, max_lateness, departure)
-    return reading.solvable(columns if source is None else source, name)
+    reading = Reading(*data, max_duration, max_lateness, departure, columns, time_unit)
+    return reading.solvable(given if source is None else source, name)
 
 
 @dataclass(frozen=True)
@@ -132,12 +155,15 @@ class Reading:
     max_duration: Length | None = None
     max_lateness: Length | None = None
     departure: str | None = None
+    columns: Mapping[str, str | int | None] | None = None
+    time_unit: str | None = None
 
     def __post_init__(self) -> None:
         choices: dict[str, tuple[str | None, tuple[str, ...]]] = {
             "rounding": (str(self.rounding), ("auto", *ROUNDINGS)),
             "decimal mark": (self.decimal, ("point", "comma")),
             "kind of coordinates": (self.coordinates, COORDINATES),
+            "unit of time": (self.time_unit, TIME_UNITS),
         }
         for label, (choice, valid) in choices.items():
             if choice not in (None, *valid):
@@ -150,27 +176,36 @@ class Reading:
         if self.speed is not None and not _SPEEDS[0] <= self.speed <= _SPEEDS[1]:
             raise InputError(f"speed is in km/h, and must be from {_SPEEDS[0]} to {_SPEEDS[1]:,.0f}, not {self.speed}")
 
-    def solvable(self, source: Source, name: str | None = None) -> Instance:
-        draft, instance = self._read(source, name)
+    def solvable(self, source: Source, name: str | None = None, tell: Teller | None = None) -> Instance:
+        draft, instance = self._read(source, name, tell)
         require_direct_trips(draft, instance)
         return instance
 
-    def checkable(self, source: Source) -> Instance:
+    def checkable(self, source: Source, tell: Teller | None = None) -> Instance:
         """Routes can be checked on an instance that no solver here could start on."""
-        return self._read(source, None)[1]
+        return self._read(source, None, tell)[1]
 
-    def _read(self, source: Source, name: str | None) -> tuple[Draft, Instance]:
+    def _read(self, source: Source, name: str | None, tell: Teller | None) -> tuple[Draft, Instance]:
         """The stages, in their order."""
         is_benchmark = isinstance(source, str) and re.fullmatch(r"(?i)[cr]{1,2}[\d_]+(\.\d+)?", source)
         if is_benchmark and not os.path.exists(str(source)):
             source = catalogue.by_name(str(source))
         draft, matrices, own_name = self._draft(source)
         matched = {kind: in_order_of(draft, matrices[kind]) for kind in MATRICES if kind in matrices}
+        if self.time_unit in SECONDS_IN and not isinstance(source, Instance):
+            draft.time_unit = draft.time_unit or self.time_unit
+            if (times := matched.get("travel_time")) and not times.unit:
+                matched["travel_time"] = times._replace(unit=self.time_unit)
         settle_travel(draft, matched, self.coordinates, self.speed)
+        # Before the checks, as it may explain why one fails.
+        if tell and not isinstance(source, Instance):
+            tell(account_of(draft, matched, self.speed))
         draft.capacity = draft.capacity if self.capacity is None else self.capacity
         draft.fleet = draft.fleet if self.fleet is None else self.fleet
         # A file's name may hold bytes that are no text, and names go into Parquet.
         whole = assemble(draft, (name or own_name).encode(errors="replace").decode())
+        if not isinstance(source, Instance):
+            doubt_the_reading(draft)
         if self.customers is not None and self.customers > whole.customers:
             raise InputError(f"{draft.origin} has {whole.customers} customers; it cannot be cut to {self.customers}")
         instance, rounding = whole.first(self.customers or whole.customers), self.rounding
@@ -185,8 +220,12 @@ class Reading:
         given = {kind: matrix for kind in MATRICES if (matrix := getattr(self, kind)) is not None}
         paths = {kind: Path(path).expanduser() for kind, path in given.items() if isinstance(path, str | os.PathLike)}
         matrices = {kind: matrix_from_array(kind, values) for kind, values in given.items() if kind not in paths}
-        options = TableOptions(self.decimal, self.coordinates, has_matrix=bool(given))
+        options = TableOptions(
+            self.decimal, self.coordinates, bool(given), as_corrections(self.columns), self.time_unit
+        )
         if isinstance(source, Instance):
+            if options.columns or self.time_unit:
+                raise InputError(f"{source.name} is read already, so its columns and its unit of time are settled")
             draft, name = draft_from_instance(source), source.name
         elif isinstance(source, str | os.PathLike):
             draft, own = read_instance_file(path := Path(source).expanduser(), self.encoding, options)
@@ -213,16 +252,12 @@ def refuse_unknown_keywords(given: Iterable[str], callers_own: Iterable[str] = (
 def _automatic_rounding(draft: Draft, whole: Instance, kept: Instance) -> str:
     if catalogue.benchmark_of(whole) or catalogue.benchmark_of(kept):
         return catalogue.BENCHMARK_ROUNDING
-    if draft.declared_rounding == TSPLIB_ROUNDING:
+    if draft.declared_rounding in _EUC_2D:
         if whole.distance is not None or whole.degrees or whole.pace is not None:
             return "exact"
-        warnings.warn(
-            "EUC_2D was taken as TSPLIB defines it, with each distance rounded to a whole number. "
-            "Some sets, such as CMT, are not rounded: for those, say --rounding exact (rounding=exact in a run).",
-            InputWarning,
-            2,
-        )
-        return "round"
+        rounding, doubt = _EUC_2D[draft.declared_rounding]
+        warnings.warn(doubt, InputWarning, 2)
+        return rounding
     if draft.declared_rounding not in (None, *ROUNDINGS):
         raise InputError(
             f"{draft.origin} declares {draft.declared_rounding}, a rounding that veabc does not have. "

@@ -9,6 +9,12 @@ from veabc.problem.readers.sheets.cells import StoredTime
 
 MINUTES, KILOMETRES, DEGREES = "minutes", "kilometres", "degrees"
 SECONDS_IN = {"milliseconds": 0.001, "seconds": 1, MINUTES: 60, "hours": 3600, "days": 86_400}
+# What a user may say of times that state no unit. The last is for windows such as 830 and 8.30.
+HHMM = "hhmm"
+TIME_UNITS, TIME_UNIT_OPTION = (
+    ("seconds", MINUTES, "hours", HHMM),
+    "(instances.time_unit in a run, time_unit= in Python)",
+)
 KILOMETRES_IN = {"metres": 0.001, KILOMETRES: 1, "miles": 1.609344}
 
 _TIMES = {

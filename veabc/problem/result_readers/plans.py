@@ -33,7 +33,7 @@ class Start(NamedTuple):
 def read_plans(path: Path, customers: int) -> Plans:
     """A route file, or what `veabc solve --json` printed: its answer, or else its whole front."""
     if not (text := "\n".join(read_lines(path))).lstrip().startswith("{"):
-        return Plans(str(path), [read_routes(path).routes_for(customers)])
+        return Plans(str(path), [file.routes_for(customers) for file in read_routes(path)])
     try:
         saved = json.loads(text)
         points = [point for point in saved["front"] if point.get("answer")] or saved["front"]

@@ -8,7 +8,7 @@ from veabc.errors import InputError, InputWarning
 from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance, rules_text
 from veabc.problem.objectives.names import Objectives, chosen_objectives, own_among
-from veabc.problem.result_readers.routes import NoRoutesError, RouteFile, judge, passing_roundings, read_routes
+from veabc.problem.result_readers.routes import Judged, NoRoutesError, RouteFile, judge, passing_roundings, read_routes
 from veabc.problem.solution import Solution
 from veabc.runner.importing.known import KnownInstances
 from veabc.runner.importing.storing import Imported
@@ -27,13 +27,15 @@ def fronts_from_routes(
     By default the objectives are those that the files state, or else those of these instances' latest run.
     """
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
-    stated, faults, passed_over = set(), [], []
+    stated, faults, passed_over, rounded_otherwise = set(), [], [], []
     for path in _files(source):
         try:
-            file = read_routes(path)
-            instance = _instance_of(path, source, file, known, customers)
-            solutions[instance].append(_checked(path, file, instance))
-            stated |= {file.objectives} if file.objectives else set()
+            for file in read_routes(path):
+                instance = _instance_of(path, source, file, known, customers)
+                verdict = _checked(path, file, instance)
+                solutions[instance].append(verdict.solution)
+                stated |= {file.objectives} if file.objectives else set()
+                rounded_otherwise += [f"{path.name}: {note}" for note in verdict.notes]
         except InputError as error:
             if isinstance(error, NoRoutesError) and path.suffix.lower() != ".sol" and path != source:
                 passed_over.append(path.name)
@@ -46,6 +48,9 @@ def fronts_from_routes(
         raise InputError(f"{source} holds no route file, with lines such as `Route #1: 5 3 7`")
     if passed_over:
         warnings.warn(f"passed over files that hold no routes: {listed(passed_over, ', ')}", InputWarning, 2)
+    if rounded_otherwise:
+        message = "distances were worked out anew under the import's rounding, which --rounding changes."
+        warnings.warn(f"{message} In {listed(rounded_otherwise, most=2)}", InputWarning, 2)
     objectives = objectives or chosen_objectives(stated or known.latest_objectives(solutions))
     if own_among(objectives):
         for instance, found in solutions.items():
@@ -83,11 +88,11 @@ def _instance_of(path: Path, source: Path, file: RouteFile, known: KnownInstance
     return known.instance(name, size, file.rounding)
 
 
-def _checked(path: Path, file: RouteFile, instance: Instance) -> Solution:
-    verdict = judge(instance, file)
+def _checked(path: Path, file: RouteFile, instance: Instance) -> Judged:
+    verdict = judge(instance, file, under_any_rounding=True)
     if faults := verdict.violations:
         more = f", and {len(faults) - 1} more faults" * (len(faults) > 1)
         advice = "".join(f". It passes with --rounding {other}" for other in passing_roundings(instance, file)[:1])
         place = f"{instance.name}.{instance.customers} under {instance.rounding} {rules_text(instance)}".strip()
         raise InputError(f"{path}, on {place}: {faults[0]}{more}{advice}")
-    return verdict.solution
+    return verdict

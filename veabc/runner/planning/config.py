@@ -38,6 +38,8 @@ class InstancesConfig:
     travel_time: str | None = None
     coordinates: str | None = None
     speed: float | None = None
+    columns: dict[str, Any] | None = None
+    time_unit: str | None = None
     max_duration: str | None = None
     max_lateness: str | None = None
     departure: str | None = None

@@ -15,9 +15,12 @@ _PLAIN_WORD = re.compile(r"(?!(?:null|true|false|nan|inf)$)[a-z_][\w.]*", re.IGN
 
 
 def instance_arguments(instance: Instance, source: InstanceSource) -> tuple[str, ...]:
-    options = {"customers": instance.customers, "rounding": instance.rounding} | source.options
-    flags = {f"--{name.replace('_', '-')}": str(value) for name, value in options.items() if value}
-    return source.name, *(word for pair in flags.items() for word in pair)
+    options: dict[str, Any] = {"customers": instance.customers, "rounding": instance.rounding} | source.options
+    flags = [
+        ("--column", f"{field}={heading or ''}") for field, heading in (options.pop("columns", None) or {}).items()
+    ]
+    flags += [(f"--{name.replace('_', '-')}", str(value)) for name, value in options.items() if value]
+    return source.name, *(word for pair in flags for word in pair)
 
 
 def solver_arguments(config: RunConfig, parameters: Mapping[str, Any]) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ from veabc.trees import flattened
 # Hydra's grammar refuses a bare ~, accent, space or bracket, all common in paths, and takes a comma, as in Slurm's
 # lists of partitions and nodes, for a sweep.
 _TEXT_KEYS = re.compile(
-    r"output|name|instances\.(path|best_known|distance|travel_time)"
+    r"output|name|instances\.(path|best_known|distance|travel_time|columns\.\w+)"
     r"|hydra\.(run|sweep)\.dir|cluster\.(partition|qos|sbatch\..+)"
 )
 _NOT_TEXT = re.compile(r"null|'.*'|\".*\"|\[.*\]")

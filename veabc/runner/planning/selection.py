@@ -18,7 +18,7 @@ from veabc.runner.planning.config import InstancesConfig
 
 # What usually lies in a folder of instances without being one.
 _NOT_INSTANCES = (".sol", ".md", ".png", ".pdf", ".svg", ".json", ".yaml", ".py", ".zip", ".tour")
-_FILE_OPTIONS = ("capacity", "encoding", "decimal", "coordinates", "speed", *MATRICES)
+_FILE_OPTIONS = ("capacity", "encoding", "decimal", "coordinates", "speed", "columns", "time_unit", *MATRICES)
 
 
 class InstanceSource(NamedTuple):
@@ -33,7 +33,7 @@ def select_instances(config: InstancesConfig, rounding: str) -> dict[Instance, I
         instances = _from_files(config, rounding)
     else:
         for key in ("path", *_FILE_OPTIONS):
-            if getattr(config, key) is not None:
+            if getattr(config, key) not in (None, {}):
                 raise InputError(f"instances.{key} applies to your own files: add instances=files")
         instances = _from_catalogue(config, rounding)
     if not instances:

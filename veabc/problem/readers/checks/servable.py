@@ -8,6 +8,7 @@ from veabc.problem.checker import DEPOT, exceeds, route_faults, schedule
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import duration
 from veabc.problem.problem import latest_starts
+from veabc.problem.readers.checks.doubts import HOURS_IN_TWO_DAYS
 from veabc.problem.readers.draft import Draft
 
 
@@ -30,13 +31,25 @@ def require_direct_trips(draft: Draft, instance: Instance) -> None:
                     "trip to each customer and back, so put the quickest way into the matrix. `veabc check` takes "
                     "the instance as it is.",
                 )
-            hint = f". Are the travel times in {draft.time_unit}?" if draft.time_unit else ""
+            if instance.clock and not instance.clock.day and instance.due[customer] < instance.ready[DEPOT]:
+                closes, opens = map(instance.write_time, (instance.due[customer], instance.ready[DEPOT]))
+                cause = f"has a window that closes at {closes}, before the depot opens at {opens}."
+                draft.refuse(customer, "due", f"{cause} After midnight the hours count on: write 24:30 for 0:30.")
+            hint = _hint(draft) * ("forbidden" not in fault)
             draft.refuse(customer, "due", f"is unreachable{' in time' * ('forbidden' not in fault)}: {alone}{hint}")
     if instance.max_duration is not None:
         needed, furthest = max((duration(schedule(instance, [customer])), customer) for customer in customers)
         if route_faults(instance, [furthest]):
             cause = f"cannot be served within the max_duration of {instance.write_length(instance.max_duration)}"
             draft.refuse(furthest, "id", f"{cause}: a vehicle sent for it alone takes {instance.write_length(needed)}")
+
+
+def _hint(draft: Draft) -> str:
+    if draft.time_unit:
+        return f". Are the travel times in {draft.time_unit}?"
+    is_timed, due = draft.pace is not None or draft.travel_time is not None, draft.columns.get("due", np.zeros(0))
+    could_be_hours = is_timed and 0 < due.max(where=np.isfinite(due), initial=0) <= HOURS_IN_TWO_DAYS
+    return ". Are the windows in hours? Then say --time-unit hours." * bool(could_be_hours)
 
 
 def _has_detour(instance: Instance, customer: int) -> bool:

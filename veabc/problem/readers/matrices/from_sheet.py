@@ -1,13 +1,14 @@
 """A matrix in a file or on a sheet of its own: bare numbers, or with the stops' ids above and beside them."""
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import chain, dropwhile, islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, dropwhile, islice, zip_longest
 
 import numpy as np
 
 from veabc.errors import InputError
 from veabc.problem.readers.draft import Matrix, require_size
+from veabc.problem.readers.matrices.arcs import lists_arcs, matrix_from_arcs
 from veabc.problem.readers.sheets.cells import Row, Sheet, is_value, tidy_id, trimmed
 from veabc.problem.readers.sheets.numbers import NumberReader
 from veabc.problem.readers.units import MINUTES, SECONDS_IN, length_in_minutes, unit_of
@@ -20,6 +21,14 @@ def read_matrix_sheet(sheet: Sheet, kind: str, ids: Sequence[str], decimal: str 
     sample = [(line, trimmed(cells)) for line, cells in islice(sheet.rows, _SAMPLE)]
     if not sample:
         raise InputError(f"{sheet.origin} is empty")
+    if lists_arcs(sample):
+        figures = [(line, cell) for line, row in sample for cell in row[2:]]
+        numbers = NumberReader(sheet.origin, figures, sheet.delimiter, decimal)
+        return matrix_from_arcs(sheet.origin, sample, sheet.rows, kind, numbers)
+    if remarks := _columns_of_remarks([cells for _, cells in sample], ids):
+        return read_matrix_sheet(
+            sheet._replace(rows=_without(remarks, chain(sample, sheet.rows))), kind, ids, decimal, title
+        )
     widths = Counter(len(cells) for _, cells in sample)
     width = max(widths, key=lambda width: (widths[width], width))
     require_size(sheet.origin, max(2, width - 1))
@@ -76,6 +85,28 @@ class _Values:
         return self._numbers.value(cell)
 
 
+def _columns_of_remarks(rows: list[list[str]], ids: Sequence[str]) -> set[int]:
+    """Those without a figure, and not headed by a place. The first column is left, as it may hold the labels."""
+    places, rows = (
+        {*ids, *(row[0] for row in rows)},
+        [row for row in rows if len(row) > 2 and not row[0].startswith("#")],
+    )
+    columns = list(zip_longest(*rows, fillvalue="")) if len(rows) > 2 else []
+
+    def is_remarks(cells: Sequence[str]) -> bool:
+        has_figures = any(is_value(cell) or length_in_minutes(cell, "") is not None for cell in cells)
+        return not has_figures and any(cells) and places.isdisjoint(filter(None, cells))
+
+    remarks = {at for at, cells in enumerate(columns) if at and is_remarks(cells)}
+    return remarks if len(remarks) < len(columns) / 2 else set()
+
+
+def _without(columns: set[int], rows: Iterable[Row]) -> Iterator[Row]:
+    for line, row in rows:
+        if any(cells := [cell for at, cell in enumerate(row) if at not in columns]):
+            yield line, cells
+
+
 def _is_remark(cells: list[str], width: int) -> bool:
     return len(cells) < width and (len(cells) == 1 or cells[0].startswith("#"))
 
@@ -102,7 +133,8 @@ def _sides_with_labels(
 
 def _require_one_order(origin: str, values: np.ndarray, labels: list[str], ids: Sequence[str]) -> None:
     """Labels on one side stand for both. A row too many or too few would look much the same, and shift all values."""
-    if len(labels) > len(ids) > 0 or len(np.unique(values.diagonal())) > 1:
+    are_values = len(labels) > len(ids) > 0 and all(map(is_value, labels)) and not set(ids) <= set(labels)
+    if are_values or len(np.unique(values.diagonal())) > 1:
         raise InputError(
             f"{origin} seems to have labels on one side only, and its rows do not fit its columns. "
             "It needs one row and one column for each stop; label both, or put them in the same order."
@@ -118,5 +150,5 @@ def _not_square(origin: str, row: Row, width: int, above: int) -> InputError:
         )
     return InputError(
         f"{origin}, line {line}: there are more rows than the {width} columns, so this is no square matrix. "
-        "A list of arcs (from, to, value) is not read: pivot it, to a row and a column for each stop."
+        "If it is a list of arcs, head its columns from, to and distance or time."
     )

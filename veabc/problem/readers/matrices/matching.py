@@ -8,6 +8,7 @@ import numpy as np
 
 from veabc.errors import InputError, InputWarning
 from veabc.problem.readers.draft import Draft, Matrix
+from veabc.problem.readers.matrices.halves import mend_half
 
 _MOST_NAMED = 5
 
@@ -29,11 +30,17 @@ def in_order_of(draft: Draft, matrix: Matrix) -> Matrix:
     np.fill_diagonal(values, 0)
     for origin, row in enumerate(values if matrix.lines else ()):
         for target in np.flatnonzero(~(row >= 0)).tolist():
+            if matrix.is_listed:
+                raise InputError(
+                    f"{matrix.origin} lists no arc between id {draft.ids[origin]} and id {draft.ids[target]}. "
+                    "Give every pair of stops, and inf where an arc is forbidden."
+                )
             raise InputError(
                 f"{matrix.origin}, line {(matrix.lines or [])[rows[origin]]}: the value from id {draft.ids[origin]} to "
                 f"id {draft.ids[target]} is {'negative' if row[target] < 0 else 'empty or not a number'}. "
                 "Write inf where an arc is forbidden."
             )
+    mend_half(matrix.origin, values, np.argsort(rows), is_from_file=matrix.lines is not None)
     return Matrix(matrix.origin, values, unit=matrix.unit)
 
 

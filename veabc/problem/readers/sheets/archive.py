@@ -21,6 +21,7 @@ MOST_TAGS_WITHOUT_VALUE = 500_000
 _TAGS_OF_A_VALUE = 6
 _VALUE_ENDS = (b"/v>", b"/t>", b":v>", b":t>")
 _CHUNK_BYTES = 2**17
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _INDEX = "xl/workbook.xml"
 _OTHER_ARCHIVES = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "a binary workbook (.xlsb)"}
 
@@ -30,7 +31,7 @@ class CheckedArchive(ZipFile):
 
     def __init__(self, origin: str, content: bytes, matrices_among: Callable[[list[str]], list[str]]) -> None:
         super().__init__(BytesIO(content))
-        self._origin, self._measured = origin, dict[str, int]()
+        self._origin, self._measured, self._merged = origin, dict[str, int](), dict[str, set[bytes]]()
         if _INDEX not in (names := self.namelist()):
             kind = next((kind for name, kind in _OTHER_ARCHIVES.items() if name in names), None)
             advice = f"{kind}, which is not read. Save it as .xlsx or CSV." if kind else "a zip file. Unpack it."
@@ -50,11 +51,19 @@ class CheckedArchive(ZipFile):
                 self._measure(name, part)
         return super().open(name, *arguments, **keywords)
 
+    def merged_cells(self, name: str) -> list[str]:
+        """Such as E2:E3. openpyxl gives them only if it loads a sheet whole."""
+        self.open(name).close()
+        return sorted(area.decode() for area in self._merged[name])
+
     def _measure(self, name: str, part: IO[bytes]) -> None:
         is_sheet = re.search(rb"[<:]worksheet\s", part.read(1000)) is not None
         part.seek(0)
         elsewhere, tags, unbroken = sum(self._measured.values()), 0, 0
+        merged, end = self._merged.setdefault(name, set()), b""
         while chunk := part.read(_CHUNK_BYTES):
+            merged.update(_MERGED.findall(end + chunk))
+            end = chunk[-100:]
             if b"<!ENTITY" in chunk:
                 raise InputError(f"{self._origin} defines XML entities, which no spreadsheet program writes")
             tags += _tags_without_value(chunk)

@@ -1,21 +1,33 @@
 """A sheet of cells, which are text, and what a cell looks like."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from veabc.errors import InputError
 from veabc.problem.readers.sheets.text import plain
 
 Row = tuple[int, list[str]]
 
-MOST_ROWS, TABLE_COLUMNS = 100_000, 200
+MOST_ROWS, MOST_ARCS, TABLE_COLUMNS = 100_000, 5_000_000, 200
 _NUMERIC = re.compile(r"[+-]?(?=[.,]?\d)[\d.,' ]+(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _PLAIN = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _TIME = re.compile(r"([\d/.-]{5,10}[T ])?\d\d?([:h]\d\d| ?[ap]\.?m)[\dapmz:.+\- ]{0,20}", re.IGNORECASE | re.ASCII)
 DASHES = ("-", "\u2013", "\u2014")
+
+
+class Merged(NamedTuple):
+    """Cells such as E2:E3, by their lines from 1 and their columns from 0."""
+
+    name: str
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 class Sheet(NamedTuple):
@@ -24,6 +36,13 @@ class Sheet(NamedTuple):
     origin: str
     rows: Iterator[Row]
     delimiter: str = ","
+    merged: Callable[[], Sequence[Merged]] = tuple
+
+
+def at_most(most: int, origin: str, rows: Iterator[Row]) -> Iterator[Row]:
+    yield from islice(rows, most)
+    if next(rows, None):
+        raise InputError(f"{origin} is too large: the limit is {most:,} rows")
 
 
 class StoredNumber(str):

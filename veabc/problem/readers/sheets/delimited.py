@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from veabc.problem.readers.sheets.cells import MOST_ROWS, Sheet, is_value, trimmed
+from veabc.problem.readers.sheets.cells import MOST_ROWS, Sheet, at_most, is_value, trimmed
 
 SPACES = " "
 _LONGEST_LINE = 100_000
@@ -15,13 +15,13 @@ _SAMPLE_LINES, _SAMPLE_SIGNS = 100, 2000
 _SPACED_CELL = re.compile(r"(?:\d{4}-\d\d-\d\d (?=\d+:))?\S+(?:(?<=\d) [ap]\.?m\.?(?!\S))?", re.IGNORECASE)
 
 
-def as_sheet(origin: str, lines: Sequence[str]) -> Sheet:
+def as_sheet(origin: str, lines: Sequence[str], most_rows: int = MOST_ROWS) -> Sheet:
     def filled() -> Iterator[tuple[int, str]]:
         return ((number, line[:_LONGEST_LINE]) for number, line in _whole_rows(lines) if line.strip(' \t,;|"'))
 
     delimiter = _delimiter([line[:_SAMPLE_SIGNS] for _, line in islice(filled(), _SAMPLE_LINES)])
     rows = ((number, cells) for number, line in filled() if any(cells := _split(line, delimiter)))
-    return Sheet(origin, islice(rows, MOST_ROWS), delimiter)
+    return Sheet(origin, at_most(most_rows, origin, rows), delimiter)
 
 
 def _whole_rows(lines: Sequence[str]) -> Iterator[tuple[int, str]]:

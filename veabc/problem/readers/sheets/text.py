@@ -2,9 +2,10 @@
 
 import codecs
 import re
+import warnings
 from pathlib import Path
 
-from veabc.errors import InputError
+from veabc.errors import InputError, InputWarning
 
 MOST_BYTES = 16 * 2**20
 MOST_BYTES_WITH_MATRIX = 300 * 2**20
@@ -81,11 +82,19 @@ def _decode(path: Path, content: bytes, encoding: str | None) -> str:
     # Whatever the code page, digits and headings are ASCII: a wrong guess can only misspell an id.
     for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
         try:
-            return content.decode(attempt)
+            text = content.decode(attempt)
         except LookupError as error:
             raise InputError(f"unknown encoding '{attempt}'") from error
         except UnicodeError:
             continue
+        if attempt == "cp1252" and not encoding:
+            warnings.warn(
+                f"{path} is not UTF-8, so Windows-1252 was assumed. If names are garbled, give --encoding, such as "
+                "cp1251 for Cyrillic (instances.encoding in a run).",
+                InputWarning,
+                2,
+            )
+        return text
     raise InputError(
         f"{path} is not text in {encoding or 'UTF-8 or Windows-1252'}. "
         "Name its encoding with --encoding (instances.encoding in a run)."

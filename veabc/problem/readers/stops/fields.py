@@ -6,6 +6,7 @@ from typing import NoReturn
 import numpy as np
 
 from veabc.errors import InputError
+from veabc.problem.readers.sheets.cells import DASHES
 from veabc.problem.readers.sheets.numbers import NumberReader
 
 
@@ -19,9 +20,9 @@ class Stops:
     numbers: NumberReader
 
     def number(self, field: str, node: int) -> float:
-        """The depot may leave its demand and its service time blank."""
+        """A blank service time is none, and so is the depot's blank demand."""
         cell = self.cells[field][node]
-        if node == 0 and field in ("demand", "service") and not cell:
+        if (field == "service" or (field, node) == ("demand", 0)) and cell in ("", *DASHES):
             return 0.0
         return self.numbers.read(cell, self.lines[node], f"in the row with id {self.ids[node]}, {field}")
 

@@ -38,18 +38,20 @@ def draft_from_columns(table: Any, options: TableOptions, matrix: Matrix | None)
         raise InputError(
             f"an instance is a path, a benchmark's name, a DataFrame or arrays, not {type(table).__name__}"
         )
-    given = _columns_of(table)
+    given = _columns_of(table, has_corrections=bool(options.columns))
     lengths = {name: len(values) for name, values in given.items() if np.ndim(values)}
     if matrix is not None and not lengths:
         lengths = {matrix.origin: len(matrix.values)}
     if len(set(lengths.values())) != 1:
         raise InputError(f"{_ORIGIN} need arrays of one length, the depot first; the lengths are {lengths}")
     require_size(_ORIGIN, nodes := max(lengths.values()))
-    if not {"id", "name"}.intersection(map(field_of, given)) and (ids := _ids_elsewhere(table, matrix, nodes)):
+    if not {"id", "name"}.intersection([*map(field_of, given), *options.columns]) and (
+        ids := _ids_elsewhere(table, matrix, nodes)
+    ):
         given["id"] = ids
     columns = [_as_cells(name, values, nodes) for name, values in (given or {"id": range(nodes)}).items()]
     rows, headings = [list(row) for row in zip(*columns, strict=True)], list(given or ["id"])
-    found = find_columns(_ORIGIN, headings, rows, options.has_matrix)
+    found = find_columns(_ORIGIN, headings, rows, options.has_matrix, options.columns)
     try:
         draft = draft_from_rows(Table(_ORIGIN, headings, found, list(enumerate(rows))), options)
     except InputError as error:
@@ -58,7 +60,7 @@ def draft_from_columns(table: Any, options: TableOptions, matrix: Matrix | None)
     return draft
 
 
-def _columns_of(table: Any) -> dict[str, Any]:
+def _columns_of(table: Any, has_corrections: bool) -> dict[str, Any]:
     given = {"id" if name == "ids" else str(name): values for name, values in table.items()}
     if "coordinates" in given:
         coordinates = as_numbers("coordinates", given.pop("coordinates"))
@@ -66,7 +68,7 @@ def _columns_of(table: Any) -> dict[str, Any]:
             raise InputError(f"coordinates must have two columns, not the shape {coordinates.shape}")
         given["x"], given["y"] = coordinates.T
     for name in given:
-        if isinstance(table, dict) and not field_of(name):
+        if isinstance(table, dict) and not field_of(name) and not has_corrections:
             raise unknown("array", name, _ARRAYS)
     return given
 
@@ -92,5 +94,5 @@ def _as_cells(name: str, values: Any, nodes: int) -> list[str]:
         values = [0 if field in ("demand", "service") else values, *[values] * (nodes - 1)]
     cells = [as_cell(value) for value in values]
     # NaN is how a DataFrame holds a blank. Where a number is needed, it stays, to be named.
-    is_needed = [field in PLACE_FIELDS or (field in ("demand", "service") and node > 0) for node in range(nodes)]
+    is_needed = [field in PLACE_FIELDS or (field == "demand" and node > 0) for node in range(nodes)]
     return ["" if cell == "nan" and not needed else cell for cell, needed in zip(cells, is_needed, strict=True)]

@@ -20,8 +20,10 @@ from veabc.problem.readers.sheets.cells import (
 )
 from veabc.problem.readers.sheets.delimited import SPACES
 from veabc.problem.readers.sheets.foreign import refuse_foreign_rows
+from veabc.problem.readers.stops.corrections import Corrections, has_all
 from veabc.problem.readers.stops.drafting import Table, TableOptions, draft_from_rows
 from veabc.problem.readers.stops.headings import PLACE_FIELDS, SOLOMON_ORDER, VEHICLE_FIELDS, field_of, find_columns
+from veabc.problem.readers.stops.merged import doubt_merged, filled_down
 from veabc.problem.readers.stops.vehicles import add_vehicles
 from veabc.problem.readers.units import unit_of
 
@@ -46,31 +48,42 @@ def read_table(sheet: Sheet, options: TableOptions) -> Draft:
     written += sheet.rows
     rows = [(line, trimmed(cells)) for line, cells in written]
     refuse_foreign_rows(origin, rows)
-    parts = _under_known_headings(rows, sheet.delimiter) or _under_any_headings(origin, rows)
+    parts = _under_known_headings(rows, sheet.delimiter, options.columns) or _under_any_headings(origin, rows)
     require_size(origin, len(parts.body))
-    place, cells = f"{origin}, line {parts.header_line}", [cells for _, cells in parts.body]
-    columns = find_columns(place, parts.headings, cells, options.has_matrix)
-    table = Table(origin, parts.headings, columns, parts.body, sheet.delimiter)
-    _check_widths(table, {line: len(cells) for line, cells in written})
+    widths, merged = {line: len(cells) for line, cells in written}, sheet.merged()
+    body, headings = filled_down(parts.body, merged), parts.headings
+    if any(headings) and sheet.delimiter != SPACES:
+        # A header that ends in blank cells has columns without a heading.
+        headings = headings + [""] * (
+            min(widths[parts.header_line], max(len(cells) for _, cells in body)) - len(headings)
+        )
+    place = f"{origin}, line {parts.header_line}"
+    columns = find_columns(place, headings, [cells for _, cells in body], options.has_matrix, options.columns)
+    doubt_merged(origin, parts.body, merged, columns)
+    _check_widths(table := Table(origin, headings, columns, body, sheet.delimiter), widths)
     draft = draft_from_rows(table, options)
-    if absent := [field for field in NODE_DEFAULTS if field not in draft.columns]:
+    if absent := [field for field in NODE_DEFAULTS if field not in (*draft.columns, *options.columns)]:
         defaults = ", ".join(f"{field} {NODE_DEFAULTS[field]:g}" for field in absent)
         warnings.warn(f"{origin}: columns are missing, so every place gets {defaults}", InputWarning, 2)
-    add_vehicles(draft, parts.preamble, sheet.delimiter, options.decimal, has_header=any(parts.headings))
+    used = add_vehicles(draft, parts.preamble, sheet.delimiter, options.decimal, has_header=any(headings))
+    used |= {parts.header_line, *dict(body)}
+    draft.unused_lines = [(line, " ".join(filter(None, cells))) for line, cells in rows if line not in used]
     return draft
 
 
-def is_header(headings: list[str]) -> bool:
+def is_header(headings: list[str], corrections: Corrections) -> bool:
+    if len(headings) > 1 and has_all(headings[:TABLE_COLUMNS], corrections):
+        return True
     fields = {field_of(heading) for heading in headings[:TABLE_COLUMNS]}
     has_places = len(fields.intersection(PLACE_FIELDS)) > 1
     return (has_places or len(fields.intersection(SOLOMON_ORDER)) > 2) and not any(map(looks_numeric, headings))
 
 
-def _under_known_headings(rows: list[Row], delimiter: str) -> _Parts | None:
+def _under_known_headings(rows: list[Row], delimiter: str, corrections: Corrections) -> _Parts | None:
     for index, (line, cells) in enumerate(rows):
         if _is_row_of_values(cells):
             return None
-        if is_header(headings := _spaced_headings(cells) if delimiter == SPACES else cells):
+        if is_header(headings := _spaced_headings(cells) if delimiter == SPACES else cells, corrections):
             body = _places(rows[index + 1 :], cells)
             # A first column of row numbers may have no heading, which spaces cannot show.
             is_unnamed = delimiter == SPACES and body and len(body[0][1]) == len(headings) + 1
@@ -86,7 +99,9 @@ def _under_any_headings(origin: str, rows: list[Row]) -> _Parts:
     for index in range(len(rows) - 1) if start is None else range(max(0, start - 1), start):
         line, cells = rows[index]
         is_as_wide = len(cells) > 1 and len(cells) in (widths.most_common(1)[0][0], len(rows[index + 1][1]))
-        if is_as_wide and not any(map(is_value, cells)) and (start or any(map(field_of, cells[:TABLE_COLUMNS]))):
+        is_above_figures = len(cells) == len(below := rows[index + 1][1]) > 2 and any(map(is_value, below))
+        is_likely = start or is_above_figures or any(map(field_of, cells[:TABLE_COLUMNS]))
+        if is_as_wide and not any(map(is_value, cells)) and is_likely:
             return _Parts(rows[:index], line, cells, _places(rows[index + 1 :], cells))
     if start is None:
         raise InputError(

@@ -1,12 +1,16 @@
-"""What a table's headings mean, and which of its rows is the depot."""
+"""What a table's headings mean."""
 
 import re
+import shlex
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from veabc.errors import InputError, InputWarning
-from veabc.problem.readers.sheets.cells import is_value, looks_numeric, normalised, tidy_id
+from veabc.problem.readers.sheets.cells import is_value, looks_like_time, looks_numeric, normalised, tidy_id
+from veabc.problem.readers.stops.corrections import HOW, WORDS, Corrections, corrected_columns, overruled_fields
+from veabc.problem.readers.stops.identities import Rows, cells_of, with_ids
 from veabc.problem.readers.units import without_unit
+from veabc.wording import listed
 
 SOLOMON_ORDER = ("id", "x", "y", "demand", "ready", "due", "service")
 VEHICLE_FIELDS = ("capacity", "fleet")
@@ -31,7 +35,8 @@ _SPELLINGS = {
     "service": "service(time|duration)?|servtime",
     "capacity": "(vehicle)?capacity",
     "fleet": "(num|numberof|max)?vehicles|fleet(size)?|vehiclenumber",
-    "kind": "(node|stop)?type|kind|(is)?depot",
+    "kind": "(node|stop)?type|kind",
+    "depot": "(is)?depot(flag)?",
 }
 _UNMODELLED = {
     "pickups": ".*(pickup|backhaul).*",
@@ -43,95 +48,128 @@ _UNMODELLED = {
 }
 
 
+_DEMAND_IN_A_UNIT = re.compile(
+    r"(?i:(?:total[\W_]*)?(?:demands?|quantity|qty))(?:[\W_]+(?i:in[\W_]+)?|(?=[A-Z]))\w{1,12}\.?"
+)
+_RANGE = re.compile(r"\d\d?:\d\d ?[-\u2013] ?\d\d?:\d\d")
+
+
 def field_of(heading: str) -> str | None:
     names = normalised(heading), normalised(without_unit(heading))
     return next((field for name in names for field, pattern in _SPELLINGS.items() if re.fullmatch(pattern, name)), None)
 
 
+def option(field: str, heading: str = "HEADING") -> str:
+    return f"--column {shlex.quote(f'{WORDS[field]}={heading[:60]}')}"
+
+
 def find_columns(
-    place: str, headings: Sequence[str], rows: Sequence[Sequence[str]], has_matrix: bool
+    place: str, headings: Sequence[str], rows: Rows, has_matrix: bool, corrections: Corrections
 ) -> dict[str, int]:
     """Each field's column. No column that might matter is passed over in silence."""
-    columns, strangers = _named_columns(place, headings, rows)
+    columns, strangers = _named_columns(place, headings, rows, corrections)
     has_places = any(field in columns for field in PLACE_FIELDS)
-    given = {*columns, *(("ready", "due") if "window" in columns else ()), *(("x", "y") * (has_places or has_matrix))}
+    given = {
+        *columns,
+        *corrections,
+        *(("ready", "due") * ("window" in columns)),
+        *(("x", "y") * (has_places or has_matrix)),
+    }
     missing = [field for field in SOLOMON_ORDER[1:] if field not in given]
-    in_order = all(SOLOMON_ORDER[index : index + 1] == (field,) for field, index in columns.items() if field != "name")
-    is_open = sum(field not in columns for field in SOLOMON_ORDER[1:]) > 1 and (missing or not columns)
-    if is_open and len(headings) == len(SOLOMON_ORDER) and in_order and (strangers or not any(headings)):
+    if (missing or not columns) and _is_in_solomons_order(headings, columns, strangers, corrections):
+        assumed = {field: at for at, field in enumerate(SOLOMON_ORDER) if at not in columns.values() or field == "id"}
         cause = f"the headings {', '.join(strangers)} are unknown" if strangers else "there is no header"
+        order = [
+            WORDS[field] for field in sorted(columns | assumed, key=(columns | assumed).__getitem__) if field != "name"
+        ]
+        advice = f"If it is not so, name them with --column FIELD=HEADING{'' if strangers else ' or =NUMBER'} {HOW}"
         warnings.warn(
-            f"{place}: {cause}, so Solomon's column order was assumed: {', '.join(SOLOMON_ORDER)}", InputWarning, 2
+            f"{place}: {cause}, so Solomon's column order was assumed: {', '.join(order)}. {advice}", InputWarning, 2
         )
-        return {field: index for index, field in enumerate(SOLOMON_ORDER)}
-    usual = f"{', '.join(SOLOMON_ORDER)}, or lat and lon for x and y"
-    if not any(headings):
-        raise InputError(f"{place}: {len(headings)} columns without a header. Add one, from: {usual}")
+        return {field: at for field, at in columns.items() if field != "name"} | assumed
+    found = listed(
+        (heading[:40] for at, heading in enumerate(headings) if heading and at not in columns.values()), ", ", 20
+    )
+    fields = "FIELD is id, name, x, y, lat, lon, demand, ready, due or service"
+    if not any(headings) and not columns:
+        raise InputError(
+            f"{place}: {len(headings)} columns without a header. Add one, or give --column FIELD=NUMBER. {fields}."
+        )
     if not columns:
-        listed = ", ".join(heading[:40] for heading in headings[:20] if heading)
-        raise InputError(f"{place}: none of the headings {listed} is known. Rename them to the English ones: {usual}")
-    unknown = f", and it is unclear what is in {', '.join(strangers[:20])}" if strangers else ""
-    if has_places:
-        pair = PLACE_FIELDS[:2] if "x" in columns or "y" in columns else PLACE_FIELDS[2:]
-        missing += [field for field in pair if field not in columns]
+        raise InputError(
+            f"{place}: none of the headings {found} is known. Name each with --column FIELD=HEADING {HOW}. {fields}."
+        )
+    unused = f". Not used: {found}" * bool(found)
     if not has_places and not has_matrix:
         raise InputError(
-            f"{place}: this table has neither coordinates nor a matrix: no column gives x, y{unknown}. "
-            "Name the columns of its places x and y, or lat and lon, or give a matrix with --distance. "
+            f"{place}: this table has neither coordinates nor a matrix: no column gives x, y{unused}. Give "
+            f"{option('latitude')} and {option('longitude')}, or x and y, or a matrix with --distance. "
             "Addresses are not looked up."
         )
-    if missing and (strangers or missing[-1] in PLACE_FIELDS):
+    pair = () if not has_places else PLACE_FIELDS[:2] if "x" in columns or "y" in columns else PLACE_FIELDS[2:]
+    for field in (field for field in pair if field not in columns):
+        raise InputError(f"{place}: no column gives {field}{unused}. Give {option(field)} {HOW}.")
+    if missing and strangers:
+        _doubt_strangers(place, missing, {heading: cells_of(rows, headings.index(heading)) for heading in strangers})
+    return columns if "id" in corrections else with_ids(columns, headings, rows)
+
+
+def _is_in_solomons_order(
+    headings: Sequence[str], columns: dict[str, int], strangers: list[str], corrections: Corrections
+) -> bool:
+    """Whether seven columns, of which several are unknown, may be taken so. The user may have named the axes."""
+    places = {
+        field: (1, 2) if field in PLACE_FIELDS and field in corrections else (SOLOMON_ORDER.index(field),)
+        for field in columns
+        if field in SOLOMON_ORDER or (field in PLACE_FIELDS and field in corrections)
+    }
+    in_order = all(at in places.get(field, ()) for field, at in columns.items() if field != "name")
+    is_open = len(set(range(1, len(SOLOMON_ORDER))) - set(columns.values())) > 1 and all(corrections.values())
+    return len(headings) == len(SOLOMON_ORDER) and in_order and is_open and bool(strangers or not any(headings))
+
+
+def _doubt_strangers(place: str, missing: list[str], strangers: dict[str, list[str]]) -> None:
+    """Times of day in two columns are windows. Other figures may as well be of no concern."""
+    clocks = [heading for heading, cells in strangers.items() if any(map(looks_like_time, cells))]
+    unclear = (
+        f"{place}: no column gives {', '.join(missing)}, and it is unclear what is in {listed(strangers, ', ', 20)}."
+    )
+    if len(clocks) > 1 and {"ready", "due"} <= set(missing):
         raise InputError(
-            f"{place}: no column gives {', '.join(missing)}{unknown}. Rename or remove columns; "
-            f"the usual names are {usual}."
+            f"{unclear} If those are the windows, give {option('ready', clocks[0])} {option('due', clocks[1])}; "
+            f"if there are none, --column ready= --column due= {HOW}."
         )
-    if "id" not in columns and "name" in columns:
-        columns["id"] = columns.pop("name")
-    return columns
+    example = option(missing[0], next(iter(strangers)))
+    warnings.warn(f"{unclear} That was left out; if it matters, name it, as in {example} {HOW}.", InputWarning, 2)
 
 
 def _named_columns(
-    place: str, headings: Sequence[str], rows: Sequence[Sequence[str]]
+    place: str, headings: Sequence[str], rows: Rows, corrections: Corrections
 ) -> tuple[dict[str, int], list[str]]:
     """Also the unknown headings that stand above numbers or times."""
-    columns: dict[str, int] = {}
-    strangers, fields = [], [field_of(heading) for heading in headings]
+    columns, overruled = corrected_columns(place, headings, corrections), overruled_fields(corrections)
+    taken, strangers, fields = set(columns.values()), [], [field_of(heading) for heading in headings]
     for index, (heading, field) in enumerate(zip(headings, fields, strict=True)):
-        cells = [row[index] for row in rows if index < len(row) and row[index]]
+        if index in taken or field in overruled:
+            continue
+        cells = list(filter(None, cells_of(rows, index)))
         _refuse_unmodelled(place, heading, cells)
         # From and To may head towns, and a window's column may hold its width.
         is_vague = normalised(heading) in ("from", "to") and (fields.count(field) > 1 or not any(map(is_value, cells)))
         if is_vague or (field == "window" and all(map(looks_numeric, cells))):
             field = None
+        if not field and not {"demand"} & {*fields, *overruled} and _DEMAND_IN_A_UNIT.fullmatch(heading):
+            field = "demand" if cells and all(map(looks_numeric, cells)) else None
         if field in NUMERIC_FIELDS and field in columns:
-            raise InputError(f"{place}: the columns '{headings[columns[field]]}' and '{heading}' both give {field}")
+            advice = f". Choose with {option(field, heading)}" if field in WORDS else ""
+            raise InputError(
+                f"{place}: the columns '{headings[columns[field]]}' and '{heading}' both give {field}{advice}"
+            )
         if field:
             columns.setdefault(field, index)
-        elif heading and cells and all(map(is_value, cells)):
+        elif heading and cells and all(is_value(cell) or _RANGE.fullmatch(cell) for cell in cells):
             strangers.append(heading)
     return columns, strangers
-
-
-def depot_first(rows: Sequence[Sequence[str]], columns: dict[str, int], place: Callable[[int], str]) -> list[int]:
-    """The order of the rows. The depot is the one marked as such, or else the first."""
-
-    def says_depot(row: Sequence[str], field: str) -> bool:
-        cell = row[columns[field]].lower() if columns.get(field, len(row)) < len(row) else ""
-        if field == "kind" and cell in ("pickup", "backhaul"):
-            raise InputError(f"{place(rows.index(row))}: pickups are not modelled")
-        return re.fullmatch(r"depot[\W_]*\d*" + ("|true|yes" if field == "kind" else ""), cell) is not None
-
-    depots = [
-        index for index, row in enumerate(rows) if any(says_depot(row, field) for field in ("id", "name", "kind"))
-    ]
-    if "kind" in columns and not depots:
-        flags = [tidy_id(row[columns["kind"]]) if columns["kind"] < len(row) else "0" for row in rows]
-        if flags[0] == "1" and set(flags) == {"0", "1"}:
-            depots = [index for index, flag in enumerate(flags) if flag == "1"]
-    if len(depots) > 1:
-        raise InputError(f"{place(depots[1])}: a second depot; several depots are not modelled")
-    depot = depots[0] if depots else 0
-    return [depot, *(index for index in range(len(rows)) if index != depot)]
 
 
 def _refuse_unmodelled(place: str, heading: str, cells: Sequence[str]) -> None:

@@ -26,7 +26,9 @@ _LIMIT = re.compile(
 )
 
 
-def add_vehicles(draft: Draft, preamble: list[Row], delimiter: str, decimal: str | None, has_header: bool) -> None:
+def add_vehicles(draft: Draft, preamble: list[Row], delimiter: str, decimal: str | None, has_header: bool) -> set[int]:
+    """Returns the lines that gave anything, or only label what did."""
+    written = dict(preamble)
     preamble = [(line, _without_limit(draft, line, cells, delimiter, decimal)) for line, cells in preamble]
     found = _labelled_figures(draft, preamble) or ([] if has_header else _lone_capacity(draft, preamble))
     reader = NumberReader(draft.origin, [(line, cell) for _, line, cell in found], delimiter, decimal)
@@ -40,6 +42,8 @@ def add_vehicles(draft: Draft, preamble: list[Row], delimiter: str, decimal: str
         if (own := getattr(draft, field)) not in (None, value):
             raise InputError(f"{draft.origin}: the {field} is {value:g} above the table and {own:g} in it")
         setattr(draft, field, (value / draft.tick or None) if field == "max_duration" else value)
+    labels = [line for line, cells in preamble if None not in map(_vehicle_label, " ".join(cells).split())]
+    return {*labels, *(line for _, line, _ in found), *(line for line, cells in preamble if cells != written[line])}
 
 
 def _without_limit(draft: Draft, line: int, cells: list[str], delimiter: str, decimal: str | None) -> list[str]:

@@ -9,9 +9,17 @@ from veabc.errors import InputError, InputWarning
 from veabc.problem.clock import Clock
 from veabc.problem.readers.draft import NODE_DEFAULTS, Draft
 from veabc.problem.readers.sheets.cells import DASHES, looks_like_time, plain_number
+from veabc.problem.readers.stops.colons import add_colons
 from veabc.problem.readers.stops.fields import Stops
 from veabc.problem.readers.stops.time_of_day import FORMS, read_clock_times
-from veabc.problem.readers.units import MINUTES, SECONDS_IN, converted, length_in_minutes, unit_of
+from veabc.problem.readers.units import (
+    HHMM,
+    MINUTES,
+    SECONDS_IN,
+    converted,
+    length_in_minutes,
+    unit_of,
+)
 
 _WINDOW = ("ready", "due")
 _BLANK = ("", *DASHES)
@@ -25,8 +33,22 @@ def window_ends(cell: str) -> list[str] | None:
     return next(([end.strip() for end in ends] for ends in splits if len(ends) == 2), None)
 
 
-def add_times(draft: Draft, stops: Stops) -> None:
+def has_several_windows(cell: str) -> bool:
+    time = r"\d{1,6}(?:[:.h]\d\d){0,2}(?: ?[ap]m)?"
+    ranges = re.findall(
+        rf"{time}\s*(?:-|\u2013|\u2014|to)\s*{time}|[(\[]{time}, ?{time}[)\]]", cell[:200], re.IGNORECASE
+    )
+    return len(ranges) > 1 and not re.search(r"\d+-\d+-\d+", cell[:200])
+
+
+def add_times(draft: Draft, stops: Stops, given_unit: str | None) -> None:
+    """`given_unit` is for the times whose headings state none that is known."""
     units = {field: unit_of(stops.headings[field], True) for field in (*_WINDOW, "service") if field in stops.cells}
+    if given_unit:
+        fallback = MINUTES if given_unit == HHMM else given_unit
+        units = {field: unit if unit in SECONDS_IN else fallback for field, unit in units.items()}
+    if given_unit == HHMM or not any(units.get(field) in SECONDS_IN for field in _WINDOW):
+        add_colons(stops, is_told=given_unit == HHMM)
     columns, draft.clock = _windows(stops)
     if draft.clock:
         units |= dict.fromkeys(columns, MINUTES)
@@ -35,6 +57,10 @@ def add_times(draft: Draft, stops: Stops) -> None:
     used = [field for field, values in columns.items() if (np.isfinite(values) & (values != 0)).any()]
     stated = {field: unit for field, unit in units.items() if unit and (field in used or field in _WINDOW)}
     unit = _common_unit(stops, stated, unstated=[field for field in used if field not in stated])
+    draft.time_units = {
+        "windows" if field in _WINDOW else field: "clock times" if draft.clock and field in _WINDOW else own
+        for field, own in (dict.fromkeys(used, unit) | stated).items()
+    }
     for field in (field for field in stated if stated[field] != unit):
         columns[field] = converted(columns[field], stated[field], str(unit))
     given = stated.get("due") or stated.get("ready") or unit
@@ -78,7 +104,10 @@ def _common_unit(stops: Stops, stated: dict[str, str], unstated: list[str]) -> s
     units = set(stated.values())
     listed = " and ".join(f"'{stops.headings[field] or field}' is in {unit}" for field, unit in stated.items())
     if len(units) > 1 and not units <= SECONDS_IN.keys():
-        raise InputError(f"{stops.origin}: {listed}. The units that can be converted are {', '.join(SECONDS_IN)}.")
+        raise InputError(
+            f"{stops.origin}: {listed}. The units that can be converted are {', '.join(SECONDS_IN)}. "
+            "Name the unknown one with --time-unit."
+        )
     if unstated and units - {MINUTES}:
         bare = " and ".join(f"'{stops.headings[field] or field}'" for field in unstated)
         if len(units) > 1 or list(stated) == ["service"]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from veabc.errors import InputError
 from veabc.problem.readers.draft import Draft, require_size
+from veabc.problem.readers.matrices.halves import mend_half
 from veabc.problem.readers.sheets.cells import plain_number, tidy_id
 from veabc.problem.readers.units import unit_of
 from veabc.problem.readers.vrplib.edge_weights import read_matrix
@@ -27,8 +28,11 @@ _NODE_SECTIONS = {
 }
 _OTHER_SECTIONS = ("EDGE_WEIGHT", "DEPOT", "DISPLAY_DATA")
 _HARMLESS_WHEN_ZERO = ("RELEASE_TIME", "BACKHAUL", "PICKUP")
-_ROUNDINGS: dict[Any, str | None] = {("FLOOR_2D", 10): "trunc1", ("EUC_2D", 1): "round", ("EUC_2D", None): None}
-TSPLIB_ROUNDING = "EUC_2D"
+_ROUNDINGS: dict[Any, str | None] = {
+    ("FLOOR_2D", 10): "trunc1",
+    ("EUC_2D", 1): "round",
+}
+TSPLIB_ROUNDING, UNROUNDED_EUC_2D = "EUC_2D", "EUC_2D, unrounded"
 _SECTION = re.compile(r"\s*([A-Z][A-Z_ ]*)[_ ]SECTION\s*:?\s*", re.IGNORECASE)
 _KEY = re.compile(r"\s*([A-Z][A-Z_ ]*):(.*)", re.IGNORECASE)
 
@@ -190,8 +194,8 @@ def _add_distances(file: _File, draft: Draft, listed: list[str]) -> None:
     if kind in ("EUC_2D", "FLOOR_2D", "CEIL_2D", "EXACT_2D") and "EDGE_WEIGHT" not in file.sections:
         in_words = None if kind == "EXACT_2D" else f"{kind} with SCALE {scale or 1:g}"
         draft.declared_rounding = _ROUNDINGS.get((kind, scale), in_words)
-        if (kind, scale) == ("EUC_2D", None) and _is_like_the_rounded_sets(draft):
-            draft.declared_rounding = TSPLIB_ROUNDING
+        if (kind, scale) == ("EUC_2D", None):
+            draft.declared_rounding = TSPLIB_ROUNDING if _is_like_the_rounded_sets(draft) else UNROUNDED_EUC_2D
         return
     if kind != "EXPLICIT" or scale not in (None, 1):
         file.refuse(
@@ -201,6 +205,7 @@ def _add_distances(file: _File, draft: Draft, listed: list[str]) -> None:
         file.refuse(line, "EXPLICIT needs an EDGE_WEIGHT_SECTION")
     _, layout = file.keys.get("EDGE_WEIGHT_FORMAT", (0, "FULL_MATRIX"))
     matrix = read_matrix(file.origin, *file.sections["EDGE_WEIGHT"], layout, len(listed))
+    mend_half(file.origin, matrix, np.arange(len(matrix)), is_from_file=True)
     draft.distance = matrix if ranked == draft.ids else matrix[np.ix_(order, order)]
 
 
