@@ -215,7 +215,7 @@ class Bee:
 
     def _reach(self, tour: Tour, heat: float) -> float:
         """In full for a flight at full heat. The others vary, as no one size of step suits all tours."""
-        length = max(1.0, self.customers / tour.vehicles / constants.SHORT_ROUTE)
+        length = max(1.0, self.customers / max(tour.vehicles * constants.SHORT_ROUTE, constants.SMALL_INSTANCE))
         return length ** (0.5 if heat >= constants.HOTTEST else 0.5 * self.choice.random())
 
     def _without_a_route(self, tour: Tour) -> np.ndarray:

@@ -54,7 +54,6 @@ class Colony:
         self._distance_sources: list[FoodSource] = []
         self._fleet_sources: dict[int, FoodSource] = {}
         self._passed_down: dict[int, int] = {}
-        self._times_found: Counter[int] = Counter()
         self._fewest_possible = max(1, -(-int(bee.network.nodes["demand"].sum()) // max(1, bee.network.capacity)))
         self._cycle = self._next_elimination = self._failed_eliminations = 0
 
@@ -177,7 +176,7 @@ class Colony:
         for fleet in self._smaller_fleets()[:1]:
             for restart in range(constants.RESTARTS + 1):
                 source, effort = self._source_of(fleet), self._effort(1, constants.RESTART_SHARE)
-                if self._affordable(effort) < 1 or self._passes_over(fleet):
+                if self._affordable(effort) < 1:
                     return
                 rival = source
                 if restart < constants.RESTARTS:
@@ -229,8 +228,7 @@ class Colony:
     def _send_scouts(self) -> Iterator[None]:
         """An exhausted source is left for another, if there is time to do that one justice."""
         for source in self._sources():
-            is_exhausted = source.stalled >= self._settings.limit
-            if is_exhausted and self._affordable(self._effort(1, 0.5)) >= 1 and not self._passes_over(source.fleet):
+            if source.stalled >= self._settings.limit and self._affordable(self._effort(1, 0.5)) >= 1:
                 with self._counted("scout"):
                     tour = yield from self._scout(source.fleet, from_larger=self._bee.choice.random() < 0.5)
                     source.tour, source.stalled = tour, 0
@@ -247,14 +245,13 @@ class Colony:
 
         A new source is flown at full heat. Any other gets no more than the flight has the time to take out again.
         """
-        if self._budget.spent >= 1 or (source.stalled != NEW and self._passes_over(source.fleet)):
+        if self._budget.spent >= 1:
             return
         heat = constants.MILDEST * (constants.HOTTEST / constants.MILDEST) ** self._bee.choice.random()
         heat = min(heat, max(constants.QUENCHED, 2 * constants.HOTTEST * self._affordable(effort)))
         with self._counted(role):
             heat = constants.HOTTEST if source.stalled == NEW else heat
             found = yield from self._bee.anneal(source.tour, source.fleet, heat, effort, self._settings.recombine)
-        self._times_found[found.distance] += found.distance < source.tour.distance
         if self._settings.recombine:
             with self._counted("recombination"):
                 found = yield from self._bee.recombine(found, source.fleet)
@@ -262,11 +259,6 @@ class Colony:
             source.tour, source.stalled = found, 0
         else:
             source.stalled = max(0, source.stalled) + 1
-
-    def _passes_over(self, fleet: int) -> bool:
-        """The more flights have come down to a fleet's best tour, the less likely is a better one."""
-        times = min(self._times_found[self._archive.shortest(fleet).distance], constants.MOST_TIMES_FOUND)
-        return self._bee.choice.random() * (1 + times) > 1
 
     def _effort(self, flights: float, share_of_rest: float) -> Effort:
         return Effort(max(1, round(flights * self._flight_steps)), self._budget.share_of_rest(share_of_rest))

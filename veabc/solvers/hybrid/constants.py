@@ -24,8 +24,8 @@ WINDOW, STEPS_PER_CUSTOMER_PASSED = 200, 8
 # Annealing.
 HOTTEST, MILDEST, COLDEST = 1.2, 0.35, 0.08
 # Long routes are few, and freeze early. Where they have more customers than this, a step removes more and a flight is
-# hotter, by up to the square root of the ratio.
-SHORT_ROUTE = 12
+# hotter, by up to the square root of the ratio. A small instance gains more from many quick steps.
+SHORT_ROUTE, SMALL_INSTANCE = 12, 100
 # A flight's last stretch is colder still, since a large solution is never at its best everywhere at once.
 QUENCH_FROM, QUENCHED = 0.93, 0.01
 # Routes are pooled from solutions this close to the best of their fleet, in the cooler part of a flight, and in no
@@ -72,9 +72,6 @@ CUBIC_FROM, NOMINAL_SIZE = 160, 400
 RESTARTS, RESTART_SHARE = 2, 0.25
 # The fleets between the ends share this many flights in a cycle.
 MIDDLE_FLIGHTS = 4
-
-# A fleet whose best tour n flights have found takes one turn in n + 1, down to this.
-MOST_TIMES_FOUND = 9
 
 # An onlooker finds a source this far behind the front half as appealing as one on it.
 HALF_APPEAL_GAP = 0.005
