@@ -73,7 +73,9 @@ def test_what_cannot_be_handed_on_is_refused_and_nothing_is_lost(town, command, 
     assert (code, NAMES[1] in output, "is not written" in errors) == (1, True, True)
     code, output, errors = command("export", town.runs, "--point", 2, *sheets)
     assert (code, "vehicles" in output, "the front has 1 point," in errors) == (2, True, True)
-    assert not list(tmp_path.glob("*.xlsx"))
+    quick = ["--solver", "paper", "--iterations", 1, "--point", 99, "--sol", tmp_path / "kept"]
+    assert command("solve", town.file, *OPTIONS, *quick, *sheets)[0] == 2
+    assert (bool(list(tmp_path.glob("kept/*.sol"))), list(tmp_path.glob("*.xlsx"))) == (True, [])
     assert "ends in .xlsx" in command("export", town.runs, "--sheets", tmp_path / "day.csv")[2]
     book = openpyxl.Workbook()
     for row in (["x", "y", "demand", "ready", "due", "service"], [0, 0, 0, 0, 99, 0], [3, 4, 1, 0, 99, 1]):

@@ -97,6 +97,7 @@ def test_solves_and_says_how(said, arguments, point, words):
         (f"two-windows.csv {BY_ROAD}", "several windows, which are not modelled"),
         (f"whole-hours.csv {BY_ROAD}", "Are the windows in hours?"),
         ("four.csv --column demand=load", "no column is headed 'load'. Give its heading, or its number from 1: 1 id"),
+        (f"german.csv {BY_ROAD} --column lat=Breitengrad", "Give --column lon=HEADING"),
         ("four.csv --column demnd=x", "The nearest is 'demand'"),
         ("four.csv --column demand", "FIELD=HEADING"),
         ("four.csv --column demand=x --column due=x", "cannot be both demand and due"),
@@ -197,6 +198,8 @@ def test_what_does_not_matter_refuses_nothing(read):
         read("id,x,y,qty\n0,0,0,0\n1,1,1,5 kg\n2,2,2,1 t\n")
     with pytest.raises(veabc.InputError, match="in no unit and pallets"):
         read("id,x,y,qty\n0,0,0,0\n1,1,1,50\n2,2,2,2 pallets\n")
+    with pytest.raises(veabc.InputError, match="give --column window=Zeit;"):
+        read("x,y,Zeit\n0,0,6:00-20:00\n1,1,8:00-9:00\n")
     with pytest.raises(veabc.InputError, match="give --column ready=Von --column due=Bis"):
         read("x,y,Von,Bis\n0,0,6:00,20:00\n1,1,8:00,9:00\n")
     assert read("x,y,Von,Bis\n0,0,6:00,20:00\n1,1,8:00,9:00\n", columns={"ready": "", "due": None})[0].clock is None
@@ -233,6 +236,11 @@ ARCS = [("W", "A", 10), ("A", "W", 11), ("W", "B", 15), ("B", "W", 16), ("A", "B
 def test_a_list_of_arcs_is_a_matrix(read, heading, row):
     instance, warned = read(THREE, ("distance", heading + "\n".join(row.format(*arc) for arc in ARCS)))
     assert (instance.distance.tolist(), warned) == ([[0, 10, 15], [11, 0, 6], [16, 7, 0]], "")
+
+
+def test_a_matrix_of_places_called_start_and_end_is_no_list_of_arcs(read):
+    instance, _ = read("id,demand\nStart,0\nEnd,1\n", ("distance", "from,Start,End\nStart,0,4\nEnd,5,0"))
+    assert instance.distance.tolist() == [[0, 4], [5, 0]]
 
 
 def test_arcs_that_are_left_out_are_never_silent(read):

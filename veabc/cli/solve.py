@@ -70,13 +70,15 @@ def main(arguments: list[str]) -> int:
         search = search_of(solver, options.solver, instance, objectives, options.seed, Solo(options.threads, plans))
         outcome, interrupted = _search(search)
     answer = Answer(instance, outcome, options.solver, options.seed, interrupted, options.fleet is not None)
-    front, point = outcome.front, options.point
+    # A point that the front lacks is refused last, so that the search is not lost.
+    front, point = outcome.front, options.point if (options.point or 0) <= len(outcome.front) else None
     text = answer.as_json(options.routes) if options.json else answer.as_text(options.routes, options.all, point)
     print(text, flush=True)
     if front:
-        taken = front if point is None else [front[point_number(front, instance, point) - 1]]
+        taken = front if point is None else [front[point - 1]]
         if options.sol:
             write_route_files(options.sol, instance.name, instance.rounding, outcome.objectives, taken, answer.chosen)
+        point_number(front, instance, options.point)
         found = front, outcome.seconds, outcome.proof, outcome.objectives
         write_plot_and_sheets(options, Solved(instance, *found, {"answer": answer.chosen}))
     if shortfall := answer.shortfall():

@@ -18,9 +18,11 @@ from veabc.problem.solution import Routes
 Line = tuple[str, str]
 _COST = re.compile(r"\s*cost[\s:=]+(\S+)\s*", re.IGNORECASE)
 _DISTANCE = re.compile(
-    r"\s*(total[ _])?(?:distance|length|cost)(?: of all routes)?[\s:=]+(\d\S*?)(?: ?[a-z]+)?\s*", re.IGNORECASE
+    r"\s*(total[ _])?(?:distance|length|cost)(?: of all routes)?[\s:=]+(\d\S{0,99}?)(?: ?[a-z]+)?\s*", re.IGNORECASE
 )
-_OBJECTIVE = re.compile(r"\s*objective(?:[ _](?:function|value))*[\s:=]+(\d\S*?)(?: ?[a-z]+)?\s*", re.IGNORECASE)
+_OBJECTIVE = re.compile(
+    r"\s*objective(?:[ _](?:function|value))*[\s:=]+(\d[\d.]*)(?: ?(?:k?m|miles))?\s*", re.IGNORECASE
+)
 COST_LINES = (_COST, _DISTANCE, _OBJECTIVE)
 _WAYS = {
     "rounded": (np.floor, 0.5),

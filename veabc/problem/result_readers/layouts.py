@@ -8,7 +8,7 @@ from veabc.problem.readers.sheets.cells import tidy_id
 from veabc.problem.result_readers.costs import COST_LINES, Line
 
 VEHICLES = re.compile(r"\s*(?:(?:number|no\.?) of )?(?:vehicles|routes)(?: used)?[\s:=]+(\d{1,9})\s*", re.IGNORECASE)
-_ARROW = r"-+>|=>|\u2192|\u27f6|(?<=\d) ?[-\u2013>] ?(?=\d)(?<!\d -)"
+_ARROW = r"-{1,3}>|=>|\u2192|\u27f6|(?<=\d) ?[-\u2013>] ?(?=\d)(?<!\d -)"
 _LABEL = re.compile(
     r"\s*(?:route(?: for| of)?(?: vehicle)?|(vehicle|truck|tour))[\s#]*(\d{1,9})\s*[:=](.*)", re.IGNORECASE
 )

@@ -15,7 +15,7 @@ from veabc.problem.readers.sheets.numbers import NumberReader
 from veabc.problem.readers.units import KILOMETRES_IN, MINUTES, SECONDS_IN, length_in_minutes, unit_of
 from veabc.wording import counted
 
-_ENDS = (r"(from|origin|orig|source|src|start|i)", r"(to|destination|dest|dst|target|end|j)")
+_ENDS = (r"(from|origin|orig|source|src|start)", r"(to|destination|dest|dst|target|end)")
 _OF_A_PLACE = r"(id|node|stop|location|loc|name|index|customer|city|point)*"
 _WIDEST = 12
 
@@ -29,14 +29,14 @@ def ends_in(headings: Sequence[str]) -> list[int]:
     return [own[0] for own in found] if all(found) else []
 
 
-def lists_arcs(sample: Sequence[Row]) -> bool:
+def lists_arcs(sample: Sequence[Row], places: Iterable[str]) -> bool:
     """By its headings, or else by rows too many for a square, whose first two cells name the same few places."""
     rows = [cells for _, cells in sample if len(cells) > 2]
     if not rows or len(rows[0]) > _WIDEST:
         return False
     if ends := ends_in(rows[0]):
-        # Places may be called I and J.
-        return not {rows[0][at] for at in ends} <= {cells[0] for cells in rows[1:]}
+        # A place may be called End.
+        return rows[0][ends[1]] not in {*places, *(cells[0] for cells in rows[1:])}
     origins, targets = ({cells[at] for cells in rows[1:]} for at in (0, 1))
     is_tall = len(rows) > max(map(len, rows)) + 1 and len({(cells[0], cells[1]) for cells in rows}) == len(rows)
     return is_tall and len(origins) < len(rows) - 1 and (bool(origins & targets) or len(origins) == 1)

@@ -14,7 +14,8 @@ def matrix_from_array(kind: str, values: Any) -> Matrix:
     origin = f"the {kind.replace('_', ' ')} matrix"
     if not hasattr(values, "columns") or not hasattr(values, "iloc"):
         return Matrix(origin, as_numbers(kind, values))
-    if ends_in(headings := list(map(str, values.columns))) and lists_arcs(arcs := _rows_of(headings, values)):
+    headings = list(map(str, values.columns))
+    if ends_in(headings) and lists_arcs(arcs := _rows_of(headings, values), labels_of(values.index)):
         return matrix_from_arcs(origin, arcs, (), kind, NumberReader(origin, (), ",", "point"))
     if values.shape[1] == values.shape[0] + 1 and only_counts(values.index):
         values = values.set_index(values.columns[0])

@@ -21,7 +21,7 @@ def read_matrix_sheet(sheet: Sheet, kind: str, ids: Sequence[str], decimal: str 
     sample = [(line, trimmed(cells)) for line, cells in islice(sheet.rows, _SAMPLE)]
     if not sample:
         raise InputError(f"{sheet.origin} is empty")
-    if lists_arcs(sample):
+    if lists_arcs(sample, ids):
         figures = [(line, cell) for line, row in sample for cell in row[2:]]
         numbers = NumberReader(sheet.origin, figures, sheet.delimiter, decimal)
         return matrix_from_arcs(sheet.origin, sample, sheet.rows, kind, numbers)

@@ -60,7 +60,7 @@ def field_of(heading: str) -> str | None:
 
 
 def option(field: str, heading: str = "HEADING") -> str:
-    return f"--column {shlex.quote(f'{WORDS[field]}={heading[:60]}')}"
+    return f"--column {shlex.quote(f'{WORDS.get(field, field)}={heading[:60]}')}"
 
 
 def find_columns(
@@ -118,29 +118,29 @@ def _is_in_solomons_order(
     headings: Sequence[str], columns: dict[str, int], strangers: list[str], corrections: Corrections
 ) -> bool:
     """Whether seven columns, of which several are unknown, may be taken so. The user may have named the axes."""
-    places = {
-        field: (1, 2) if field in PLACE_FIELDS and field in corrections else (SOLOMON_ORDER.index(field),)
-        for field in columns
-        if field in SOLOMON_ORDER or (field in PLACE_FIELDS and field in corrections)
-    }
-    in_order = all(at in places.get(field, ()) for field, at in columns.items() if field != "name")
+    axes = {field for field in corrections if field in PLACE_FIELDS}
+    places: dict[str, tuple[int, ...]] = {field: (at,) for at, field in enumerate(SOLOMON_ORDER)}
+    places |= dict.fromkeys(axes, (1, 2))
+    in_order = len(axes) != 1 and all(at in places.get(field, ()) for field, at in columns.items() if field != "name")
     is_open = len(set(range(1, len(SOLOMON_ORDER))) - set(columns.values())) > 1 and all(corrections.values())
     return len(headings) == len(SOLOMON_ORDER) and in_order and is_open and bool(strangers or not any(headings))
 
 
 def _doubt_strangers(place: str, missing: list[str], strangers: dict[str, list[str]]) -> None:
-    """Times of day in two columns are windows. Other figures may as well be of no concern."""
+    """Times of day in two columns, or ranges of them in one, are windows. Other figures may be of no concern."""
     clocks = [heading for heading, cells in strangers.items() if any(map(looks_like_time, cells))]
-    unclear = (
+    ranges = [heading for heading, cells in strangers.items() if any(map(_RANGE.fullmatch, cells))]
+    windows = {"window": ranges[0]} if ranges else dict(zip(("ready", "due"), clocks * (len(clocks) > 1), strict=False))
+    doubt = (
         f"{place}: no column gives {', '.join(missing)}, and it is unclear what is in {listed(strangers, ', ', 20)}."
     )
-    if len(clocks) > 1 and {"ready", "due"} <= set(missing):
+    if windows and {"ready", "due"} <= set(missing):
+        options = " ".join(option(field, heading) for field, heading in windows.items())
         raise InputError(
-            f"{unclear} If those are the windows, give {option('ready', clocks[0])} {option('due', clocks[1])}; "
-            f"if there are none, --column ready= --column due= {HOW}."
+            f"{doubt} If those are the windows, give {options}; if there are none, --column ready= --column due= {HOW}."
         )
-    example = option(missing[0], next(iter(strangers)))
-    warnings.warn(f"{unclear} That was left out; if it matters, name it, as in {example} {HOW}.", InputWarning, 2)
+    example = option(missing[0] if len(missing) == 1 else "FIELD", next(iter(strangers)))
+    warnings.warn(f"{doubt} That was left out; if it matters, give {example} {HOW}.", InputWarning, 2)
 
 
 def _named_columns(
