@@ -12,7 +12,7 @@ import veabc
 from veabc.problem.benchmarks.best_known import published_figures
 
 FAMILIES = ("C1", "C2", "R1", "R2", "RC1", "RC2")
-# The defaults were tuned on instances 1 and 6.
+# The defaults were tuned on instances 1, 3, 6 and 8.
 HELD_OUT = (2, 4, 7, 9)
 SECONDS = {200: 12, 400: 24, 1000: 60}
 

@@ -37,7 +37,8 @@ def test_stored_trials_count_as_done(old, solver):
     assert "2 of 2 trials" in done.stdout
 
 
-def test_hybrids_trials_of_the_release_of_format_2_count_as_done(command):
+def test_the_published_trials_of_hybrid_are_of_todays_code(command):
+    """If not, run them again. After an edit that alters no result, veabc/solvers/identity/released.py will do."""
     overrides = ["solver=hybrid", "solver.time_limit=2", "instances.customers=25", "dry_run=true"]
     assert "56 stored, 0 to run" in command("run", *overrides, f"output={ROOT / 'results/published/solvers'}")[1]
 
