@@ -89,11 +89,11 @@ def test_the_readmes_table_agrees_with_veabc_table():
     def rows(path, pattern):
         return [line.strip("| ").split(" | ") for line in path.read_text().splitlines() if re.search(pattern, line)]
 
-    printed = rows(PUBLISHED / "paper" / "paper" / "tables.md", r"\| (more|as many|fewer) \|")
-    shown = rows(ROOT / "README.md", r"\| (more|as many|fewer) vehicles \|")
+    printed = rows(PUBLISHED / "paper" / "paper" / "tables.md", r"_v, (more|equal|fewer) \|")
+    shown = rows(ROOT / "README.md", r"_v, (more|equal|fewer) \|")
     assert len(printed) == 9
     for cells, short in zip(printed, shown, strict=True):
-        expected = [float(cells[column]) for column in (3, 9, 2, 8)]
+        expected = [float(cells[column]) for column in (2, 5, 3, 6)]
         assert [float(cell) for cell in short[-4:]] == pytest.approx(expected, abs=0.5)
 
 

@@ -123,7 +123,8 @@ def test_a_fleet_that_the_demand_fills_exactly_is_reached():
     cuts = np.sort(random.integers(1, 100, (8, 3)), axis=1)
     demand = random.permutation(np.diff(cuts, prepend=0, append=100).ravel())
     instance = veabc.read_instance(coordinates=random.uniform(0, 100, (33, 2)), demand=[0, *demand], capacity=100)
-    assert veabc.solve(instance, iterations=150_000).front[0].vehicles == 8
+    # With a quarter of these steps, about one seed in four misses it.
+    assert veabc.solve(instance, iterations=600_000).front[0].vehicles == 8
 
 
 def test_threads_share_one_budget_and_one_front_and_end_with_the_search():
