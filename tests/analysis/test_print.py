@@ -159,3 +159,11 @@ def test_names_stay_text_in_latex(tmp_path, command):
     source = command("table", store(tmp_path, rows, "3e4"), "--format", "latex", *EVERY_PART)[1]
     assert all(name in source for name in ("& 1e5 &", "a-{}-b", "{2e3}", "& p &", "& -1 &", "Experiment 3e4"))
     assert ("times10" in source, "a--b" in source) == (False, False)
+
+
+def test_a_verdict_on_unequal_terms_says_so_at_once(tmp_path, command):
+    store(tmp_path, solomon("long", [0] * 12, time_limit=60) + solomon("short", range(1, 13), time_limit=2))
+    assert command("table", tmp_path)[1].splitlines()[:2] == [
+        "At 25 customers, long is the best on whole fronts.",
+        "But the budgets or other terms differ: see the notes.",
+    ]

@@ -19,8 +19,10 @@ from veabc.analysis.tables.points import points_table
 from veabc.analysis.tables.summary import summary_table
 from veabc.analysis.tables.table import Table
 from veabc.analysis.tables.table_data import TableData
+from veabc.analysis.unequal_terms import unequal_terms
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.wording import joined
 
 COMPARISONS = ("sweep", "fleets", "fronts")
 _LISTINGS = {
@@ -112,8 +114,23 @@ def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], li
         tables = with_columns(tables, view.columns or [ALL])
     if not view.with_notes:
         return [replace(table, notes=(), legend={}, answer=()) for table in tables], []
+    if any(table.answer for table in tables):
+        caveats = _caveats(results)
+        tables = [replace(table, answer=[*table.answer, *caveats]) if table.answer else table for table in tables]
     with_gaps = is_about_tours(results) or not set(parts) <= {"fronts", *_ON_ANY_OBJECTIVES}
     return tables, coverage_notes(results, view.best_of_seeds, with_gaps)
+
+
+def _caveats(results: ResultFrames) -> list[str]:
+    """A reader may stop at the verdict, so it points to what qualifies it."""
+    doubts = {
+        "the budgets or other terms differ": any(unequal_terms(results.trials)),
+        "trials are missing": not results.missing.empty,
+        "some figures are unchecked": not results.trials["checked"].all(),
+        "these objectives were not sought": (results.trials["objectives"] != results.trials["objectives_sought"]).any(),
+    }
+    found = [doubt for doubt, holds in doubts.items() if holds]
+    return [f"But {joined(found)}: see the notes."] if found else []
 
 
 def render_tables(results: ResultFrames, view: View) -> str:
