@@ -38,10 +38,10 @@ def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
     """Each table has all the notes, since it may be printed without the others."""
     notes = [*_paragraphs(table.answer), *_paragraphs(table.footnotes, False), *_paragraphs(shared_notes)]
     # The last rows stay with the notes, so that no float is of notes alone, unless they are too long for one.
-    kept = [note for note, lines in zip(notes, accumulate(note.lines for note in notes), strict=True) if lines < _NOTES]
     *parts, last = fitted(table, _PAGE)
     blocks = [block for part in parts for block in _tabulars(part)]
-    *others, end = _tabulars(last, sum(note.lines for note in kept))
+    *others, end = _tabulars(last, min(_NOTES, sum(note.lines for note in notes)))
+    kept = notes[: sum(end.lines + lines <= _LINES for lines in accumulate(note.lines for note in notes))]
     end = _Block(sum(block.lines for block in [end, *kept]), [line for block in [end, *kept] for line in block.source])
     pages: list[list[_Block]] = []
     for block in [*blocks, *others, end, *notes[len(kept) :]]:
