@@ -49,6 +49,7 @@ def test_a_crash_stays_a_failure_and_takes_no_instance_out(tmp_path, compared):
 
 
 @pytest.mark.parametrize("seeds", ["mean", "best"])
+@pytest.mark.slow
 def test_every_table_and_the_report_take_trials_without_a_solution(tmp_path, table, command, seeds):
     nothing = [trial(name, [], setting) for name in ("R101", "own file") for setting in "ab"]
     store(tmp_path, [*nothing, trial("C101", [(3, 191.3)], "a"), trial("C101", [], "b")])

@@ -129,6 +129,7 @@ def test_schedules_have_clock_times_and_small_maps_have_names(command, tmp_path)
     assert "Lake hotel" in (tmp_path / "map.svg").read_text()
 
 
+@pytest.mark.slow
 def test_in_a_run_each_instance_finds_its_matrices_and_is_stored_whole(place, command):
     folder = place.folder / "towns"
     folder.mkdir()

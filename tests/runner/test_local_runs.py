@@ -175,6 +175,7 @@ def test_the_documented_solver_and_sweep_run_from_python_on_own_files(place, mon
     assert "the best found among these results" in place.veabc("table", results.folder).stdout
 
 
+@pytest.mark.slow
 def test_workers_import_what_the_command_did_and_not_another_veabc_in_its_folder(place):
     (place.folder / "veabc").mkdir()
     (place.folder / "veabc" / "__init__.py").write_text("raise ImportError('a clone of another version')")

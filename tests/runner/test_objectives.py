@@ -82,6 +82,7 @@ def test_a_program_is_told_the_objectives_and_the_rules(tmp_path, capfd):
     assert solved.front[0].makespan == 186.2
 
 
+@pytest.mark.slow
 def test_an_own_objective_is_stored_renewed_by_an_edit_and_read_without_its_code(place):
     done = place.veabc("run", *OWN, "solver.step=1,4", "instances.max_duration=990", "workers=1")
     assert "fronts of distance and largest_load" in done.stdout
