@@ -169,6 +169,31 @@ def test_a_matrix_in_seconds_beside_a_clock_is_doubted_and_can_be_named(read):
 
 
 @pytest.mark.parametrize(
+    ("places", "window", "trip", "is_doubted"),
+    [
+        ("lat,lon|48.1,11.5|48.46,11.5", "28800,64800", 80, True),
+        ("lat,lon|48.1,11.5|48.46,11.5", "28800,64800", 4800, False),
+        ("lat,lon|48.1,11.5|50.1,11.5", "28800,64800", 300, True),
+        ("lat,lon|48.1,11.5|48.11,11.5", "8,18", 3, True),
+        ("lat,lon|48.1,11.5|48.46,11.5", "8,18", 1.3, False),
+        ("x,y|0,0|3,4", "28800,64800", 80, True),
+        ("x,y|0,0|3,4", "480,1080", 80, False),
+        ("x,y|0,0|3,4", "0,99999", 80, False),
+    ],
+)
+def test_windows_whose_scale_does_not_fit_a_matrix_are_doubted(read, places, window, trip, is_doubted):
+    axes, depot, stop = places.split("|")
+    stops = f"{axes},ready,due\n{depot},{window}\n{stop},{window}\n"
+    warned = read(stops, ("travel_time", f"0,{trip}\n{trip},0"))[1]
+    assert ("to be in the unit of the travel times" in warned, bool(warned)) == (is_doubted, is_doubted), warned
+
+
+def test_a_far_stop_is_doubted_even_among_few(read):
+    assert "id 3 at 5200, 48" in read("x,y\n50,50\n55,41\n43,58\n5200,48\n")[1]
+    assert not read("x,y\n50,50\n55,41\n43,58\n120,48\n")[1]
+
+
+@pytest.mark.parametrize(
     ("heading", "cells", "depot", "doubt"),
     [
         ("is_depot", "0,1,0", "b", ""),
@@ -181,6 +206,7 @@ def test_a_matrix_in_seconds_beside_a_clock_is_doubted_and_can_be_named(read):
         ("day", "1,1,2", "a", "has 2 days"),
         ("when", "Mon,Mon,Tuesday", "a", "has 2 days"),
         ("when", "3 March 2025,3 March 2025,3 March 2025", "a", ""),
+        ("Pickup notes", ",ring twice,", "a", "was taken for remarks"),
         ("remarks", ",2 boxes,3 bags", "a", ""),
     ],
 )

@@ -173,9 +173,18 @@ def _named_columns(
 
 
 def _refuse_unmodelled(place: str, heading: str, cells: Sequence[str]) -> None:
+    """Words under such a heading may be only remarks."""
     for feature, pattern in _UNMODELLED.items():
         if not re.fullmatch(pattern, normalised(heading)):
             continue
         values = {tidy_id(cell).lower() for cell in cells}
-        if len(values) > 1 if feature == "several depots" else values - {"0", "no", "false"}:
+        if feature == "several depots":
+            values, is_certain = values if len(values) > 1 else set(), True
+        else:
+            values -= {"0", "no", "false"}
+            is_certain = all(value[:1].isdigit() or value in ("yes", "y", "true", "x") for value in values)
+        if values and is_certain:
             raise InputError(f"{place}: the column '{heading}' gives {feature}, which are not modelled")
+        if values:
+            doubt = f"the column '{heading}' was taken for remarks. If it gives {feature}, those are not modelled."
+            warnings.warn(f"{place}: {doubt}", InputWarning, 2)
