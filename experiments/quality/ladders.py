@@ -1,4 +1,4 @@
-"""How many rungs serve PyVRP's ladder best, on instances outside the comparisons. Four minutes on two cores."""
+"""How many rungs serve PyVRP's ladder best, on instances outside the comparisons. Eight minutes on two cores."""
 
 import tempfile
 
@@ -7,11 +7,12 @@ from experiments.common.rivalry import RIVALS
 
 # On waiting, none of these has a published front of 20 points.
 INSTANCES = {"makespan": ["R105", "R205", "RC105", "RC205"], "waiting": ["R208", "R211", "RC201", "RC205"]}
+RUNGS = {"makespan": "10,20,40,80,160,320,640", "waiting": "10,20,40,80"}
 
 if __name__ == "__main__":
     for objective, names in INSTANCES.items():
         with tempfile.TemporaryDirectory() as folder:
-            ladders = ["solver=pyvrp_ladder", "solver.rungs=5,10,20", f"objectives=[distance,{objective}]"]
+            ladders = ["solver=pyvrp_ladder", f"solver.rungs={RUNGS[objective]}", f"objectives=[distance,{objective}]"]
             results = veabc.run(ladders, instances={"names": names, "customers": 100}, output=folder, config_dir=RIVALS)
             print(
                 objective, results.compare()[["setting", "hypervolume ratio", "IGD+"]].to_string(index=False), sep="\n"

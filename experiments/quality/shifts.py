@@ -1,4 +1,4 @@
-"""`hybrid` beside PyVRP on distance and makespan, and under `max_duration`. About six minutes on two cores."""
+"""`hybrid` beside PyVRP on distance and makespan, and under `max_duration`. About eight minutes on two cores."""
 
 import tempfile
 
@@ -39,15 +39,24 @@ def under_a_limit(name: str, front: np.ndarray, folder: str) -> dict[str, float]
     }
 
 
+def fronts_of(folder: str, *solver: str) -> dict[str, np.ndarray]:
+    instances = {"names": NAMES, "customers": 100}
+    results = veabc.run(
+        *solver, "solver.time_limit=20", objectives=OBJECTIVES, instances=instances, output=folder, config_dir=RIVALS
+    )
+    print(f"{' '.join(solver)}: at most {results.trials['seconds'].max():.1f} s")
+    return {name: points[OBJECTIVES].to_numpy() for name, points in results.fronts.groupby("instance")}
+
+
+def show(title: str, rows: dict[str, dict[str, float]]) -> None:
+    table = pd.DataFrame(rows).T
+    print(title, pd.concat([table, table.agg(["mean", "min", "max"])]).round(3).to_string(), sep="\n", flush=True)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        solvers, instances = ["solver=hybrid,pyvrp_ladder", "solver.time_limit=20"], {"names": NAMES, "customers": 100}
-        fronts = veabc.run(solvers, objectives=OBJECTIVES, instances=instances, output=folder, config_dir=RIVALS).fronts
-        rows = {}
-        for name, both in fronts.groupby("instance"):
-            own, rival = (
-                both.loc[both["solver"] == solver, OBJECTIVES].to_numpy() for solver in ("hybrid", "pyvrp_ladder")
-            )
-            rows[name] = on_makespan(own, rival) | under_a_limit(name, rival, folder)
-    table = pd.DataFrame(rows).T
-    print(pd.concat([table, table.agg(["mean", "min", "max"])]).round(3).to_string())
+        own, best = fronts_of(folder, "solver=hybrid"), fronts_of(folder, "solver=pyvrp_ladder")
+        of_ten = fronts_of(folder, "solver=pyvrp_ladder", "solver.rungs=10")
+        for title, rival in (("Beside the best ladder", best), ("Beside ten rungs", of_ten)):
+            show(title, {name: on_makespan(own[name], rival[name]) for name in NAMES})
+        show("Under max_duration", {name: under_a_limit(name, of_ten[name], folder) for name in NAMES})

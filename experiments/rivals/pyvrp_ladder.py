@@ -13,6 +13,8 @@ from veabc.solvers.pyvrp import as_pyvrp, capped
 
 # Costs are whole numbers. Duration includes travel, so at this weight on it distance has none of its own.
 WHOLE_WEIGHT = 100
+# By the second objective, from experiments/quality/ladders.py.
+BEST_RUNGS = {"makespan": 320, "waiting": 40}
 
 
 @dataclass
@@ -20,7 +22,7 @@ class PyvrpLadder:
     """Limits on a shift fall from the first run's makespan to the least possible, or weights on duration rise."""
 
     time_limit: float = 20.0
-    rungs: int = 10
+    rungs: int | None = None
 
     @property
     def version(self) -> str:
@@ -47,13 +49,14 @@ class PyvrpLadder:
         parameters = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Collector()))
         least = max(pyvrp.Route(free, [client], 0).duration() for client in range(problem.customers))
         data, routes, longest = free, None, least
-        for rung, share in enumerate(np.linspace(0, 1, self.rungs), start=1):
+        rungs = self.rungs or BEST_RUNGS[problem.objectives[1]]
+        for rung, share in enumerate(np.linspace(0, 1, rungs), start=1):
             if routes and "makespan" in problem.objectives:
                 data = _with(free, shift_duration=round(longest ** (1 - share) * least**share))
             elif routes:
                 weight = max(1, round(WHOLE_WEIGHT * share**2))
                 data = _with(free, unit_distance_cost=WHOLE_WEIGHT - weight, unit_duration_cost=weight)
-            deadline, start = started + self.time_limit * rung / self.rungs, routes and pyvrp.Solution(data, routes)
+            deadline, start = started + self.time_limit * rung / rungs, routes and pyvrp.Solution(data, routes)
             best = pyvrp.solve(data, _at(deadline), seed, False, params=parameters, initial_solution=start).best
             longest = longest if routes else max(route.duration() for route in best.routes())
             routes = _clients(best)

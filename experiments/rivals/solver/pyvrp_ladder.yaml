@@ -1,4 +1,4 @@
 _target_: pyvrp_ladder.PyvrpLadder
 
 time_limit: 20
-rungs: 10
+rungs: null  # by default, the number that serves these objectives best
