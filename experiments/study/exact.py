@@ -3,7 +3,7 @@
 import veabc
 from experiments.common.publishing import output_folder
 
-EXACT_SECONDS = {25: 60, 50: 120, 100: 60}
+EXACT_SECONDS = {25: 60, 50: 300, 100: 60}
 HYBRID_SECONDS = {50: 10, 100: 20}
 # Not those of the comparisons, which would then be measured against themselves.
 HYBRID_SEEDS = [3, 4, 5]

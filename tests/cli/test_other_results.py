@@ -124,7 +124,7 @@ def test_the_public_route_files_import_at_their_published_figures(tmp_path, shar
 def test_figures_stay_marked_as_unchecked_everywhere(tmp_path, runs, command):
     write(tmp_path, **{"t.csv": "Table 3\nProblem;NV;TD\nR101;8;617,1\nr101;9;700\nRC201.25;2;300,5\nRC202;-;-\n"})
     code, output, _ = command("import", tmp_path / "t.csv", "--name", "tabu", "-o", runs, "--customers", 25)
-    assert (code, "Beats a proved reference point" in output) == (0, True)
+    assert (code, "cannot be reached on RC201.25" in output) == (0, True)
     assert fronts(runs, "tabu") == [["R101", 25, 8, 617.1], ["RC201", 25, 2, 300.5]]
     trials = veabc.load_results(runs).trials
     assert trials.groupby("setting")["checked"].agg(["all", "size"]).T.to_dict("list") == {

@@ -1,9 +1,7 @@
 """A false proof is the worst fault there can be, so each part of the prover is in turn made to do the work alone."""
 
-import itertools
 import json
 import signal
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest import mock
@@ -15,17 +13,15 @@ from hypothesis import strategies as st
 from numba.core import event
 from support.commands import finish
 from support.dynamic_program import dynamic_front
+from support.listed_routes import programmed_front
 from support.problems import AWKWARD_KINDS, awkward_instance, awkward_instances, exact_front, scores
 
 import veabc
 from veabc.problem.benchmarks.best_known import published_figures
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
-from veabc.solvers.exact import ExactSolver
+from veabc.solvers.exact import ExactSolver, proximal
 from veabc.solvers.exact.budget import Budget
-from veabc.solvers.exact.cuts import Cuts
 from veabc.solvers.exact.driver import prove
-from veabc.solvers.exact.routes import Prices, as_matrix, reduced_costs
-from veabc.solvers.exact.sets import packed
 from veabc.solvers.search import Search
 
 ENDLESS = 10**9
@@ -34,12 +30,16 @@ _NO_LISTS = {"bounding.LISTING_ROOM": 4, "bounding.GLANCE_WORK": 0}
 _NO_COMBINING = {"bounding.THOROUGH_WORK": 0, "bounding.GLANCE_WORK": 0}
 WAYS = {
     "as it is": {},
-    "cuts and ng-sets": _NO_LISTS
-    | {"pricing.FIRST_NG_SIZE": 1, "bounding.MOST_STALLS": 99, "bounding.CYCLIC_SHARE": 1},
-    "branching": _NO_LISTS | {"pricing.FIRST_NG_SIZE": 3, "bounding.MOST_STALLS": 0, "tree.MOST_WAITING": 3},
-    "lists and cuts": _NO_COMBINING | {"pricing.FIRST_NG_SIZE": 1, "bounding.HOPELESS_GAP": 9},
+    "cuts and ng-sets": _NO_LISTS | {"ng_sets.FIRST_NG_SIZE": 1, "bounding.MOST_STALLS": 99, "master.CYCLIC_SHARE": 1},
+    "branching": _NO_LISTS | {"ng_sets.FIRST_NG_SIZE": 3, "bounding.MOST_STALLS": 0, "tree.MOST_WAITING": 3},
+    "lists and cuts": _NO_COMBINING | {"ng_sets.FIRST_NG_SIZE": 1, "bounding.HOPELESS_GAP": 9},
     "lists and branching": _NO_COMBINING | {"bounding.MOST_STALLS": 0, "bounding.HOPELESS_GAP": 9},
-    "combining": {"pricing.FIRST_NG_SIZE": 1, "bounding.GLANCE_WORK": 0, "bounding.HOPELESS_GAP": 9},
+    "exact pricing": {"columns.WORK_BETWEEN_BOUNDS": -1, "network.MOST_LEVELS": 3, "survey.MOST_WORK": 0} | _NO_LISTS,
+    "the narrowest quick pricing": _NO_COMBINING
+    | {"columns.QUICK_BEAM": 1, "pricing.LIKELY_NEIGHBOURS": 0, "pricing.LIKELY_ROUTES": 2, "columns.MOST_COLUMNS": 9},
+    "growing ng-sets early": _NO_LISTS | {"ng_sets.FIRST_NG_SIZE": 1, "master.CYCLIC_SHARE": 0, "columns.GROWTHS": 99},
+    "dear pricing": _NO_LISTS | {"subproblem.DEAREST_ROUND": 0, "ng_sets.FIRST_NG_SIZE": 3},
+    "combining": {"ng_sets.FIRST_NG_SIZE": 1, "bounding.GLANCE_WORK": 0, "bounding.HOPELESS_GAP": 9},
 }
 
 
@@ -84,7 +84,7 @@ def test_the_dynamic_program_equals_trying_everything(instance):
 
 
 @pytest.mark.parametrize("way", WAYS)
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(awkward_instances(1, 10))
 def test_from_nothing_it_proves_the_front_of_a_dynamic_program(way, instance):
     with constants(WAYS[way]):
@@ -112,28 +112,65 @@ def test_a_limit_that_is_hit_only_ever_means_not_proved(instance, rounds, labels
     assert not solved.proof.proved or len(solved.front) == len(true_front)
 
 
-@pytest.mark.parametrize("limit", [{"labeller.MOST_LABELS": 32}, {"master.run_model": lambda *_: False}])
-def test_too_few_labels_or_a_failing_highs_end_without_a_proof(limit):
+@pytest.mark.parametrize(
+    ("limit", "why"),
+    [({"labeller.MOST_LABELS": 32}, "too many partial routes"), ({"columns.MOST_IDLE_ROUNDS": -1}, "did not settle")],
+)
+def test_a_proof_that_ends_early_says_why(command, limit, why):
     with constants(limit):
-        solved = veabc.solve("R201.25", "exact", iterations=ENDLESS)
-    assert not any(solved.proof.points_proved)
-    assert solved.front[-1].distance == 463.3
+        proof = veabc.solve("R204.25", "exact", iterations=ENDLESS).proof
+        output = command("solve", "R204.25", "--solver", "exact", "--iterations", ENDLESS)[1]
+    assert (proof.proved, why in proof.stopped_because, f"as {proof.stopped_because}." in output) == (False, True, True)
+    assert veabc.solve("R204.25", "exact", iterations=1).proof.stopped_because is None
 
 
-def test_wrong_duals_from_highs_cannot_prove_anything_false():
-    import highspy
+def test_wrong_duals_cannot_prove_anything_false():
+    random, real = np.random.default_rng(1), proximal.solve
 
-    random, real = np.random.default_rng(1), highspy.Highs.getSolution
-
-    def noisy(model):
-        solution = real(model)
-        solution.row_dual = np.array(solution.row_dual) * random.uniform(0.9, 1.3, len(solution.row_dual))
-        return solution
+    def noisy(program, amounts):
+        amounts, duals, work = real(program, amounts)
+        return amounts, duals * random.uniform(0.9, 1.3, len(duals)), work
 
     for seed, kind in enumerate(AWKWARD_KINDS):
         instance = awkward_instance(seed, 7, "trunc1", kind)
-        with mock.patch.object(highspy.Highs, "getSolution", noisy):
+        with mock.patch.object(proximal, "solve", noisy):
             solved_truthfully(instance, dynamic_front(instance), Started(rounds=150))
+
+
+def with_short_routes(seed, customers, kind):
+    """So that they can all be listed."""
+    instance, random = (
+        awkward_instance(seed, customers, ["trunc1", "exact"][seed % 2], kind),
+        np.random.default_rng(seed),
+    )
+    return replace(instance, demand=np.append(0.0, random.integers(3, 9, customers)), capacity=16.0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["plane", "no triangles", "ties"])
+@pytest.mark.parametrize("customers", [30, 45])
+def test_it_proves_the_front_of_an_integer_program_over_listed_routes(customers, kind):
+    instance = with_short_routes(customers, customers, kind)
+    assert_proves(instance, programmed_front(instance), Started())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "customers"), [("R101", 45), ("RC101", 32), ("R105", 30)])
+def test_so_it_does_where_windows_keep_the_routes_few(name, customers):
+    true_front = programmed_front(instance := veabc.read_instance(name, customers=customers))
+    for way in ("as it is", "cuts and ng-sets", "lists and cuts"):
+        with constants(WAYS[way]):
+            assert_proves(instance, true_front, Started())
+
+
+@pytest.mark.parametrize("warm_start", [True, False])
+@pytest.mark.parametrize(("detour", "scale"), [(999999, 1), (1e12, 1), (9, 1e-4), (9, 1e-11), (9, 1e-300), (9, 1e9)])
+def test_the_scale_of_the_distances_makes_no_difference(detour, scale, warm_start):
+    distance = np.array([[0, 1, 1, 1], [1, 0, np.pi, detour], [1, np.pi, 0, np.pi], [1, detour, np.pi, 0]]) * scale
+    instance = veabc.read_instance(distance=distance, travel_time=1 - np.eye(4), rounding="exact")
+    solved = veabc.solve(instance, "exact", parameters={"warm_start": warm_start})
+    assert [point.distance / scale for point in solved.front] == pytest.approx([2 + 2 * np.pi, 4 + np.pi, 6])
+    assert solved.proof.proved
 
 
 @pytest.mark.parametrize("name", ["R103.25", "RC106.25", "R201.25"])
@@ -170,25 +207,12 @@ def test_customers_in_the_second_word_of_a_set_are_handled_alike(way):
         assert_proves(large, [(118 + vehicles, distance) for vehicles, distance in dynamic_front(small)], Started())
 
 
-def test_all_128_cuts_count_pairs_of_visits_that_they_remember():
-    random, nodes = np.random.default_rng(1), 9
-    members, memory = random.random((nodes, 128)) < 0.4, random.random((nodes, nodes, 128)) < 0.8
-    members[0] = False
-    routes = [random.integers(1, nodes, 12).tolist() for _ in range(20)]
-    expected = np.zeros((len(routes), 128), dtype=int)
-    for (row, route), cut in itertools.product(enumerate(routes), range(128)):
-        seen = 0
-        for last, customer in itertools.pairwise([0, *route]):
-            pairs, seen = divmod(seen * memory[last, customer, cut] + int(members[customer, cut]), 2)
-            expected[row, cut] += pairs
-    cuts, penalties, free = (
-        Cuts(128, packed(members), packed(memory)),
-        random.integers(1, 99, 128),
-        np.zeros(nodes, int),
-    )
-    assert (cuts.coefficients(as_matrix(routes)) == expected).all()
-    prices = Prices(np.zeros((nodes, nodes), int), free, cuts.members, cuts.memory, penalties)
-    assert (reduced_costs(prices, as_matrix(routes)) == expected @ penalties).all()
+@pytest.mark.parametrize(("closing", "fewest"), [(7, 1), (6.99, 2)])
+def test_a_fleet_is_ruled_out_only_if_its_day_is_too_short(closing, fewest):
+    """One vehicle drives 4 and serves for 3. The bound comes before any pricing."""
+    instance = veabc.read_instance(distance=1 - np.eye(4), due=closing, service=1, rounding="exact")
+    assert_proves(instance, [(fewest, 3 + fewest)], solver := Started())
+    assert solver.claims[0].vehicles == fewest
 
 
 def test_a_window_met_within_the_checkers_tolerance_counts_as_met():
@@ -258,25 +282,3 @@ def test_a_run_stores_its_proofs(place):
     assert results.fronts["proved"].tolist() == (results.fronts["iterations"] > 1).tolist()
     assert (results.fronts["distance_bound"] <= results.fronts["distance"]).all()
     assert "fronts proved" in output + place.veabc("table", "--part", "summary").stdout
-
-
-@pytest.mark.parametrize("users_first", [False, True])
-def test_a_users_highs_model_with_more_threads_and_ours_do_not_disturb_each_other(users_first, tiny):
-    import highspy
-
-    def users_model_is_solved():
-        model = highspy.Highs()
-        model.setOptionValue("output_flag", False)
-        model.setOptionValue("threads", 4)
-        model.addVar(1, 2)
-        model.run()
-        return model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-
-    def in_turn():
-        assert not users_first or users_model_is_solved()
-        assert veabc.solve(tiny, "exact", parameters={"warm_start": False}).proof.proved
-        assert users_model_is_solved()
-
-    # A new thread, on which HiGHS has not yet fixed anything.
-    with ThreadPoolExecutor(1) as fresh:
-        fresh.submit(in_turn).result()

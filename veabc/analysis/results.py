@@ -19,6 +19,7 @@ from veabc.analysis.measures.references import references_for, with_shared_figur
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import with_timing_flags
 from veabc.analysis.measures.tours import ends_of_fronts, gap, scored, with_unsolved_as_worst
+from veabc.analysis.measures.unreachable import below_bounds
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES, is_count
 from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.objectives.names import headings, own_among
@@ -36,7 +37,16 @@ _NESTED = ["front", "trace", "operators", "distance_bounds", "log", "front_value
 _POINT_FIELDS = [*PAPERS_OBJECTIVES, "exceeds_fleet"]
 _POINT = ["trial_id", "position"]
 _LABELS = ["trial_id", "instance", "customers", "solver", "setting", "seed", "rounding", "objectives", "rules"]
-_FURTHER_COLUMNS = ["exceeds_fleet", "routes", "distance_bound", "iteration", "operator", "uses", "successes"]
+_FURTHER_COLUMNS = [
+    "exceeds_fleet",
+    "routes",
+    "distance_bound",
+    "unreachable",
+    "iteration",
+    "operator",
+    "uses",
+    "successes",
+]
 
 
 class ResultFrames:
@@ -64,11 +74,15 @@ class ResultFrames:
             planned, points = judged_on(objectives, planned, points, folder)
         # Even where no trial has found anything.
         self._names = list(dict.fromkeys(",".join([*OBJECTIVES, *planned["objectives"].unique()]).split(",")))
-        self._points: pd.DataFrame = points.reindex(columns=[*_POINT, *self._names, "exceeds_fleet"])
+        points = points.reindex(columns=[*_POINT, *self._names, "exceeds_fleet"]).reset_index(drop=True)
         self._planned = with_shared_figures(planned)
 
         # Names come from the experiment: the same trial may first have been stored under another.
         done = self._planned.merge(stored.drop(columns=IDENTITY_COLUMNS[1:]), on="trial_id")
+        # Figures that no routes can have take no part in any measure, nor in what others are measured against.
+        below = below_bounds(done[done["code_version"] == FIGURES], points, folder)
+        self._unreachable = points.join(below[below["is_unreachable"]], how="inner")
+        self._points: pd.DataFrame = points.assign(coarse_unit=below["unit"]).drop(self._unreachable.index)
         trials = scored(done.join(references_for(done, self._points, reference)), self._points)
         self._references = reference_fronts(self._planned, trials, self._points, reference, scale)
         trials = with_timing_flags(trials.join(front_measures(trials, self._points, self._references))).assign(
@@ -77,7 +91,7 @@ class ResultFrames:
             checked=trials["code_version"] != FIGURES,
         )
         self._parameters = _parameter_columns(trials)
-        trials = trials.drop(columns=["own_best_vehicles", "own_best_distance"])
+        trials = trials.drop(columns=["own_best_vehicles", "own_best_distance", "distance_precision"])
         self.trials: pd.DataFrame = trials.join(self._parameters, on="parameters")
         self._headings = headings(own_among(self._names), [*self.trials.columns, *_FURTHER_COLUMNS, "source"])
 
@@ -95,7 +109,10 @@ class ResultFrames:
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
-        points = completed(self._points, self.trials, list(OBJECTIVES), self.folder)
+        points = self._points.drop(columns="coarse_unit").assign(unreachable=False)
+        if len(self._unreachable):
+            points = pd.concat([points, self._unreachable.assign(unreachable=True)[points.columns]]).sort_index()
+        points = completed(points, self.trials, list(OBJECTIVES), self.folder)
         rest = self._elements("front", ["routes"])[[*_POINT, "routes", "distance_bound"]]
         points = self._labelled(points.merge(rest, on=_POINT))
         return points.assign(proved=is_met(points["distance_bound"], points["distance"]))
@@ -173,6 +190,11 @@ class ResultFrames:
 def points_of(results: ResultFrames) -> pd.DataFrame:
     """The front points by trial id, without routes or labels: small enough for the largest experiment."""
     return results._points
+
+
+def unreachable_of(results: ResultFrames) -> pd.DataFrame:
+    """The imported points that `points_of` lacks, with their trials' labels and what `below_bounds` says of them."""
+    return results.trials[_LABELS].merge(results._unreachable)
 
 
 def traces_of(results: ResultFrames) -> pd.DataFrame:

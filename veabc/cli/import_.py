@@ -40,7 +40,8 @@ def main(arguments: list[str]) -> int:
     if options.name.strip() in ("", "latest") or not options.name.isprintable():
         raise InputError(f"the name cannot be {options.name!r}")
 
-    from veabc.analysis.tables.notes import record_notes
+    from veabc.analysis.results import unreachable_of
+    from veabc.analysis.tables.notes import record_notes, unreachable_notes
     from veabc.api.results import load_results
     from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
     from veabc.problem.objectives.names import in_words
@@ -68,22 +69,23 @@ def main(arguments: list[str]) -> int:
         imported = fronts_from_routes(path, known, options.customers, named)
     name = store_fronts(folder, options.name, FIGURES if is_figures else ROUTES, imported)
 
-    (objectives, fronts), results = imported, load_results(folder, name)
+    objectives, fronts, results = imported.objectives, imported.fronts, load_results(folder, name)
+    kept = results.trials["front_size"].sum() + len(unreachable_of(results))
     terms = "".join(f" and {text}" for text in results.trials["rules"].unique()[:3] if text)
     terms += f", on {in_words(objectives)}" * (objectives != DEFAULT_OBJECTIVES)
     sizes = ", ".join(map(str, sorted({instance.customers for instance in fronts})))
     roundings = " and ".join(sorted({instance.rounding for instance in fronts}))
-    points = counted(results.trials["front_size"].sum(), "point")
+    points = counted(kept, "point")
     print(
         f"Imported {name}: {points}, {'unchecked' if is_figures else 'all checked'}, "
         f"on the fronts of {counted(len(fronts), 'instance')} of {sizes} customers, under {roundings} rounding{terms}."
     )
-    if (dropped := sum(map(len, fronts.values())) - results.trials["front_size"].sum()) > 0:
+    if (dropped := sum(map(len, fronts.values())) - kept) > 0:
         print(
             f"Left out {counted(dropped, 'solution')} that others equal or beat on {in_words(objectives)}."
             + " For a front on other objectives, give --objectives." * (named is None)
         )
-    for note in record_notes(results):
-        print(note + " Are --customers and --rounding right?" * is_figures)
+    if notes := [*unreachable_notes(results), *record_notes(results)]:
+        print(*notes, *["Are --customers and --rounding right?"] * is_figures, sep="\n")
     print(f"To compare: {shlex.join(['veabc', 'table', str(folder), '-e', options.name])} -e OTHER", file=sys.stderr)
     return 0

@@ -86,7 +86,7 @@ class Answer:
             | {"instance": self.instance.name, "ids": self.instance.ids, "solver": self.solver, "seed": self.seed}
             | {"seconds": self.outcome.seconds, "interrupted": self.interrupted, "front": front}
             | {"proved": bool(proof and proof.proved)}
-            | ({"fewest_vehicles_bound": proof.fewest_vehicles_bound} if proof else {})
+            | ({name: getattr(proof, name) for name in ("fewest_vehicles_bound", "stopped_because")} if proof else {})
             | {"best_known": self._best_known and self._best_known[1]._asdict()}
         )
 
@@ -124,4 +124,5 @@ class Answer:
             "",
             f"The front is not proved. It takes at least {counted(proof.fewest_vehicles_bound, 'vehicle')}.",
             "No tour is shorter than a point's bound, unless it has as many vehicles as the next point.",
+            *[f"It stopped early, as {proof.stopped_because}. More time would not help."] * bool(proof.stopped_because),
         ]

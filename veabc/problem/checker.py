@@ -60,7 +60,9 @@ class Checker:
         known = [list(route.customers) for route in used]
         violations += _coverage_faults(self.instance, known)
         values = {
-            name: round(objective.join(chain.from_iterable([route.amounts[index] for route in used])), 9)
+            name: _denoised(
+                objective.join(chain.from_iterable([route.amounts[index] for route in used])), objective.unit
+            )
             for index, (name, objective) in enumerate(OBJECTIVES.items())
         }
         # A user's function need not cope with routes that are no solution.
@@ -162,6 +164,12 @@ def schedule(instance: Instance, route: Sequence[int]) -> list[Visit]:
 
 def route_faults(instance: Instance, route: Sequence[int]) -> list[str]:
     return _faults(instance, schedule(instance, route))
+
+
+def _denoised(value: float, unit: str) -> float:
+    """To nine decimals. A distance is a plain sum, whose noise shrinks with it, so a tiny one keeps ten digits."""
+    is_tiny = unit == "distance" and 0 < value < 1
+    return float(f"{value:.9e}") if is_tiny else round(value, 9)
 
 
 def _claim_tolerances(instance: Instance) -> dict[str, float]:

@@ -67,7 +67,7 @@ SCHEMAS = {
         }
         | _SINCE_FORMAT_2
         | _TERMS_SINCE_FORMAT_3
-        | {"front_values": _FURTHER_VALUES, "trace_values": _FURTHER_VALUES}
+        | {"front_values": _FURTHER_VALUES, "trace_values": _FURTHER_VALUES, "distance_precision": pa.float64()}
     ),
     "failures": pa.schema(
         _IDENTITY

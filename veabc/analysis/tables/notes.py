@@ -11,7 +11,7 @@ from veabc.analysis.measures.reference_fronts import SHIPPED, key_of, new_record
 from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
-from veabc.analysis.results import ResultFrames, points_of, references_of, tried
+from veabc.analysis.results import ResultFrames, points_of, references_of, tried, unreachable_of
 from veabc.analysis.unequal_terms import unequal_terms
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import in_words
@@ -62,13 +62,15 @@ def cautions(results: ResultFrames) -> list[str]:
         notes.append(
             f"Front points with more vehicles than their instance has: {flagged}. They are counted, and flagged."
         )
-    if len(unsolved := trials[trials["front_size"] == 0]):
+    if len(
+        unsolved := trials[(trials["front_size"] == 0) & ~trials["trial_id"].isin(unreachable_of(results)["trial_id"])]
+    ):
         notes.append(
             f"Trials that found no solution ({len(unsolved)}): {name_trials(unsolved)}.{_why(results, unsolved)}"
         )
     if not trials["checked"].all():
         notes.append("Settings marked unchecked are figures without routes, which nothing here has verified.")
-    return [*notes, *_flag_notes(trials), *unequal_terms(trials), *record_notes(results)]
+    return [*notes, *unreachable_notes(results), *_flag_notes(trials), *unequal_terms(trials), *record_notes(results)]
 
 
 def name_trials(trials: pd.DataFrame) -> str:
@@ -97,6 +99,27 @@ def reference_front_notes(results: ResultFrames) -> list[str]:
                 "this table only."
             )
     return notes
+
+
+def unreachable_notes(results: ResultFrames) -> list[str]:
+    if (points := unreachable_of(results)).empty:
+        return []
+    lead = (
+        f"Figures that cannot be reached ({len(points)}) are left out of every measure, and an instance that has no "
+        "other counts as unsolved. They may be misprints, or from other data or another rounding."
+    )
+    return [lead, *map(_why_unreachable, points.itertuples())]
+
+
+def _why_unreachable(point: Any) -> str:
+    fleet = "" if np.isnan(point.vehicles) else counted(int(point.vehicles), "vehicle")
+    figure = " and ".join(filter(None, [fleet, "" if np.isnan(point.distance) else f"{point.distance:.10g}"]))
+    if point.vehicles < point.fewest:
+        proved = f"it takes at least {point.fewest} vehicles"
+    else:
+        proved = f"no tour{' with so few' * bool(fleet)} is shorter than {point.bound:.10g}"
+    place = f"{point.instance}.{point.customers} under {point.rounding} rounding"
+    return f"{figure} ({point.setting}) cannot be reached on {place}: {proved}."
 
 
 def record_notes(results: ResultFrames) -> list[str]:

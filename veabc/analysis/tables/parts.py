@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from veabc.analysis.results import ResultFrames, is_about_tours, points_of
+from veabc.analysis.results import ResultFrames, is_about_tours, points_of, unreachable_of
 from veabc.analysis.tables.columns import ALL, with_columns
 from veabc.analysis.tables.counts import counts_table
 from veabc.analysis.tables.ends import ends_table, objectives_table
@@ -127,6 +127,7 @@ def _caveats(results: ResultFrames) -> list[str]:
         "the budgets or other terms differ": any(unequal_terms(results.trials)),
         "trials are missing": not results.missing.empty,
         "some figures are unchecked": not results.trials["checked"].all(),
+        "some cannot be reached": not unreachable_of(results).empty,
         "these objectives were not sought": (results.trials["objectives"] != results.trials["objectives_sought"]).any(),
     }
     found = [doubt for doubt, holds in doubts.items() if holds]

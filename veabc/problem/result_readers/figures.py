@@ -1,6 +1,7 @@
 """Figures without routes: a user's own best-known ones, or those of a paper."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -34,6 +35,7 @@ class Figure(NamedTuple):
     values: dict[str, float]
     blank: list[str]
     rounding: str | None
+    distance_precision: float
 
 
 def read_figures(path: str, decimal: str | None, possible: Sequence[str]) -> list[Figure]:
@@ -64,8 +66,18 @@ def read_figures(path: str, decimal: str | None, possible: Sequence[str]) -> lis
                 raise InputError(f"{path}, line {line}: figures must be finite and above 0, and {field} is {value:g}")
         rounding = record.get("rounding", "").lower() or None
         blank = [name for name in objectives if name not in values]
-        figures.append(Figure(line, record["instance"], values.pop("customers", None), values, blank, rounding))
+        precision = _last_digit(record["distance"], numbers) if "distance" in values else 0.0
+        size = values.pop("customers", None)
+        figures.append(Figure(line, record["instance"], size, values, blank, rounding, precision))
     return figures
+
+
+def _last_digit(cell: str, numbers: NumberReader) -> float:
+    """Its unit: how much the figure moves if that digit does."""
+    digits, mark, exponent = cell.lower().partition("e")
+    before, last, after = re.split(r"(\d)(?=\D*$)", digits)
+    moved = f"{before}{int(last) ^ 1}{after}{mark}{exponent}"
+    return 10.0 ** round(math.log10(abs((numbers.value(moved) or 0) - (numbers.value(cell) or 0)) or 1e-15))
 
 
 def _columns(cells: Sequence[str], spellings: Mapping[str, Sequence[str]]) -> dict[str, int]:

@@ -19,6 +19,7 @@ def fronts_from_figures(
 ) -> Imported:
     """By default the objectives are those that have figures. A row without any says that nothing was found."""
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
+    precisions: dict[Instance, float] = {}
     figures = read_figures(str(path), decimal, [*OBJECTIVES, *own_among(objectives or ())])
     # A blank column of vehicles or distances is more likely a slip than a front without them.
     present = {name for row in figures for name in [*row.values, *set(row.blank).intersection(DEFAULT_OBJECTIVES)]}
@@ -43,9 +44,10 @@ def fronts_from_figures(
         found = solutions[instance]
         if figure.values:
             found.append(_solution(figure.values, objectives, instance, place))
+            precisions[instance] = max(precisions.get(instance, 0), figure.distance_precision)
     if not solutions:
         raise InputError(f"{path} has no figures under its headings")
-    return Imported(objectives, solutions)
+    return Imported(objectives, solutions, precisions)
 
 
 def _solution(values: dict[str, float], objectives: Objectives, instance: Instance, place: str) -> Solution:

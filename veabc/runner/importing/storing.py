@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -30,16 +31,22 @@ from veabc.store.writer import RowWriter
 
 
 class Imported(NamedTuple):
+    """For figures, `precisions` has the unit of the last printed digit of each instance's coarsest distance."""
+
     objectives: Objectives
     fronts: dict[Instance, list[Solution]]
+    precisions: Mapping[Instance, float] = MappingProxyType({})
 
 
 def store_fronts(folder: Path, name: str, kind: str, imported: Imported) -> str:
     """`kind` is ROUTES or FIGURES. Returns the experiment's full name. Importing the same again adds nothing."""
-    (objectives, fronts), label = imported, name + UNCHECKED * (kind == FIGURES)
+    (objectives, fronts, precisions), label = imported, name + UNCHECKED * (kind == FIGURES)
     require_lateness_allowed(objectives, all(instance.max_lateness for instance in fronts))
     method = Method(label, {}, kind, None, objectives=objectives, objective_code=objective_code(objectives))
-    rows = [_row(instance, method, non_dominated(found, objectives)) for instance, found in fronts.items()]
+    rows = [
+        _row(instance, method, non_dominated(found, objectives), precisions.get(instance))
+        for instance, found in fronts.items()
+    ]
     rows.sort(key=lambda row: (row["customers"], row["instance"]))
     create_folder(folder)
     with closing(Claims(folder)):
@@ -53,7 +60,7 @@ def store_fronts(folder: Path, name: str, kind: str, imported: Imported) -> str:
         return save_experiment(folder, Experiment(name, {}, {method.solver_name: {}}, listed, overrides=[]))
 
 
-def _row(instance: Instance, method: Method, front: Sequence[Solution]) -> dict[str, Any]:
+def _row(instance: Instance, method: Method, front: Sequence[Solution], precision: float | None) -> dict[str, Any]:
     columns = front_columns(instance, method.objectives, front)
     content = json.dumps([method.solver_name, instance.digest, instance.rounding, columns["front"]])
     # Otherwise an import has the id that earlier releases gave it.
@@ -64,6 +71,7 @@ def _row(instance: Instance, method: Method, front: Sequence[Solution]) -> dict[
         "parameters": "{}",
         "code_version": method.code_version,
         **columns,
+        "distance_precision": precision,
         "trace": [],
         "operators": [],
         "versions": "{}",

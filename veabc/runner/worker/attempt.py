@@ -24,6 +24,7 @@ from veabc.solvers.findings import Outcome
 from veabc.solvers.identity.code_version import code_version, objective_code
 from veabc.solvers.loading import build_solver
 from veabc.solvers.search import Search
+from veabc.wording import LOG_MARK
 
 
 class OtherCodeError(Exception):
@@ -79,7 +80,10 @@ def _attempt(trial: Trial, conditions: Conditions, has_died: bool) -> Result:
                     search.explore()
         except TrialTimeout:
             return _cut_short(trial, search.outcome(), timeout, traceback.format_exc(), **_charged(usage, search))
-        return success(trial, search.outcome(), **_charged(usage, search))
+        outcome = search.outcome()
+        if outcome.proof and outcome.proof.stopped_because:
+            print(f"{LOG_MARK}the proof stopped early, as {outcome.proof.stopped_because}", file=sys.stderr)
+        return success(trial, outcome, **_charged(usage, search))
     except (Exception, SystemExit) as error:
         return _raised(trial, error)
 

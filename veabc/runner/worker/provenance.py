@@ -8,7 +8,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-_LIBRARIES = ("veabc", "numpy", "numba", "ray", "highspy", "pyvrp")
+_LIBRARIES = ("veabc", "numpy", "numba", "ray", "pyvrp")
 
 
 @cache

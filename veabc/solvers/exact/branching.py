@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from veabc.solvers.exact.budget import Undecided
+from veabc.solvers.exact.budget import TOO_COARSE, Undecided
 from veabc.solvers.exact.duals import Fleets
 from veabc.solvers.exact.master import FRACTIONAL, Master, Relaxation
 from veabc.solvers.exact.routes import arc_flows, arc_sums
@@ -10,6 +10,8 @@ from veabc.solvers.kernels.scaled import DEPOT
 
 FRACTIONAL_FLEET = 0.05
 CANDIDATES = 12
+# A branch is tried with no new routes and with duals that stay near, so its gain is only a guess.
+TRIAL_REACH = 3.0
 
 
 def fleet_branch(fleets: Fleets, relaxation: Relaxation) -> list[Fleets]:
@@ -20,20 +22,22 @@ def fleet_branch(fleets: Fleets, relaxation: Relaxation) -> list[Fleets]:
     return [Fleets(fleets.fewest, int(below)), Fleets(int(below) + 1, fleets.most)]
 
 
-def best_arc_branch(master: Master, relaxation: Relaxation) -> list[np.ndarray]:
+def best_arc_branch(master: Master, fleets: Fleets, relaxation: Relaxation) -> list[np.ndarray]:
     """The arcs that each half forbids. Of the few most doubtful arcs, this takes the one that gains most in both."""
     nodes = len(relaxation.prices.cost)
     flows = arc_flows(relaxation.routes, relaxation.amounts, nodes)
     doubt = np.minimum(flows, 1 - flows).round(6).ravel()
-    arcs = [
-        divmod(arc, nodes) for arc in np.argsort(-doubt, kind="stable")[:CANDIDATES].tolist() if doubt[arc] > FRACTIONAL
-    ]
+    likeliest, noise = np.argsort(-doubt, kind="stable")[:CANDIDATES], 5 * FRACTIONAL + 2 * relaxation.shortfall
+    arcs = [divmod(arc, nodes) for arc in likeliest[doubt[likeliest] > noise].tolist()]
     if not arcs:
-        raise Undecided("the solution is whole, and yet does not close its subproblem")
+        raise Undecided(TOO_COARSE)
     least = 1e-6 * abs(relaxation.value) + 1
 
     def gain(halves: list[np.ndarray]) -> float:
-        values = [master.value_without(arc_sums(forbidden, master.routes) > 0) for forbidden in halves]
+        values = [
+            master.keeping(arc_sums(forbidden, master.routes) == 0).solve(fleets, TRIAL_REACH).value
+            for forbidden in halves
+        ]
         return float(np.prod([max(least, value - relaxation.value) for value in values]))
 
     return max((_halves(origin, target, nodes) for origin, target in arcs), key=gain)

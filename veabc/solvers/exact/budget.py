@@ -9,6 +9,7 @@ import numpy as np
 # How a stretch of a kernel ends. Only DONE proves anything.
 DONE, PAUSED, FULL, LOOPING = range(4)
 STRETCH_WORK = 10**7
+TOO_COARSE = "its whole numbers were too coarse for these distances, times or loads"
 
 
 class OutOfBudget(Exception):
@@ -16,7 +17,7 @@ class OutOfBudget(Exception):
 
 
 class Undecided(Exception):
-    """A subproblem has met a limit. It stays open, with the bound that it had."""
+    """A subproblem has met a limit. It stays open, with the bound that it had. The message is for the user."""
 
 
 class Budget:
@@ -25,11 +26,15 @@ class Budget:
     def __init__(self, rounds: int | None, seconds: float | None) -> None:
         self.rounds = self.work = 0
         self._most_rounds = rounds or math.inf
-        self._deadline = time.perf_counter() + (seconds or math.inf)
+        self._started, self._seconds = time.perf_counter(), seconds or math.inf
 
     @property
     def seconds_left(self) -> float:
-        return self._deadline - time.perf_counter()
+        return self._started + self._seconds - time.perf_counter()
+
+    @property
+    def share_gone(self) -> float:
+        return max(self.rounds / self._most_rounds, (time.perf_counter() - self._started) / self._seconds)
 
     def spend(self, work: int, rounds: int = 0) -> None:
         if self.seconds_left <= 0 or self.rounds + rounds > self._most_rounds:

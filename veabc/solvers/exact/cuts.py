@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.exact.routes import Prices, as_lists, visit_counts
+from veabc.solvers.exact.routes import as_lists, visit_counts
 from veabc.solvers.exact.sets import MOST_MEMBERS, packed, unpacked
 from veabc.solvers.kernels.compiled import kernel
 from veabc.solvers.kernels.instructions import lowest_bit
@@ -28,19 +28,21 @@ class Cuts(NamedTuple):
     members: np.ndarray
     memory: np.ndarray
 
-    def binding(self, prices: Prices) -> "Cuts":
-        chosen = prices.penalties[: self.size] > 0
-        members, memory = (packed(unpacked(words, self.size)[..., chosen]) for words in (self.members, self.memory))
-        return Cuts(int(chosen.sum()), members, memory)
+    def only(self, kept: np.ndarray) -> "Cuts":
+        members, memory = (packed(unpacked(words, self.size)[..., kept]) for words in (self.members, self.memory))
+        return Cuts(int(kept.sum()), members, memory)
 
     def with_full_memory(self) -> "Cuts":
         return self._replace(memory=np.full_like(self.memory, -1))
 
-    def coefficients(self, routes: np.ndarray) -> np.ndarray:
-        """A row for each route and a column for each cut."""
-        counts = np.zeros((len(routes), self.size), dtype=np.int64)
-        _count_pairs(self.members, self.memory, routes, counts)
-        return counts
+    def rows_of(self, routes: np.ndarray, first_cut: int, empty_columns: int) -> tuple[np.ndarray, np.ndarray]:
+        """The routes as a program's columns, after so many empty ones: their stops, the depot, and each pair's cut."""
+        cuts_of_a_customer = unpacked(self.members, MOST_MEMBERS).sum(axis=1)
+        width = 1 + routes.shape[1] + int(cuts_of_a_customer[routes].sum(axis=1).max(initial=0)) // 2
+        rows = np.empty((empty_columns + len(routes), width), dtype=np.uint16)
+        lengths = np.empty(len(rows), dtype=np.int64)
+        _list_rows(self, routes, first_cut, rows[empty_columns:], lengths[empty_columns:])
+        return rows, lengths
 
 
 def no_cuts(nodes: int) -> Cuts:
@@ -80,18 +82,25 @@ def _remember(memory: np.ndarray, route: list[int], triple: tuple[int, ...]) -> 
 def _violated_triples(visits: np.ndarray, amounts: np.ndarray) -> list[tuple[int, ...]]:
     """Most violated first."""
     triples, totals = np.zeros((MOST_CANDIDATES, 3), dtype=np.int64), np.full(MOST_CANDIDATES, 1 + LEAST_VIOLATION)
-    _scan_triples(np.ascontiguousarray(visits.T), amounts, triples, totals)
+    # What two customers add to a triple at most, with half of what each adds alone by coming twice.
+    alone, served = amounts @ (visits >> 1) / 2, np.minimum(visits, 1)
+    pairs = np.einsum("ri,rj->ij", served * amounts[:, None], served) + alone + alone[:, None]
+    _scan_triples(np.ascontiguousarray(visits.T), amounts, pairs, triples, totals)
     order = np.argsort(-totals.round(6), kind="stable")
     return [tuple(triple) for triple in triples[order[totals[order] > 1 + LEAST_VIOLATION]].tolist()]
 
 
 @kernel
-def _scan_triples(visits: np.ndarray, amounts: np.ndarray, triples: np.ndarray, totals: np.ndarray) -> None:
+def _scan_triples(
+    visits: np.ndarray, amounts: np.ndarray, pairs: np.ndarray, triples: np.ndarray, totals: np.ndarray
+) -> None:
     """Where there are more than places, each competes for one place in turn."""
     place = 0
     for one in range(1, len(visits)):
         for other in range(one + 1, len(visits)):
             for third in range(other + 1, len(visits)):
+                if pairs[one, other] + pairs[one, third] + pairs[other, third] <= totals[place]:
+                    continue
                 total = 0.0
                 for route in range(len(amounts)):
                     total += amounts[route] * ((visits[one, route] + visits[other, route] + visits[third, route]) >> 1)
@@ -101,15 +110,21 @@ def _scan_triples(visits: np.ndarray, amounts: np.ndarray, triples: np.ndarray, 
 
 
 @kernel
-def _count_pairs(members: np.ndarray, memory: np.ndarray, routes: np.ndarray, counts: np.ndarray) -> None:
+def _list_rows(cuts: Cuts, routes: np.ndarray, first_cut: int, rows: np.ndarray, lengths: np.ndarray) -> None:
     for index in range(len(routes)):
-        for word in range(2):
+        own, length = rows[index], 0
+        for node in routes[index]:
+            own[length], length = node, length + 1
+            if node == DEPOT:
+                break
+        for word in range(-(-cuts.size // 64)):
             last, odd = DEPOT, 0
             for node in routes[index]:
                 if node == DEPOT:
                     break
-                odd &= memory[last, node, word]
-                pairs, odd, last = odd & members[node, word], odd ^ members[node, word], node
+                odd &= cuts.memory[last, node, word]
+                pairs, odd, last = odd & cuts.members[node, word], odd ^ cuts.members[node, word], node
                 while pairs != 0:
-                    counts[index, 64 * word + lowest_bit(pairs)] += 1
+                    own[length], length = first_cut + 64 * word + lowest_bit(pairs), length + 1
                     pairs &= pairs - 1
+        lengths[index] = length

@@ -1,4 +1,4 @@
-"""From any prices to a bound. This is the whole of the proof: it is in whole numbers, and trusts nothing from HiGHS.
+"""From any prices to a bound. This is the whole of the proof: it is in whole numbers, and does not trust them.
 
 A solution visits each customer once, and pays each cut's penalty at most once. So it costs at least the prizes, less
 the penalties, plus the reduced costs of its routes.

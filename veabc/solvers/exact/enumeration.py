@@ -5,14 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from veabc.solvers.exact.budget import DONE, FULL, PAUSED, Budget
-from veabc.solvers.exact.labels import LABEL, NO_JOIN, Direction, Settled, arrival, extend, join, paths_to
+from veabc.solvers.exact.joining import NO_JOIN, join
+from veabc.solvers.exact.labels import LABEL, Direction, Labels, extend, may_visit, routes_of
 from veabc.solvers.kernels.compiled import inlined, kernel
 from veabc.solvers.kernels.scaled import DEPOT
 
 # `distance` is the true cost, and `chain` the next label with the same hash.
 _DETAILS = np.dtype([("distance", np.int64), ("chain", np.int32), ("is_dominated", np.bool_)], align=True)
 _COUNTS = np.dtype([("labels", np.int64), ("extended", np.int64), ("work", np.int64)])
-_WORK_OF_AN_ARC, _WORK_OF_A_LABEL = 15, 150
+_WORK_OF_AN_ARC, _WORK_OF_A_LABEL = 4, 150
 
 
 class Paths(NamedTuple):
@@ -24,21 +25,27 @@ class Paths(NamedTuple):
     counts: np.ndarray
 
 
-def list_routes(direction: Direction, backward: Settled, ceiling: int, room: int, budget: Budget) -> np.ndarray | None:
+def list_routes(
+    directions: tuple[Direction, Direction], backward: Labels, ceiling: int, room: int, budget: Budget
+) -> np.ndarray | None:
     """None if they take more than `room` labels. `backward` must cover the end of every route within the ceiling."""
     chains = np.zeros(1 << room.bit_length(), dtype=np.int32)
     paths = Paths(np.zeros(room, dtype=LABEL), np.zeros(room, dtype=_DETAILS), chains, np.zeros(1, dtype=_COUNTS))
     paths.counts["labels"] = 1
-    never_forgetting = direction._replace(ng_sets=np.full_like(direction.ng_sets, -1))
-    if budget.run(lambda until: _go_on(never_forgetting, paths, backward, ceiling, until), paths.counts) != DONE:
+    forward, mirrored = directions
+    # Its lists of origins are those of the mirror, and so say where arcs lead.
+    onward = forward._replace(
+        ng_sets=np.full_like(forward.ng_sets, -1), origins=mirrored.origins, degrees=mirrored.degrees
+    )
+    if budget.run(lambda until: _go_on(onward, paths, backward, ceiling, until), paths.counts) != DONE:
         return None
     made = slice(1, paths.counts["labels"][0])
-    is_route = (paths.labels["node"][made] == DEPOT) & ~paths.details["is_dominated"][made]
-    return paths_to(paths.labels, 1 + np.flatnonzero(is_route))
+    ends = 1 + np.flatnonzero((paths.labels["node"][made] == DEPOT) & ~paths.details["is_dominated"][made])
+    return routes_of(paths.labels, ends, paths.labels, np.zeros_like(ends))
 
 
 @kernel
-def _go_on(direction: Direction, paths: Paths, backward: Settled, ceiling: int, until_work: int) -> int:
+def _go_on(direction: Direction, paths: Paths, backward: Labels, ceiling: int, until_work: int) -> int:
     counts = paths.counts[0]
     while counts.extended < counts.labels:
         if counts.work >= until_work:
@@ -50,16 +57,18 @@ def _go_on(direction: Direction, paths: Paths, backward: Settled, ceiling: int, 
         counts.extended += 1
         if paths.details[index].is_dominated or (index and label.node == DEPOT):
             continue
+        counts.work += _WORK_OF_AN_ARC * direction.degrees[label.node]
         for place in range(direction.degrees[label.node]):
-            node = direction.successors[label.node, place]
-            time = arrival(direction, label, node)
-            if time < 0:
+            node = direction.origins[label.node, place]
+            if label.time + direction.time[label.node, node] > direction.due[node] or not may_visit(
+                direction, label, node
+            ):
                 continue
-            partner, _, looked_at = join(direction, label, node, backward, ceiling, True)
-            counts.work += _WORK_OF_AN_ARC + 2 * looked_at
-            if partner != NO_JOIN:
+            if join(direction, label, node, backward, ceiling, True, counts)[0] != NO_JOIN:
+                longer = paths.labels[counts.labels]
+                extend(direction, label, index, node, longer)
                 # Nothing follows a whole route, so when it ends does not matter.
-                extend(direction, label, index, node, time * (node != DEPOT), paths.labels[counts.labels])
+                longer.time *= node != DEPOT
                 _keep_if_undominated(paths, paths.details[index].distance + direction.prices.cost[label.node, node])
                 counts.work += _WORK_OF_A_LABEL
     return DONE

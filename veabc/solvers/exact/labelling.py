@@ -1,7 +1,8 @@
-"""Labelling: all undominated ng-paths from the depot, earliest first (Baldacci, Mingozzi and Roberti, 2011).
+"""Labelling: all undominated ng-paths from the depot (Baldacci, Mingozzi and Roberti, 2011).
 
 An ng-path may return to a customer once it has left that customer's surroundings. Every real route is one, so the
-cheapest ng-route bounds them all.
+cheapest ng-route bounds them all. The labels of a node and a level of the day are made together, from the blocks that
+lead there, as in the bucket graph of Sadykov, Uchoa and Pessoa (2021).
 """
 
 from typing import Any, NamedTuple
@@ -9,163 +10,161 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from veabc.solvers.exact.budget import DONE, FULL, LOOPING, PAUSED
-from veabc.solvers.exact.labels import LABEL, NO_JOIN, TIME_BUCKETS, Direction, Settled, arrival, extend, join
-from veabc.solvers.exact.routes import Prices, penalty
+from veabc.solvers.exact.dominance import add_keys, cost_at_worst, is_dominated
+from veabc.solvers.exact.joining import NO_JOIN, join, least_to_finish
+from veabc.solvers.exact.labels import MOST_STOPS_PER_NODE, NO_COST, Direction, Labels, extend, level_of, may_visit
 from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.scaled import DEPOT
+from veabc.solvers.kernels.instructions import count_bits
 
-# What becomes of an extension beyond the middle: it is dropped; joined to the other direction, for a whole route; or
-# made only if it can be so joined within the ceiling.
-STOP, JOIN, GO_ON_IF_JOINED = range(3)
-_WAITING = np.dtype([("time", np.int64), ("cost", np.int64), ("label", np.int64)], align=True)
-_COUNTS = np.dtype([("labels", np.int64), ("waiting", np.int64), ("work", np.int64)])
-_WORK_OF_AN_ARC, _WORK_OF_A_LABEL = 10, 200
-
-
-class Labelling(NamedTuple):
-    """`waiting` is a heap of the labels that are not settled yet."""
-
-    labels: np.ndarray
-    waiting: np.ndarray
-    settled: Settled
-    counts: np.ndarray
+CANDIDATE = np.dtype([("cost", np.int64), ("parent", np.int64)])
+_WORK_OF_AN_ARC, _WORK_OF_A_SOURCE, _WORK_OF_A_CANDIDATE, _WORK_OF_A_LABEL = 5, 6, 25, 120
 
 
 class Rules(NamedTuple):
-    """Without `is_exact`, dominance ignores ng-sets and cuts: that is quick and finds routes, but proves nothing.
+    """Labels are made up to the time `until`, but after `middle` only those on a route within the ceiling.
 
-    For each arc, `cheapest` holds the reduced cost of the best route joined over it, and `halves` its two labels. It
-    starts at one above the ceiling.
+    A block is chosen from the cheapest candidates that `heap` has room for. Where that leaves any
+    out, the search is *cut short*: it finds routes, but proves nothing.
     """
 
     middle: int
-    beyond_middle: int
-    is_exact: bool
+    until: int
     ceiling: int
-    cheapest: np.ndarray
-    halves: np.ndarray
+    heap: np.ndarray
 
 
-def new_labelling(nodes: int, horizon: int, room: int) -> Labelling:
-    at_nodes = np.empty((nodes, max(16, room // nodes)), dtype=LABEL)
-    sizes, cheapest_by = np.zeros(nodes, dtype=np.int64), np.zeros((nodes, TIME_BUCKETS), dtype=np.int64)
-    settled = Settled(at_nodes, sizes, cheapest_by, horizon // TIME_BUCKETS + 1)
-    return Labelling(np.empty(room, dtype=LABEL), np.empty(room, dtype=_WAITING), settled, np.zeros(1, dtype=_COUNTS))
-
-
-def restart(labelling: Labelling) -> None:
-    labelling.labels[0] = labelling.waiting[0] = labelling.settled.sizes[:] = 0
-    labelling.counts[0] = 1, 1, 0
+def restart(own: Labels, has_short_arcs: bool) -> None:
+    own.counts[0] = 1, 1, has_short_arcs, 0, False, 0
 
 
 @kernel
-def go_on(direction: Direction, own: Labelling, opposite: Settled, rules: Rules, until_work: int) -> int:
-    """LOOPING says that the newest label has three stops for each node, and might never end."""
-    counts = own.counts[0]
-    while counts.waiting and counts.work < until_work:
-        index = _pop(own.waiting, counts)
-        label = own.labels[index]
-        if _is_dominated(direction.prices, own.settled, label, rules.is_exact, counts):
+def go_on(direction: Direction, own: Labels, opposite: Labels, rules: Rules, until_work: int) -> int:
+    """LOOPING says that the newest label has so many stops that it might never end."""
+    counts, nodes = own.counts[0], len(direction.due)
+    room = len(own.labels) // nodes
+    while counts.level <= level_of(direction, rules.until) + counts.lag:
+        if counts.work >= until_work:
+            return PAUSED
+        node = counts.node
+        before, block = own.blocks[node, counts.level - 1], own.blocks[node, counts.level]
+        block.first = block.end = before.end
+        block.least, block.least_by, block.enough_by = NO_COST, before.least_by, before.enough_by
+        soonest, latest = direction.ready[node], min(direction.due[node], rules.until)
+        if soonest < counts.level * direction.width and (counts.level - 1 - counts.lag) * direction.width <= latest:
+            size = _gather(direction, own, opposite, rules, node, block.end)
+            status = _settle(direction, own, rules.heap, size, block, (node + 1) * room)
+            if status != DONE:
+                return status
+        counts.level, counts.node = counts.level + (node + 1 == nodes), 1 if node + 1 == nodes else node + 1
+    return DONE
+
+
+@inlined
+def _gather(direction: Direction, own: Labels, opposite: Labels, rules: Rules, node: int, end: int) -> int:
+    """Puts into the heap the extensions that belong to this block and that no earlier block dominates.
+
+    An extension belongs to the level of its time, but to none before `steps` after its parent's.
+    """
+    counts, prices, heap, size = own.counts[0], direction.prices, rules.heap, 0
+    level, ready, candidate = counts.level, direction.ready[node], own.labels[end]
+    begins, latest = (level - 1) * direction.width, min(level * direction.width - 1, direction.due[node], rules.until)
+    too_dear = _too_dear(direction, own, opposite, rules, node)
+    for place in range(direction.degrees[node]):
+        origin = direction.origins[node, place]
+        trip, step = direction.time[origin, node], prices.cost[origin, node] - prices.prizes[node]
+        top = level - direction.steps[origin, node]
+        counts.work += _WORK_OF_AN_ARC
+        # Those who wait for the window may come from any time before.
+        for source in range(top, -1 if ready >= begins else max(top - 2, -1), -1):
+            parents = own.blocks[origin, np.uint64(source)]
+            if parents.least_by == NO_COST or parents.least_by + step >= too_dear:
+                break
+            for parent in range(parents.first, parents.end):
+                label = own.labels[np.uint64(parent)]
+                if label.cost + step >= too_dear:
+                    break
+                counts.work += _WORK_OF_A_SOURCE
+                time = max(label.time + trip, ready)
+                if (time > latest) | ((source < top) & (time < begins)) or not may_visit(direction, label, node):
+                    continue
+                if (
+                    time > rules.middle
+                    and join(direction, label, node, opposite, rules.ceiling, True, counts)[0] == NO_JOIN
+                ):
+                    continue
+                extend(direction, label, parent, node, candidate)
+                counts.work += _WORK_OF_A_CANDIDATE
+                if candidate.cost < too_dear and not is_dominated(
+                    prices, own, candidate, own.blocks[node, 0].first, end
+                ):
+                    size = _push(heap, size, candidate.cost, parent)
+                    if size == len(heap):
+                        too_dear, counts.was_cut_short = heap[0].cost, True
+    return size
+
+
+@inlined
+def _too_dear(direction: Direction, own: Labels, opposite: Labels, rules: Rules, node: int) -> int:
+    """A cost from which no label of this block is of use."""
+    surely_before = max(0, own.counts[0].level - 1 - own.counts[0].lag)
+    dominated, soonest = own.blocks[node, surely_before].enough_by, surely_before * direction.width
+    if soonest <= rules.middle:
+        return dominated
+    # Both halves of a route have the node's prize.
+    rest = least_to_finish(direction, opposite, node, soonest) + direction.prices.prizes[node]
+    return min(dominated, rules.ceiling - rest + 1)
+
+
+@inlined
+def _settle(direction: Direction, own: Labels, heap: np.ndarray, size: int, block: Any, end_of_room: int) -> int:
+    """Cheapest first, so that none is dominated by a later one."""
+    counts, prices, node = own.counts[0], direction.prices, own.counts[0].node
+    for last in range(size - 1, 0, -1):
+        cost, parent = heap[last].cost, heap[last].parent
+        heap[last] = heap[0]
+        _replace_top(heap, last, cost, parent)
+    counts.work += _WORK_OF_A_LABEL * size
+    for place in range(size):
+        label = own.labels[block.end]
+        extend(direction, own.labels[heap[place].parent], heap[place].parent, node, label)
+        if place and is_dominated(prices, own, label, block.first, block.end):
             continue
-        if counts.labels + len(direction.due) > len(own.labels) or not _settle(own.settled, label, index):
+        block.least, block.least_by = min(block.least, label.cost), min(block.least_by, label.cost)
+        if count_bits(label.barred_low) + count_bits(label.barred_high) == 1 and label.load == direction.demand[node]:
+            block.enough_by = min(block.enough_by, cost_at_worst(prices, label))
+        if label.time < (counts.level - 1) * direction.width:
+            counts.lag = max(counts.lag, counts.level - level_of(direction, label.time) + 1)
+        add_keys(prices, own, block.end, block.least_by)
+        counts.newest, block.end = block.end, block.end + 1
+        if label.stops >= MOST_STOPS_PER_NODE * len(direction.due):
+            return LOOPING
+        if block.end == end_of_room:
             return FULL
-        counts.work += _WORK_OF_A_LABEL + _WORK_OF_AN_ARC * direction.degrees[label.node]
-        for place in range(direction.degrees[label.node]):
-            node = direction.successors[label.node, place]
-            time = arrival(direction, label, node)
-            if time < 0:
-                continue
-            if (node == DEPOT or time > rules.middle) and not _may_cross(
-                direction, label, index, node, opposite, rules, counts
-            ):
-                continue
-            longer = own.labels[counts.labels]
-            extend(direction, label, index, node, time, longer)
-            if not _is_dominated(direction.prices, own.settled, longer, rules.is_exact, counts):
-                _push(own.waiting, counts, longer)
-                if longer.stops >= 3 * len(direction.due):
-                    return LOOPING
-    return PAUSED if counts.waiting else DONE
+    return DONE
 
 
 @inlined
-def _may_cross(
-    direction: Direction, label: Any, index: int, node: int, opposite: Settled, rules: Rules, counts: Any
-) -> bool:
-    if rules.beyond_middle == STOP:
-        return False
-    going_on = rules.beyond_middle == GO_ON_IF_JOINED
-    ceiling = rules.ceiling if going_on else rules.cheapest[label.node, node] - 1
-    partner, cost, looked_at = join(direction, label, node, opposite, ceiling, going_on)
-    counts.work += _WORK_OF_AN_ARC + 2 * looked_at
-    if partner == NO_JOIN:
-        return False
-    rules.cheapest[label.node, node] = cost
-    rules.halves[label.node, node, 0], rules.halves[label.node, node, 1] = index, partner
-    return going_on and node != DEPOT
-
-
-@inlined
-def _is_dominated(prices: Prices, settled: Settled, label: Any, is_exact: bool, counts: Any) -> bool:
-    """By a settled label, which is never later, and which could go wherever this one can for no more."""
-    row, size = settled.labels[label.node], settled.sizes[label.node]
-    cost, load = label.cost, label.load
-    free_low, free_high = (~label.barred_low, ~label.barred_high) if is_exact else (0, 0)
-    even_low, even_high = (~label.odd_low, ~label.odd_high) if is_exact else (0, 0)
-    place, dominated = size, False
-    while place and not dominated:
-        place -= 1
-        other = row[np.uint64(place)]
-        if other.cost > cost:
-            break
-        if ((other.barred_low & free_low) | (other.barred_high & free_high) == 0) & (other.load <= load):
-            dominated = other.cost + penalty(prices, other.odd_low & even_low, other.odd_high & even_high) <= cost
-    counts.work += 2 * (size - place)
-    return dominated
-
-
-@inlined
-def _settle(settled: Settled, label: Any, index: int) -> bool:
-    """False if the node has no room."""
-    row, place = settled.labels[label.node], settled.sizes[label.node]
-    if place == len(row):
-        return False
-    while place and row[place - 1].cost < label.cost:
-        row[place] = row[place - 1]
-        place -= 1
-    row[place] = label
-    row[place].parent = index
-    settled.sizes[label.node] += 1
-    return True
-
-
-@inlined
-def _push(heap: np.ndarray, counts: Any, label: Any) -> None:
-    place = counts.waiting
-    while place and _is_sooner(label, heap[(place - 1) >> 1]):
+def _push(heap: np.ndarray, size: int, cost: int, parent: int) -> int:
+    """The dearest is on top, and gives way if the heap is full. Returns the new size."""
+    if size == len(heap):
+        _replace_top(heap, size, cost, parent)
+        return size
+    place = size
+    while place and heap[(place - 1) >> 1].cost < cost:
         heap[place] = heap[(place - 1) >> 1]
         place = (place - 1) >> 1
-    heap[place].time, heap[place].cost, heap[place].label = label.time, label.cost, counts.labels
-    counts.labels += 1
-    counts.waiting += 1
+    heap[place].cost, heap[place].parent = cost, parent
+    return size + 1
 
 
 @inlined
-def _pop(heap: np.ndarray, counts: Any) -> int:
-    index = heap[0].label
-    counts.waiting -= 1
-    last, place = heap[counts.waiting], 0
-    while 2 * place + 1 < counts.waiting:
-        # If there is no right child, the place after the left one still holds `last`.
-        child = 2 * place + 1 + _is_sooner(heap[2 * place + 2], heap[2 * place + 1])
-        if not _is_sooner(heap[child], last):
+def _replace_top(heap: np.ndarray, size: int, cost: int, parent: int) -> None:
+    place = 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += child + 1 < size and heap[child + 1].cost > heap[child].cost
+        if heap[child].cost <= cost:
             break
         heap[place] = heap[child]
         place = child
-    heap[place] = last
-    return index
-
-
-@inlined
-def _is_sooner(one: Any, other: Any) -> bool:
-    return (one.time < other.time) | ((one.time == other.time) & (one.cost < other.cost))
+    heap[place].cost, heap[place].parent = cost, parent

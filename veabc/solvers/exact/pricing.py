@@ -1,22 +1,23 @@
 """Where new routes come from: a graph that labelling searches, or, once there are few enough, a list of them all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cached_property, partial
 
 import numpy as np
 
 from veabc.solvers.exact.budget import Budget
 from veabc.solvers.exact.enumeration import list_routes
-from veabc.solvers.exact.labeller import Found, Labeller
+from veabc.solvers.exact.labeller import EXACT, Found, Labeller
 from veabc.solvers.exact.labels import Direction
-from veabc.solvers.exact.network import Network
-from veabc.solvers.exact.routes import Prices, arc_sums, reduced_costs
-from veabc.solvers.exact.sets import packed
+from veabc.solvers.exact.network import Network, mirrored
+from veabc.solvers.exact.ng_sets import first_ng_sets, has_cycle_in, remembering_cycles
+from veabc.solvers.exact.routes import Prices, arc_flows, arc_sums, is_elementary, reduced_costs
 from veabc.solvers.kernels.scaled import DEPOT
 
-ROUTES_A_ROUND = 40
-FIRST_NG_SIZE = 8
-CYCLES_A_ROUND = 30
+# From a quick search of a graph, and from any other.
+FEW_ROUTES, MANY_ROUTES = 40, 150
+LIKELY_ROUTES, LIKELY_NEIGHBOURS = 3000, 14
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,19 @@ class RouteList:
     routes: np.ndarray
     budget: Budget
 
-    def cheapest(self, prices: Prices, ceiling: int) -> Found:
+    def cheapest(self, prices: Prices, ceiling: int, beam: float, most_work: float) -> Found:
         costs = reduced_costs(prices, self.routes)
         self.budget.spend(3 * self.routes.size)
         below = np.flatnonzero(costs <= ceiling)
-        chosen = below[np.argsort(costs[below], kind="stable")[: 3 * ROUTES_A_ROUND]]
-        return Found(self.routes[chosen], int(costs.min(initial=ceiling + 1)))
+        chosen = below[np.argsort(costs[below], kind="stable")[:MANY_ROUTES]]
+        return Found(self.routes[chosen], int(costs.min(initial=ceiling + 1)), is_exact=True)
+
+    def likeliest(self, prices: Prices, known: np.ndarray) -> "RouteList":
+        if len(self.routes) <= LIKELY_ROUTES:
+            return self
+        self.budget.spend(3 * self.routes.size)
+        cheapest = np.argpartition(reduced_costs(prices, self.routes), LIKELY_ROUTES)[:LIKELY_ROUTES]
+        return replace(self, routes=self.routes[np.sort(cheapest)])
 
     def within(self, prices: Prices, ceiling: int) -> "RouteList":
         return replace(self, routes=self.routes[reduced_costs(prices, self.routes) <= ceiling])
@@ -42,10 +50,7 @@ class RouteList:
 
 @dataclass(frozen=True)
 class RouteGraph:
-    """A relaxation, which is tightened only where solutions need it: ng-sets grow, and loads at first do not count.
-
-    `ng_sets[node, customer]` says that a path at the node remembers a visit to the customer.
-    """
+    """A relaxation, which is tightened only where solutions need it: ng-sets grow, and loads at first do not count."""
 
     network: Network
     labeller: Labeller
@@ -54,69 +59,72 @@ class RouteGraph:
     ng_sets: np.ndarray
     counts_load: bool = False
 
-    def cheapest(self, prices: Prices, ceiling: int, is_exact: bool) -> Found:
+    def cheapest(self, prices: Prices, ceiling: int, beam: float, most_work: float) -> Found:
         """May raise Undecided, as may `narrowed`."""
-        return self.labeller.cheapest(self._directions(prices), ceiling, ROUTES_A_ROUND, is_exact)
+        most = MANY_ROUTES if beam == EXACT else FEW_ROUTES
+        return self.labeller.cheapest(self._directions(prices), ceiling, most, beam, most_work)
 
-    def narrowed(self, prices: Prices, ceiling: int, room: int) -> "RouteGraph | RouteList":
+    def likeliest(self, prices: Prices, known: np.ndarray) -> "RouteGraph":
+        """A part that is quick to search: the arcs of the known routes, of the depot, and to near neighbours."""
+        likely = arc_flows(known, np.ones(len(known)), len(self.arcs)) > 0
+        likely[DEPOT] = likely[:, DEPOT] = True
+        for side, way in zip((likely.T, likely), self._directions(prices), strict=True):
+            np.put_along_axis(side, way.origins[:, : LIKELY_NEIGHBOURS + 1], True, axis=1)
+        return replace(self, arcs=self.arcs & likely)
+
+    def narrowed(self, prices: Prices, ceiling: int, room: int, most_work: float) -> "RouteGraph | RouteList":
         """To the routes within the ceiling: the list of them if `room` labels make it, or else their arcs."""
-        graph = replace(self, arcs=self.labeller.usable_arcs(self._directions(prices), ceiling))
-        forward, _ = replace(graph, counts_load=True)._directions(prices)
-        routes = list_routes(forward, self.labeller.backward_labels, ceiling, room, self.budget)
+        graph = replace(self, arcs=self.labeller.usable_arcs(self._directions(prices), ceiling, most_work))
+        directions = replace(graph, counts_load=True)._directions(prices)
+        routes = list_routes(directions, self.labeller.backward_labels, ceiling, room, self.budget)
         return graph if routes is None else RouteList(routes, self.budget)
 
     def without(self, forbidden: np.ndarray) -> "RouteGraph":
         return replace(self, arcs=self.arcs & ~forbidden)
 
     def tightened_against(self, routes: list[list[int]]) -> "RouteGraph | None":
-        """So that it no longer has the overloaded ones, or else their shortest cycles. None if all are real routes."""
-        if not self.counts_load and any(self.network.demand[route].sum() > self.network.capacity for route in routes):
-            return replace(self, counts_load=True)
-        cycles = sorted({cycle for route in routes for cycle in _cycles(route)}, key=lambda cycle: (len(cycle), cycle))
-        ng_sets = self.ng_sets.copy()
-        for customer, *between in cycles[:CYCLES_A_ROUND]:
-            ng_sets[between, customer] = True
-        return replace(self, ng_sets=ng_sets) if cycles else None
+        """So that it has neither their shortest cycles nor their overloads. None if they are all real routes."""
+        demand, capacity = self.network.demand, self.network.capacity
+        is_overloaded = not self.counts_load and any(demand[list(set(route))].sum() > capacity for route in routes)
+        ng_sets = remembering_cycles(self.ng_sets, routes)
+        if ng_sets is self.ng_sets and not is_overloaded:
+            return None
+        return replace(self, ng_sets=ng_sets, counts_load=self.counts_load or is_overloaded)
 
     def has(self, routes: np.ndarray) -> np.ndarray:
-        loads = arc_sums(np.tile(self.network.demand, (len(self.arcs), 1)), routes)
-        held = (arc_sums(~self.arcs, routes) == 0) & ((loads <= self.network.capacity) | (not self.counts_load))
-        remembered = np.zeros((len(routes), len(self.arcs)), dtype=np.bool_)
-        rows = np.arange(len(routes))
-        for nodes in routes.T:
-            held &= ~remembered[rows, nodes] | (nodes == DEPOT)
-            remembered &= self.ng_sets[nodes]
-            remembered[rows, nodes] = True
-        return held
+        fits = self._fit(routes) | (not self.counts_load)
+        return fits & (arc_sums(~self.arcs, routes) == 0) & ~has_cycle_in(self.ng_sets, routes)
+
+    def are_real(self, routes: np.ndarray) -> np.ndarray:
+        return is_elementary(routes) & self._fit(routes)
+
+    def _fit(self, routes: np.ndarray) -> np.ndarray:
+        return self.network.demand[routes].sum(axis=1) <= self.network.capacity
 
     def _directions(self, prices: Prices) -> tuple[Direction, Direction]:
-        network, ng_sets = self.network, packed(self.ng_sets)
-        loads = network.demand * self.counts_load, network.capacity
-        closing = network.due[DEPOT]
-        mirrored = prices._replace(cost=prices.cost.T.copy()), network.time.T.copy()
-        return (
-            Direction(prices, network.time, network.ready, network.due, *loads, *_lists(self.arcs), ng_sets),
-            Direction(*mirrored, closing - network.due, closing - network.ready, *loads, *_lists(self.arcs.T), ng_sets),
-        )
+        forward, backward = self._unpriced
+        return forward(prices), backward(prices._replace(cost=prices.cost.T.copy()))
+
+    @cached_property
+    def _unpriced(self) -> tuple[Callable[[Prices], Direction], Callable[[Prices], Direction]]:
+        network = self.network._replace(demand=self.network.demand * self.counts_load, arcs=self.arcs)
+        return _one_way(network, self.ng_sets), _one_way(mirrored(network), self.ng_sets.transpose(1, 0, 2).copy())
 
 
-def new_graph(network: Network, labeller: Labeller, budget: Budget) -> RouteGraph:
-    """A node at first remembers those of its nearest customers that a path could leave for it and return to."""
-    remoteness = np.where(network.arcs & network.arcs.T, network.time + network.time.T, np.inf)
-    remoteness[:, DEPOT] = np.inf
-    nearest = np.argsort(remoteness, axis=1, kind="stable")[:, : FIRST_NG_SIZE - 1]
-    ng_sets = np.zeros_like(network.arcs)
-    np.put_along_axis(ng_sets, nearest, np.take_along_axis(remoteness, nearest, axis=1) < np.inf, axis=1)
-    return RouteGraph(network, labeller, budget, network.arcs, ng_sets)
+def _one_way(network: Network, ng_sets: np.ndarray) -> Callable[[Prices], Direction]:
+    # A wait that cannot be avoided counts for a fifth of a drive.
+    remoteness = network.time + np.maximum(0, network.ready - network.due[:, None] - network.time) // 5
+    remoteness[DEPOT] = -1
+    return partial(
+        Direction,
+        **{name: getattr(network, name) for name in ("time", "ready", "due", "demand", "capacity")},
+        origins=np.ascontiguousarray(np.lexsort((remoteness.T, ~network.arcs.T))),
+        degrees=network.arcs.sum(axis=0),
+        ng_sets=ng_sets,
+        steps=np.maximum(1, network.time // network.level_width),
+        width=network.level_width,
+    )
 
 
-def _lists(arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return np.ascontiguousarray(np.argsort(~arcs, axis=1, kind="stable")), arcs.sum(axis=1)
-
-
-def _cycles(route: list[int]) -> list[tuple[int, ...]]:
-    """Each as a customer and the stops until its next visit."""
-    places: dict[int, list[int]] = {}
-    for place, customer in enumerate(route):
-        places.setdefault(customer, []).append(place)
-    return [tuple(route[first:second]) for own in places.values() for first, second in pairwise(own)]
+def new_graph(network: Network, budget: Budget) -> RouteGraph:
+    return RouteGraph(network, Labeller(network, budget), budget, network.arcs, first_ng_sets(network))

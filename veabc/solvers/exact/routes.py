@@ -62,6 +62,12 @@ def visit_counts(routes: np.ndarray, nodes: int) -> np.ndarray:
     return counts
 
 
+def is_elementary(routes: np.ndarray) -> np.ndarray:
+    """For each route, whether it visits no customer twice."""
+    stops = np.sort(routes, axis=1)
+    return ((stops[:, 1:] != stops[:, :-1]) | (stops[:, 1:] == DEPOT)).all(axis=1)
+
+
 def reduced_costs(prices: Prices, routes: np.ndarray) -> np.ndarray:
     costs = np.zeros(len(routes), dtype=np.int64)
     _price_routes(prices, routes, costs)

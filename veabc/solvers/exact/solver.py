@@ -3,13 +3,11 @@
 import gc
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata
 
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
-from veabc.problem.solution import Solution, non_dominated
+from veabc.problem.solution import Routes, Solution
 from veabc.solvers.hybrid import HybridSolver
 from veabc.solvers.parameters import ABLE_SOLVERS, require_flag, require_sought
 from veabc.solvers.protocol import Finding
@@ -17,9 +15,10 @@ from veabc.solvers.timed import TimedSolver
 
 # A set of customers is two machine words, in which the depot takes a bit.
 MOST_CUSTOMERS = 127
-SECONDS_PER_ROUND = 0.02
-# Hybrid's steps for each pair of customers, and the most of the time limit that they may take.
-WARM_STEPS, WARM_SHARE = 400, 0.2
+SECONDS_PER_ROUND = 0.01
+# Hybrid's steps for each pair of customers, and the most of the time limit that they may take. Only the first part of
+# those comes before the first bound.
+WARM_STEPS, WARM_SHARE, FIRST_PART = 400, 0.2, 0.1
 
 
 @dataclass(frozen=True)
@@ -31,11 +30,6 @@ class ExactSolver(TimedSolver):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_flag("warm_start", self.warm_start)
-
-    @property
-    def version(self) -> str:
-        """The search depends on which of several equal solutions HiGHS returns."""
-        return _highs_version()
 
     def resolve(self, customers: int) -> dict[str, float | None]:
         _require_size(customers)
@@ -65,21 +59,16 @@ class ExactSolver(TimedSolver):
 
         _require_size(problem.customers)
         budget = Budget(self.iterations, self.seconds)
-        start: list[Solution] = []
-        if self.warm_start:
-            hybrid = HybridSolver(self.seconds and WARM_SHARE * self.seconds, WARM_STEPS * problem.customers**2)
-            for finding in hybrid.solve(problem, seed):
-                if isinstance(finding, Solution):
-                    start.append(finding)
-                    yield finding
-        yield from prove(problem, [solution.routes for solution in non_dominated(start)], budget)
+
+        def warm(part: float) -> Iterator[Routes]:
+            seconds = self.seconds and min(part * WARM_SHARE * self.seconds, budget.seconds_left)
+            if self.warm_start and (seconds is None or seconds > 0):
+                findings = HybridSolver(seconds, round(part * WARM_STEPS * problem.customers**2)).solve(problem, seed)
+                yield from (finding.routes for finding in findings if isinstance(finding, Solution))
+
+        yield from prove(problem, warm(FIRST_PART), budget, later=warm(1 - FIRST_PART))
 
 
 def _require_size(customers: int) -> None:
     if customers > MOST_CUSTOMERS:
         raise InputError(f"solver=exact takes at most {MOST_CUSTOMERS} customers, not {customers}. Use solver=hybrid.")
-
-
-@cache
-def _highs_version() -> str:
-    return metadata.version("highspy")

@@ -1,0 +1,101 @@
+"""Imported figures that no routes can have are named, and win nothing."""
+
+import pytest
+from support.files import CSV
+
+import veabc
+
+HEADER = "instance,vehicles,distance\n"
+
+
+@pytest.fixture
+def imported(tmp_path, command):
+    def imported(rows, *options, name="paper", header=HEADER):
+        (tmp_path / "t.csv").write_text(header + "\n".join(rows.split()))
+        code, output, errors = command("import", tmp_path / "t.csv", "--name", name, "-o", tmp_path / "runs", *options)
+        assert code == 0, errors
+        return output
+
+    return imported
+
+
+@pytest.mark.parametrize(
+    ("row", "options", "why"),
+    [
+        ("C101,10,827.3", "", None),
+        ("C101,10,827.2", "", "no tour with so few is shorter than 827.3"),
+        ("C101,10,827", "", None),
+        ("C101,10,827.00", "", "shorter than 827.3"),
+        ("C101,10,8.3e2", "", None),
+        ("C101,10,826", "", "shorter than 827.3"),
+        ("C101,10,827.29", "--rounding exact", None),
+        ("C101,10,827.28", "--rounding exact", "under exact rounding: no tour with so few"),
+        ("C101,10,820.00", "--rounding round", None),
+        ("R101,20,1640.0", "", None),
+        ("R101,19,1640.0", "", "shorter than 1645.7"),
+        ("R101,18,1900.0", "--rounding exact", "it takes at least 19 vehicles"),
+        ("R101,18,1900.0", "--max-duration 225", "it takes at least 19 vehicles"),
+        ("R101,18,1500.0", "--max-lateness 30", None),
+        ("R101,7,1500.0", "--max-lateness 30", "it takes at least 8 vehicles"),
+        ("C1_2_1,17,2700.5", "", "it takes at least 18 vehicles"),
+    ],
+)
+def test_a_figure_below_a_bound_is_named_unless_its_precision_or_its_terms_allow_it(imported, row, options, why):
+    output = imported(row, *options.split())
+    assert ("cannot be reached on" in output, f"{why}." in output or f"{why} " in output) == (bool(why), bool(why)), (
+        output
+    )
+
+
+def test_a_distance_alone_is_held_against_the_shortest_tour_of_any_fleet(imported):
+    output = imported("R101,1640.0 R102,1400.0", header="instance,distance\n")
+    assert ("R101.100" in output, "R102.100 under trunc1 rounding: no tour is shorter than 1466.6" in output) == (
+        False,
+        True,
+    )
+
+
+def test_such_figures_win_nothing_and_move_no_reference(tmp_path, imported, command):
+    names = [f"C10{number}" for number in range(1, 10)]
+    imported(" ".join(f"{name},10,{829.5 + row}" for row, name in enumerate(names)), "--rounding", "exact", name="fair")
+    alone = veabc.load_results(tmp_path / "runs", "fair").trials["hypervolume_ratio"].tolist()
+    imported(" ".join(f"{name},10,700.25" for name in names), "--rounding", "exact", name="boast")
+    results = veabc.load_results(tmp_path / "runs", ["fair", "boast"])
+    assert results.trials.query("solver == 'fair (unchecked)'")["hypervolume_ratio"].tolist() == alone
+    assert results.fronts.groupby("unreachable")["distance"].agg(["size", "min"]).to_numpy().tolist() == [
+        [9, 829.5],
+        [9, 700.25],
+    ]
+    for part in ("fronts", "sweep", "fleets", "summary", "families", "instances", "points", "counts"):
+        output = command(
+            "table", tmp_path / "runs", "-e", "fair", "-e", "boast", "--part", part, "--format", "markdown"
+        )[1]
+        assert output.count("10 vehicles and 700.25 (boast (unchecked)) cannot be reached on C10") == 9
+        assert not any(
+            "**" in line
+            for line in output.splitlines()
+            if line.startswith("|") and "boast" in line and "fair" not in line
+        )
+        assert "found no solution" not in output
+
+
+def test_a_coarse_figure_just_below_a_bound_only_ties(tmp_path, imported):
+    imported("C101,10,827 C102,10,827.35", name="coarse")
+    imported("C101,10,827.3 C102,10,827.35", name="fine")
+    verdicts = veabc.load_results(tmp_path / "runs", ["coarse", "fine"]).compare()["against the best"]
+    assert set(verdicts) == {"tied"}
+
+
+@pytest.mark.slow
+def test_a_proof_in_the_folder_tests_figures_on_ones_own_instance(tmp_path, imported):
+    (tmp_path / "town.csv").write_text(CSV)
+    instances = {
+        "collection": "files",
+        "path": str(tmp_path / "town.csv"),
+        "names": ["*"],
+        "customers": None,
+        "capacity": 99,
+    }
+    best = veabc.run("solver=exact", instances=instances, output=tmp_path / "runs").fronts.iloc[-1]
+    assert "cannot be reached" not in imported(f"town,{best.vehicles},{best.distance:.2f}")
+    assert "cannot be reached on town" in imported(f"town,{best.vehicles},{best.distance - 0.2:.2f}")
