@@ -87,7 +87,7 @@ def test_no_published_figure_applies_under_a_rule(tmp_path):
 def test_the_estimates_for_a_large_front_are_near_the_exact_measures(imported, table):
     directions = np.abs(np.random.default_rng(1).normal(size=(1500, 5)))
     points = 1001 - 1000 * directions / np.linalg.norm(directions, axis=1)[:, None]
-    points[:, 0] = np.ceil(points[:, 0] / 50)
+    points[:, 0] = 8 + np.ceil(points[:, 0] / 50)
     columns = ("vehicles", "distance", "waiting", "makespan", "lateness")
     imported("all", points, "--max-lateness", 99, columns=columns, instances=["R101"])
     folder = imported("few", points[:100], "--max-lateness", 99, columns=columns, instances=["R101"])

@@ -73,7 +73,7 @@ class StoredInstances:
 
 def _as_row(instance: Instance) -> dict[str, Any]:
     arrays = {name: values.ravel() for name in _ARRAYS if (values := getattr(instance, name)) is not None}
-    others = {name: getattr(instance, name) for name in (*_OTHERS, "name")}
+    others = {name: getattr(instance, name) for name in ("capacity", "fleet", "degrees", "pace", "name")}
     return arrays | others | _wording(instance) | {"instance_digest": instance.digest}
 
 

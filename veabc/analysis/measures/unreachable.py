@@ -37,9 +37,16 @@ def below_bounds(figures: pd.DataFrame, points: pd.DataFrame, folder: Path) -> p
 
     They keep their index. One `is_unreachable` unless the `unit` of its last printed digit makes up for it.
     """
-    figures, rows = figures.drop_duplicates("trial_id"), {}
+    rows = dict(_points_below(figures.drop_duplicates("trial_id"), points, folder)) if len(figures) else {}
+    columns = {"fewest": int, "bound": float, "unit": float, "is_unreachable": bool}
+    return pd.DataFrame(list(rows.values()), pd.Index(rows, dtype=int), list(columns)).astype(columns)
+
+
+def _points_below(
+    figures: pd.DataFrame, points: pd.DataFrame, folder: Path
+) -> Iterator[tuple[int, tuple[int, float, float, bool]]]:
     stored, instances = _stored_proofs(folder, set(figures["instance_digest"])), StoredInstances(folder)
-    of_trial = points.groupby("trial_id").indices if len(figures) else {}
+    of_trial = points.groupby("trial_id").indices
     for trial in figures[[*_OF_A_TRIAL, "distance_precision"]].itertuples():
         shipped = [_Proved(BENCHMARK_ROUNDING, "", own) for own in shipped_bounds(trial.benchmark, trial.customers)]
         proofs = [own.bounds for own in (*shipped, *stored[trial.instance_digest]) if own.holds_for(trial)]
@@ -50,9 +57,7 @@ def below_bounds(figures: pd.DataFrame, points: pd.DataFrame, folder: Path) -> p
             if fleet < fewest or point.distance < bound * (1 - PROOF_TOLERANCE):
                 unit = _unit(trial, point.distance)
                 is_unreachable = fleet < fewest or point.distance + unit < bound * (1 - PROOF_TOLERANCE)
-                rows[point.Index] = fewest, bound, unit, is_unreachable
-    columns = {"fewest": int, "bound": float, "unit": float, "is_unreachable": bool}
-    return pd.DataFrame(list(rows.values()), pd.Index(rows, dtype=int), list(columns)).astype(columns)
+                yield point.Index, (fewest, bound, unit, is_unreachable)
 
 
 def _unit(trial: Any, distance: float) -> float:
@@ -75,18 +80,11 @@ def _fewest_for_the_load(instances: StoredInstances, trial: Any) -> int:
 def _stored_proofs(folder: Path, digests: Collection[str]) -> dict[str, list[_Proved]]:
     """By instance, from any experiment."""
     proofs = defaultdict(list)
-    for row in _trials_with_bounds(folder, digests) if digests else ():
-        fleets = [point["vehicles"] for point in row["front"]]
-        bounds = bounds_of_points(row["fewest_vehicles_bound"], fleets, row["distance_bounds"], row["customers"])
-        proofs[row["instance_digest"]].append(_Proved(row["rounding"], row["rules"] or "", bounds))
-    return proofs
-
-
-def _trials_with_bounds(folder: Path, digests: Collection[str]) -> Iterator[dict[str, Any]]:
+    is_wanted = pc.field("fewest_vehicles_bound").is_valid() & pc.field("instance_digest").isin(list(digests))
+    columns = [*_OF_A_TRIAL, "front", "fewest_vehicles_bound", "distance_bounds"]
     for table in unique_trials(folder):
-        is_wanted = pc.field("fewest_vehicles_bound").is_valid() & pc.field("instance_digest").isin(list(digests))
-        yield from (
-            table.filter(is_wanted)
-            .select([*_OF_A_TRIAL, "front", "fewest_vehicles_bound", "distance_bounds"])
-            .to_pylist()
-        )
+        for row in table.filter(is_wanted).select(columns).to_pylist():
+            fleets = [point["vehicles"] for point in row["front"]]
+            bounds = bounds_of_points(row["fewest_vehicles_bound"], fleets, row["distance_bounds"], row["customers"])
+            proofs[row["instance_digest"]].append(_Proved(row["rounding"], row["rules"] or "", bounds))
+    return proofs
