@@ -26,8 +26,7 @@ for name, (size, warm_start) in studies.items():
     if len(open_gaps):
         print(f"  Open: {unproved[name]}. Bounds are {open_gaps.median():.1f}% below, at most {open_gaps.max():.1f}%.")
 
-# Each has a point that the shorter runs miss.
-veabc.run("solver=exact", "solver.time_limit=600", "instances.names=R105.100", name="exact-R105", output=output)
+# It has a point that the shorter runs miss.
 longer = ["solver=hybrid", "solver.time_limit=45", "instances.names=R211.100", "seeds=[3,4,5,6]"]
 veabc.run(longer, name="hybrid-R211", output=output)
 
