@@ -84,7 +84,7 @@ def test_the_dynamic_program_equals_trying_everything(instance):
 
 
 @pytest.mark.parametrize("way", WAYS)
-@settings(max_examples=8)
+@settings(max_examples=12)
 @given(awkward_instances(1, 10))
 def test_from_nothing_it_proves_the_front_of_a_dynamic_program(way, instance):
     with constants(WAYS[way]):

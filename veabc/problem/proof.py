@@ -10,7 +10,7 @@ from veabc.problem.solution import Solution
 
 # A tour is proved if none is shorter by more than this share. Under trunc1 that leaves no room below 1,000,000.
 PROOF_TOLERANCE = 1e-7
-_FLOAT_NOISE = 2e-9
+_FLOAT_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
