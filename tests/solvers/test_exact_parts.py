@@ -124,5 +124,4 @@ def test_the_master_ends_at_the_optimum_of_its_linear_program(seed):
     master.add(routes)
     for doublings in range(16):
         relaxation = master.solve(fleets, 0.3 * 2**doublings)
-        master.recentre()
     assert (relaxation.value / 10**8, relaxation.shortfall < 1e-9) == (pytest.approx(optimum, rel=1e-8), True)

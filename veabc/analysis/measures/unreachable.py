@@ -54,9 +54,10 @@ def _points_below(
         for point in points.iloc[of_trial.get(trial.trial_id, [])].itertuples():
             fleet = trial.customers if math.isnan(point.vehicles) else int(point.vehicles)
             bound = max((proof.distances[fleet] for proof in proofs), default=0.0)
-            if fleet < fewest or point.distance < bound * (1 - PROOF_TOLERANCE):
+            least = bound * (1 - PROOF_TOLERANCE)
+            if fleet < fewest or point.distance < least:
                 unit = _unit(trial, point.distance)
-                is_unreachable = fleet < fewest or point.distance + unit < bound * (1 - PROOF_TOLERANCE)
+                is_unreachable = fleet < fewest or point.distance + unit < least
                 yield point.Index, (fewest, bound, unit, is_unreachable)
 
 

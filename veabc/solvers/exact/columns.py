@@ -42,7 +42,6 @@ def generate_columns(
     while node.bound <= goal.cutoff:
         budget.spend(0, rounds=1)
         relaxation = master.solve(goal.allowed(node.fleets), reach)
-        master.recentre()
         try:
             found = pricer.quickly(relaxation)
             if growths > 0 and _shows_its_cycles(relaxation, found):

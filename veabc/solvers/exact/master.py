@@ -1,6 +1,7 @@
 """The linear relaxation of set partitioning over the routes found so far. It only suggests prices.
 
-With long routes the duals of such a program swing wildly, so each solve keeps them near a centre, which then moves.
+With long routes the duals of such a program swing wildly, so each solve keeps them near a centre, which then moves
+to them.
 
 Row 0 counts the routes and the vehicles to spare, and each customer has a row. The next limits the spare vehicles, and
 then each cut has one. The first columns are the slacks: of the fleet, of that limit, and of each cut.
@@ -60,7 +61,7 @@ class Master:
     def __init__(self, cost: np.ndarray, unit: float, prizes: np.ndarray, budget: Budget) -> None:
         self.cuts, self.routes = no_cuts(len(cost)), np.zeros((0, 1), dtype=np.uint8)
         self._cost, self._unit, self._budget = cost, unit, budget
-        self._centre = self._duals = np.concatenate([[0], prizes[1:] / unit, [0]])
+        self._centre = np.concatenate([[0], prizes[1:] / unit, [0]])
         self._slacks, self._amounts = np.zeros(2), np.zeros(0)
 
     def add(self, routes: np.ndarray) -> None:
@@ -77,37 +78,31 @@ class Master:
     def keep_cuts(self, kept: np.ndarray) -> None:
         rows = np.append(np.ones(len(self._cost) + 1, dtype=np.bool_), kept)
         self.cuts, self._slacks = self.cuts.only(kept), self._slacks[np.append([True, True], kept)]
-        self._centre, self._duals = self._centre[rows], self._duals[rows]
+        self._centre = self._centre[rows]
 
     def extend_cuts(self, cuts: Cuts) -> None:
         """They begin with the present ones, whose memory may have grown."""
         more, self.cuts = np.zeros(cuts.size - self.cuts.size), cuts
-        self._slacks, self._centre, self._duals = (
-            np.append(old, more) for old in (self._slacks, self._centre, self._duals)
-        )
-
-    def recentre(self) -> None:
-        self._centre = self._duals
+        self._slacks, self._centre = np.append(self._slacks, more), np.append(self._centre, more)
 
     def solve(self, fleets: Fleets, reach: float) -> Relaxation:
         program, nodes = self._program(fleets, reach), len(self._cost)
-        amounts, self._duals, work = proximal.solve(program, np.append(self._slacks, self._amounts))
+        amounts, duals, work = proximal.solve(program, np.append(self._slacks, self._amounts))
         self._slacks, self._amounts = np.split(amounts, [len(self._slacks)])
+        self._centre = duals
         self._budget.spend(_WORK_OF_A_SOLVE + work)
-        whole = np.rint(np.clip(np.nan_to_num(self._duals) * self._unit, -LARGEST_PRICE, LARGEST_PRICE)).astype(
-            np.int64
-        )
+        whole = np.rint(np.clip(np.nan_to_num(duals) * self._unit, -LARGEST_PRICE, LARGEST_PRICE)).astype(np.int64)
         penalties = np.zeros(MOST_MEMBERS, dtype=np.int64)
-        is_binding = self._duals[nodes + 1 :] < -NEGLIGIBLE
+        is_binding = duals[nodes + 1 :] < -NEGLIGIBLE
         penalties[: self.cuts.size] = np.minimum(-whole[nodes + 1 :] * is_binding, LARGEST_PRICE // 16)
         # A cut without a penalty would only keep labels from being dominated.
         members = self.cuts.members & packed(penalties > 0)
         prices = Prices(self._cost, np.append(0, whole[1:nodes]), members, self.cuts.memory, penalties)
         # Below every route that is here already, whatever tolerances and rounding have done to them.
         entry_cost = int(reduced_costs(prices, self.routes).min(initial=whole[0]) - proximal.TOLERANCE * self._unit) - 1
-        moved, used = self._duals - self._centre, self._amounts > FRACTIONAL
+        moved, used = duals - program.centre, self._amounts > FRACTIONAL
         shortfalls = moved / program.reach
-        value, progress = (float(total) * self._unit for total in (program.targets @ self._duals, moved @ shortfalls))
+        value, progress = (float(total) * self._unit for total in (program.targets @ duals, moved @ shortfalls))
         shortfall = float(np.abs(shortfalls).max())
         return Relaxation(value, prices, entry_cost, self.routes[used], self._amounts[used], shortfall, progress)
 

@@ -48,11 +48,8 @@ def _window_times(draft: Draft) -> np.ndarray:
     return times[np.isfinite(times) & (times > 0)]
 
 
-def _apparent_unit(draft: Draft) -> str | None:
+def _apparent_unit(times: np.ndarray, latest_opening: float) -> str | None:
     """Of windows that state none, if their size does not suit minutes."""
-    times, latest_opening = _window_times(draft), draft.columns.get("ready", np.zeros(1)).max()
-    if draft.time_unit is not None or not len(times):
-        return None
     # A deadline alone may be any large number that stands for none.
     is_long = latest_opening > MINUTES_IN_TWO_DAYS or (times.max() > MINUTES_IN_TWO_DAYS and not (times % 60).any())
     if (is_long and times.max() <= SECONDS_IN_TWO_DAYS) or 1e9 < latest_opening < 1e10:
@@ -62,16 +59,17 @@ def _apparent_unit(draft: Draft) -> str | None:
 
 def _scale_of_windows(draft: Draft) -> str | None:
     """Only where the windows state no unit, and the trips come from a speed or a matrix of their own."""
-    times, unit = _window_times(draft), _apparent_unit(draft)
-    if draft.time_unit is not None or not len(times):
+    if draft.time_unit is not None or not len(times := _window_times(draft)):
         return None
+    ready = draft.columns.get("ready", np.zeros(1))
+    unit = _apparent_unit(times, ready.max())
     taken = f"the windows, from {times.min():.12g} to {times.max():.12g}, were taken"
     if draft.pace is not None:
         advice = f"If they are {unit}, say --time-unit {unit}; if not, --time-unit minutes {TIME_UNIT_OPTION}."
         return unit and f"{taken} as minutes, as the trips are. {advice}"
     if draft.travel_time is None:
         return None
-    day = np.ptp(times if unit == "seconds" else draft.columns.get("ready", np.zeros(1)))
+    day = np.ptp(times if unit == "seconds" else ready)
     dwarf_the_trips = 0 < MOST_TRIPS_IN_A_DAY * _from_the_depot(draft.travel_time).max(initial=0) < day
     if not (dwarf_the_trips or _implausible_speed(draft, unit)):
         return None
