@@ -70,5 +70,5 @@ def test_a_very_deep_expression_or_long_number_is_no_trouble(meaning):
 
 def test_the_released_solvers_keep_their_identity_on_this_python():
     """If this fails after an edit, veabc/solvers/identity/released.py says what to do."""
-    kinds = (solver_class(BUNDLED[name]) for name in ("paper", "sectors", "hybrid"))
+    kinds = (solver_class(BUNDLED[name]) for name in ("paper", "sectors"))
     assert list(map(digest_of_meaning, kinds)) == list(RELEASED_AS)

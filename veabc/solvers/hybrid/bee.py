@@ -83,7 +83,8 @@ class Bee:
         """Cool from `heat`."""
         penalties, reach = Penalties(self.network, fleet, heat, tour.vehicles), self._reach(tour, heat)
         terms = self._start(self.network, tour.nodes, fleet)._replace(mean_removed=reach * self._uncapped.mean_removed)
-        self._state.absence_penalties[:] = constants.FIRST_ABSENCE_PENALTY * self._unit
+        dearness = max(1.0, self.customers / constants.ABSENCE_DEARER_FROM)
+        self._state.absence_penalties[:] = dearness * constants.FIRST_ABSENCE_PENALTY * self._unit
         expected = min(effort.steps, self.budget.steps_in(effort.share))
         pooled_share = min(constants.POOLED_SHARE, constants.MOST_POOLED_STEPS / max(1, expected))
         best, taken = self._complete_tour(), 0

@@ -39,6 +39,9 @@ RELAXED_UNTIL = 0.7
 # A flight that has still not met them by here goes back to its best solution.
 GIVE_UP_AT = 0.9
 FIRST_ABSENCE_PENALTY, ABSENCE_STEP, LARGEST_ABSENCE_STEP = 1.0, 0.004, 0.1
+# Every step tries each absent customer again. Above this size the first penalty grows with the instance, or hundreds
+# would be absent and a flight would get a fortieth of its steps.
+ABSENCE_DEARER_FROM = 1000
 # Overload is allowed where demand fills this share of the fleet. At first, a route in ten may take one more customer.
 TIGHT_LOAD, OVERLOADED_SHARE = 0.95, 0.1
 # Without a cap, the fleet is that of the tour, and it counts as tight sooner.

@@ -4,10 +4,8 @@ Any other digest of their code, as after an edit in a checkout, is a new solver.
 change that alters no result: tests/solvers/test_released_behaviour.py must pass as it stands.
 """
 
-# From the digest of today's code to the digest that it had then: in the release of format 1, or for hybrid, when its
-# published trials ran.
+# From the digest of today's code to the digest that it had in the release of format 1.
 RELEASED_AS = {
     "0f295ca7a84d5dfc": "530e6a08512b0be7",  # paper
     "459fa9c74e7f1dd4": "7351cdeaed31e6b0",  # sectors
-    "44f1239ad075b4be": "b97c8f6db3ab2da9",  # hybrid
 }
