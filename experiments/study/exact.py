@@ -1,36 +1,49 @@
-"""`solver=exact` on all 168 instances, then long runs of hybrid where it leaves a front open. About an hour."""
+"""`solver=exact` on all 168 instances, then longer runs of it and of hybrid where a front is open. About 80 minutes."""
 
 import veabc
 from experiments.common.publishing import output_folder
 
-EXACT_SECONDS = {25: 60, 50: 300, 100: 60}
-HYBRID_SECONDS = {50: 10, 100: 20}
 # Not those of the comparisons, which would then be measured against themselves.
 HYBRID_SEEDS = [3, 4, 5]
 
-output, unproved = output_folder("fronts"), {}
-studies = {f"exact-{size}": (size, True) for size in EXACT_SECONDS} | {"exact-25-from-nothing": (25, False)}
-for name, (size, warm_start) in studies.items():
-    solver = ["solver=exact", f"solver.time_limit={EXACT_SECONDS[size]}", f"solver.warm_start={warm_start}"]
-    results = veabc.run(solver, f"instances.customers={size}", name=name, output=output)
+output = output_folder("fronts")
+
+
+def prove(name: str, seconds: int, *overrides: str) -> list[str]:
+    """Returns the instances whose fronts stay open."""
+    results = veabc.run("solver=exact", f"solver.time_limit={seconds}", *overrides, name=name, output=output)
     trials, points = results.trials, results.fronts
-    unproved[name] = trials.loc[~trials["proved"], "instance"].tolist()
+    unproved = trials.loc[~trials["proved"], "instance"].tolist()
     fewest_proved = trials["vehicles"] == trials["fewest_vehicles_bound"]
-    open_gaps = (100 * (1 - points["distance_bound"] / points["distance"]))[~points["proved"]]
+    gaps = 100 * (1 - points["distance_bound"] / points["distance"])
     print(
         f"{name}: {trials['proved'].sum()} fronts, {points['proved'].sum()} of {len(points)} points and "
         f"{fewest_proved.sum()} smallest fleets proved; {trials['seconds'].sum():.0f} s in all, at most "
         f"{trials['seconds'].max():.1f} s and {trials['peak_megabytes'].max():.0f} MB.",
         flush=True,
     )
-    if len(open_gaps):
-        print(f"  Open: {unproved[name]}. Bounds are {open_gaps.median():.1f}% below, at most {open_gaps.max():.1f}%.")
+    if len(open_gaps := gaps[~points["proved"]]):
+        print(
+            f"  Open: {unproved}. Bounds are {open_gaps.median():.1f}% below, at most {open_gaps.max():.1f}%, and on a "
+            f"shortest tour at most {gaps.groupby(points['trial_id']).last().max():.1f}%.",
+            flush=True,
+        )
+    return unproved
 
+
+def selecting(names: list[str]) -> list[str]:
+    return ["instances.customers=100", f"instances.names=[{','.join(names)}]"]
+
+
+open_after_a_minute = prove("exact-100", 60, "instances.customers=100")
+prove("exact-100-early", 10, "instances.customers=100")
+prove("exact-50", 300, "instances.customers=50")
+prove("exact-25", 60, "instances.customers=25")
+prove("exact-25-from-nothing", 60, "instances.customers=25", "solver.warm_start=false")
+still_open = prove("exact-100-long", 300, *selecting(open_after_a_minute))
+
+hybrid = ["solver=hybrid", "solver.time_limit=20"]
+veabc.run(hybrid, selecting(still_open), seeds=HYBRID_SEEDS, name="hybrid-100", output=output)
 # It has a point that the shorter runs miss.
 longer = ["solver=hybrid", "solver.time_limit=45", "instances.names=R211.100", "seeds=[3,4,5,6]"]
 veabc.run(longer, name="hybrid-R211", output=output)
-
-for size, seconds in HYBRID_SECONDS.items():
-    if names := [f"{name}.{size}" for name in unproved[f"exact-{size}"]]:
-        solver = ["solver=hybrid", f"solver.time_limit={seconds}"]
-        veabc.run(solver, instances={"names": names}, seeds=HYBRID_SEEDS, name=f"hybrid-{size}", output=output)

@@ -26,6 +26,8 @@ from veabc.solvers.protocol import Finding, Progress
 
 # A smaller fleet is often impossible and hard to rule out, and until then its trees raise no point's bound.
 SHARE_OF_A_SMALLER_FLEET = 0.4
+# A tree gets work in proportion to its gap, within this range of gaps: the loosest bound says least about a front.
+GAPS_OF_SHARES = 0.02, 0.08
 # The share of the budget in which a first bound comes before better solutions.
 SURVEY_ALONE = 0.15
 
@@ -51,7 +53,7 @@ def prove(problem: Problem, start: Iterable[Routes], budget: Budget, later: Iter
                 reasons = sorted({reason for tree in trees for reason in tree.reasons})
                 yield from _news(front, budget, " and ".join(reasons) or (TOO_COARSE if trees else None))
                 return
-            # Equal work for each, so that one hard point does not keep the others from being proved.
+            # Each has its share of the work, so that one hard point does not keep the others from being proved.
             min(unfinished, key=lambda tree: tree.work / _share(tree.goal)).step()
             yield from _news(front, budget)
     yield from _news(front, budget)
@@ -71,7 +73,11 @@ def _open_goals(front: Front) -> list[tuple[type[Goal], Fleets]]:
 
 
 def _share(goal: Goal) -> float:
-    return SHARE_OF_A_SMALLER_FLEET if goal.fleets.most < goal.front.smallest_fleet else 1
+    front, (fewest, most), (narrow, wide) = goal.front, goal.fleets, GAPS_OF_SHARES
+    if most < front.smallest_fleet:
+        return SHARE_OF_A_SMALLER_FLEET
+    gap = 1 - front.bounds[fewest : most + 1].min() / front.distance_within(most)
+    return min(max(gap, narrow), wide) / narrow
 
 
 def _news(front: Front, budget: Budget, stopped_because: str | None = None) -> Iterator[Finding]:

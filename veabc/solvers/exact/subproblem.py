@@ -13,7 +13,7 @@ from veabc.solvers.exact.pricing import RouteGraph, RouteList
 from veabc.solvers.exact.routes import arc_sums, as_matrix
 
 # Once exact pricing takes this much work, neither cuts nor larger ng-sets are added.
-DEAREST_ROUND = 3 * 10**8
+DEAREST_ROUND = 10**9
 
 
 @dataclass(eq=False)
