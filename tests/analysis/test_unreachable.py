@@ -99,3 +99,12 @@ def test_a_proof_in_the_folder_tests_figures_on_ones_own_instance(tmp_path, impo
     best = veabc.run("solver=exact", instances=instances, output=tmp_path / "runs").fronts.iloc[-1]
     assert "cannot be reached" not in imported(f"town,{best.vehicles},{best.distance:.2f}")
     assert "cannot be reached on town" in imported(f"town,{best.vehicles},{best.distance - 0.2:.2f}")
+
+
+@pytest.mark.parametrize("objectives", [None, "distance"])
+def test_such_a_figure_hides_neither_a_sound_one_nor_another_like_it(tmp_path, imported, objectives):
+    output = imported("C101,10,800.5 C101,10,810.5 C101,10,830.5 C101,11,840.5")
+    assert (output.count("cannot be reached on"), "Left out 1 solution" in output) == (2, True)
+    results = veabc.load_results(tmp_path / "runs", objectives=objectives)
+    assert results.trials[["front_size", "distance"]].to_numpy().tolist() == [[1, 830.5]]
+    assert results.fronts.set_index("distance")["unreachable"].to_dict() == {800.5: True, 810.5: True, 830.5: False}

@@ -44,7 +44,7 @@ def with_all_terms(planned: pd.DataFrame, stored: pd.DataFrame, points: pd.DataF
 def judged_on(
     given: object, planned: pd.DataFrame, points: pd.DataFrame, folder: Path
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The trials and their points as if these had been the objectives: each keeps the points that are then a front."""
+    """The trials and their points as if these had been the objectives. Some points may then be off their fronts."""
     objectives = chosen_objectives(given, own=own_among(points.columns.drop(["trial_id", "position", "exceeds_fleet"])))
     require_lateness_allowed(objectives, planned["rules"].str.contains("max_lateness").any())
     own = own_among(objectives)
@@ -60,11 +60,21 @@ def judged_on(
                 f"{name} is not stored for {listed(lacking.unique())}, and cannot be worked out without routes and "
                 "the instances' data. Leave it out of --objectives."
             )
-    values = points[list(objectives)].to_numpy(float)
-    kept = [rows[front_rows(values[rows])] for rows in points.groupby("trial_id", sort=False).indices.values()]
     code = planned["objective_code"] if own and is_stored else ""
-    points = points.iloc[np.concatenate([np.zeros(0, int), *kept])].reset_index(drop=True)
     return planned.assign(objectives=",".join(objectives), objective_code=code), points
+
+
+def only_fronts(points: pd.DataFrame, trials: pd.DataFrame) -> pd.DataFrame:
+    """Each of these trials keeps the points that are its front, in order. Other trials keep all theirs."""
+    if trials.empty:
+        return points
+    objectives = dict(zip(trials["trial_id"], trials["objectives"], strict=True))
+    values = {text: points[text.split(",")].to_numpy(float) for text in set(objectives.values())}
+    kept = [
+        rows[front_rows(values[objectives[trial_id]][rows])] if trial_id in objectives else rows
+        for trial_id, rows in points.groupby("trial_id", sort=False).indices.items()
+    ]
+    return points.iloc[np.concatenate([np.zeros(0, int), *kept])]
 
 
 def completed(points: pd.DataFrame, trials: pd.DataFrame, objectives: Sequence[str], folder: Path) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from veabc.analysis.judging import completed, judged_on, with_all_terms
+from veabc.analysis.judging import completed, judged_on, only_fronts, with_all_terms
 from veabc.analysis.measures.fronts import INDICATORS, front_measures
 from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, as_frame, reference_fronts
@@ -80,9 +80,10 @@ class ResultFrames:
         # Names come from the experiment: the same trial may first have been stored under another.
         done = self._planned.merge(stored.drop(columns=IDENTITY_COLUMNS[1:]), on="trial_id")
         # Figures that no routes can have take no part in any measure, nor in what others are measured against.
-        below = below_bounds(done[done["code_version"] == FIGURES], points, folder)
+        below = below_bounds(figures := done[done["code_version"] == FIGURES], points, folder)
         self._unreachable = points.join(below[below["is_unreachable"]], how="inner")
-        self._points: pd.DataFrame = points.assign(coarse_unit=below["unit"]).drop(self._unreachable.index)
+        points = points.assign(coarse_unit=below["unit"]).drop(self._unreachable.index)
+        self._points: pd.DataFrame = only_fronts(points, figures if objectives is None else done)
         trials = scored(done.join(references_for(done, self._points, reference)), self._points)
         self._references = reference_fronts(self._planned, trials, self._points, reference, scale)
         trials = with_timing_flags(trials.join(front_measures(trials, self._points, self._references))).assign(

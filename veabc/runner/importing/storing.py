@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,7 +16,7 @@ from veabc.problem.checker import require_lateness_allowed
 from veabc.problem.instance import Instance, rules_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
-from veabc.problem.solution import Solution, non_dominated
+from veabc.problem.solution import Solution, non_dominated, values_of
 from veabc.runner.trial import Method, Trial
 from veabc.solvers.identity.code_version import objective_code
 from veabc.store.claims import Claims
@@ -43,9 +43,10 @@ def store_fronts(folder: Path, name: str, kind: str, imported: Imported) -> str:
     (objectives, fronts, precisions), label = imported, name + UNCHECKED * (kind == FIGURES)
     require_lateness_allowed(objectives, all(instance.max_lateness for instance in fronts))
     method = Method(label, {}, kind, None, objectives=objectives, objective_code=objective_code(objectives))
+    # A figure that beats others may prove unreachable, so the front of figures is formed when they are read.
+    kept = _distinct if kind == FIGURES else non_dominated
     rows = [
-        _row(instance, method, non_dominated(found, objectives), precisions.get(instance))
-        for instance, found in fronts.items()
+        _row(instance, method, kept(found, objectives), precisions.get(instance)) for instance, found in fronts.items()
     ]
     rows.sort(key=lambda row: (row["customers"], row["instance"]))
     create_folder(folder)
@@ -58,6 +59,11 @@ def store_fronts(folder: Path, name: str, kind: str, imported: Imported) -> str:
         writer.flush()
         listed = pa.Table.from_pylist([row | {"setting": method.solver_name} for row in rows], SCHEMAS["experiments"])
         return save_experiment(folder, Experiment(name, {}, {method.solver_name: {}}, listed, overrides=[]))
+
+
+def _distinct(solutions: Iterable[Solution], objectives: Objectives) -> list[Solution]:
+    first_with = {tuple(values_of(solution, objectives)): solution for solution in reversed(list(solutions))}
+    return [first_with[values] for values in sorted(first_with)]
 
 
 def _row(instance: Instance, method: Method, front: Sequence[Solution], precision: float | None) -> dict[str, Any]:
