@@ -1,15 +1,18 @@
 /* A program of your own: Clarke and Wright's savings, with noise, again and again until the time is up.
  *
- *     cc -O2 -o savings savings.c -lm && ./savings INSTANCE SECONDS SEED SHAPE NOISE
+ *     cc -O2 -o savings savings.c -lm && ./savings INSTANCE SECONDS SEED SHAPE NOISE [OBJECTIVES]
  *
- * It reads Solomon's text, cuts distances to one decimal, and prints each solution that is the best so far.
+ * It reads Solomon's text, cuts distances to one decimal, and prints each solution that is the best so far. If the
+ * objectives have makespan, it does so under each of several limits on a shift, in turn.
  */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 #define MOST 1001
+#define SHIFTS 24
 
 typedef struct { double gain; int from, to; } Saving;
 
@@ -36,17 +39,17 @@ static int by_gain(const void *one, const void *other) {
     return (difference > 0) - (difference < 0);
 }
 
-static int is_feasible(int first) {
-    double time = ready[0], load = 0;
+static int is_feasible(int first, double shift) {
+    double time = fmax(ready[0], ready[first] - distance[0][first]), end = time + shift, load = 0;
     for (int here = 0, there = first;; here = there, there = next[there]) {
         time = fmax(time + service[here] + distance[here][there], ready[there]);
         load += demand[there];
         if (time > due[there] + 1e-9 || load > capacity) return 0;
-        if (!there) return 1;
+        if (!there) return time <= end + 1e-9;
     }
 }
 
-static double build(double shape, double noise) {
+static double build(double shape, double noise, double shift) {
     int count = 0;
     for (int i = 1; i <= n; i++) {
         next[i] = previous[i] = 0;
@@ -62,7 +65,7 @@ static double build(double shape, double noise) {
         while (previous[first]) first = previous[first];
         if (first == to) continue;
         next[from] = to;
-        if (is_feasible(first)) previous[to] = from;
+        if (is_feasible(first, shift)) previous[to] = from;
         else next[from] = 0;
     }
     double total = 0;
@@ -71,17 +74,21 @@ static double build(double shape, double noise) {
 }
 
 int main(int count, char **words) {
-    if (count != 6 || !read_instance(words[1])) return fputs("usage: savings INSTANCE SECONDS SEED SHAPE NOISE\n", stderr), 2;
+    if (count < 6 || !read_instance(words[1]))
+        return fputs("usage: savings INSTANCE SECONDS SEED SHAPE NOISE [OBJECTIVES]\n", stderr), 2;
+    int shifts = count > 6 && strstr(words[6], "makespan") ? SHIFTS : 1;
+    double best[SHIFTS];
+    for (int turn = 0; turn < shifts; turn++) best[turn] = INFINITY;
     srand(atoi(words[3]));
-    for (double best = INFINITY; clock() < atof(words[2]) * CLOCKS_PER_SEC;) {
-        double total = build(atof(words[4]), atof(words[5]));
-        if (total >= best) continue;
+    for (int turn = 0; clock() < atof(words[2]) * CLOCKS_PER_SEC; turn = (turn + 1) % shifts) {
+        double total = build(atof(words[4]), atof(words[5]), due[0] * pow(0.9, turn));
+        if (total >= best[turn]) continue;
         for (int first = 1, route = 0; first <= n; first++) {
             if (previous[first]) continue;
             printf("Route #%d:", ++route);
             for (int stop = first; stop; stop = next[stop]) printf(" %d", stop);
             puts("");
         }
-        printf("Cost %.1f\n", best = total);
+        printf("Cost %.1f\n", best[turn] = total);
     }
 }

@@ -1,5 +1,6 @@
 """`solver=command`, with real programs, in this process."""
 
+import json
 import os
 import shlex
 import shutil
@@ -194,6 +195,9 @@ def test_the_example_program_finds_a_fair_tour(tmp_path, monkeypatch, command):
     code, output, errors = command("solve", "C101.25", "--config-dir", "examples/my_program", "--solver", "savings")
     assert (code, "states a cost" in errors) == (0, False)
     assert "savings" in output
+    own = ["--config-dir", "examples/my_program", "--solver", "savings", "--objectives", "distance,makespan"]
+    makespans = [point["makespan"] for point in json.loads(command("solve", "R201.25", *own, "--json")[1])["front"]]
+    assert min(makespans) < max(makespans) / 2
 
 
 @pytest.mark.parametrize("plain", [b"\x1b[0m", b"\x1b(B\x1b[m", b"\x1b[m\x0f\x1b[K", b"\x1b]0;title\x07"])
