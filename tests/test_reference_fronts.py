@@ -9,11 +9,11 @@ from support.stored import store, trial
 
 import veabc
 from veabc.problem.benchmarks.best_known import published_figures
-from veabc.problem.benchmarks.fronts import FRONTS_FILE, reference_front
+from veabc.problem.benchmarks.fronts import fronts_file, reference_front
 from veabc.problem.checker import verified
 from veabc.solvers.loading import BUNDLED
 
-OPTIMA = published_figures("solomon-shortest")
+OPTIMA, FRONTS_FILE = published_figures("solomon-shortest"), fronts_file(("vehicles", "distance"))
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def script():
 
 def test_every_instance_has_a_front_that_ends_at_its_published_optimum():
     for (name, customers), optimum in OPTIMA.items():
-        vehicles, distances, _ = zip(*reference_front(name, customers, "trunc1"), strict=True)
+        vehicles, distances = reference_front(name, customers, "trunc1").points.T
         assert (list(vehicles), list(distances)) == (sorted(set(vehicles)), sorted(set(distances), reverse=True))
         assert distances[-1] == optimum.distance, name
 
@@ -33,7 +33,7 @@ def test_every_published_record_is_matched():
     records = {name: figure for (name, _), figure in published_figures("sintef").items() if (name, 100) in OPTIMA}
     assert len(records) == 56
     for name, record in records.items():
-        front = reference_front(name, 100, "trunc1")
+        front = reference_front(name, 100, "trunc1").points
         assert any(point[0] <= record.vehicles and point[1] <= record.distance for point in front), name
 
 

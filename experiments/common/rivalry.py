@@ -6,7 +6,12 @@ import pandas as pd
 
 RIVALS = Path(__file__).parents[1] / "rivals"
 SETUPS_FILE = RIVALS / "setups.csv"
+# Fronts of distance and waiting under trunc1, from C. Legrand, D. Cattaruzza, L. Jourdan and M.-E. Kessaci, "Improving
+# neighborhood exploration into MOEA/D framework to solve a bi-objective routing problem" (2023). `rechecked` marks the
+# points whose routes are published, all of which recompute.
+LEGRAND_FILE = RIVALS / "legrand-fronts.csv"
 OBJECTIVES = ("distance", "vehicles")
+TWO_OBJECTIVES = (("distance", "waiting"), ("distance", "makespan"))
 # By the number of customers.
 SECONDS = {100: 10, 200: 20, 1000: 60}
 # Outside the samples, commiv's set-ups need equally many vehicles. So it gets the one that needs fewer on the sample.

@@ -1,7 +1,6 @@
 """`hybrid` on distance and waiting, against published fronts. Three minutes at 100 customers, and eleven at 200.
 
-Its arguments are a CSV of the fronts of Legrand and others (see docs/benchmarks.md), the number of customers and,
-for the rival instead, `pyvrp_ladder`.
+Its arguments are the number of customers and, for the rival instead, `pyvrp_ladder`.
 """
 
 import sys
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import veabc
-from experiments.common.rivalry import RIVALS
+from experiments.common.rivalry import LEGRAND_FILE, RIVALS
 
 OBJECTIVES, SECONDS, FEWEST_POINTS = ["distance", "waiting"], {100: 20, 200: 60}, 20
 
@@ -28,10 +27,10 @@ def against(published: np.ndarray, own: np.ndarray) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (3, 4):
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    customers = int(sys.argv[2])
-    figures = pd.read_csv(sys.argv[1]).query("customers == @customers")
+    customers = int(sys.argv[1])
+    figures = pd.read_csv(LEGRAND_FILE).query("customers == @customers")
     published = {name: rows for name, rows in figures.groupby("instance") if len(rows) >= FEWEST_POINTS}
     instances = {
         "collection": "solomon" if customers == 100 else "homberger200",
@@ -39,7 +38,7 @@ if __name__ == "__main__":
         "customers": customers,
     }
     with tempfile.TemporaryDirectory() as folder:
-        solver = [f"solver={[*sys.argv, 'hybrid'][3]}", f"solver.time_limit={SECONDS[customers]}"]
+        solver = [f"solver={[*sys.argv, 'hybrid'][2]}", f"solver.time_limit={SECONDS[customers]}"]
         fronts = veabc.run(solver, objectives=OBJECTIVES, instances=instances, output=folder, config_dir=RIVALS).fronts
     table = pd.DataFrame(
         {

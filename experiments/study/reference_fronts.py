@@ -13,24 +13,27 @@ import pandas as pd
 
 import veabc
 from experiments.common.publishing import PUBLISHED
+from experiments.common.rivalry import TWO_OBJECTIVES
 from veabc.problem.benchmarks.best_known import published_figures
-from veabc.problem.benchmarks.fronts import FRONTS_FILE
+from veabc.problem.benchmarks.fronts import fronts_file
 from veabc.problem.checker import verified
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.proof import is_met
 from veabc.problem.result_readers.routes import read_routes
 from veabc.solvers.loading import BUNDLED
 
 INSTANCE = ["customers", "instance"]
 POINT = [*INSTANCE, "vehicles", "distance", "source"]
-OPTIMA = "solomon-shortest"
+OPTIMA, FRONTS_FILE = "solomon-shortest", fronts_file(DEFAULT_OBJECTIVES)
 
 
 def published_points() -> pd.DataFrame:
-    """Every published front point on Solomon's instances under trunc1, with what its trial has proved."""
+    """Every published point of a front of tours on Solomon's instances under trunc1, and what its trial has proved."""
     frames = []
     for study in sorted(folder.parent for folder in PUBLISHED.glob("*/trials")):
         results = veabc.load_results(study)
-        trials = results.trials[results.trials["reference"] == OPTIMA]
+        trials = results.trials.query("reference == @OPTIMA and objectives == 'vehicles,distance'")
         points = results.fronts.merge(trials[["trial_id", "benchmark", "fewest_vehicles_bound"]])
         # A point's bound holds for any fleet below that of its trial's next point.
         next_fleet = points.groupby("trial_id")["vehicles"].shift(-1).fillna(points["customers"] + 1)
@@ -77,7 +80,20 @@ def _front(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFrame:
     ]
 
 
+def fronts_on(objectives: tuple[str, ...]) -> pd.DataFrame:
+    """The best of all that sought these objectives. Of equal points, one with routes gets the credit."""
+    results = veabc.load_results(PUBLISHED / "objectives")
+    trials = results.trials[results.trials["objectives"] == ",".join(objectives)]
+    points = results.fronts.merge(trials[["trial_id", "checked"]]).query("not unreachable")
+    points = points.sort_values(["checked", "solver"], ascending=[False, True]).round(dict.fromkeys(objectives, 1))
+    fronts = pd.concat(own.iloc[front_rows(own[list(objectives)].to_numpy())] for _, own in points.groupby(INSTANCE))
+    return fronts[["instance", "customers", *objectives]].assign(source=fronts["solver"])
+
+
 if __name__ == "__main__":
+    for objectives in TWO_OBJECTIVES:
+        (fronts := fronts_on(objectives)).to_csv(fronts_file(objectives), index=False)
+        print(objectives, fronts["source"].value_counts().to_dict())
     fronts = reference_fronts([Path(folder) for folder in sys.argv[1:]])
     fronts.to_csv(FRONTS_FILE, index=False)
     whole = fronts.groupby(INSTANCE).agg({"proved": "all", "vehicles": "min", "fewest_vehicles_bound": "min"})

@@ -13,7 +13,7 @@ from veabc.store.writer import RowWriter
 
 MEASURES = ["hypervolume_ratio", "igd_plus", "epsilon", "points_reached", "reference_points"]
 R103 = [(4, 472.3), (5, 454.6)]
-TRADE_OFFS = [name for name in catalogue.names("solomon") if len(reference_front(name, 25, "trunc1")) > 1][:12]
+TRADE_OFFS = [name for name in catalogue.names("solomon") if len(reference_front(name, 25, "trunc1").points) > 1][:12]
 
 
 def measured(folder, instance, *fronts, **options):
@@ -22,7 +22,7 @@ def measured(folder, instance, *fronts, **options):
 
 
 def whole(name):
-    return [point[:2] for point in reference_front(name, 25, "trunc1")]
+    return [(int(vehicles), distance) for vehicles, distance in reference_front(name, 25, "trunc1").points.tolist()]
 
 
 def test_measures_match_values_worked_from_their_definition(tmp_path):

@@ -12,7 +12,7 @@ from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.scales import Scale, scale_for
 from veabc.analysis.measures.tours import undominated
 from veabc.problem.benchmarks.best_known import REFERENCES, published_figures
-from veabc.problem.benchmarks.fronts import reference_front
+from veabc.problem.benchmarks.fronts import KnownFront, reference_front
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.objectives.names import Objectives
@@ -84,13 +84,13 @@ def as_frame(planned: pd.DataFrame, fronts: ReferenceFronts, names: Sequence[str
 
 
 def new_records(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
-    """Points that no point of a shipped front matches. `refutes` marks one that contradicts a proof."""
+    """Tours that no point of a shipped front matches. `refutes` marks one that contradicts a proof."""
     subjects = trials[["instance", "customers", "benchmark", *DATA]].drop_duplicates(DATA)
     shipped = pd.DataFrame(
         [
-            (*key_of(subject), *point)
+            (*key_of(subject), int(vehicles), distance, proved)
             for subject in subjects.itertuples()
-            for point in reference_front(benchmark_as_published(subject), subject.customers, subject.rounding)
+            for (vehicles, distance), proved in zip(*_shipped_for(subject, DEFAULT_OBJECTIVES), strict=True)
         ],
         columns=[*DATA, "vehicles", "known", "proved"],
     )
@@ -111,17 +111,23 @@ def new_records(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
 def _best_known(
     subject: Any, objectives: Objectives, compared: np.ndarray, use_published: bool
 ) -> tuple[np.ndarray, np.ndarray, str]:
-    """What has been published is on vehicles and distance, and serves for either alone too."""
-    use_published &= set(objectives) <= set(DEFAULT_OBJECTIVES)
-    shipped = reference_front(benchmark_as_published(subject), subject.customers, subject.rounding) * use_published
-    published = list(_published_points(subject)) if use_published else []
-    known = np.array([point[:2] for point in shipped] or published).reshape(-1, 2)
-    known = known[:, [name in objectives for name in DEFAULT_OBJECTIVES]] if len(known) else compared[:0]
-    if shipped:
-        rows = front_rows(known)
-        return known[rows], np.array([shipped[row].proved and len(objectives) > 1 for row in rows]), SHIPPED
-    points = np.vstack([compared, known])
+    """What is known on vehicles and distance serves for either alone too."""
+    is_on_tours = set(objectives) <= set(DEFAULT_OBJECTIVES)
+    names = DEFAULT_OBJECTIVES if is_on_tours else objectives
+    columns, shipped = [name in objectives for name in names], _shipped_for(subject, names)
+    if use_published and len(shipped.points):
+        rows = front_rows(known := shipped.points[:, columns])
+        return known[rows], shipped.proved[rows] & (len(objectives) > 1), SHIPPED
+    published = list(_published_points(subject)) if use_published and is_on_tours else []
+    points = np.vstack([compared, np.reshape(published, (-1, len(names)))[:, columns]])
     return points[rows := front_rows(points)], np.zeros(len(rows), dtype=bool), JOINT
+
+
+def _shipped_for(subject: Any, objectives: Objectives) -> KnownFront:
+    """When vehicles leave changes no tour, but it does change their times."""
+    holds = objectives == DEFAULT_OBJECTIVES or not subject.rules
+    benchmark = benchmark_as_published(subject) if holds else None
+    return reference_front(benchmark, subject.customers, subject.rounding, objectives)
 
 
 def _published_points(subject: Any) -> Iterator[tuple[float, float]]:

@@ -117,8 +117,8 @@ def _draw_tours(panel: Any, instance: Instance, picture: Picture) -> None:
     panel.plot(*as_points(picture.front, DEFAULT_OBJECTIVES).T, "o-", color=COLOURS[0], label=found)
     known = known_points(instance)
     for is_proved, label, fill in ((True, "proved optimal", "#ffe08a"), (False, "best known", "none")):
-        if stars := [point[:2] for point in known if point.proved == is_proved]:
-            panel.scatter(*np.transpose(stars), s=130, label=label, marker="*", facecolors=fill, edgecolors="black")
+        if len(stars := known.points[known.proved == is_proved]):
+            panel.scatter(*stars.T, s=130, label=label, marker="*", facecolors=fill, edgecolors="black")
     if (reference := picture.reference) and reference.source == JOINT:
         panel.plot(*reference.points.T, "_--", color="black", linewidth=0.6, markersize=8, label=reference.label)
     if answer := picture.answer:

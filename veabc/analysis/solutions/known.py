@@ -1,8 +1,10 @@
 """What has been published on one instance, in vehicles and distance."""
 
+import numpy as np
+
 from veabc.problem.benchmarks.best_known import BestKnown, default_reference, published_figures
 from veabc.problem.benchmarks.catalogue import benchmark_of
-from veabc.problem.benchmarks.fronts import ReferencePoint, reference_front
+from veabc.problem.benchmarks.fronts import KnownFront, reference_front
 from veabc.problem.instance import Instance, alters_what_is_feasible, rules_text
 
 
@@ -15,11 +17,9 @@ def best_known(instance: Instance) -> tuple[str, BestKnown] | None:
     return f"{benchmark}.{customers} ({reference})", published_figures(reference)[benchmark, customers]
 
 
-def known_points(instance: Instance) -> list[ReferencePoint]:
-    if not (known := best_known(instance)):
-        return []
-    shipped, (vehicles, distance) = (
-        reference_front(benchmark_of(instance), instance.customers, instance.rounding),
-        known[1],
-    )
-    return shipped or [ReferencePoint(int(vehicles or 0), distance, proved=False)]
+def known_points(instance: Instance) -> KnownFront:
+    known = best_known(instance)
+    shipped = reference_front(benchmark_of(instance) if known else None, instance.customers, instance.rounding)
+    if not known or len(shipped.points):
+        return shipped
+    return KnownFront(np.array([[known[1].vehicles or 0, known[1].distance]]), proved=np.array([False]))

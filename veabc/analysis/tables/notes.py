@@ -92,7 +92,8 @@ def reference_front_notes(results: ResultFrames) -> list[str]:
         if source == SHIPPED:
             proved = f"Proved: {is_proved.sum()} of {counted(len(is_proved), 'point')}"
             rest = "; the rest are only the best found" * (not is_proved.all())
-            notes.append(f"{covered} the one shipped with veabc. {proved}{rest}.")
+            standing = proved + rest if is_proved.any() else "Its points are the best found, and not proved"
+            notes.append(f"{covered} the one shipped with veabc. {standing}.")
         else:
             notes.append(
                 f"{covered} the joint front of these results and any published points, so these figures hold within "
@@ -134,6 +135,11 @@ def record_notes(results: ResultFrames) -> list[str]:
             "Beats a proved reference point, so one of the two is wrong" if refutes else "Beats the reference front"
         )
         notes.append(f"{verdict}: {listed(names)}.")
+    # A long front nearly always has some point to add, so only a larger volume is news.
+    trials = results.trials
+    ahead = trials[(trials["objectives"] != ",".join(DEFAULT_OBJECTIVES)) & (trials["hypervolume_ratio"] > 1)]
+    if len(ahead := ahead[[references_of(results)[key_of(trial)].source == SHIPPED for trial in ahead.itertuples()]]):
+        notes.append(f"Beats the reference front, and so has a ratio above 1 ({len(ahead)}): {name_trials(ahead)}.")
     return notes
 
 
