@@ -1,8 +1,10 @@
 """Rebuild every published table from the Parquet files. With --figures, also the reports and their figures."""
 
 import argparse
+import io
 import re
 import sys
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -10,22 +12,23 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1]))
 
 import veabc
-from experiments.common.measuring import measure
 from experiments.common.publishing import PUBLISHED
 from experiments.study.claims import claim_tables
 from experiments.study.standings import SIZES, standings_tables
 from veabc.analysis.tables.parts import View, every_part, render_tables
 from veabc.runner.machine import usable_cpus
+from veabc.store.files import write_bytes
 
 # The slowest first, so that the workers end together.
 EXPERIMENTS = {
     "sweeps": ["bees", "limit", "iterations"],
     "paper": ["paper", "sectors"],
     "solvers": ["small", *(f"{objective}-{size}" for objective in ("distance", "vehicles") for size in SIZES)],
-    "fronts": ["exact-25", "exact-50", "exact-100"],
+    "fronts": ["exact-25", "exact-50", "exact-100", "exact-100-long"],
     "tuning": ["tune-25", "tune-25-gap", "tune-50", "tune-50-gap"],
 }
-PAGES = [PUBLISHED.parents[1] / name for name in ("README.md", "docs/reproduction.md", "docs/benchmarks.md")]
+ROOT = PUBLISHED.parents[1]
+PAGES = [ROOT / "README.md", ROOT / "docs" / "benchmarks.md", PUBLISHED / "paper" / "claims.md"]
 READMES_PICTURE = PUBLISHED / "paper" / "front.png"
 
 
@@ -35,14 +38,23 @@ def full_tables(results: veabc.Results, name: str) -> str:
     return render_tables(results, View("markdown", parts, columns=["all"]))
 
 
+def keep(path: Path, content: bytes) -> None:
+    """A file that already has this content is left untouched."""
+    if not path.exists() or path.read_bytes() != content:
+        write_bytes(path, content)
+        print(f"Wrote {path.relative_to(ROOT)}", flush=True)
+
+
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
     results = veabc.load_results(folder, name)
-    (folder / name).mkdir(exist_ok=True)
-    (folder / name / "tables.md").write_text(full_tables(results, name))
+    keep(folder / name / "tables.md", full_tables(results, name).encode())
     if with_figures:
         from veabc.analysis.report.page import write_report
 
-        print(write_report(results, folder / name), flush=True)
+        with tempfile.TemporaryDirectory() as draft:
+            write_report(results, Path(draft))
+            for file in filter(Path.is_file, Path(draft).rglob("*")):
+                keep(folder / name / file.relative_to(draft), file.read_bytes())
 
 
 def pages_with_claims() -> dict[Path, str]:
@@ -62,6 +74,8 @@ if __name__ == "__main__":
         for job in [pool.submit(rebuild, folder, name, with_figures) for folder, name in listed]:
             job.result()
     for page, text in pages.result().items():
-        page.write_text(text)
+        keep(page, text.encode())
     if with_figures:
-        measure("export", PUBLISHED / "paper", "R201.50", "-e", "paper", "--seed", 1, "--plot", READMES_PICTURE)
+        figure = veabc.load_results(PUBLISHED / "paper", "paper").solved("R201.50", seed=1).plot()
+        figure.savefig(picture := io.BytesIO(), format="png")
+        keep(READMES_PICTURE, picture.getvalue())

@@ -98,5 +98,22 @@ def test_the_readmes_table_agrees_with_veabc_table():
 
 
 def test_the_docs_quote_the_tested_example():
-    assert (ROOT / "examples" / "my_conf" / "nearest.py").read_text() in (ROOT / "docs" / "own-solvers.md").read_text()
     assert (ROOT / "examples" / "my_conf" / "loads.py").read_text() in (ROOT / "docs" / "objectives.md").read_text()
+
+
+def test_the_solver_in_the_docs_runs():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / "own-solvers.md").read_text(), re.DOTALL)[1], names)
+    assert [point.vehicles for point in veabc.solve("R101.25", names["Mine"]()).front] == [25]
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    for page in (ROOT / "README.md", *(ROOT / "docs").iterdir(), PUBLISHED / "paper" / "claims.md"):
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), (page.name, path)
+            assert not anchor or anchor in anchors(target), (page.name, path, anchor)

@@ -1,6 +1,6 @@
 _target_: veabc.solvers.command.CommandSolver
 
-command: null    # such as ./mine {instance} {time_limit} {seed}; docs/own-programs.md lists the placeholders
+command: null    # such as ./mine {instance} {time_limit} {seed}; docs/own-solvers.md lists the placeholders
 time_limit: 5    # seconds, after which the program is ended
 format: solomon  # of the instance file; or vrplib
 rounding: null   # what the program does with coordinates; by default trunc1 for solomon, and round for vrplib

@@ -1,4 +1,4 @@
-"""Each figure of the paper beside ours, as the tables of docs/reproduction.md and the README."""
+"""Each figure of the paper beside ours, as the tables of results/published/paper/claims.md and the README."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path

@@ -8,9 +8,9 @@ import pandas as pd
 
 import veabc
 from experiments.common.publishing import markdown
-from experiments.common.rivalry import OBJECTIVES, SECONDS, best_setups
+from experiments.common.rivalry import SECONDS
 
-SIZES, ADAPTED = tuple(SECONDS), ("commiv", "vroom", "ortools")
+SIZES = tuple(SECONDS)
 NAMES = {"pyvrp": "PyVRP", "pyvrp_fleet": "PyVRP", "commiv": "commiv", "vroom": "VROOM", "ortools": "OR-Tools"}
 
 
@@ -23,17 +23,7 @@ def standings_tables(folder: Path) -> dict[str, str]:
             [row for size in SIZES for row in _rows(folder, objective, size)],
         )
         for objective, headings in (("distance", distance), ("vehicles", vehicles))
-    } | {"setups": _setups_table()}
-
-
-def _setups_table() -> str:
-    rows = [
-        [f"{size:,}", objective, *(f"`{own[rival]}`" if rival in own else "" for rival in ADAPTED)]
-        for size in SIZES
-        for objective in OBJECTIVES
-        for own in [best_setups(size, objective)]
-    ]
-    return markdown(["Customers", "Objective", *(NAMES[rival] for rival in ADAPTED)], rows)
+    }
 
 
 def _rows(folder: Path, objective: str, size: int) -> Iterator[list[object]]:
