@@ -18,7 +18,7 @@ STUDIES = ["paper", "sweeps", "solvers", "fronts", "tuning"]
 EXPERIMENTS = ["paper/paper", "paper/sectors", "sweeps/limit", "sweeps/iterations", "sweeps/bees"]
 EXPERIMENTS += ["solvers/small"]
 EXPERIMENTS += [f"solvers/{objective}-{size}" for objective in ("distance", "vehicles") for size in (100, 200, 1000)]
-EXPERIMENTS += ["fronts/exact-25", "fronts/exact-50", "fronts/exact-100"]
+EXPERIMENTS += ["fronts/exact-25", "fronts/exact-50", "fronts/exact-100", "fronts/exact-100-long"]
 EXPERIMENTS += ["tuning/tune-25", "tuning/tune-25-gap", "tuning/tune-50", "tuning/tune-50-gap"]
 
 
