@@ -12,6 +12,8 @@ SETUPS_FILE = RIVALS / "setups.csv"
 LEGRAND_FILE = RIVALS / "legrand-fronts.csv"
 OBJECTIVES = ("distance", "vehicles")
 TWO_OBJECTIVES = (("distance", "waiting"), ("distance", "makespan"))
+# Its own number of iterations would end it long before the time limit.
+PAPER_FOR_ITS_TIME = "sweep.only_for.paper.iterations=1000000000"
 # By the number of customers.
 SECONDS = {100: 10, 200: 20, 1000: 60}
 # Outside the samples, commiv's set-ups need equally many vehicles. So it gets the one that needs fewer on the sample.

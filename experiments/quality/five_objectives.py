@@ -10,6 +10,7 @@ import warnings
 import pandas as pd
 
 import veabc
+from experiments.common.rivalry import PAPER_FOR_ITS_TIME
 
 FIVE = ["vehicles", "distance", "waiting", "makespan", "lateness"]
 
@@ -23,7 +24,7 @@ if __name__ == "__main__":
             instances = {"collection": "files", "path": sys.argv[1], "names": [pattern], "customers": None}
             instances |= {"max_lateness": "1800", "departure": "opening"}
             common = [f"solver.time_limit={20 if pattern.startswith('test50-') else 60}", f"output={folder}"]
-            both = ["solver=hybrid,paper", "sweep.only_for.paper.iterations=1000000000"]
+            both = ["solver=hybrid,paper", PAPER_FOR_ITS_TIME]
             five = veabc.run(common, both, objectives=FIVE, instances=instances).trials.set_index(
                 ["solver", "instance"]
             )
