@@ -151,6 +151,14 @@ def test_several_experiments_are_compared_and_unequal_terms_are_named(tmp_path, 
     assert "24 done" in command("status", tmp_path, "-e", "old", "-e", "new")[1]
 
 
+@pytest.mark.parametrize(("seconds", "is_unequal"), [(2.0, False), (1.5, True)])
+def test_iterations_are_a_budget_only_if_they_ended_a_trial_before_the_clock(tmp_path, command, seconds, is_unequal):
+    counting = solomon("counting", SPREAD, time_limit=2, iterations=10**9)
+    counting[0]["seconds"] = seconds
+    output = command("table", store(tmp_path, counting + solomon("plain", SPREAD * 2 + 1, time_limit=2)))[1]
+    assert ("iteration budgets differ" in output, "But the budgets" in output) == (is_unequal, is_unequal)
+
+
 @pytest.mark.parametrize(
     ("other", "warning"),
     [

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from veabc.analysis.measures.same_problem import NAME, PROBLEM, TERMS, worded
-from veabc.analysis.measures.timing import time_limits
+from veabc.analysis.measures.timing import OVERRUN_SHARE, time_limits
 from veabc.wording import listed
 
 
@@ -24,7 +24,9 @@ def unequal_terms(trials: pd.DataFrame) -> Iterator[str]:
     if len(imported := trials.loc[trials["imported"], "setting"].unique()):
         yield f"Imported, so of unknown budget and processor: {listed(imported)}."
     limits = time_limits(ran)
-    iterations = {text: json.loads(text).get("iterations") for text in ran["parameters"].unique()}
+    # Where the clock ended every trial, a number of iterations was no budget.
+    by_the_clock = (ran["seconds"] >= (1 - OVERRUN_SHARE) * limits).groupby(ran["parameters"]).all()
+    iterations = {text: None if ended else json.loads(text).get("iterations") for text, ended in by_the_clock.items()}
     terms = {
         "time limits": limits.map("{:g} s".format).where(limits.notna(), "none"),
         "iteration budgets": ran["parameters"].map({text: str(given or "none") for text, given in iterations.items()}),
