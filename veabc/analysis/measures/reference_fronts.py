@@ -33,9 +33,7 @@ class ReferenceFront(NamedTuple):
 
     @property
     def label(self) -> str:
-        if self.source == JOINT:
-            return "best of all compared"
-        return "proved front" if self.proved.all() else "best-known front"
+        return "best of all compared" if self.source == JOINT else KnownFront(self.points, self.proved).label
 
 
 # By the values of DATA.
@@ -124,10 +122,7 @@ def _best_known(
 
 
 def _shipped_for(subject: Any, objectives: Objectives) -> KnownFront:
-    """When vehicles leave changes no tour, but it does change their times."""
-    holds = objectives == DEFAULT_OBJECTIVES or not subject.rules
-    benchmark = benchmark_as_published(subject) if holds else None
-    return reference_front(benchmark, subject.customers, subject.rounding, objectives)
+    return reference_front(subject.benchmark, subject.customers, subject.rounding, objectives, subject.rules)
 
 
 def _published_points(subject: Any) -> Iterator[tuple[float, float]]:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from veabc.analysis.measures.reference_fronts import ReferenceFront
 from veabc.analysis.plots.style import COLOURS, DASHES, MARKERS
+from veabc.problem.benchmarks.fronts import KnownFront
 from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.fronts import spread_rows
 from veabc.problem.objectives.names import headings
@@ -21,7 +22,7 @@ Fronts = Mapping[str, Sequence[np.ndarray]]
 
 
 def draw_fronts(
-    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | None
+    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | KnownFront
 ) -> dict[str, Any]:
     """Returns the handles for a legend. Settings have their colours by their order."""
     if len(objectives) == 2:
@@ -40,9 +41,9 @@ def attainment(fronts: Sequence[np.ndarray]) -> list[np.ndarray]:
 
 
 def _draw_plane(
-    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | None
+    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | KnownFront
 ) -> dict[str, Any]:
-    known = reference.points if reference else np.zeros((0, 2))
+    known = reference.points
     handles, everything = {}, np.vstack([known, *(front for own in fronts.values() for front in own)])
     far = everything.max(axis=0, initial=-np.inf)
     for index, (setting, seeds) in enumerate(fronts.items()):
@@ -57,7 +58,7 @@ def _draw_plane(
             line = _stairs(median, far).T
             (handles[setting],) = panel.plot(*line, color=COLOURS[index], linestyle=DASHES[index % len(DASHES)])
             panel.scatter(*median[: MOST_MARKED * (len(median) <= MOST_MARKED)].T, s=10, linewidths=0, **style)
-    if reference and len(known):
+    if len(known):
         (handles[reference.label],) = panel.plot(*_stairs(known, far).T, color="black", linewidth=0.6, zorder=1)
     for axis, (name, heading) in zip((panel.xaxis, panel.yaxis), headings(objectives).items(), strict=True):
         axis.set_label_text(heading)

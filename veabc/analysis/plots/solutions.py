@@ -54,7 +54,7 @@ def front_figure(instance: Instance, picture: Picture) -> Figure:
         _draw_tours(overview, instance, picture._replace(reference=reference))
     else:
         fronts = trials if trials and len(trials) <= len(COLOURS) else {"found": [as_points(front, objectives)]}
-        add_legend(figure, draw_fronts(overview, objectives, fronts, reference))
+        add_legend(figure, draw_fronts(overview, objectives, fronts, reference or known_points(instance, objectives)))
         overview.tick_params(axis="x", labelrotation=30 * (len(objectives) > 3))
     for panel, point in zip(maps, mapped, strict=True):
         title = textwrap.fill("Answer: " * (point is answer) + _values(point, objectives), TITLE_WIDTH)
@@ -115,7 +115,7 @@ def _draw_tours(panel: Any, instance: Instance, picture: Picture) -> None:
     """Only published points get a star."""
     found = "found" + ", and proved" * picture.is_proved
     panel.plot(*as_points(picture.front, DEFAULT_OBJECTIVES).T, "o-", color=COLOURS[0], label=found)
-    known = known_points(instance)
+    known = known_points(instance, DEFAULT_OBJECTIVES)
     for is_proved, label, fill in ((True, "proved optimal", "#ffe08a"), (False, "best known", "none")):
         if len(stars := known.points[known.proved == is_proved]):
             panel.scatter(*stars.T, s=130, label=label, marker="*", facecolors=fill, edgecolors="black")

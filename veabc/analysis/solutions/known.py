@@ -1,4 +1,4 @@
-"""What has been published on one instance, in vehicles and distance."""
+"""What has been published on one instance."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from veabc.problem.benchmarks.best_known import BestKnown, default_reference, pu
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.benchmarks.fronts import KnownFront, reference_front
 from veabc.problem.instance import Instance, alters_what_is_feasible, rules_text
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import Objectives
 
 
 def best_known(instance: Instance) -> tuple[str, BestKnown] | None:
@@ -17,9 +19,9 @@ def best_known(instance: Instance) -> tuple[str, BestKnown] | None:
     return f"{benchmark}.{customers} ({reference})", published_figures(reference)[benchmark, customers]
 
 
-def known_points(instance: Instance) -> KnownFront:
-    known = best_known(instance)
-    shipped = reference_front(benchmark_of(instance) if known else None, instance.customers, instance.rounding)
-    if not known or len(shipped.points):
+def known_points(instance: Instance, objectives: Objectives) -> KnownFront:
+    benchmark, rules = benchmark_of(instance), rules_text(instance)
+    shipped = reference_front(benchmark, instance.customers, instance.rounding, objectives, rules)
+    if len(shipped.points) or objectives != DEFAULT_OBJECTIVES or not (known := best_known(instance)):
         return shipped
     return KnownFront(np.array([[known[1].vehicles or 0, known[1].distance]]), proved=np.array([False]))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING, DATA_FOLDER
+from veabc.problem.instance import alters_what_is_feasible
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.proof import Bounds, bounds_of_points
@@ -20,6 +21,10 @@ class KnownFront(NamedTuple):
     points: np.ndarray
     proved: np.ndarray
 
+    @property
+    def label(self) -> str:
+        return "proved front" if self.proved.all() else "best-known front"
+
 
 def fronts_file(objectives: Objectives) -> Path:
     """experiments/study/reference_fronts.py writes them. Further objectives need only a further file."""
@@ -27,10 +32,13 @@ def fronts_file(objectives: Objectives) -> Path:
 
 
 def reference_front(
-    benchmark: str | None, customers: int, rounding: str, objectives: Objectives = DEFAULT_OBJECTIVES
+    benchmark: str | None, customers: int, rounding: str, objectives: Objectives = DEFAULT_OBJECTIVES, rules: str = ""
 ) -> KnownFront:
     """Empty where none is shipped."""
-    rows = _shipped(objectives).get((benchmark, customers), []) if rounding == BENCHMARK_ROUNDING else []
+    # When vehicles leave changes no tour, but it does change their times.
+    is_altered = alters_what_is_feasible(rules) if objectives == DEFAULT_OBJECTIVES else bool(rules)
+    holds = rounding == BENCHMARK_ROUNDING and not is_altered
+    rows = _shipped(objectives).get((benchmark, customers), []) if holds else []
     points = np.array([[row[name] for name in objectives] for row in rows], dtype=float).reshape(-1, len(objectives))
     return KnownFront(points, np.array([row.get("proved") == "True" for row in rows], dtype=bool))
 
