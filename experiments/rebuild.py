@@ -12,16 +12,17 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1]))
 
 import veabc
-from experiments.common.publishing import PUBLISHED
+from experiments.common.publishing import PUBLISHED, keep
 from experiments.study.claims import claim_tables
+from experiments.study.front_standings import dense_front, front_standings
 from experiments.study.standings import SIZES, standings_tables
 from veabc.analysis.tables.parts import View, every_part, render_tables
 from veabc.runner.machine import usable_cpus
-from veabc.store.files import write_bytes
 
-# The slowest first, so that the workers end together.
+# The slowest first, so that the workers end together. Names that + joins stand side by side.
 EXPERIMENTS = {
     "sweeps": ["bees", "limit", "iterations"],
+    "two-objectives": ["waiting", "makespan", "waiting+legrand"],
     "paper": ["paper", "sectors"],
     "solvers": ["small", *(f"{objective}-{size}" for objective in ("distance", "vehicles") for size in SIZES)],
     "fronts": ["exact-25", "exact-50", "exact-100", "exact-100-long"],
@@ -29,7 +30,7 @@ EXPERIMENTS = {
 }
 ROOT = PUBLISHED.parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "benchmarks.md", PUBLISHED / "paper" / "claims.md"]
-READMES_PICTURE = PUBLISHED / "paper" / "front.png"
+READMES_PICTURE = PUBLISHED / "two-objectives" / "front.png"
 
 
 def full_tables(results: veabc.Results, name: str) -> str:
@@ -38,15 +39,8 @@ def full_tables(results: veabc.Results, name: str) -> str:
     return render_tables(results, View("markdown", parts, columns=["all"]))
 
 
-def keep(path: Path, content: bytes) -> None:
-    """A file that already has this content is left untouched."""
-    if not path.exists() or path.read_bytes() != content:
-        write_bytes(path, content)
-        print(f"Wrote {path.relative_to(ROOT)}", flush=True)
-
-
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
-    results = veabc.load_results(folder, name)
+    results = veabc.load_results(folder, name.split("+"))
     keep(folder / name / "tables.md", full_tables(results, name).encode())
     if with_figures:
         from veabc.analysis.report.page import write_report
@@ -59,7 +53,7 @@ def rebuild(folder: Path, name: str, with_figures: bool) -> None:
 
 def pages_with_claims() -> dict[Path, str]:
     """With each table that follows a mark such as <!-- claims: text --> made anew."""
-    tables = claim_tables(PUBLISHED / "paper") | standings_tables(PUBLISHED / "solvers")
+    tables = claim_tables(PUBLISHED / "paper") | standings_tables(PUBLISHED / "solvers") | front_standings()
     marked = re.compile(r"(<!-- claims: (\w+) -->\n\n)(?:\|.*\n)*")
     return {page: marked.sub(lambda mark: mark[1] + tables[mark[2]], page.read_text()) for page in PAGES}
 
@@ -76,6 +70,5 @@ if __name__ == "__main__":
     for page, text in pages.result().items():
         keep(page, text.encode())
     if with_figures:
-        figure = veabc.load_results(PUBLISHED / "paper", "paper").solved("R201.50", seed=1).plot()
-        figure.savefig(picture := io.BytesIO(), format="png")
+        dense_front().savefig(picture := io.BytesIO(), format="png")
         keep(READMES_PICTURE, picture.getvalue())

@@ -1,14 +1,18 @@
 """Where published results go, and in what form."""
 
 import os
+import shutil
 import sys
 import sysconfig
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from veabc.store.files import list_files, write_table
+from veabc.store.files import list_files, write_bytes
 
 PUBLISHED = Path(__file__).parents[2] / "results" / "published"
 
@@ -18,13 +22,37 @@ def output_folder(study: str) -> Path:
     return (Path(sys.argv[1]) if len(sys.argv) > 1 else PUBLISHED) / study
 
 
-def remove_paths_from_logs(folder: Path) -> None:
-    """A library's warning names the place where it is installed, which published results should not."""
+@contextmanager
+def study_on_files(study: str, pattern: str, files: str) -> Iterator[Path]:
+    """Gives the output folder, for instances that are not ours to publish. A first argument names their folder."""
+    if len(sys.argv) < 2 or not any((folder := Path(sys.argv.pop(1))).glob(pattern)):
+        sys.exit(f"Name a folder with {files}. The docs say where to get them.")
+    output = output_folder(study).absolute()
+    try:
+        # So that no path is stored with the results.
+        with chdir(folder):
+            yield output
+    finally:
+        shutil.rmtree(output / "instances", ignore_errors=True)
+
+
+def tidy(folder: Path, abridged: Callable[[pa.Table], pa.Table] = lambda table: table) -> None:
+    """Pack the trials tightly, and take the place where a library is installed out of their logs."""
     for path in list_files(folder, "trials"):
-        table = pq.read_table(path)
+        table = abridged(pq.read_table(path))
         logs = pc.replace_substring(table["log"], sysconfig.get_path("purelib") + os.sep, "")
-        if not logs.equals(table["log"]):
-            write_table(path, table.set_column(table.column_names.index("log"), table.field("log"), logs))
+        table = table.set_column(table.column_names.index("log"), table.field("log"), logs)
+        # Neighbours on a front share most routes, which a dictionary's packed bits would hide from the compressor.
+        packing = {"compression": "zstd", "compression_level": 19, "use_dictionary": False}
+        pq.write_table(table, packed := pa.BufferOutputStream(), write_page_checksum=True, **packing)
+        keep(path, packed.getvalue().to_pybytes())
+
+
+def keep(path: Path, content: bytes) -> None:
+    """A file that already has this content is left untouched."""
+    if not path.exists() or path.read_bytes() != content:
+        write_bytes(path, content)
+        print(f"Wrote {os.path.relpath(path)}", flush=True)
 
 
 def markdown(headings: list[str], rows: list) -> str:

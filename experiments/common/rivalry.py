@@ -12,6 +12,9 @@ SETUPS_FILE = RIVALS / "setups.csv"
 LEGRAND_FILE = RIVALS / "legrand-fronts.csv"
 OBJECTIVES = ("distance", "vehicles")
 TWO_OBJECTIVES = (("distance", "waiting"), ("distance", "makespan"))
+# The setting of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011).
+FIVE_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
+THEIR_INSTANCES = {"collection": "files", "customers": None, "max_lateness": "1800", "departure": "opening"}
 # Its own number of iterations would end it long before the time limit.
 PAPER_FOR_ITS_TIME = "sweep.only_for.paper.iterations=1000000000"
 # By the number of customers.

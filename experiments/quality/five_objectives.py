@@ -10,9 +10,7 @@ import warnings
 import pandas as pd
 
 import veabc
-from experiments.common.rivalry import PAPER_FOR_ITS_TIME
-
-FIVE = ["vehicles", "distance", "waiting", "makespan", "lateness"]
+from experiments.common.rivalry import FIVE_OBJECTIVES, PAPER_FOR_ITS_TIME, THEIR_INSTANCES
 
 if __name__ == "__main__":
     if len(sys.argv) < 2:
@@ -21,13 +19,11 @@ if __name__ == "__main__":
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for pattern in sys.argv[2:] or ["test50-*", "test150-*", "test250-*"]:
-            instances = {"collection": "files", "path": sys.argv[1], "names": [pattern], "customers": None}
-            instances |= {"max_lateness": "1800", "departure": "opening"}
+            instances = THEIR_INSTANCES | {"path": sys.argv[1], "names": [pattern]}
             common = [f"solver.time_limit={20 if pattern.startswith('test50-') else 60}", f"output={folder}"]
             both = ["solver=hybrid,paper", PAPER_FOR_ITS_TIME]
-            five = veabc.run(common, both, objectives=FIVE, instances=instances).trials.set_index(
-                ["solver", "instance"]
-            )
+            five = veabc.run(common, both, objectives=FIVE_OBJECTIVES, instances=instances).trials
+            five = five.set_index(["solver", "instance"])
             two = veabc.run(common, "solver=hybrid", instances=instances).trials.set_index("instance")
             own = five.loc["hybrid"]
             columns = {

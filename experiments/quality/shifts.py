@@ -9,7 +9,7 @@ import pandas as pd
 import veabc
 from experiments.common.rivalry import RIVALS
 
-# The second and seventh of each family. None was tuned on.
+# The second and seventh of each family.
 NAMES = [f"{family}0{number}" for family in ("C1", "C2", "R1", "R2", "RC1", "RC2") for number in (2, 7)]
 OBJECTIVES = ["distance", "makespan"]
 

@@ -6,6 +6,7 @@ trunc1 and credited to its folder's name. Without them, the points that the pres
 
 import sys
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,17 +29,19 @@ POINT = [*INSTANCE, "vehicles", "distance", "source"]
 OPTIMA, FRONTS_FILE = "solomon-shortest", fronts_file(DEFAULT_OBJECTIVES)
 
 
+@cache
 def published_points() -> pd.DataFrame:
-    """Every published point of a front of tours on Solomon's instances under trunc1, and what its trial has proved."""
+    """Every published point on Solomon's instances under trunc1, whatever was sought, and what its trial has proved."""
     frames = []
     for study in sorted(folder.parent for folder in PUBLISHED.glob("*/trials")):
         results = veabc.load_results(study)
-        trials = results.trials.query("reference == @OPTIMA and objectives == 'vehicles,distance'")
-        points = results.fronts.merge(trials[["trial_id", "benchmark", "fewest_vehicles_bound"]])
+        trials = results.trials.query("reference == @OPTIMA and rules == ''")
+        points = results.fronts.query("not unreachable")
+        points = points.merge(trials[["trial_id", "benchmark", "checked", "fewest_vehicles_bound"]])
         # A point's bound holds for any fleet below that of its trial's next point.
         next_fleet = points.groupby("trial_id")["vehicles"].shift(-1).fillna(points["customers"] + 1)
         frames.append(points.assign(instance=points["benchmark"], source=points["solver"], cap=next_fleet - 1))
-    return pd.concat(frames)[[*POINT, "routes", "cap", "distance_bound", "fewest_vehicles_bound"]]
+    return pd.concat(frames, ignore_index=True)
 
 
 def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
@@ -48,7 +51,7 @@ def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
 
 
 def reference_fronts(route_folders: Sequence[Path]) -> pd.DataFrame:
-    ours = published_points()
+    ours = published_points().query("checked").astype({"vehicles": int})
     theirs = [point for folder in route_folders for point in points_in(folder)]
     theirs += [(size, name, *figure, OPTIMA) for (name, size), figure in published_figures(OPTIMA).items()]
     earlier = pd.read_csv(FRONTS_FILE)[POINT]
@@ -81,13 +84,11 @@ def _front(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFrame:
 
 
 def fronts_on(objectives: tuple[str, ...]) -> pd.DataFrame:
-    """The best of all that sought these objectives. Of equal points, one with routes gets the credit."""
-    results = veabc.load_results(PUBLISHED / "objectives")
-    trials = results.trials[results.trials["objectives"] == ",".join(objectives)]
-    points = results.fronts.merge(trials[["trial_id", "checked"]]).query("not unreachable")
-    points = points.sort_values(["checked", "solver"], ascending=[False, True]).round(dict.fromkeys(objectives, 1))
+    """At 100 customers. Of equal points, one with routes gets the credit."""
+    points = published_points().query("customers == 100").dropna(subset=list(objectives))
+    points = points.sort_values(["checked", "source"], ascending=[False, True]).round(dict.fromkeys(objectives, 1))
     fronts = pd.concat(own.iloc[front_rows(own[list(objectives)].to_numpy())] for _, own in points.groupby(INSTANCE))
-    return fronts[["instance", "customers", *objectives]].assign(source=fronts["solver"])
+    return fronts[["instance", "customers", *objectives, "source"]]
 
 
 if __name__ == "__main__":

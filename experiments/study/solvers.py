@@ -4,13 +4,8 @@ It needs rivals/requirements.txt, and takes each rival's set-up from rivals/setu
 Gehring and Homberger's files of 1,000 customers and, to measure again, an empty folder for the results.
 """
 
-import os
-import shutil
-import sys
-from pathlib import Path
-
 import veabc
-from experiments.common.publishing import output_folder, remove_paths_from_logs
+from experiments.common.publishing import study_on_files, tidy
 from experiments.common.rivalry import OBJECTIVES, RIVALS, SECONDS, best_setups
 
 # The second and seventh of each of Gehring and Homberger's families were not used in tuning, nor in choosing set-ups.
@@ -28,18 +23,12 @@ def overrides(customers: int, objective: str) -> list[str]:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not any((files := Path(sys.argv.pop(1))).glob("*_10_2*")):
-        sys.exit("Name a folder with Gehring and Homberger's files of 1,000 customers: see docs/own-instances.md.")
-    output = output_folder("solvers").absolute()
-    # So that no path is stored with the results.
-    os.chdir(files)
-    for customers in SAMPLES:
-        # Hybrid gives both ends of the front in one trial, which the two experiments share.
-        for objective in OBJECTIVES:
-            name = f"{objective}-{customers}"
-            veabc.run(overrides(customers, objective), name=name, output=output, config_dir=RIVALS)
-    # At these sizes, the proved fronts are the yardstick.
-    veabc.run("solver=hybrid", "instances.customers=[25,50]", "solver.time_limit=2", name="small", output=output)
-    remove_paths_from_logs(output)
-    # The files of 1,000 customers are not ours to publish.
-    shutil.rmtree(output / "instances")
+    with study_on_files("solvers", "*_10_2*", "Gehring and Homberger's files of 1,000 customers") as output:
+        for customers in SAMPLES:
+            # Hybrid gives both ends of the front in one trial, which the two experiments share.
+            for objective in OBJECTIVES:
+                name = f"{objective}-{customers}"
+                veabc.run(overrides(customers, objective), name=name, output=output, config_dir=RIVALS)
+        # At these sizes, the proved fronts are the yardstick.
+        veabc.run("solver=hybrid", "instances.customers=[25,50]", "solver.time_limit=2", name="small", output=output)
+    tidy(output)

@@ -9,7 +9,7 @@ import pandas as pd
 
 import veabc
 from experiments.common.measuring import measure
-from experiments.common.publishing import output_folder, remove_paths_from_logs
+from experiments.common.publishing import output_folder, tidy
 from experiments.common.rivalry import LEGRAND_FILE, PAPER_FOR_ITS_TIME, RIVALS, SECONDS, TWO_OBJECTIVES
 
 # The best at this time limit, from experiments/quality/ladders.py.
@@ -17,7 +17,7 @@ RUNGS = {"waiting": 20, "makespan": 320}
 # A longer run on another seed, so that the reference fronts are more than the trials that they judge.
 FURTHER_RUN = ["solver=hybrid", "solver.time_limit=20", "seeds=[11]"]
 
-output = output_folder("objectives")
+output = output_folder("two-objectives")
 with tempfile.TemporaryDirectory() as folder:
     figures = pd.read_csv(LEGRAND_FILE).query("customers == 100").drop(columns="rechecked")
     figures.to_csv(file := f"{folder}/legrand.csv", index=False)
@@ -29,4 +29,4 @@ for objectives in TWO_OBJECTIVES:
     rungs = f"sweep.only_for.pyvrp_ladder.rungs={RUNGS[second]}"
     veabc.run(solvers, rungs, work, seeds=3, name=second, output=output, config_dir=RIVALS)
     veabc.run(FURTHER_RUN, work, name=f"reference-{second}", output=output)
-remove_paths_from_logs(output)
+tidy(output)
