@@ -131,6 +131,11 @@ def test_format_3_opens_whole():
         assert (solution.makespan, solution.lateness) == (point["makespan"], point["lateness"])
     assert results.traces["makespan"].min() == pytest.approx(results.fronts["makespan"].min())
     assert veabc.load_results(FORMATS / "3", "own").fronts["largest_load"].min() == 29
+    clock = veabc.load_results(FORMATS / "3", "clock")
+    assert clock.solved("deliveries").schedule()["start_clock"].str.fullmatch(r"\d+:\d\d(:\d\d)?").all()
+    figures = veabc.load_results(FORMATS / "3", "figures")
+    assert figures.fronts["unreachable"].tolist() == [True, False]
+    assert pd.read_parquet(FORMATS / "3" / "trials")["distance_precision"].count() == 1
 
 
 def test_a_launch_of_an_earlier_format_keeps_its_key(tmp_path, command):
@@ -144,8 +149,8 @@ def test_a_folder_of_all_formats_opens_in_veabc_and_in_plain_pandas(tmp_path):
         shutil.copytree(FORMATS / version, tmp_path, dirs_exist_ok=True)
     plain, results = pd.read_parquet(tmp_path / "trials"), veabc.load_results(tmp_path)
     for trials in (plain, results.trials):
-        assert (len(trials), trials["cpu_seconds"].count(), trials["seconds"].count()) == (11, 7, 11)
-    assert (plain["front_values"].count(), results.fronts["makespan"].count()) == (3, len(results.fronts))
+        assert (len(trials), trials["cpu_seconds"].count(), trials["seconds"].count()) == (13, 8, 12)
+    assert (plain["front_values"].count(), results.fronts["makespan"].count()) == (5, results.fronts["routes"].count())
     assert len(pd.read_parquet(tmp_path / "failures")) == 3
     assert not (tmp_path / "damaged").exists()
 
