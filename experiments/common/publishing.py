@@ -6,12 +6,15 @@ import sys
 import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
+from operator import methodcaller
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+import veabc
 from veabc.store.files import list_files, write_bytes
 
 PUBLISHED = Path(__file__).parents[2] / "results" / "published"
@@ -34,6 +37,16 @@ def study_on_files(study: str, pattern: str, files: str) -> Iterator[Path]:
             yield output
     finally:
         shutil.rmtree(output / "instances", ignore_errors=True)
+
+
+def run_undisturbed(*overrides: Any, output: Path, **keys: Any) -> None:
+    """A trial that a busy machine starved of its time is run again, whoever's it is and whatever it found."""
+    for _ in range(5):
+        starved = veabc.run(*overrides, output=output, **keys).trials.query("timing_flag == 'starved'")
+        if starved.empty:
+            return
+        tidy(output, methodcaller("filter", ~pc.field("trial_id").isin(starved["trial_id"].tolist())))
+    sys.exit("Trials keep being starved of time. Run this again when the machine is quiet.")
 
 
 def tidy(folder: Path, abridged: Callable[[pa.Table], pa.Table] = lambda table: table) -> None:

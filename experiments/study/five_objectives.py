@@ -6,8 +6,7 @@ Its arguments are a folder with those instances and, to measure again, an empty 
 import numpy as np
 import pyarrow as pa
 
-import veabc
-from experiments.common.publishing import study_on_files, tidy
+from experiments.common.publishing import run_undisturbed, study_on_files, tidy
 from experiments.common.rivalry import FIVE_OBJECTIVES, PAPER_FOR_ITS_TIME, THEIR_INSTANCES
 
 
@@ -26,5 +25,5 @@ if __name__ == "__main__":
     with study_on_files("five-objectives", "test*Specs.dat", "Castro-Gutierrez's instances") as output:
         solvers = ["solver=hybrid,paper", "solver.time_limit=20", PAPER_FOR_ITS_TIME]
         instances = THEIR_INSTANCES | {"path": "."}
-        veabc.run(solvers, objectives=FIVE_OBJECTIVES, instances=instances, seeds=3, name="five", output=output)
+        run_undisturbed(solvers, objectives=FIVE_OBJECTIVES, instances=instances, seeds=3, name="five", output=output)
     tidy(output, with_routes_of_the_ends_alone)

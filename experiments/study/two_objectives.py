@@ -9,7 +9,7 @@ import pandas as pd
 
 import veabc
 from experiments.common.measuring import measure
-from experiments.common.publishing import output_folder, tidy
+from experiments.common.publishing import output_folder, run_undisturbed, tidy
 from experiments.common.rivalry import LEGRAND_FILE, PAPER_FOR_ITS_TIME, RIVALS, SECONDS, TWO_OBJECTIVES
 
 # The best at this time limit, from experiments/quality/ladders.py.
@@ -27,6 +27,6 @@ for objectives in TWO_OBJECTIVES:
     second, work = objectives[1], ["instances.customers=100", f"objectives=[{','.join(objectives)}]"]
     solvers = ["solver=hybrid,paper,pyvrp_ladder", f"solver.time_limit={SECONDS[100]}", PAPER_FOR_ITS_TIME]
     rungs = f"sweep.only_for.pyvrp_ladder.rungs={RUNGS[second]}"
-    veabc.run(solvers, rungs, work, seeds=3, name=second, output=output, config_dir=RIVALS)
+    run_undisturbed(solvers, rungs, work, seeds=3, name=second, output=output, config_dir=RIVALS)
     veabc.run(FURTHER_RUN, work, name=f"reference-{second}", output=output)
 tidy(output)
