@@ -140,6 +140,18 @@ def test_figures_stay_marked_as_unchecked_everywhere(tmp_path, runs, command):
     assert command("export", runs, "R101", "--plot", tmp_path / "front.svg")[0] == 0
 
 
+@pytest.mark.filterwarnings("ignore:Imported", "ignore:Not like")
+def test_a_front_that_is_partly_figures_gives_the_routes_that_it_has(tmp_path, runs, command):
+    write(tmp_path, **{"t.csv": "instance,customers,distance,waiting\nR101,25,900,0.1\n"})
+    assert command("import", tmp_path / "t.csv", "--name", "tabu", "-o", runs)[0] == 0
+    both = [runs, "R101", "-e", "paper", "-e", "tabu", "--objectives", "distance,waiting"]
+    with pytest.warns(veabc.InputWarning) as said:
+        code = command("export", *both, "--sol", tmp_path / "sol", "--routes", "--plot", tmp_path / "a.png")[0]
+    written = len(list((tmp_path / "sol").iterdir()))
+    assert (code, written > 0, f"left out: 1 of {written + 1}." in str(said[-1].message)) == (0, True, True)
+    assert command("export", *both, "--point", written + 1, "--routes")[0] == 2
+
+
 @pytest.mark.parametrize(
     ("row", "cause"),
     [

@@ -90,5 +90,5 @@ def point_number(front: list[Solution], instance: Instance | None, asked: int | 
 def with_routes(solved: Solved, asked: int | None) -> Solution:
     point = solved.front[point_number(solved.front, solved.instance, asked) - 1]
     if not point.routes:
-        raise InputError("that point is an imported figure, and has no routes")
+        raise InputError("that point is only a figure, and has no routes")
     return point

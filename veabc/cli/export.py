@@ -1,11 +1,12 @@
 """`veabc export`."""
 
 import os
+import warnings
 from pathlib import Path
 
 from veabc.cli.arguments import Parser, results_of
 from veabc.cli.exit_codes import FAILED
-from veabc.errors import InputError
+from veabc.errors import InputError, InputWarning
 
 
 def main(arguments: list[str]) -> int:
@@ -31,11 +32,15 @@ def main(arguments: list[str]) -> int:
     from veabc.api.solved import point_number
     from veabc.cli.front_files import check_destinations, write_plot_and_sheets, write_route_files
     from veabc.problem.objectives.names import in_words
+    from veabc.problem.solution import Solution
     from veabc.store.files import holds_results
 
     # A lone word is the instance, unless it is a path.
     if options.instance is None and os.sep not in options.folder and not holds_results(Path(options.folder)):
         options.folder, options.instance = parser.get_default("folder"), options.folder
+
+    def asked_for(front: list[Solution]) -> list[Solution]:
+        return front if options.point is None or not front else [front[point_number(front, None, options.point) - 1]]
 
     results = results_of(options)
     source = results.experiment.name if results.experiment else str(results.folder)
@@ -43,8 +48,11 @@ def main(arguments: list[str]) -> int:
     for flag in ("plot", "sheets", "point"):
         if getattr(options, flag) is not None and len(fronts) > 1:
             raise InputError(f"--{flag} takes one instance, and {source} has {len(fronts)}. Name one after the folder.")
-    if (options.sol or options.routes) and not all(point.routes for _, front in fronts for point in front):
-        raise InputError("these are figures without routes, so --sol and --routes have nothing to write")
+    if (options.sol or options.routes) and (points := [point for _, front in fronts for point in asked_for(front)]):
+        if (bare := sum(not point.routes for point in points)) == len(points):
+            raise InputError("these are figures without routes, so --sol and --routes have nothing to write")
+        if bare:
+            warnings.warn(f"Figures without routes are left out: {bare} of {len(points)}.", InputWarning, stacklevel=1)
     check_destinations(options)
     for trials, front in fronts:
         first = trials.iloc[0]
@@ -59,13 +67,13 @@ def main(arguments: list[str]) -> int:
             continue
         rows = shown_rows(front, objectives, options.all, options.point)
         print(*front_lines(front, rows, objectives), sep="\n")
-        taken = front if options.point is None else [front[point_number(front, None, options.point) - 1]]
+        taken = [point for point in asked_for(front) if point.routes]
         if options.sol:
             write_route_files(options.sol, name, first["rounding"], objectives, taken)
         if options.routes or options.plot or options.sheets:
             solved = as_solved(results, trials, front)
             for row in rows:
-                if options.routes and options.point in (None, row + 1):
+                if options.routes and front[row] in taken:
                     print(*schedule_lines(solved.instance, front[row]), sep="\n")
             write_plot_and_sheets(options, solved)
     return 0 if all(front for _, front in fronts) else FAILED

@@ -43,9 +43,10 @@ def front_figure(instance: Instance, picture: Picture) -> Figure:
     """The front, and the routes of a few points spread along it, as far as the answer if there is one."""
     objectives, front, answer, _, trials, reference = picture
     eligible = front if answer is None or objectives != DEFAULT_OBJECTIVES else front[: front.index(answer) + 1]
-    picks = [eligible[row] for row in spread_rows(as_points(eligible, objectives), MOST_MAPS)]
-    picks[-1] = picks[-1] if answer is None or answer in picks else answer
-    mapped = [] if instance.coordinates is None or not front[0].routes else picks
+    eligible = [point for point in eligible if point.routes and instance.coordinates is not None]
+    mapped = [eligible[row] for row in spread_rows(as_points(eligible, objectives), MOST_MAPS)]
+    if answer in eligible and answer not in mapped:
+        mapped[-1] = answer
     figure, (overview, *maps) = panels(1 + len(mapped), height=2.6, columns=2 if len(mapped) in (1, 3) else 3)
     figure.suptitle(_title(instance))
     if reference and np.array_equal(reference.points, as_points(front, objectives)) and reference.source == JOINT:
