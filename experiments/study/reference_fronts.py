@@ -13,13 +13,13 @@ from typing import Any
 import pandas as pd
 
 import veabc
+from experiments.common.abridging import joint_fronts
 from experiments.common.publishing import PUBLISHED
 from experiments.common.rivalry import TWO_OBJECTIVES
 from veabc.problem.benchmarks.best_known import published_figures
 from veabc.problem.benchmarks.fronts import fronts_file
 from veabc.problem.checker import verified
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.proof import is_met
 from veabc.problem.result_readers.routes import read_routes
 from veabc.solvers.loading import BUNDLED
@@ -37,7 +37,7 @@ def published_points() -> pd.DataFrame:
         results = veabc.load_results(study)
         trials = results.trials.query("reference == @OPTIMA and rules == ''")
         points = results.fronts.query("not unreachable")
-        points = points.merge(trials[["trial_id", "benchmark", "checked", "fewest_vehicles_bound"]])
+        points = points.merge(trials[["trial_id", "benchmark", "fewest_vehicles_bound"]])
         # A point's bound holds for any fleet below that of its trial's next point.
         next_fleet = points.groupby("trial_id")["vehicles"].shift(-1).fillna(points["customers"] + 1)
         frames.append(points.assign(instance=points["benchmark"], source=points["solver"], cap=next_fleet - 1))
@@ -51,7 +51,7 @@ def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
 
 
 def reference_fronts(route_folders: Sequence[Path]) -> pd.DataFrame:
-    ours = published_points().query("checked").astype({"vehicles": int})
+    ours = published_points().dropna(subset="routes").astype({"vehicles": int})
     theirs = [point for folder in route_folders for point in points_in(folder)]
     theirs += [(size, name, *figure, OPTIMA) for (name, size), figure in published_figures(OPTIMA).items()]
     earlier = pd.read_csv(FRONTS_FILE)[POINT]
@@ -84,10 +84,7 @@ def _front(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFrame:
 
 
 def fronts_on(objectives: tuple[str, ...]) -> pd.DataFrame:
-    """At 100 customers. Of equal points, one with routes gets the credit."""
-    points = published_points().query("customers == 100").dropna(subset=list(objectives))
-    points = points.sort_values(["checked", "source"], ascending=[False, True]).round(dict.fromkeys(objectives, 1))
-    fronts = pd.concat(own.iloc[front_rows(own[list(objectives)].to_numpy())] for _, own in points.groupby(INSTANCE))
+    fronts = joint_fronts(published_points().query("customers == 100"), objectives)
     return fronts[["instance", "customers", *objectives, "source"]]
 
 

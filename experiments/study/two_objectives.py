@@ -8,9 +8,10 @@ import tempfile
 import pandas as pd
 
 import veabc
+from experiments.common.abridging import ends, joint_fronts, keep_routes_of
 from experiments.common.measuring import measure
-from experiments.common.publishing import output_folder, run_undisturbed, tidy
-from experiments.common.rivalry import LEGRAND_FILE, PAPER_FOR_ITS_TIME, RIVALS, SECONDS, TWO_OBJECTIVES
+from experiments.common.publishing import output_folder, run_undisturbed
+from experiments.common.rivalry import LEGRAND_FILE, OBJECTIVES, PAPER_FOR_ITS_TIME, RIVALS, SECONDS, TWO_OBJECTIVES
 
 # The best at this time limit, from experiments/quality/ladders.py.
 RUNGS = {"waiting": 20, "makespan": 320}
@@ -29,4 +30,6 @@ for objectives in TWO_OBJECTIVES:
     rungs = f"sweep.only_for.pyvrp_ladder.rungs={RUNGS[second]}"
     run_undisturbed(solvers, rungs, work, seeds=3, name=second, output=output, config_dir=RIVALS)
     veabc.run(FURTHER_RUN, work, name=f"reference-{second}", output=output)
-tidy(output)
+points = veabc.load_results(output).fronts
+best = [joint_fronts(points, objectives) for objectives in (OBJECTIVES, *TWO_OBJECTIVES)]
+keep_routes_of(output, ends(points, ["distance", "waiting", "makespan"]), *best)
