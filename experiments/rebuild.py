@@ -5,6 +5,7 @@ import io
 import re
 import sys
 import tempfile
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -58,11 +59,17 @@ def pages_with_claims() -> dict[Path, str]:
     return {page: marked.sub(lambda mark: mark[1] + tables[mark[2]], page.read_text()) for page in PAGES}
 
 
+def without_notes() -> None:
+    """The tables carry them."""
+    warnings.simplefilter("ignore", veabc.InputWarning)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figures", action="store_true")
     with_figures = parser.parse_args().figures
-    with ProcessPoolExecutor(usable_cpus()) as pool:
+    without_notes()
+    with ProcessPoolExecutor(usable_cpus(), initializer=without_notes) as pool:
         pages = pool.submit(pages_with_claims)
         listed = [(PUBLISHED / study, name) for study, names in EXPERIMENTS.items() for name in names]
         for job in [pool.submit(rebuild, folder, name, with_figures) for folder, name in listed]:

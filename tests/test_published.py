@@ -1,34 +1,72 @@
 """results/published/ is what it says it is."""
 
+import os
 import re
 import runpy
 import tarfile
 
 import pandas as pd
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 import pytest
 from support.commands import ROOT
 
 import veabc
-from experiments.rebuild import full_tables
+from experiments.common.publishing import keep, run_undisturbed, study_on_files
+from experiments.rebuild import EXPERIMENTS, full_tables
 from veabc.problem.checker import verified
-from veabc.store.instances import StoredInstances
+from veabc.store.instances import StoredInstances, save_instances
 
 PUBLISHED = ROOT / "results" / "published"
-STUDIES = ["paper", "sweeps", "solvers", "fronts", "tuning"]
-EXPERIMENTS = ["paper/paper", "paper/sectors", "sweeps/limit", "sweeps/iterations", "sweeps/bees"]
-EXPERIMENTS += ["solvers/small"]
-EXPERIMENTS += [f"solvers/{objective}-{size}" for objective in ("distance", "vehicles") for size in (100, 200, 1000)]
-EXPERIMENTS += ["fronts/exact-25", "fronts/exact-50", "fronts/exact-100", "fronts/exact-100-long"]
-EXPERIMENTS += ["tuning/tune-25", "tuning/tune-25-gap", "tuning/tune-50", "tuning/tune-50-gap"]
+STUDIES = list(EXPERIMENTS)
 
 
-@pytest.mark.parametrize("experiment", EXPERIMENTS)
+@pytest.mark.parametrize(("study", "name"), [(study, name) for study in STUDIES for name in EXPERIMENTS[study]])
 @pytest.mark.slow
-def test_the_committed_tables_are_complete_and_come_from_the_parquet(experiment):
-    study, name = experiment.split("/")
-    output = full_tables(veabc.load_results(PUBLISHED / study, name), name)
-    assert output == (PUBLISHED / experiment / "tables.md").read_text()
+def test_the_committed_tables_are_complete_and_come_from_the_parquet(study, name):
+    output = full_tables(veabc.load_results(PUBLISHED / study, name.split("+")), name)
+    assert output == (PUBLISHED / study / name / "tables.md").read_text()
     assert "Missing" not in output
+
+
+def test_every_committed_table_is_rebuilt():
+    rebuilt = {PUBLISHED / study / name / "tables.md" for study in STUDIES for name in EXPERIMENTS[study]}
+    assert set(PUBLISHED.rglob("tables.md")) == rebuilt
+
+
+def test_rebuilding_touches_only_a_file_that_changes(tmp_path):
+    keep(path := tmp_path / "tables.md", b"one")
+    os.utime(path, (0, 0))
+    keep(path, b"one")
+    assert path.stat().st_mtime == 0
+    keep(path, b"two")
+    assert path.read_bytes() == b"two"
+
+
+def test_a_study_on_other_peoples_files_keeps_none_of_them_even_when_interrupted(tmp_path, monkeypatch):
+    def interrupted():
+        with study_on_files("study", "*.csv", "tables") as output:
+            save_instances(output, [veabc.read_instance("bakery.csv")])
+            assert list(output.glob("instances/*"))
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("sys.argv", ["script", str(ROOT / "examples"), str(tmp_path)])
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert not list((tmp_path / "study").iterdir())
+
+
+@pytest.mark.slow
+def test_a_study_runs_a_starved_trial_again_and_no_other(tmp_path):
+    work = ["solver.iterations=2", "instances.names=R101.25", "seeds=2"]
+    first = veabc.run(work, output=tmp_path).trials.set_index("seed")["finished"]
+    for path in tmp_path.glob("trials/*"):
+        table = pq.read_table(path)
+        seconds = pc.if_else(pc.equal(table["seed"], 2), 99.0, table["seconds"])
+        pq.write_table(table.set_column(table.column_names.index("seconds"), table.field("seconds"), seconds), path)
+    run_undisturbed(work, output=tmp_path)
+    second = veabc.load_results(tmp_path).trials.set_index("seed")["finished"]
+    assert (second[1] == first[1], second[2] > first[2]) == (True, True)
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -37,13 +75,14 @@ def test_a_study_holds_its_experiments_and_nothing_else(study):
     trials = pd.read_parquet(folder / "trials")
     listed = pd.read_parquet(folder / "experiments", columns=["trial_id"])
     assert sorted(trials["trial_id"]) == sorted(set(listed["trial_id"]))
-    assert not list(folder.glob("failures/*"))
+    assert not [*folder.glob("failures/*"), *folder.glob("instances/*")]
     assert not [log for log in trials.get("log", []) if re.search(r"(^|\s)/\w+/", str(log))]
 
 
 def front_points(study):
     results = veabc.load_results(PUBLISHED / study)
-    return results.fronts.merge(results.trials[["trial_id", "benchmark", "instance_digest"]]).to_dict("records")
+    trials = results.trials[["trial_id", "benchmark", "instance_digest"]]
+    return results.fronts.dropna(subset="routes").merge(trials).to_dict("records")
 
 
 def claim(point):
@@ -57,7 +96,8 @@ def test_the_stored_routes_pass_the_checker(study):
     points = [point for point in front_points(study) if point["customers"] < 1000]
     assert len(points) > 400
     for point in points:
-        assert verified(instances.of_trial(point), claim(point)).distance == point["distance"]
+        solution = verified(instances.of_trial(point), claim(point))
+        assert (solution.distance, solution.makespan) == (point["distance"], point["makespan"])
         assert point["gap"] > -1e-6, "below a best-known figure: a record, or more likely a bug"
 
 

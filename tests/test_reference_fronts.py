@@ -1,24 +1,22 @@
 """The fronts that the package ships are what the published results and routes say they are."""
 
-import runpy
-
+import numpy as np
 import pandas as pd
 import pytest
 from support.commands import ROOT
 from support.stored import store, trial
 
 import veabc
+from experiments.common.abridging import joint_fronts
+from experiments.common.rivalry import LEGRAND_FILE, TWO_OBJECTIVES
+from experiments.study import reference_fronts as script
+from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import published_figures
 from veabc.problem.benchmarks.fronts import fronts_file, reference_front
 from veabc.problem.checker import verified
 from veabc.solvers.loading import BUNDLED
 
 OPTIMA, FRONTS_FILE = published_figures("solomon-shortest"), fronts_file(("vehicles", "distance"))
-
-
-@pytest.fixture
-def script():
-    return runpy.run_path(ROOT / "experiments" / "study" / "reference_fronts.py")
 
 
 def test_every_instance_has_a_front_that_ends_at_its_published_optimum():
@@ -38,21 +36,47 @@ def test_every_published_record_is_matched():
 
 
 @pytest.mark.slow
-def test_the_script_rebuilds_them_and_our_points_have_routes_that_pass_the_checker(script):
-    assert script["reference_fronts"]([]).to_csv(index=False) == FRONTS_FILE.read_text()
+def test_the_script_rebuilds_them_and_our_points_have_routes_that_pass_the_checker():
+    assert script.reference_fronts([]).to_csv(index=False) == FRONTS_FILE.read_text()
     shipped = pd.read_csv(FRONTS_FILE)
     ours = shipped[shipped["source"].isin(BUNDLED)]
-    with_routes = ours.merge(script["published_points"]().drop_duplicates(script["POINT"]), on=script["POINT"])
+    with_routes = ours.merge(
+        script.published_points().dropna(subset="routes").drop_duplicates(script.POINT), on=script.POINT
+    )
     assert len(with_routes) == len(ours) > len(OPTIMA)
     for point in with_routes.itertuples():
         solution = verified(veabc.read_instance(point.instance, customers=point.customers), point.routes)
         assert (solution.vehicles, solution.distance) == (point.vehicles, point.distance)
 
 
+@pytest.mark.parametrize("objectives", TWO_OBJECTIVES)
+def test_on_other_objectives_too_a_front_of_100_customers_starts_at_the_published_optimum(objectives):
+    for name in catalogue.names("solomon"):
+        front = reference_front(name, 100, "trunc1", objectives)
+        assert (front.points[0, 0], front.proved.any()) == (OPTIMA[name, 100].distance, False), name
+        assert (np.diff(front.points, axis=0) * [1, -1] > 0).all(), name
+
+
+def test_every_published_point_of_distance_and_waiting_is_matched():
+    published = pd.read_csv(LEGRAND_FILE).query("customers == 100")
+    assert len(published) > 1000
+    for point in published.itertuples():
+        front = reference_front(point.instance, 100, "trunc1", ("distance", "waiting")).points
+        assert (front <= [point.distance, point.waiting]).all(axis=1).any(), point
+
+
 @pytest.mark.slow
-def test_other_peoples_routes_add_nothing_more_and_refute_no_bound(script, shared):
+@pytest.mark.parametrize("objectives", TWO_OBJECTIVES)
+def test_the_script_rebuilds_the_fronts_on_other_objectives_and_our_points_have_routes(objectives):
+    assert script.fronts_on(objectives).to_csv(index=False) == fronts_file(objectives).read_text()
+    points = joint_fronts(script.published_points().query("customers == 100"), objectives)
+    assert points.loc[points["routes"].isna(), "source"].str.startswith("legrand").all()
+
+
+@pytest.mark.slow
+def test_other_peoples_routes_add_nothing_more_and_refute_no_bound(shared):
     folders = [*sorted((shared / "data" / "solutions").iterdir()), shared / "data" / "sintef-further"]
-    assert script["reference_fronts"](folders).to_csv(index=False) == FRONTS_FILE.read_text()
+    assert script.reference_fronts(folders).to_csv(index=False) == FRONTS_FILE.read_text()
 
 
 def test_the_published_proofs_agree_with_the_optima_and_with_a_start_from_nothing():

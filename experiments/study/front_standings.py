@@ -9,22 +9,23 @@ import veabc
 from experiments.common.publishing import PUBLISHED, markdown
 from veabc.analysis.plots.style import COLOURS, panels, styled
 
-NAMES = {"hybrid": "**hybrid**", "pyvrp_ladder": "PyVRP's ladder", "legrand": "Legrand and others", "paper": "paper"}
+LEGRAND = "legrand (unchecked)"
+NAMES = {"hybrid": "**hybrid**", "pyvrp_ladder": "PyVRP's ladder", LEGRAND: "Legrand and others", "paper": "paper"}
 # The study and the experiment of each.
 COMPARISONS = {
     "distance, waiting": ("two-objectives", "waiting"),
-    "where published": ("two-objectives", "waiting+legrand"),
+    "the same, where published": ("two-objectives", "waiting+legrand"),
     "distance, makespan": ("two-objectives", "makespan"),
 }
-# A smaller difference in the hypervolume ratio counts as none.
-NEAR = 0.001
+# A smaller difference in the hypervolume ratio is an error of floating point.
+NEAR = 1e-9
 PICTURED = "R201"
 
 
 def front_standings() -> dict[str, str]:
     headings = ["Objectives", "Solver", "Hypervolume ratio", "IGD+", "Points"]
-    headings += ["Its ratio is higher", f"within {NEAR}", "lower", "Where it beats hybrid"]
-    return {"fronts": markdown(headings, [row for title in COMPARISONS for row in _rows(title)])}
+    headings += ["Its ratio is higher", "equal", "lower", "Where it beats hybrid"]
+    return {"objectives": markdown(headings, [row for title in COMPARISONS for row in _rows(title)])}
 
 
 def _rows(title: str) -> Iterator[list[object]]:
@@ -33,7 +34,7 @@ def _rows(title: str) -> Iterator[list[object]]:
     trials = veabc.load_results(PUBLISHED / study, name.split("+")).trials
     means = trials.pivot_table(["hypervolume_ratio", "igd_plus", "front_size"], "instance", "solver").dropna()
     ratios, label = means["hypervolume_ratio"], f"[{title}](../results/published/{study}/{name}/tables.md)"
-    for solver in filter(ratios.__contains__, NAMES):
+    for solver in sorted(ratios, key=list(NAMES).index):
         own = means.xs(solver, axis=1, level="solver").mean()
         cells = [NAMES[solver], f"{own['hypervolume_ratio']:.3f}", f"{own['igd_plus']:.3f}", f"{own['front_size']:.0f}"]
         if solver == "hybrid":
@@ -51,7 +52,7 @@ def _counts(lead: pd.Series) -> list[object]:
 def dense_front() -> Figure:
     points = veabc.load_results(PUBLISHED / "two-objectives", ["waiting", "legrand"]).fronts
     points = points[(points["instance"] == PICTURED) & (points["seed"] <= 1)]
-    labels = {"hybrid": "veabc's hybrid, one run of 10 s", "legrand": "Legrand and others, pooled from many runs"}
+    labels = {"hybrid": "veabc's hybrid, one run of 10 s", LEGRAND: "Legrand and others, pooled from many runs"}
     figure, (panel,) = panels(1, height=2.6)
     for (solver, label), colour, marker in zip(labels.items(), COLOURS, "o+", strict=False):
         own = points[points["solver"] == solver]

@@ -12,6 +12,7 @@ from support.stored import store, trial
 
 import veabc
 from veabc.problem.benchmarks import catalogue
+from veabc.problem.benchmarks.fronts import reference_front
 
 FORMATS = Path(__file__).parents[1] / "store" / "formats"
 NAMES = catalogue.names("solomon")[:7]
@@ -21,9 +22,10 @@ FULL = np.column_stack([1000 + 200 * ALONG, 500 * (1 - ALONG) ** 2]).round(1)
 
 @pytest.fixture
 def imported(tmp_path, command):
-    def imported(name, points, *options, columns=("distance", "waiting"), instances=NAMES):
+    def imported(name, points, *options, columns=("distance", "waiting"), instances=NAMES, customers=50):
+        """By default at a size for which no front on other objectives is shipped."""
         rows = pd.concat(pd.DataFrame(points, columns=list(columns)).assign(instance=own) for own in instances)
-        rows.to_csv(tmp_path / "figures.csv", index=False)
+        rows.assign(customers=customers).to_csv(tmp_path / "figures.csv", index=False)
         code, _, errors = command("import", tmp_path / "figures.csv", "--name", name, "-o", tmp_path / "runs", *options)
         assert code == 0, errors
         return tmp_path / "runs"
@@ -72,6 +74,35 @@ def test_other_rules_or_objectives_are_another_problem(imported, table, command,
     assert (set(rows["against the best"]), cause in notes) == ({"not comparable"}, True)
     assert "**" not in command("table", folder, "-e", "a", "-e", "b", "--format", "markdown")[1]
     assert command("report", folder, "-e", "a", "-e", "b")[0] == 0
+
+
+@pytest.mark.parametrize("second", ["waiting", "makespan"])
+@pytest.mark.filterwarnings("ignore:Imported")
+def test_a_ratio_to_a_shipped_front_is_the_same_whoever_else_is_compared(imported, table, second):
+    best = reference_front("R201", 100, "trunc1", ("distance", second)).points
+    fronts = {"copy": best, "tenth": best[::10], "bad": best * 9}
+    fronts["record"] = np.vstack([best, [best[1, 0], best[-1, 1]]])
+    for name, points in fronts.items():
+        folder = imported(name, points.round(1), columns=("distance", second), instances=["R201"], customers=100)
+    copy, tenth, bad, record = together = ratios(folder, list(fronts))
+    assert (copy, bad, 0.5 < tenth < 1 < record) == (1, 0, True)
+    assert [ratios(folder, name)[0] for name in fronts] == together
+    notes = {name: table(folder, "fronts", "-e", name)[1] for name in ("copy", "record")}
+    assert "the best found, and not proved" in notes["copy"]
+    assert [name for name, text in notes.items() if "Beats the reference front" in text] == ["record"]
+
+
+@pytest.mark.parametrize("options", [["--departure", "opening"], ["--rounding", "exact"], ["--max-duration", 900]])
+def test_a_shipped_front_of_times_holds_under_no_other_rule_or_rounding(imported, options):
+    folder = imported("a", FULL + 500, *options, instances=["R201"], customers=100)
+    assert set(veabc.load_results(folder).reference_fronts["source"]) == {"joint"}
+
+
+@pytest.mark.parametrize(("departure", "is_drawn"), [("latest", True), ("opening", False)])
+def test_the_picture_of_a_fresh_front_has_the_shipped_one_where_that_holds(departure, is_drawn):
+    solved = veabc.solve("R201", "paper", objectives="distance,makespan", departure=departure, iterations=1)
+    labels = [text.get_text().strip() for legend in solved.plot().legends for text in legend.get_texts()]
+    assert ("best-known front" in labels) == is_drawn
 
 
 def test_no_published_figure_applies_under_a_rule(tmp_path):
