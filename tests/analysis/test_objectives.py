@@ -105,6 +105,12 @@ def test_the_picture_of_a_fresh_front_has_the_shipped_one_where_that_holds(depar
     assert ("best-known front" in labels) == is_drawn
 
 
+def test_parallel_axes_are_labelled_without_exponents():
+    instance = veabc.read_instance(distance=[[0, 143_940], [143_940, 0]], demand=[0, 1], capacity=1)
+    figure = veabc.solve(instance, "paper", objectives="vehicles,distance,makespan", iterations=1).plot()
+    assert "287880" in [text.get_text() for text in figure.axes[0].texts]
+
+
 def test_no_published_figure_applies_under_a_rule(tmp_path):
     rules = {"free": "", "early": "departure=opening", "late": "max_lateness=30"}
     terms = {"objectives": "vehicles,distance", "objective_code": ""}

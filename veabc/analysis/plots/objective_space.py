@@ -87,9 +87,8 @@ def _draw_parallel(panel: Any, objectives: Sequence[str], fronts: Fronts) -> dic
     for place, name in enumerate(objectives):
         panel.axvline(place, 0.1, 0.9, color="#555555", linewidth=0.6)
         for value, height, side in ((low[place], -0.02, "top"), (high[place], 1.02, "bottom")):
-            panel.text(
-                place, height, f"{value:.0f}" if is_count(name) else f"{value:.5g}", ha="center", va=side, size=7
-            )
+            label = f"{value:.0f}" if is_count(name) or abs(value) >= 10_000 else f"{value:.5g}"
+            panel.text(place, height, label, ha="center", va=side, size=7)
     panel.set(xlim=(-0.35, len(objectives) - 0.65), ylim=(-0.125, 1.125), yticks=[])
     panel.set_xticks(places, headings(objectives).values())
     panel.tick_params(length=0)
