@@ -24,6 +24,7 @@ from veabc.runner.machine import usable_cpus
 EXPERIMENTS = {
     "sweeps": ["bees", "limit", "iterations"],
     "two-objectives": ["waiting", "makespan", "waiting+legrand"],
+    "five-objectives": ["five"],
     "paper": ["paper", "sectors"],
     "solvers": ["small", *(f"{objective}-{size}" for objective in ("distance", "vehicles") for size in SIZES)],
     "fronts": ["exact-25", "exact-50", "exact-100", "exact-100-long"],

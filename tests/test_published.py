@@ -13,8 +13,11 @@ from support.commands import ROOT
 
 import veabc
 from experiments.common.publishing import keep, run_undisturbed, study_on_files
+from experiments.common.rivalry import FIVE_OBJECTIVES, THEIR_INSTANCES
 from experiments.rebuild import EXPERIMENTS, full_tables
 from veabc.problem.checker import verified
+from veabc.runner.planning.config import InstancesConfig
+from veabc.runner.planning.selection import select_instances
 from veabc.store.instances import StoredInstances, save_instances
 
 PUBLISHED = ROOT / "results" / "published"
@@ -89,7 +92,7 @@ def claim(point):
     return veabc.Solution(point["vehicles"], point["distance"], point["waiting"], point["routes"])
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", [study for study in STUDIES if study != "five-objectives"])
 @pytest.mark.slow
 def test_the_stored_routes_pass_the_checker(study):
     instances = StoredInstances(PUBLISHED / study)
@@ -111,6 +114,20 @@ def test_the_routes_of_1000_customers_pass_the_checker(shared, tmp_path):
     for point in points:
         instance = veabc.read_instance(tmp_path / point["instance"])
         assert verified(instance, claim(point)).distance == point["distance"]
+
+
+@pytest.mark.slow
+def test_the_routes_on_five_objectives_pass_the_checker(shared, tmp_path):
+    with tarfile.open(shared / "data" / "castro-gutierrez.tar.xz") as archive:
+        for file in filter(tarfile.TarInfo.isfile, archive):
+            (tmp_path / os.path.basename(file.name)).write_bytes(archive.extractfile(file).read())
+    config = InstancesConfig(**THEIR_INSTANCES, path=[str(tmp_path)])
+    instances = {instance.name: instance for instance in select_instances(config, "auto")}
+    points = front_points("five-objectives")
+    assert {point["instance"] for point in points} == set(instances)
+    for point in points:
+        solution = verified(instances[point["instance"]], point["routes"])
+        assert [getattr(solution, name) for name in FIVE_OBJECTIVES] == [point[name] for name in FIVE_OBJECTIVES]
 
 
 def test_a_users_run_has_a_folder_of_its_own(command, monkeypatch):

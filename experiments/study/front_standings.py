@@ -16,6 +16,7 @@ COMPARISONS = {
     "distance, waiting": ("two-objectives", "waiting"),
     "the same, where published": ("two-objectives", "waiting+legrand"),
     "distance, makespan": ("two-objectives", "makespan"),
+    "all five": ("five-objectives", "five"),
 }
 # A smaller difference in the hypervolume ratio is an error of floating point.
 NEAR = 1e-9
