@@ -1,5 +1,7 @@
 """Whole fronts. At 25 customers the reference of R103 is 4 / 472.3 and 5 / 454.6, and that of C101 is 3 / 191.3."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -67,6 +69,20 @@ def test_without_a_shipped_front_the_reference_is_joint_and_the_table_says_so(tm
     assert len(veabc.load_results(tmp_path, reference="best-found").reference_fronts) == 2
     for part in ("fronts", "points", "families"):
         assert "the joint front of these results" in table(tmp_path, part)[1]
+
+
+@pytest.mark.parametrize(
+    ("rounding", "settings_compared", "is_warned"), [("exact", 1, True), ("exact", 2, False), ("trunc1", 1, False)]
+)
+def test_a_poor_front_that_is_its_own_reference_is_not_taken_for_a_good_one(
+    tmp_path, command, rounding, settings_compared, is_warned
+):
+    ratio = measured(tmp_path, "R103", *[[(9, 900.0)]] * settings_compared, rounding=rounding)[0][0]
+    assert (ratio == 1) == (rounding == "exact")
+    _, output, _ = command("table", tmp_path, "--part", "fronts")
+    assert output.startswith("With no rival") == is_warned
+    page = Path(command("report", tmp_path)[1].strip()).read_text()
+    assert ('<p class="caution">With no rival' in page) == is_warned
 
 
 def test_trials_of_earlier_formats_show_whether_waiting_was_an_objective(tmp_path, table):

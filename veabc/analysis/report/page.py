@@ -23,7 +23,7 @@ from veabc.analysis.results import ResultFrames, fronts_of, is_about_tours, poin
 from veabc.analysis.tables.answer import answers
 from veabc.analysis.tables.formats.html import html_table
 from veabc.analysis.tables.fronts import fronts_table
-from veabc.analysis.tables.notes import cautions, coverage_notes, name_trial
+from veabc.analysis.tables.notes import cautions, coverage_notes, name_trial, own_reference_notes
 from veabc.analysis.tables.parts import build_tables, has_several_settings, listings_for
 from veabc.analysis.tables.sweep import sweep_table
 from veabc.analysis.tables.table import Table
@@ -56,7 +56,7 @@ def write_report(results: ResultFrames, folder: Path) -> Path:
     page = _template().render(
         title=results.experiment.name if results.experiment else "all trials",
         questions=questions,
-        cautions=cautions(results),
+        cautions=[*own_reference_notes(results), *cautions(results)],
         notes=coverage_notes(results, with_gaps=about_tours),
         tables=[table for table in tables if table.rows],
         opening_figures=[_save(plot, folder / "figures") for plot in swept],

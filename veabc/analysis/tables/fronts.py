@@ -9,7 +9,7 @@ from veabc.analysis.results import ResultFrames, is_about_tours, references_of
 from veabc.analysis.tables import comparisons
 from veabc.analysis.tables.answer import brief_answers, leads
 from veabc.analysis.tables.comparisons import FRONT_MEASURES
-from veabc.analysis.tables.notes import reference_front_notes
+from veabc.analysis.tables.notes import own_reference_notes, reference_front_notes
 from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 from veabc.analysis.verdicts import Verdict
 from veabc.problem.objectives.names import in_words
@@ -42,6 +42,7 @@ def fronts_table(comparison: pd.DataFrame, results: ResultFrames, on_tours: pd.D
         for row in comparison.itertuples()
     ]
     references, answer = references_of(results).values(), brief_answers(comparison, "whole fronts")
+    answer += own_reference_notes(results)
     if on_tours is not None and tours:
         leaders = [own[leads(own)].groupby("contest")["setting"].agg(frozenset) for own in (comparison, on_tours)]
         differs = on_tours["contest"].map(lambda contest: leaders[0].get(contest) != leaders[1].get(contest))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.fairness import on_shared_seeds
-from veabc.analysis.measures.reference_fronts import SHIPPED, key_of, new_records
+from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, key_of, new_records
 from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
@@ -100,6 +100,16 @@ def reference_front_notes(results: ResultFrames) -> list[str]:
                 "this table only."
             )
     return notes
+
+
+def own_reference_notes(results: ResultFrames) -> list[str]:
+    """Alone, even a poor solver has all of the joint front."""
+    if results.trials["setting"].nunique() != 1 or all(own.source != JOINT for own in references_of(results).values()):
+        return []
+    return [
+        "With no rival and no shipped reference front, the setting's own results go into its reference: a ratio near 1 "
+        "does not show that it is good."
+    ]
 
 
 def unreachable_notes(results: ResultFrames) -> list[str]:
