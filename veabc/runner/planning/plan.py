@@ -22,6 +22,7 @@ from veabc.runner.planning.selection import select_instances
 from veabc.runner.planning.sweeps import Setting, count_settings, settings_of
 from veabc.runner.trial import Method, Trial, new_trial
 from veabc.solvers.identity.code_version import code_version, forget_code, objective_code
+from veabc.solvers.identity.added_parameters import without_added_defaults
 from veabc.solvers.loading import TARGET, build_solver, estimate_seconds, told_objectives
 from veabc.solvers.search import objectives_of, require_suited
 from veabc.store.experiments import Experiment
@@ -113,6 +114,7 @@ def methods_of(config: RunConfig, setting: Setting, subjects: Sequence[Subject])
     for size in sorted({subject.instance.customers for subject in subjects}):
         parameters = setting.parameters(size)
         parameters = told_objectives(parameters, config.objectives) if config.objectives else parameters
+        parameters = without_added_defaults(parameters, size)
         solver = build_solver(parameters)
         objectives = config.objectives or objectives_of(solver)
         for name in (parameters[TARGET], *objectives):

@@ -1,73 +1,87 @@
-"""A digest of the code behind a solver, so that results of different code are never taken for one another."""
+"""Digests of the code behind a solver or an objective, so that results of different code are never mixed up."""
 
 import hashlib
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 from veabc.problem.objectives.names import own_among, own_function
-from veabc.solvers.identity.released import RELEASED_AS
+from veabc.solvers.identity.released import release_of
 from veabc.solvers.identity.sources import digest_of_bytes, digest_sources, forget_imports
 from veabc.solvers.identity.syntax import meaning_of
 from veabc.solvers.loading import TARGET, SolverConfig, build_solver, is_solver_config
+from veabc.solvers.protocol import Solver
 
 
 def code_version(config: SolverConfig) -> str:
-    """Covers what the solver's source files say, its `version` if it has one, and any inner solver.
+    """Return a digest of the solver's source files, its `version` if it has one, and any inner solver.
 
-    Paths, parameters, comments, docstrings and formatting are no part of it.
+    Paths, parameters, comments, docstrings and formatting do not affect it.
     """
-    return _version(config, _class_digest)
+    return _version(config, _class_identity)
 
 
 def objective_code(objectives: Sequence[str]) -> str:
-    """The same for the modules of a user's own objectives. Blank if there are none."""
+    """Return a digest of the modules that define the user's own objectives, or "" if all objectives are built in."""
     own = own_among(objectives)
     return _digest_of_objectives(tuple(own)) if own else ""
 
 
 def format_1_code_version(config: SolverConfig) -> str:
-    """What the release of format 1, which went by the bytes of the files, would have called this very code."""
-    return _version(config, _format_1_class_digest)
+    """Return the version that the release of format 1 would have given this code. It hashed the bytes of the files."""
+    return _version(config, _format_1_class_identity)
 
 
 def forget_code() -> None:
-    """In a process that lives on, such as a notebook's, files may have been edited since they were last read."""
+    """Read the source files again when next asked. In a notebook, they may have been edited since the last run."""
     forget_imports()
-    for remembered in (digest_of_meaning, _format_1_class_digest, _digest_of_objectives):
-        remembered.cache_clear()
+    for cached in (source_digest, _class_identity, _format_1_class_identity, _digest_of_objectives):
+        cached.cache_clear()
 
 
 @cache
-def digest_of_meaning(kind: type) -> str:
-    return digest_sources(_modules(kind), meaning_of)
+def source_digest(kind: type) -> str:
+    """Return a digest of today's source of a class, of its base classes, and of all that their modules import."""
+    return digest_sources(_modules_of(kind.__mro__), meaning_of)
 
 
 @cache
 def _digest_of_objectives(names: tuple[str, ...]) -> str:
     for name in names:
-        own_function(name)
+        own_function(name)  # This imports the module, whose file can then be found.
     return digest_sources({name.rpartition(".")[0] for name in names}, meaning_of)
 
 
-def _version(config: SolverConfig, class_digest: Callable[[type], str]) -> str:
+def _version(config: SolverConfig, class_identity: Callable[[type], str]) -> str:
     solver = build_solver(config)
-    parts = [class_digest(type(solver)), str(config[TARGET]), str(getattr(solver, "version", ""))]
-    parts += [_version(config[name], class_digest) for name in sorted(config) if is_solver_config(config[name])]
+    parts = [class_identity(type(solver)), str(config[TARGET]), str(getattr(solver, "version", ""))]
+    parts += [_version(config[name], class_identity) for name in sorted(config) if is_solver_config(config[name])]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
 
 
-def _class_digest(kind: type) -> str:
-    digest = digest_of_meaning(kind)
-    return RELEASED_AS.get(digest, digest)
+@cache
+def _class_identity(kind: type) -> str:
+    if release_of(kind):
+        return _released_identity(kind) or source_digest(kind)
+    # A user's class that inherits from veabc's must survive a tidy-up of veabc too. So a bundled base class counts
+    # with its identity instead of its source, and the protocol, which has no behaviour, does not count.
+    bundled_bases = [base for base in kind.__mro__ if release_of(base)]
+    inherited = {Solver, *(ancestor for base in bundled_bases for ancestor in base.__mro__)}
+    own_source = digest_sources(_modules_of(base for base in kind.__mro__ if base not in inherited), meaning_of)
+    return " ".join([own_source, *map(_class_identity, bundled_bases)])
 
 
 @cache
-def _format_1_class_digest(kind: type) -> str:
-    return RELEASED_AS.get(digest_of_meaning(kind)) or digest_of_bytes(*_modules(kind))
+def _format_1_class_identity(kind: type) -> str:
+    return _released_identity(kind) or digest_of_bytes(*_modules_of(kind.__mro__))
 
 
-def _modules(kind: type) -> list[str]:
-    """Of the class and its bases."""
-    modules = [base.__module__ for base in kind.__mro__]
+def _released_identity(kind: type) -> str | None:
+    """Return the released identity of a bundled solver, unless its source has been edited since it was recorded."""
+    release = release_of(kind)
+    return release.identity if release and release.source == source_digest(kind) else None
+
+
+def _modules_of(classes: Iterable[type]) -> list[str]:
+    modules = [kind.__module__ for kind in classes]
     return [name for name in modules if name.partition(".")[0] not in sys.stdlib_module_names]

@@ -1,11 +1,40 @@
-"""Bundled solvers that behave as they did in an earlier release, and so keep the identity that they had then.
+"""The identities under which the bundled solvers were released.
 
-Any other digest of their code, as after an edit in a checkout, is a new solver. Enter a new digest here only for a
-change that alters no result: tests/solvers/test_released_behaviour.py must pass as it stands.
+`python -m experiments.pins` writes released.json, after it has checked that today's source still gives the pinned
+results. Do not edit that file by hand.
 """
 
-# From the digest of today's code to the digest that it had in the release of format 1.
-RELEASED_AS = {
-    "0f295ca7a84d5dfc": "530e6a08512b0be7",  # paper
-    "459fa9c74e7f1dd4": "7351cdeaed31e6b0",  # sectors
-}
+import json
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from veabc.solvers.loading import BUNDLED, solver_class
+
+RELEASED_FILE = Path(__file__).with_name("released.json")
+
+
+class Release(NamedTuple):
+    """The record of one bundled solver.
+
+    `identity` is the digest that its stored trials rest on, and `source` is the digest of the latest source that is
+    known to give the same results. `parameters` are those that the solver had when it got this identity.
+    """
+
+    identity: str
+    source: str
+    parameters: list[str]
+
+
+def release_of(kind: type) -> Release | None:
+    """Return the record of a bundled solver's class, or None for any other class."""
+    for name, target in BUNDLED.items():
+        # Comparing the names first avoids importing the other bundled solvers.
+        if target.endswith(f".{kind.__name__}") and solver_class(target) is kind:
+            return _releases().get(name)
+    return None
+
+
+@cache
+def _releases() -> dict[str, Release]:
+    return {name: Release(**record) for name, record in json.loads(RELEASED_FILE.read_text()).items()}
