@@ -11,12 +11,12 @@ from experiments.common.abridging import joint_fronts
 from experiments.common.rivalry import LEGRAND_FILE, TWO_OBJECTIVES
 from experiments.study import reference_fronts as script
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.benchmarks.best_known import published_figures
-from veabc.problem.benchmarks.fronts import fronts_file, reference_front
+from veabc.problem.benchmarks.best_known import published_values
+from veabc.problem.benchmarks.shipped_fronts import fronts_file, reference_front
 from veabc.problem.checker import verified
 from veabc.solvers.loading import BUNDLED
 
-OPTIMA, FRONTS_FILE = published_figures("solomon-shortest"), fronts_file(("vehicles", "distance"))
+OPTIMA, FRONTS_FILE = published_values("solomon-shortest"), fronts_file(("vehicles", "distance"))
 
 
 def test_every_instance_has_a_front_that_ends_at_its_published_optimum():
@@ -28,7 +28,7 @@ def test_every_instance_has_a_front_that_ends_at_its_published_optimum():
 
 def test_every_published_record_is_matched():
     """Cutting arcs to one decimal keeps a solution feasible, and makes it no longer."""
-    records = {name: figure for (name, _), figure in published_figures("sintef").items() if (name, 100) in OPTIMA}
+    records = {name: figure for (name, _), figure in published_values("sintef").items() if (name, 100) in OPTIMA}
     assert len(records) == 56
     for name, record in records.items():
         front = reference_front(name, 100, "trunc1").points

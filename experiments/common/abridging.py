@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from experiments.common.publishing import tidy
-from veabc.problem.objectives.fronts import front_rows
+from veabc.problem.objectives.pareto import non_dominated_rows
 
 
 def ends(points: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
@@ -19,7 +19,9 @@ def joint_fronts(points: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFram
     """Under trunc1, where one decimal is exact. Of equal points, one with routes is taken."""
     points = points.dropna(subset=list(objectives)).round(dict.fromkeys(objectives, 1))
     points = points.assign(is_bare=points["routes"].isna()).sort_values(["is_bare", "solver", "trial_id"])
-    return pd.concat(own.iloc[front_rows(own[list(objectives)].to_numpy())] for _, own in points.groupby("instance"))
+    return pd.concat(
+        own.iloc[non_dominated_rows(own[list(objectives)].to_numpy())] for _, own in points.groupby("instance")
+    )
 
 
 def keep_routes_of(folder: Path, *points: pd.DataFrame) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 
 import veabc
 from veabc.api.solve import named_solver
-from veabc.problem.objectives.names import chosen_objectives
+from veabc.problem.objectives.names import parse_objectives
 from veabc.solvers.search import Search
 
 ASYMMETRIC = "asymmetric"
@@ -33,7 +33,7 @@ def fingerprint(solver: str, case: Case) -> str:
     """Run the case, and return a digest of its routes, its counts of work and any bounds that it proved."""
     with warnings.catch_warnings(action="ignore", category=veabc.InputWarning):
         instance = _read(case)
-    objectives = chosen_objectives(case.objectives) if case.objectives else None
+    objectives = parse_objectives(case.objectives) if case.objectives else None
     built = named_solver(solver, case.parameters, instance.customers, objectives=objectives)
     outcome = Search(built, instance, case.seed, objectives).run()
     if not outcome.front:

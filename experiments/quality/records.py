@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 import veabc
-from veabc.problem.benchmarks.best_known import published_figures
+from veabc.problem.benchmarks.best_known import published_values
 
 FAMILIES = ("C1", "C2", "R1", "R2", "RC1", "RC2")
 # The defaults were tuned on instances 1, 3, 6 and 8.
@@ -30,7 +30,7 @@ def figures_by_instance(results: veabc.Results) -> pd.DataFrame:
     fleets = fronts.groupby("instance")["vehicles"]
     within_record = fronts[fronts["vehicles"] <= fronts["best_vehicles"]]
     # No shortest tours are published under exact rounding. Those under trunc1 are shorter by 0.15 to 0.35%.
-    published = published_figures("homberger200-shortest") | published_figures("homberger-large-shortest")
+    published = published_values("homberger200-shortest") | published_values("homberger-large-shortest")
     shortest = [published[key].distance for key in zip(trials["benchmark"], trials["customers"], strict=True)]
     return pd.DataFrame(
         {

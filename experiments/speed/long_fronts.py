@@ -15,7 +15,7 @@ import pyarrow as pa
 import veabc
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.objectives.built_in import OBJECTIVES
-from veabc.problem.objectives.fronts import spread_rows
+from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.solution import as_points, solution_of
 from veabc.runner.trial import Method, new_trial
 from veabc.runner.worker.provenance import provenance

@@ -1,7 +1,6 @@
 """Steps and fronts of `hybrid` on one thread and on two. About a minute and a half on two idle cores."""
 
 import veabc
-from veabc.api.solve import for_one_instance
 from veabc.solvers.hybrid import HybridSolver
 from veabc.solvers.search import Search
 
@@ -9,7 +8,7 @@ SECONDS = 10
 
 for name in ("RC202", "R1_2_3", "R2_2_5", "RC2_2_2"):
     instance = veabc.read_instance(name)
-    one, two = (Search(for_one_instance(HybridSolver(SECONDS), threads), instance, 1).run() for threads in (1, 2))
+    one, two = (Search(HybridSolver(SECONDS), instance, 1, threads=threads).run() for threads in (1, 2))
     print(f"{name}: {two.progress.iteration / one.progress.iteration:.2f} times the steps")
     for outcome in (one, two):
         print("  " + ", ".join(f"{point.vehicles} / {point.distance:.1f}" for point in outcome.front), flush=True)

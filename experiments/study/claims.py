@@ -8,8 +8,8 @@ import numpy as np
 
 import veabc
 from experiments.common.publishing import markdown
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT
-from veabc.analysis.tables.paper_figures import PAPER
+from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT
+from veabc.analysis.tables.paper_values import PAPER
 
 DRAWS = 1000
 SIZES = (25, 50, 100)

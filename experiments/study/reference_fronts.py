@@ -16,8 +16,8 @@ import veabc
 from experiments.common.abridging import joint_fronts
 from experiments.common.publishing import PUBLISHED
 from experiments.common.rivalry import TWO_OBJECTIVES
-from veabc.problem.benchmarks.best_known import published_figures
-from veabc.problem.benchmarks.fronts import fronts_file
+from veabc.problem.benchmarks.best_known import published_values
+from veabc.problem.benchmarks.shipped_fronts import fronts_file
 from veabc.problem.checker import verified
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.proof import is_met
@@ -53,7 +53,7 @@ def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
 def reference_fronts(route_folders: Sequence[Path]) -> pd.DataFrame:
     ours = published_points().dropna(subset="routes").astype({"vehicles": int})
     theirs = [point for folder in route_folders for point in points_in(folder)]
-    theirs += [(size, name, *figure, OPTIMA) for (name, size), figure in published_figures(OPTIMA).items()]
+    theirs += [(size, name, *figure, OPTIMA) for (name, size), figure in published_values(OPTIMA).items()]
     earlier = pd.read_csv(FRONTS_FILE)[POINT]
     # Of equal points the first is kept: that of a bundled solver, or else another whose routes are published.
     points = pd.concat(

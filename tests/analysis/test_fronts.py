@@ -10,7 +10,7 @@ from support.stored import store, trial
 
 import veabc
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.benchmarks.fronts import reference_front
+from veabc.problem.benchmarks.shipped_fronts import reference_front
 from veabc.store.writer import RowWriter
 
 MEASURES = ["hypervolume_ratio", "igd_plus", "epsilon", "points_reached", "reference_points"]

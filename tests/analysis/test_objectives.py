@@ -12,7 +12,7 @@ from support.stored import store, trial
 
 import veabc
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.benchmarks.fronts import reference_front
+from veabc.problem.benchmarks.shipped_fronts import reference_front
 
 FORMATS = Path(__file__).parents[1] / "store" / "formats"
 NAMES = catalogue.names("solomon")[:7]

@@ -10,7 +10,7 @@ from support.stored import solomon, store, trial
 import veabc
 from veabc.analysis.statistics import holm, mean_interval, paired_p_value
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.benchmarks.best_known import published_figures
+from veabc.problem.benchmarks.best_known import published_values
 
 WORKED = [
     trial("R101", [(7, 650), (8, 617.2)]),  # 0.016% above: equal
@@ -110,7 +110,7 @@ def test_hypervolume_is_relative_to_the_reference(tmp_path):
 
 
 def test_a_sweep_tells_real_differences_from_noise_on_paired_trials(tmp_path, table):
-    figures, rows = published_figures("solomon-shortest"), []
+    figures, rows = published_values("solomon-shortest"), []
     for index, name in enumerate(catalogue.names("solomon")[:12]):
         excess = {"good": 0.01, "alike": 0.0101 + 0.002 * (-1) ** index, "bad": 0.02 + index / 1000}
         for setting, share in excess.items():

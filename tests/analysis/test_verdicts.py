@@ -10,18 +10,18 @@ from hypothesis import strategies as st
 from support.stored import solomon, store, trial
 
 import veabc
-from veabc.analysis.comparison import ON_FLEETS, ON_FRONTS, ON_TOURS, compare_settings
+from veabc.analysis.comparison import ON_DISTANCE, ON_FLEETS, ON_FRONTS, compare_settings
 from veabc.analysis.statistics import paired_tests
 from veabc.analysis.tables.answer import answers
 from veabc.analysis.tables.parts import PARTS, build_tables
 from veabc.analysis.tables.table import Best
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.benchmarks.best_known import published_figures
-from veabc.store.imported import FIGURES
+from veabc.problem.benchmarks.best_known import published_values
+from veabc.store.imported import IMPORTED_VALUES
 
 pytestmark = pytest.mark.filterwarnings("ignore::veabc.InputWarning")
 NAMES = catalogue.names("solomon")
-QUESTIONS = [ON_TOURS, ON_FLEETS, ON_FRONTS]
+QUESTIONS = [ON_DISTANCE, ON_FLEETS, ON_FRONTS]
 SPREAD = np.arange(12) / 10
 
 
@@ -29,7 +29,7 @@ def load(folder):
     return veabc.load_results(folder, "latest")
 
 
-def verdicts(results, measures=ON_TOURS):
+def verdicts(results, measures=ON_DISTANCE):
     return compare_settings(results, measures).set_index("setting")["verdict"].to_dict()
 
 
@@ -51,7 +51,7 @@ def elsewhere(rows, change):
 
 
 def as_figures(rows):
-    return [row | {"code_version": FIGURES, "seed": 0} for row in rows]
+    return [row | {"code_version": IMPORTED_VALUES, "seed": 0} for row in rows]
 
 
 @pytest.mark.parametrize("change", ["roundings", "data"])
@@ -74,7 +74,7 @@ def test_settings_are_still_ranked_among_those_that_solved_their_problem(tmp_pat
     apart = elsewhere(solomon("e", SPREAD), "data")
     results = load(store(tmp_path, solomon("a", SPREAD) + solomon("b", 2 * SPREAD + 1) + others + apart))
     assert verdicts(results) == {"a": "best", "b": "worse", "c": "best", "d": "worse", "e": "not comparable"}
-    assert compare_settings(results, ON_TOURS).groupby("problem")["setting"].sum().tolist() == ["cd", "ab", "e"]
+    assert compare_settings(results, ON_DISTANCE).groupby("problem")["setting"].sum().tolist() == ["cd", "ab", "e"]
     assert {setting for _, setting, cell in bold(results) if cell != "3"} == {"a", "c"}
 
 
@@ -115,7 +115,7 @@ def test_a_difference_within_the_printed_precision_is_a_tie(tmp_path, printed, v
 
 
 def test_under_trunc1_one_decimal_is_exact(tmp_path):
-    optima = published_figures("solomon-shortest")
+    optima = published_values("solomon-shortest")
     rows = {
         setting: [trial(name, [(9, round(optima[name, 25].distance + more, 1))], setting) for name in NAMES[:9]]
         for setting, more in (("routes", 0.1), ("paper", 0))
@@ -127,7 +127,7 @@ def test_equal_settings_tie_in_the_report_too(tmp_path):
     twins = solomon("a", SPREAD) + solomon("b", SPREAD)
     for rows, said in ((twins, "tie, with"), (twins + solomon("c", 2 * SPREAD + 1), "tie for best, with")):
         results = load(store(tmp_path / said, rows))
-        (answer,) = answers(compare_settings(results, ON_TOURS), "gap")
+        (answer,) = answers(compare_settings(results, ON_DISTANCE), "gap")
         assert (answer.settings, answer.verdict.startswith(said)) == ("a and b", True)
 
 
@@ -136,7 +136,7 @@ def test_on_fleets_a_vehicle_outweighs_any_tour(tmp_path):
     rows = [trial(name, front, setting) for name in NAMES[:9] for setting, front in fronts.items()]
     results = load(store(tmp_path, rows))
     assert verdicts(results, ON_FLEETS) == {"few": "best", "as few": "worse", "short": "worse"}
-    assert verdicts(results, ON_TOURS)["short"] == "best"
+    assert verdicts(results, ON_DISTANCE)["short"] == "best"
 
 
 @pytest.mark.parametrize("own_seed", [1, 77])
@@ -167,7 +167,7 @@ STANDING = {"best": 0, "tied for best": 1, "tied": 1, "baseline": 1, "worse": 3}
 
 @pytest.fixture(scope="module")
 def judge(tmp_path_factory):
-    optima = published_figures("solomon-shortest")
+    optima = published_values("solomon-shortest")
 
     def judge(field, measures):
         rows = [

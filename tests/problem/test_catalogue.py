@@ -5,7 +5,7 @@ import pytest
 
 import veabc
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.benchmarks.best_known import default_reference, published_figures
+from veabc.problem.benchmarks.best_known import default_reference, published_values
 from veabc.store.instances import StoredInstances, save_instances
 
 
@@ -33,7 +33,7 @@ def test_the_larger_benchmarks_have_both_figures_and_say_where_to_get_them():
         size = 100 * int(name.split("_")[1])
         assert default_reference(name, size, "trunc1") == "homberger-large-shortest"
         assert default_reference(name, size, "exact") == "sintef"
-    assert sum(figure.vehicles for (_, size), figure in published_figures("sintef").items() if size == 1000) == 3416
+    assert sum(figure.vehicles for (_, size), figure in published_values("sintef").items() if size == 1000) == 3416
     with pytest.raises(veabc.InputError, match=r"not bundled.*SINTEF"):
         veabc.read_instance("r1_10_1")
 
@@ -69,5 +69,5 @@ def test_references_keep_to_their_rounding():
     assert default_reference("R101", 100, "exact") == "sintef"
     assert default_reference("R101", 25, "exact") is None
     assert default_reference("R101", 100, "round") is None
-    assert len(published_figures("solomon-page")) == 168 - 22
-    assert sum(figure.vehicles for (_, size), figure in published_figures("sintef").items() if size == 100) == 405
+    assert len(published_values("solomon-page")) == 168 - 22
+    assert sum(figure.vehicles for (_, size), figure in published_values("sintef").items() if size == 100) == 405

@@ -17,7 +17,7 @@ from support.listed_routes import programmed_front
 from support.problems import AWKWARD_KINDS, awkward_instance, awkward_instances, exact_front, scores
 
 import veabc
-from veabc.problem.benchmarks.best_known import published_figures
+from veabc.problem.benchmarks.best_known import published_values
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
 from veabc.solvers.exact import ExactSolver, proximal
 from veabc.solvers.exact.budget import Budget
@@ -188,7 +188,7 @@ def test_a_poor_start_is_bettered_and_not_certified(name):
 @pytest.mark.parametrize("name", ["C109.25", "R112.25", "RC102.25", "RC205.25", "R105.50", "R101.100"])
 def test_the_shortest_tour_is_the_published_optimum(name):
     solved = veabc.solve(name, "exact", iterations=ENDLESS, parameters={"warm_start": False})
-    optimum = published_figures("solomon-shortest")[solved.instance.name, solved.instance.customers]
+    optimum = published_values("solomon-shortest")[solved.instance.name, solved.instance.customers]
     assert (solved.front[-1].distance, solved.proof.proved) == (optimum.distance, True)
 
 

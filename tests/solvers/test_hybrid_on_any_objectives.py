@@ -8,7 +8,15 @@ import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support.brute_force import FIVE, RULES, all_solutions, route_values, true_front, whole_instance, whole_instances
+from support.brute_force import (
+    CONSTRAINTS,
+    FIVE,
+    all_solutions,
+    route_values,
+    true_front,
+    whole_instance,
+    whole_instances,
+)
 from support.problems import random_instance, scores
 
 import veabc
@@ -23,7 +31,8 @@ jit = cache(numba.njit(_nrt=False))
 
 
 @pytest.mark.parametrize(
-    "rules", [rules for rules in RULES if "max_duration" not in rules] + [{"max_lateness": 30, "departure": "opening"}]
+    "rules",
+    [rules for rules in CONSTRAINTS if "max_duration" not in rules] + [{"max_lateness": 30, "departure": "opening"}],
 )
 def test_the_price_of_an_insertion_is_what_it_adds(rules):
     terms, tried = Terms(6, 1.0, waiting_weight=1.0, lateness_weight=1e3, overtime_penalty=1e6, shift=30), []
@@ -50,7 +59,7 @@ def test_the_price_of_an_insertion_is_what_it_adds(rules):
     assert min(tried) < 0 < max(tried)
 
 
-@pytest.mark.parametrize("rules", [RULES[0], *RULES[-2:]])
+@pytest.mark.parametrize("rules", [CONSTRAINTS[0], *CONSTRAINTS[-2:]])
 def test_it_finds_the_true_front_of_two_objectives_and_nearly_all_of_five(rules):
     names = FIVE if "max_lateness" in rules else FIVE[:4]
     for seed in range(3):

@@ -23,7 +23,6 @@ from veabc.solvers.hybrid.search.ejection import force_in, new_ejection
 from veabc.solvers.hybrid.search.network import network_of
 from veabc.solvers.hybrid.search.pool import new_pool, pool_routes
 from veabc.solvers.hybrid.search.routes import new_routes, read_tour, write_tour
-from veabc.solvers.hybrid.solver import SoloHybrid
 from veabc.solvers.kernels.random_stream import new_stream
 from veabc.solvers.kernels.scaled import scale
 from veabc.solvers.search import Search
@@ -128,10 +127,10 @@ def test_a_fleet_that_the_demand_fills_exactly_is_reached():
 
 
 def test_threads_share_one_budget_and_one_front_and_end_with_the_search():
-    before, solver = threading.active_count(), SoloHybrid(HybridSolver(iterations=80_000), threads=3)
-    outcome = Search(solver, veabc.read_instance("R201.25"), 1).run()
+    before, solver = threading.active_count(), HybridSolver(iterations=80_000)
+    outcome = Search(solver, veabc.read_instance("R201.25"), 1, threads=3).run()
     assert (outcome.progress.iteration, [point.vehicles for point in outcome.front]) == (80_000, [2, 3, 4])
-    endless = SoloHybrid(HybridSolver(time_limit=1000), threads=3).solve(veabc.read_instance("R201.25").problem(), 1)
+    endless = HybridSolver(time_limit=1000).solve(veabc.read_instance("R201.25").problem(), 1, threads=3)
     next(endless)
     endless.close()
     assert threading.active_count() == before

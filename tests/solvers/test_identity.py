@@ -2,7 +2,7 @@ import pytest
 
 from veabc.solvers.identity.code_version import digest_of_meaning
 from veabc.solvers.identity.released import RELEASED_AS
-from veabc.solvers.identity.syntax import meaning_of
+from veabc.solvers.identity.syntax import normalised_syntax
 from veabc.solvers.loading import BUNDLED, solver_class
 
 SOURCE = """
@@ -22,7 +22,7 @@ def step(size, *, scale=2, shift):
 def meaning(tmp_path):
     def meaning(source):
         (tmp_path / "solver.py").write_bytes(source.encode())
-        return meaning_of(tmp_path / "solver.py")
+        return normalised_syntax(tmp_path / "solver.py")
 
     return meaning
 

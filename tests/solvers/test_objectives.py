@@ -6,14 +6,14 @@ from itertools import pairwise, permutations, product
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support.brute_force import FIVE, RULES, all_solutions, true_front, whole_instance, whole_instances
+from support.brute_force import CONSTRAINTS, FIVE, all_solutions, true_front, whole_instance, whole_instances
 from support.problems import random_instance, scores
 
 import veabc
 from veabc.problem.checker import check
-from veabc.problem.objectives.fronts import front_rows, spread_rows
+from veabc.problem.objectives.pareto import non_dominated_rows, spread_rows
 
-for_all_rules = pytest.mark.parametrize("rules", RULES, ids=lambda rules: "+".join(rules) or "none")
+for_all_rules = pytest.mark.parametrize("rules", CONSTRAINTS, ids=lambda rules: "+".join(rules) or "none")
 THOROUGH = {"keep": "feasible", "most_operators": 4, "limit": 5, "employed": 40, "onlookers": 40}
 
 
@@ -47,19 +47,19 @@ def test_the_checker_accepts_what_brute_force_does_and_agrees_on_every_objective
 
 
 def test_each_rule_matters_on_those_instances():
-    outcomes = [repr([all_solutions(whole_instance(seed, 4, rules)) for seed in range(12)]) for rules in RULES]
-    assert len(set(outcomes)) == len(RULES)
+    outcomes = [repr([all_solutions(whole_instance(seed, 4, rules)) for seed in range(12)]) for rules in CONSTRAINTS]
+    assert len(set(outcomes)) == len(CONSTRAINTS)
 
 
 @pytest.mark.parametrize("objectives", [FIVE, ("distance", "makespan"), ("waiting", "lateness"), ("makespan",)])
 def test_a_solver_is_told_the_problem_and_its_front_is_formed_on_the_objectives(objectives):
-    instance = whole_instance(5, 5, RULES[-1])
+    instance = whole_instance(5, 5, CONSTRAINTS[-1])
     solutions = all_solutions(instance)
     solver = Listing([routes for routes, _ in solutions])
     solved = veabc.solve(instance, solver, objectives=objectives[::-1])
     assert scores(solved.front, objectives) == true_front(solutions, objectives)
     assert solved.objectives == solver.problem.objectives == objectives
-    assert {rule: getattr(solver.problem, rule) for rule in RULES[-1]} == RULES[-1]
+    assert {rule: getattr(solver.problem, rule) for rule in CONSTRAINTS[-1]} == CONSTRAINTS[-1]
 
 
 @for_all_rules
@@ -147,7 +147,7 @@ def test_a_front_of_an_array_is_sorted_and_keeps_the_first_of_equals(columns):
     points = np.random.default_rng(columns).integers(0, 5, (300, columns)).astype(float)
     listed = list(map(tuple, points))
     best = true_front([(None, point) for point in listed], FIVE[:columns])
-    assert front_rows(points).tolist() == [listed.index(point) for point in best]
+    assert non_dominated_rows(points).tolist() == [listed.index(point) for point in best]
 
 
 def test_a_few_points_of_a_front_hold_its_ends_and_leave_no_wide_gap():

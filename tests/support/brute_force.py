@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import veabc
 
 FIVE = ("vehicles", "distance", "waiting", "makespan", "lateness")
-RULES = [
+CONSTRAINTS = [
     {},
     {"departure": "opening"},
     {"max_lateness": 9},

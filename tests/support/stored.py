@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pyarrow as pa
 
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.benchmarks.best_known import published_figures
+from veabc.problem.benchmarks.best_known import published_values
 from veabc.store.experiments import Experiment, save_experiment
 from veabc.store.schema import SCHEMAS
 from veabc.store.writer import RowWriter
@@ -39,7 +39,7 @@ def trial(instance, front, setting="paper", seed=1, customers=25, rounding="trun
 
 def solomon(setting, excess, **parameters):
     """A trial for each of the first instances at 25 customers, longer than its optimum by so many per cent, or None."""
-    figures = published_figures("solomon-shortest")
+    figures = published_values("solomon-shortest")
     return [
         trial(name, [] if more is None else [(3, figures[name, 25].distance * (1 + more / 100))], setting, **parameters)
         for name, more in zip(catalogue.names("solomon"), excess, strict=False)

@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.fairness import Contest, contests
-from veabc.analysis.measures.fronts import INDICATORS
+from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT
+from veabc.analysis.measures.indicators import INDICATORS
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import count_flags
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT
 from veabc.analysis.results import ResultFrames, precision_of, settings_of, tried
 from veabc.analysis.statistics import mean_interval, paired_tests
 from veabc.analysis.verdicts import Verdict, judged, tests_against
 
 # The measures that get an interval and a test. The first decides which setting is the best.
-ON_TOURS = ("gap",)
+ON_DISTANCE = ("gap",)
 ON_FLEETS = ("fleet_gap",)
 ON_FRONTS = INDICATORS
 _SUMMED = ["reached", "vehicles", "points_reached", "reference_points", "unsolved", "failed"]
-_AVERAGED = [*ON_TOURS, *ON_FLEETS, *ON_FRONTS, "hypervolume", "seconds"]
+_AVERAGED = [*ON_DISTANCE, *ON_FLEETS, *ON_FRONTS, "hypervolume", "seconds"]
 _NEED_NO_REFERENCE = ("vehicles", "unsolved", "failed", "seconds")
 
 

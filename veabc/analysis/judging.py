@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.measures.tours import undominated
+from veabc.analysis.measures.gaps import undominated
 from veabc.errors import InputError
 from veabc.problem.checker import Checker, require_lateness_allowed
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES
-from veabc.problem.objectives.fronts import front_rows
-from veabc.problem.objectives.names import chosen_objectives, own_among
+from veabc.problem.objectives.names import own_among, parse_objectives
+from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.solution import values_of
 from veabc.store.instances import StoredInstances
 from veabc.store.trials import unique_trials
@@ -45,7 +45,7 @@ def judged_on(
     given: object, planned: pd.DataFrame, points: pd.DataFrame, folder: Path
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The trials and their points as if these had been the objectives. Some points may then be off their fronts."""
-    objectives = chosen_objectives(given, own=own_among(points.columns.drop(["trial_id", "position", "exceeds_fleet"])))
+    objectives = parse_objectives(given, own=own_among(points.columns.drop(["trial_id", "position", "exceeds_fleet"])))
     require_lateness_allowed(objectives, planned["rules"].str.contains("max_lateness").any())
     own = own_among(objectives)
     # Values of a function that some trials lack are worked out for all, or two versions of it might be mixed.
@@ -71,7 +71,7 @@ def only_fronts(points: pd.DataFrame, trials: pd.DataFrame) -> pd.DataFrame:
     objectives = dict(zip(trials["trial_id"], trials["objectives"], strict=True))
     values = {text: points[text.split(",")].to_numpy(float) for text in set(objectives.values())}
     kept = [
-        rows[front_rows(values[objectives[trial_id]][rows])] if trial_id in objectives else rows
+        rows[non_dominated_rows(values[objectives[trial_id]][rows])] if trial_id in objectives else rows
         for trial_id, rows in points.groupby("trial_id", sort=False).indices.items()
     ]
     return points.iloc[np.concatenate([np.zeros(0, int), *kept])]

@@ -12,21 +12,21 @@ import pandas as pd
 import pyarrow as pa
 
 from veabc.analysis.judging import completed, judged_on, only_fronts, with_all_terms
-from veabc.analysis.measures.fronts import INDICATORS, front_measures
+from veabc.analysis.measures.gaps import ends_of_fronts, gap, scored, with_unsolved_as_worst
+from veabc.analysis.measures.indicators import INDICATORS, front_measures
 from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, as_frame, reference_fronts
 from veabc.analysis.measures.references import references_for, with_shared_figures
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import with_timing_flags
-from veabc.analysis.measures.tours import ends_of_fronts, gap, scored, with_unsolved_as_worst
 from veabc.analysis.measures.unreachable import below_bounds
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES, is_count
-from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.objectives.names import headings, own_among
+from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.proof import is_met
 from veabc.problem.solution import Solution, solution_of
 from veabc.store.experiments import Experiment, same_code
-from veabc.store.imported import FIGURES, ROUTES
+from veabc.store.imported import IMPORTED_ROUTES, IMPORTED_VALUES
 from veabc.store.points import flat
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
 from veabc.store.trials import latest_failures, unique_trials
@@ -80,7 +80,7 @@ class ResultFrames:
         # Names come from the experiment: the same trial may first have been stored under another.
         done = self._planned.merge(stored.drop(columns=IDENTITY_COLUMNS[1:]), on="trial_id")
         # Figures that no routes can have take no part in any measure, nor in what others are measured against.
-        below = below_bounds(figures := done[done["code_version"] == FIGURES], points, folder)
+        below = below_bounds(figures := done[done["code_version"] == IMPORTED_VALUES], points, folder)
         self._unreachable = points.join(below[below["is_unreachable"]], how="inner")
         points = points.assign(coarse_unit=below["unit"]).drop(self._unreachable.index)
         self._points: pd.DataFrame = only_fronts(points, figures if objectives is None else done)
@@ -88,8 +88,8 @@ class ResultFrames:
         self._references = reference_fronts(self._planned, trials, self._points, reference, scale)
         trials = with_timing_flags(trials.join(front_measures(trials, self._points, self._references))).assign(
             proved=trials["proved"].eq(True) & (trials["objectives"] == trials["objectives_sought"]),
-            imported=trials["code_version"].isin([ROUTES, FIGURES]),
-            checked=trials["code_version"] != FIGURES,
+            imported=trials["code_version"].isin([IMPORTED_ROUTES, IMPORTED_VALUES]),
+            checked=trials["code_version"] != IMPORTED_VALUES,
         )
         self._parameters = _parameter_columns(trials)
         trials = trials.drop(columns=["own_best_vehicles", "own_best_distance", "distance_precision"])
@@ -227,7 +227,9 @@ def fronts_of(results: ResultFrames, trials: pd.DataFrame) -> Iterator[tuple[pd.
     for _, own in trials.groupby(PROBLEM):
         # Of equal points the first is kept, which should be one that has routes.
         found = own[["trial_id"]].merge(points).sort_values("checked", ascending=False, kind="stable")
-        fronts.append((own, found.iloc[front_rows(found[own["objectives"].iloc[0].split(",")].to_numpy(float))]))
+        fronts.append(
+            (own, found.iloc[non_dominated_rows(found[own["objectives"].iloc[0].split(",")].to_numpy(float))])
+        )
     wanted = {(trial_id, at) for _, front in fronts for trial_id, at in front[_POINT].itertuples(index=False)}
     routes = {
         (trial_id, at): point["routes"].as_py()

@@ -14,7 +14,7 @@ from veabc.analysis.results import ResultFrames, fronts_of, points_of, reference
 from veabc.analysis.tables.formats.html import as_html
 from veabc.analysis.tables.notes import cautions
 from veabc.analysis.tables.parts import View, closing_view, tables_and_notes
-from veabc.analysis.unequal_terms import unequal_terms
+from veabc.analysis.unequal_conditions import unequal_conditions
 from veabc.api.solved import Solved
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.solution import Solution
@@ -90,7 +90,7 @@ def load_results(
     path = existing_folder(folder)
     names = [experiment] if isinstance(experiment, str) else experiment or []
     results = Results(path, find_experiments(path, names), reference, objectives=objectives, scale=scale)
-    for difference in unequal_terms(results.trials) if len(names) > 1 else ():
+    for difference in unequal_conditions(results.trials) if len(names) > 1 else ():
         warnings.warn(difference, InputWarning, stacklevel=2)
     return results
 

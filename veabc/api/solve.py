@@ -6,17 +6,16 @@ import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 from veabc.api.solved import Solved
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.names import Objectives, chosen_objectives
+from veabc.problem.objectives.names import Objectives, parse_objectives
 from veabc.problem.readers.reading import ReadingOptions, Source, read_instance, refuse_unknown_keywords
 from veabc.problem.result_readers.plans import Plans, Start, fitted, read_plans
 from veabc.problem.solution import Routes, Solution
-from veabc.solvers.hybrid.solver import HybridSolver, SoloHybrid
-from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, told_objectives
+from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, with_objectives
 from veabc.solvers.protocol import Solver
 from veabc.solvers.search import Search, objectives_of, require_suited
 from veabc.solvers.timed import DEFAULT_SECONDS
@@ -48,7 +47,7 @@ def solve(
         reading, ["solver", "objectives", "start", "time_limit", "iterations", "seed", "threads", "parameters"]
     )
     instance, name = read_instance(source, **reading), solver if isinstance(solver, str) else type(solver).__name__
-    named = None if objectives is None else chosen_objectives(objectives)
+    named = None if objectives is None else parse_objectives(objectives)
     if isinstance(solver, str):
         solver = named_solver(solver, parameters or {}, instance.customers, time_limit, iterations, named)
     elif parameters or (time_limit, iterations) != (None, None):
@@ -56,15 +55,8 @@ def solve(
     plans, changes = start_from(start, instance)
     if changes:
         warnings.warn(f"to start from those routes, veabc {'; '.join(changes)}", InputWarning, stacklevel=2)
-    outcome = search_of(solver, name, instance, named, seed, Solo(threads, plans)).run()
+    outcome = search_of(solver, name, instance, named, seed, threads, plans).run()
     return Solved(instance, outcome.front, outcome.seconds, outcome.proof, outcome.objectives)
-
-
-class Solo(NamedTuple):
-    """What only `hybrid` on a single instance can use."""
-
-    threads: int = 1
-    plans: Sequence[Routes] = ()
 
 
 def start_from(given: Any, instance: Instance) -> Start:
@@ -78,11 +70,18 @@ def start_from(given: Any, instance: Instance) -> Start:
 
 
 def search_of(
-    solver: Solver, name: str, instance: Instance, objectives: Objectives | None, seed: int, solo: Solo
+    solver: Solver,
+    name: str,
+    instance: Instance,
+    objectives: Objectives | None,
+    seed: int,
+    threads: int,
+    plans: Sequence[Routes],
 ) -> Search:
     objectives = objectives or objectives_of(solver)
     require_suited(solver, name, [instance], objectives)
-    return Search(for_one_instance(solver, *solo), instance, _checked_seed(seed), objectives)
+    keywords = _solve_keywords(solver, threads, plans)
+    return Search(solver, instance, _checked_seed(seed), objectives, **keywords)
 
 
 def named_solver(
@@ -107,17 +106,27 @@ def named_solver(
         inner = {TARGET: BUNDLED.get(inner, inner)} if isinstance(inner, str) else dict(inner)
         config["inner"] = inner | ({"iterations": config.pop("iterations")} if "iterations" in config else {})
     resolved = resolve_config(config, customers)
-    return build_solver(told_objectives(resolved, objectives) if objectives else resolved)
+    return build_solver(with_objectives(resolved, objectives) if objectives else resolved)
 
 
-def for_one_instance(solver: Solver, threads: int, plans: Sequence[Routes] = ()) -> Solver:
+def _solve_keywords(solver: Solver, threads: int, plans: Sequence[Routes]) -> dict[str, Any]:
+    """Return those of the protocol's optional keywords that this call needs and the solver's `solve` declares."""
     if not isinstance(threads, Integral) or not 1 <= threads <= MOST_THREADS:
         raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
-    if type(solver) is HybridSolver:
-        return SoloHybrid(solver, int(threads), plans)
-    if threads > 1 or plans:
-        raise InputError(f"only the solver hybrid can {'start from routes' if plans else 'use several threads'}")
-    return solver
+    declared = inspect.signature(solver.solve).parameters
+    keywords: dict[str, Any] = {"keep_to_fleet": True} if "keep_to_fleet" in declared else {}
+    for keyword, value, is_wanted, ability in (
+        ("start_from", plans, bool(plans), "start from routes"),
+        ("threads", int(threads), threads > 1, "use several threads"),
+    ):
+        if is_wanted and keyword not in declared:
+            raise InputError(
+                f"this solver cannot {ability}, because its solve method has no keyword `{keyword}`. "
+                "Of those that come with veabc, only the solver hybrid can."
+            )
+        if is_wanted:
+            keywords[keyword] = value
+    return keywords
 
 
 def _checked_seed(seed: int) -> int:

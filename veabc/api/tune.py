@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
-from veabc.analysis.measures.tours import UNSOLVED_GAP
+from veabc.analysis.comparison import ON_DISTANCE, ON_FRONTS, compare_settings
+from veabc.analysis.measures.gaps import UNSOLVED_GAP
 from veabc.analysis.tables.parts import View, render_tables
 from veabc.analysis.verdicts import Verdict
 from veabc.api.results import Results, load_results
@@ -44,7 +44,7 @@ def tune(configs: Sequence[RunConfig]) -> str | None:
         "On the held-out instances alone:\n",
         render_tables(results, View(parts=["sweep" if by_gap else "fronts"])),
     ]
-    lines += _verdicts(compare_settings(results, ON_TOURS if by_gap else ON_FRONTS), tuning.tune.aim)
+    lines += _verdicts(compare_settings(results, ON_DISTANCE if by_gap else ON_FRONTS), tuning.tune.aim)
     if tuning.tune.effort == "evaluations":
         totals = results.trials.groupby("setting")["evaluations"].sum().reindex([TUNED, DEFAULTS])
         lines.append(

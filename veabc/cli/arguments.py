@@ -127,7 +127,7 @@ def results_of(options: argparse.Namespace) -> "Results":
 
 
 def named_objectives(options: argparse.Namespace) -> tuple[str, ...] | None:
-    from veabc.problem.objectives.names import chosen_objectives, importable_folders
+    from veabc.problem.objectives.names import importable_folders, parse_objectives
 
     importable_folders(options.config_dirs)
-    return None if options.objectives is None else chosen_objectives(options.objectives)
+    return None if options.objectives is None else parse_objectives(options.objectives)

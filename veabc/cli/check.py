@@ -45,7 +45,7 @@ def main(arguments: list[str]) -> int:
 def _check(instance: "Instance", file: "RouteFile", options: argparse.Namespace) -> int:
     from veabc.analysis.solutions.schedules import schedule_lines
     from veabc.cli.front_files import write_sheets
-    from veabc.problem.instance import rules_text
+    from veabc.problem.instance import constraints_text
     from veabc.problem.objectives.built_in import OBJECTIVES
     from veabc.problem.result_readers.routes import judge, passing_roundings
     from veabc.problem.solution import values_of
@@ -61,7 +61,7 @@ def _check(instance: "Instance", file: "RouteFile", options: argparse.Namespace)
         faults.append(f"it uses {solution.vehicles} vehicles, and the fleet has {instance.fleet}")
     names = [name for name in OBJECTIVES if name != "vehicles"]
     values = ", ".join(f"{name} {value:.2f}" for name, value in zip(names, values_of(solution, names), strict=True))
-    rules = "".join(f", {rule}" for rule in rules_text(instance).split())
+    rules = "".join(f", {rule}" for rule in constraints_text(instance).split())
     print(
         f"{'Invalid' if faults else 'Feasible'} on {instance.name} under {instance.rounding} rounding{rules}: "
         f"{counted(solution.vehicles, 'vehicle')}, {values}"

@@ -45,13 +45,13 @@ def main(arguments: list[str]) -> int:
     from veabc.api.results import load_results
     from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
     from veabc.problem.objectives.names import in_words
-    from veabc.runner.importing.figures import fronts_from_figures
     from veabc.runner.importing.known import KnownInstances
+    from veabc.runner.importing.objective_values import fronts_from_values
     from veabc.runner.importing.route_files import fronts_from_routes
     from veabc.runner.importing.storing import store_fronts
     from veabc.runner.planning.config import InstancesConfig
-    from veabc.runner.planning.selection import rules_given, select_instances
-    from veabc.store.imported import FIGURES, ROUTES
+    from veabc.runner.planning.selection import constraints_given, select_instances
+    from veabc.store.imported import IMPORTED_ROUTES, IMPORTED_VALUES
 
     path, folder = options.source.expanduser(), options.output.expanduser()
     if not path.exists():
@@ -59,15 +59,15 @@ def main(arguments: list[str]) -> int:
     reading = {
         name: getattr(options, name) for name in ("capacity", "decimal", "speed", "coordinates", "columns", "time_unit")
     }
-    rules, named = rules_given(options), named_objectives(options)
+    rules, named = constraints_given(options), named_objectives(options)
     files = InstancesConfig("files", ["*"], path=options.instances, **reading, **rules)
     given = list(select_instances(files, options.rounding)) if files.path else []
     known = KnownInstances(given, folder, options.rounding, rules)
     if is_figures := path.is_file() and path.suffix.lower() in (".csv", ".tsv"):
-        imported = fronts_from_figures(path, known, options.customers, options.decimal, named)
+        imported = fronts_from_values(path, known, options.customers, options.decimal, named)
     else:
         imported = fronts_from_routes(path, known, options.customers, named)
-    name = store_fronts(folder, options.name, FIGURES if is_figures else ROUTES, imported)
+    name = store_fronts(folder, options.name, IMPORTED_VALUES if is_figures else IMPORTED_ROUTES, imported)
 
     objectives, fronts, results = imported.objectives, imported.fronts, load_results(folder, name)
     kept = results.trials["front_size"].sum() + len(unreachable_of(results))

@@ -55,7 +55,7 @@ def main(arguments: list[str]) -> int:
     parser.add_front_files()
     options = parser.parse_args(arguments)
 
-    from veabc.api.solve import Solo, search_of, start_from
+    from veabc.api.solve import search_of, start_from
     from veabc.api.solved import Solved, point_number
     from veabc.cli.front_files import check_destinations, write_plot_and_sheets, write_route_files
     from veabc.cli.solve_output import Answer
@@ -67,7 +67,7 @@ def main(arguments: list[str]) -> int:
     if plans:
         print(f"Starting from {options.start}: {'; '.join(changes) or 'it fits as it is'}.", file=sys.stderr)
     with _printing_to_stderr() if options.json else nullcontext():
-        search = search_of(solver, options.solver, instance, objectives, options.seed, Solo(options.threads, plans))
+        search = search_of(solver, options.solver, instance, objectives, options.seed, options.threads, plans)
         outcome, interrupted = _search(search)
     answer = Answer(instance, outcome, options.solver, options.seed, interrupted, options.fleet is not None)
     # A point that the front lacks is refused last, so that the search is not lost.

@@ -10,9 +10,9 @@ from veabc.analysis.solutions.front_lines import front_lines, shown_rows
 from veabc.analysis.solutions.known import best_known
 from veabc.analysis.solutions.schedules import schedule_lines, stops_of
 from veabc.problem.benchmarks.best_known import BestKnown
-from veabc.problem.instance import RULES, Instance, rules_text
+from veabc.problem.instance import CONSTRAINTS, Instance, constraints_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES
-from veabc.problem.objectives.names import chosen_objectives, headings, in_words, own_among
+from veabc.problem.objectives.names import headings, in_words, own_among, parse_objectives
 from veabc.problem.solution import Solution, values_of
 from veabc.solvers.findings import Outcome
 from veabc.wording import counted
@@ -44,14 +44,14 @@ class Answer:
             *(row for row, point in enumerate(front) if point is self.chosen),
         }
         ruled = ["makespan"] * (instance.max_duration is not None) + ["lateness"] * bool(instance.max_lateness)
-        columns = chosen_objectives([*PAPERS_OBJECTIVES, *objectives, *ruled])
+        columns = parse_objectives([*PAPERS_OBJECTIVES, *objectives, *ruled])
         heading, *points = front_lines(front, sorted(rows), columns, self._remark)
         lines = [
             f"{instance.name}: {instance.customers} customers, capacity {instance.capacity:g}, "
             f"{f'fleet {instance.fleet}, ' if instance.fleet else ''}rounding {instance.rounding}"
             + ", great-circle km" * (instance.degrees and instance.distance is None)
             + ", times in minutes" * (bool(instance.clock) or instance.tick != 1)
-            + "".join(f", {rule}" for rule in rules_text(instance).split()),
+            + "".join(f", {rule}" for rule in constraints_text(instance).split()),
             f"Solver {self.solver}, seed {self.seed}, {self.outcome.seconds:.1f} s"
             + f", on {in_words(objectives)}" * (objectives != DEFAULT_OBJECTIVES)
             + ", interrupted" * self.interrupted,
@@ -81,7 +81,10 @@ class Answer:
         ]
         proof = self.outcome.proof
         return json.dumps(
-            {name: getattr(self.instance, name) for name in ("customers", "capacity", "fleet", "rounding", *RULES)}
+            {
+                name: getattr(self.instance, name)
+                for name in ("customers", "capacity", "fleet", "rounding", *CONSTRAINTS)
+            }
             | {"objectives": [names[name] for name in self.outcome.objectives]}
             | {"instance": self.instance.name, "ids": self.instance.ids, "solver": self.solver, "seed": self.seed}
             | {"seconds": self.outcome.seconds, "interrupted": self.interrupted, "front": front}

@@ -30,7 +30,7 @@ MOST_REMEMBERED_STOPS = 200_000
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CheckResult:
     """The recomputed solution, which is feasible if there are no violations."""
 
     solution: Solution
@@ -52,7 +52,7 @@ class Checker:
         self._routes: dict[tuple[int, ...], _CheckedRoute] = {}
         self._remembered_stops = 0
 
-    def check(self, routes: Routes) -> Verdict:
+    def check(self, routes: Routes) -> CheckResult:
         """Names every violation. Empty routes use no vehicle, and forbidden arcs add nothing."""
         checked = [self._checked(tuple(route)) for route in routes]
         violations = [f"route {number}: {fault}" for number, own in enumerate(checked, start=1) for fault in own.faults]
@@ -67,7 +67,7 @@ class Checker:
         }
         # A user's function need not cope with routes that are no solution.
         values |= {name: self._own_value(name, known) for name in self._own if not violations}
-        return Verdict(solution_of(values, known), violations)
+        return CheckResult(solution_of(values, known), violations)
 
     def verified(self, found: Solution | Routes) -> Solution:
         """The recomputed solution. Raises CheckError if it is infeasible or differs from the values claimed."""
@@ -122,7 +122,7 @@ class Checker:
         return built_in | dict.fromkeys(self._own, ABSOLUTE_TOLERANCE)
 
 
-def check(instance: Instance, routes: Routes) -> Verdict:
+def check(instance: Instance, routes: Routes) -> CheckResult:
     return Checker(instance).check(routes)
 
 

@@ -17,7 +17,7 @@ from veabc.problem.rounding import round_arcs
 _NODE_FIELDS = ("demand", "ready", "due", "service", "coordinates")
 _ARC_FIELDS = ("distance", "travel_time")
 # With their defaults.
-RULES: dict[str, Any] = {"max_duration": None, "max_lateness": 0.0, "departure": LATEST}
+CONSTRAINTS: dict[str, Any] = {"max_duration": None, "max_lateness": 0.0, "departure": LATEST}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Instance:
 
     def __repr__(self) -> str:
         fleet = "" if self.fleet is None else f", fleet {self.fleet}"
-        terms = ", ".join([self.rounding, *rules_text(self).split()])
+        terms = ", ".join([self.rounding, *constraints_text(self).split()])
         return f"<Instance {self.name}: {self.customers} customers, capacity {self.capacity:g}{fleet}, {terms}>"
 
     @property
@@ -124,7 +124,7 @@ class Instance:
             fleet=self.fleet,
             coordinates=self.flat_coordinates,
             objectives=objectives,
-            **{name: getattr(self, name) for name in RULES},
+            **{name: getattr(self, name) for name in CONSTRAINTS},
         )
         _make_forbidden_arcs_too_slow(problem)
         return problem
@@ -161,16 +161,16 @@ def as_instance(problem: Problem) -> Instance:
     return Instance(name="", rounding="exact", **fields)
 
 
-def rules_text(subject: Instance | Problem) -> str:
+def constraints_text(subject: Instance | Problem) -> str:
     """Those that are not at their defaults, as `max_duration=480 departure=opening`. Stored trials rest on this."""
-    given = {name: value for name, default in RULES.items() if (value := getattr(subject, name)) != default}
+    given = {name: value for name, default in CONSTRAINTS.items() if (value := getattr(subject, name)) != default}
     return " ".join(f"{name}={str(value).removesuffix('.0')}" for name, value in given.items())
 
 
-def with_rules_of(instance: Instance, text: str) -> Instance:
+def with_constraints(instance: Instance, text: str) -> Instance:
     given = dict(word.split("=") for word in text.split())
     rules: dict[str, Any] = {name: value if value.isalpha() else float(value) for name, value in given.items()}
-    return replace(instance, **(RULES | rules))
+    return replace(instance, **(CONSTRAINTS | rules))
 
 
 def alters_what_is_feasible(rules: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.fronts import front_rows
+from veabc.problem.objectives.pareto import non_dominated_rows
 
 Routes = Sequence[Sequence[int]]
 
@@ -50,4 +50,4 @@ def as_points(solutions: Sequence[Solution], objectives: Sequence[str]) -> np.nd
 def non_dominated(solutions: Iterable[Solution], objectives: Sequence[str] = DEFAULT_OBJECTIVES) -> list[Solution]:
     """The front, sorted by the first objective. Of solutions that tie on every objective, the first is kept."""
     listed = list(solutions)
-    return [listed[row] for row in front_rows(as_points(listed, objectives))]
+    return [listed[row] for row in non_dominated_rows(as_points(listed, objectives))]

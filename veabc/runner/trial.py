@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from veabc.problem.instance import Instance, rules_text
+from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
 
@@ -63,7 +63,7 @@ class Trial(NamedTuple):
             "instance_digest": self.instance.digest,
             "objectives": ",".join(self.method.objectives),
             "objective_code": self.method.objective_code,
-            "rules": rules_text(self.instance),
+            "rules": constraints_text(self.instance),
         }
 
     def id_under(self, code_version: str) -> str:
@@ -84,7 +84,7 @@ def canonical_text(parameters: Mapping[str, Any]) -> str:
 def _trial_id(instance: Instance, method: Method, code_version: str, seed: int) -> str:
     """Covers all that can change a result, and no name, path or count of workers. Stored trials rest on this text."""
     identity = f"{instance.digest} {instance.rounding} {method.canonical_parameters} {code_version} {seed}"
-    terms = [",".join(method.objectives) * method.is_imposed, method.objective_code, rules_text(instance)]
+    terms = [",".join(method.objectives) * method.is_imposed, method.objective_code, constraints_text(instance)]
     return hashlib.sha256(" ".join([identity, *filter(None, terms)]).encode()).hexdigest()[:24]
 
 

@@ -88,10 +88,10 @@ def resolve_config(config: SolverConfig, customers: int) -> dict[str, Any]:
     return resolved
 
 
-def told_objectives(config: SolverConfig, objectives: Sequence[str]) -> dict[str, Any]:
+def with_objectives(config: SolverConfig, objectives: Sequence[str]) -> dict[str, Any]:
     """A resolved config with these in place of any that its parameters list, so that the two never disagree."""
     told: dict[str, Any] = {
-        name: told_objectives(value, objectives) for name, value in config.items() if is_solver_config(value)
+        name: with_objectives(value, objectives) for name, value in config.items() if is_solver_config(value)
     }
     if isinstance(config.get("objectives"), list) and not own_among(objectives):
         told["objectives"] = list(objectives)

@@ -41,7 +41,7 @@ def chosen(name: str, values: object, choices: Sequence[str]) -> tuple[str, ...]
     return tuple(choice for choice in choices if choice in listed)
 
 
-def require_sought(problem: Problem, sought: Collection[str]) -> None:
+def require_supported_objectives(problem: Problem, sought: Collection[str]) -> None:
     for name in problem.objectives:
         if name not in OBJECTIVES:
             raise InputError(

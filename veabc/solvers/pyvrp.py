@@ -15,7 +15,7 @@ from veabc.errors import InputError
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import OPENING, Problem
 from veabc.solvers.kernels.scaled import UNLIMITED, Scaled, scale
-from veabc.solvers.parameters import ABLE_SOLVERS, require_count, require_flag, require_sought
+from veabc.solvers.parameters import ABLE_SOLVERS, require_count, require_flag, require_supported_objectives
 from veabc.solvers.protocol import Finding, Progress
 from veabc.solvers.timed import TimedSolver
 
@@ -47,8 +47,8 @@ class PyvrpSolver(TimedSolver):
     def seconds_per_iteration(self, customers: int) -> float:
         return SECONDS_PER_ITERATION
 
-    def refuse_terms(self, problem: Problem) -> None:
-        require_sought(problem, DEFAULT_OBJECTIVES)
+    def refuse_objectives_or_constraints(self, problem: Problem) -> None:
+        require_supported_objectives(problem, DEFAULT_OBJECTIVES)
         # PyVRP would shorten a shift by leaving so late that stops become late.
         if problem.max_duration is not None and problem.max_lateness and problem.departure != OPENING:
             raise InputError(

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from veabc.errors import UnsuitedError
 from veabc.problem.checker import require_measurable
-from veabc.problem.instance import Instance, rules_text
+from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.names import Objectives, chosen_objectives
+from veabc.problem.objectives.names import Objectives, parse_objectives
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution
 from veabc.solvers.findings import Findings, Outcome, SelfTimed, as_findings
@@ -20,7 +21,10 @@ Watcher = Callable[[float, Solution | None], None]
 class Search:
     """Making one does all that is not timed. If `explore` is interrupted, `outcome` still gives what had been found."""
 
-    def __init__(self, solver: Solver, instance: Instance, seed: int, objectives: Objectives | None = None) -> None:
+    def __init__(
+        self, solver: Solver, instance: Instance, seed: int, objectives: Objectives | None = None, **keywords: Any
+    ) -> None:
+        self._keywords = keywords
         objectives = objectives or objectives_of(solver)
         self._solver, self._problem, self._seed = solver, instance.problem(objectives), seed
         self.findings = Findings(instance, objectives)
@@ -36,7 +40,7 @@ class Search:
     def explore(self, watch: Watcher | None = None) -> None:
         started = time.perf_counter()
         try:
-            returned = self._solver.solve(self._problem, self._seed)
+            returned = self._solver.solve(self._problem, self._seed, **self._keywords)
             self._self_timed = returned if isinstance(returned, SelfTimed) else None
             for finding in as_findings(returned):
                 seconds = self._seconds_since(started)
@@ -72,21 +76,22 @@ def prepare_for(solver: Solver, problem: Problem) -> None:
 
 def objectives_of(solver: Solver) -> Objectives:
     """Those that it seeks where the experiment names none."""
-    return chosen_objectives(getattr(solver, "objectives", DEFAULT_OBJECTIVES))
+    return parse_objectives(getattr(solver, "objectives", DEFAULT_OBJECTIVES))
 
 
 def require_suited(solver: Solver, name: str, instances: Sequence[Instance], objectives: Objectives) -> None:
     """Raises InputError for all that can be known to go wrong before a search.
 
-    Bundled solvers have `refuse_terms`, which needs only the objectives and the rules, and so no large matrices.
+    Bundled solvers have `refuse_objectives_or_constraints`, which needs only the objectives and the rules,
+    and so no large matrices.
     """
-    with_each_rule = {rules_text(instance): instance for instance in instances}.values()
+    with_each_rule = {constraints_text(instance): instance for instance in instances}.values()
     for instance in with_each_rule:
         require_measurable(instance, objectives)
     try:
-        if hasattr(solver, "refuse_terms"):
+        if hasattr(solver, "refuse_objectives_or_constraints"):
             for instance in with_each_rule:
-                solver.refuse_terms(instance.first(1).problem(objectives))
+                solver.refuse_objectives_or_constraints(instance.first(1).problem(objectives))
         if hasattr(solver, "refuse_if_unsuited"):
             for instance in instances:
                 solver.refuse_if_unsuited(instance.problem(objectives))

@@ -13,13 +13,13 @@ from veabc.errors import InputError
 from veabc.problem.checker import Checker
 from veabc.problem.instance import as_instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES
-from veabc.problem.objectives.fronts import spread_rows
+from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.problem import Problem
 from veabc.problem.proof import Bounds
 from veabc.problem.solution import Solution, as_points, non_dominated, solution_of, values_of
 from veabc.solvers.findings import as_findings, as_solution
 from veabc.solvers.loading import estimate_seconds
-from veabc.solvers.parameters import require_count, require_positive, require_sought
+from veabc.solvers.parameters import require_count, require_positive, require_supported_objectives
 from veabc.solvers.protocol import Finding, Progress, Solver
 from veabc.solvers.search import prepare, prepare_for
 
@@ -54,11 +54,11 @@ class SectorSolver:
         each = estimate_seconds(self.inner, self.inner_customers(customers))
         return self.time_limit or (each and each * self._sector_count(customers))
 
-    def refuse_terms(self, problem: Problem) -> None:
+    def refuse_objectives_or_constraints(self, problem: Problem) -> None:
         # A user's own objective need not follow from its values on the sectors.
-        require_sought(problem, OBJECTIVES)
-        if hasattr(self.inner, "refuse_terms"):
-            self.inner.refuse_terms(problem)
+        require_supported_objectives(problem, OBJECTIVES)
+        if hasattr(self.inner, "refuse_objectives_or_constraints"):
+            self.inner.refuse_objectives_or_constraints(problem)
 
     def prepare(self) -> None:
         prepare(self.inner)

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.clock import Clock
-from veabc.problem.instance import Instance, with_rules_of
+from veabc.problem.instance import Instance, with_constraints
 from veabc.store.files import read_tables, write_table
 from veabc.store.schema import SCHEMAS
 
@@ -54,7 +54,7 @@ class StoredInstances:
         rules = trial["rules"] if isinstance(trial.get("rules"), str) else ""
         if catalogue.is_bundled(trial["benchmark"]):
             benchmark = catalogue.load(trial["benchmark"], int(trial["customers"]))
-            return with_rules_of(replace(benchmark, name=trial["instance"], rounding=trial["rounding"]), rules)
+            return with_constraints(replace(benchmark, name=trial["instance"], rounding=trial["rounding"]), rules)
         digest = trial["instance_digest"]
         if (row := self._rows.get((digest, trial["instance"]), self._rows.get((digest, None)))) is None:
             return None
@@ -68,7 +68,7 @@ class StoredInstances:
             if row[name][0].is_valid:
                 values = np.asarray(row[name][0].values).reshape(trial["customers"] + 1, -1)
                 fields[name] = values if name in ("coordinates", "distance", "travel_time") else values.ravel()
-        return with_rules_of(Instance(name=trial["instance"], rounding=trial["rounding"], **fields), rules)
+        return with_constraints(Instance(name=trial["instance"], rounding=trial["rounding"], **fields), rules)
 
 
 def _as_row(instance: Instance) -> dict[str, Any]:

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.measures.gaps import undominated
 from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.references import BEST_FOUND, benchmark_as_published
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.scales import Scale, scale_for
-from veabc.analysis.measures.tours import undominated
-from veabc.problem.benchmarks.best_known import REFERENCES, published_figures
-from veabc.problem.benchmarks.fronts import KnownFront, reference_front
+from veabc.problem.benchmarks.best_known import REFERENCES, published_values
+from veabc.problem.benchmarks.shipped_fronts import KnownFront, reference_front
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.fronts import front_rows
 from veabc.problem.objectives.names import Objectives
+from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.proof import PROOF_TOLERANCE
 
 SHIPPED, JOINT = "shipped", "joint"
@@ -114,11 +114,11 @@ def _best_known(
     names = DEFAULT_OBJECTIVES if is_on_tours else objectives
     columns, shipped = [name in objectives for name in names], _shipped_for(subject, names)
     if use_published and len(shipped.points):
-        rows = front_rows(known := shipped.points[:, columns])
+        rows = non_dominated_rows(known := shipped.points[:, columns])
         return known[rows], shipped.proved[rows] & (len(objectives) > 1), SHIPPED
     published = list(_published_points(subject)) if use_published and is_on_tours else []
     points = np.vstack([compared, np.reshape(published, (-1, len(names)))[:, columns]])
-    return points[rows := front_rows(points)], np.zeros(len(rows), dtype=bool), JOINT
+    return points[rows := non_dominated_rows(points)], np.zeros(len(rows), dtype=bool), JOINT
 
 
 def _shipped_for(subject: Any, objectives: Objectives) -> KnownFront:
@@ -129,6 +129,6 @@ def _published_points(subject: Any) -> Iterator[tuple[float, float]]:
     if not np.isnan(subject.own_best_vehicles):
         yield subject.own_best_vehicles, subject.own_best_distance
     for name, reference in REFERENCES.items():
-        figure = published_figures(name).get((benchmark_as_published(subject), subject.customers))
+        figure = published_values(name).get((benchmark_as_published(subject), subject.customers))
         if figure and figure.vehicles and reference.rounding == subject.rounding:
             yield figure.vehicles, figure.distance

@@ -7,7 +7,7 @@ import pandas as pd
 
 from veabc.analysis.measures.same_problem import DATA
 from veabc.errors import InputError, unknown
-from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_figures
+from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_values
 from veabc.problem.instance import alters_what_is_feasible
 
 AUTO, BEST_FOUND, OWN = "auto", "best-found", "own figures"
@@ -71,5 +71,5 @@ def _figure(subject: Any, choice: str) -> tuple[str | None, float, float]:
         choice = default_reference(benchmark, subject.customers, subject.rounding) or BEST_FOUND
     if choice == BEST_FOUND:
         return BEST_FOUND, subject.vehicles, subject.distance
-    figure = published_figures(choice).get((benchmark, subject.customers))
+    figure = published_values(choice).get((benchmark, subject.customers))
     return (choice, figure.vehicles or np.nan, figure.distance) if figure else (None, np.nan, np.nan)

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from veabc.analysis.measures.precision import GRAINS, unit_of_last_digit
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING
-from veabc.problem.benchmarks.fronts import shipped_bounds
+from veabc.problem.benchmarks.shipped_fronts import shipped_bounds
 from veabc.problem.checker import exceeds
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds, bounds_of_points
 from veabc.store.instances import StoredInstances

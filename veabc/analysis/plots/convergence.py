@@ -10,7 +10,7 @@ import pandas as pd
 from veabc.analysis.fairness import with_panels
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
 from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
-from veabc.problem.objectives.names import chosen_objectives, headings
+from veabc.problem.objectives.names import headings, parse_objectives
 from veabc.wording import counted
 
 MOMENTS = 80
@@ -36,7 +36,7 @@ def objective_plots(
 ) -> Iterator[Plot]:
     """One for each objective that was sought, on the scale of the measures."""
     each = [references[key_of(trial)] for trial in trials.itertuples()]
-    for objective, heading in headings(chosen_objectives(trials["objectives"].unique())).items():
+    for objective, heading in headings(parse_objectives(trials["objectives"].unique())).items():
         scales = [
             (front.points[:, column].min(), front.scale.unit[column])
             if objective in front.objectives and len(front.points)

@@ -9,10 +9,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from veabc.analysis.fairness import with_panels
+from veabc.analysis.measures.gaps import gap
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
 from veabc.analysis.measures.references import BEST_FOUND, OWN
 from veabc.analysis.measures.same_problem import PROBLEM, variants
-from veabc.analysis.measures.tours import gap
 from veabc.analysis.plots.objective_space import MOST_LINES, draw_fronts
 from veabc.analysis.plots.style import COLOURS, MARKERS, Plot, add_legend, panels
 from veabc.problem.benchmarks.catalogue import family_of

@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator
 
 from veabc.analysis.measures.reference_fronts import ReferenceFront
 from veabc.analysis.plots.style import COLOURS, DASHES, MARKERS
-from veabc.problem.benchmarks.fronts import KnownFront
+from veabc.problem.benchmarks.shipped_fronts import KnownFront
 from veabc.problem.objectives.built_in import is_count
-from veabc.problem.objectives.fronts import spread_rows
 from veabc.problem.objectives.names import headings
+from veabc.problem.objectives.pareto import spread_rows
 
 MOST_LINES, MOST_MARKED = 60, 30
 # For each setting, a front for each of its seeds.

@@ -18,8 +18,8 @@ from veabc.analysis.solutions.known import known_points
 from veabc.analysis.solutions.schedules import timetable
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.fronts import spread_rows
 from veabc.problem.objectives.names import Objectives, headings
+from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.solution import Solution, as_points, values_of
 from veabc.wording import counted
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
+from veabc.analysis.comparison import ON_DISTANCE, ON_FRONTS, compare_settings
 from veabc.analysis.plots.style import COLOURS, Plot, panels, plain_log_axis, styled
 from veabc.analysis.results import ResultFrames, is_about_tours
 
@@ -31,7 +31,7 @@ HYPERVOLUME = Measure("hypervolume_ratio", "hypervolume ratio", "The mean hyperv
 @styled
 def comparison_plots(results: ResultFrames, comparison: pd.DataFrame | None = None) -> list[Plot]:
     """Of the gap, or on other objectives of the hypervolume ratio. `comparison` is on that, if it is at hand."""
-    measure, measures = (GAP, ON_TOURS) if is_about_tours(results) else (HYPERVOLUME, ON_FRONTS)
+    measure, measures = (GAP, ON_DISTANCE) if is_about_tours(results) else (HYPERVOLUME, ON_FRONTS)
     places = results.experiment.settings if results.experiment else {}
     return list(_plots(compare_settings(results, measures) if comparison is None else comparison, places, measure))
 

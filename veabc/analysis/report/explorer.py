@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from veabc.analysis.measures.gaps import undominated
 from veabc.analysis.measures.same_problem import NAME, PROBLEM, variants
-from veabc.analysis.measures.tours import undominated
 from veabc.analysis.plots.objective_space import attainment
 from veabc.analysis.report.solutions import solution_data
 from veabc.analysis.results import ResultFrames, points_of, references_of
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, is_count
-from veabc.problem.objectives.fronts import spread_rows
 from veabc.problem.objectives.names import headings
+from veabc.problem.objectives.pareto import spread_rows
 from veabc.store.instances import StoredInstances
 from veabc.store.trials import unique_trials
 

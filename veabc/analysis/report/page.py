@@ -9,9 +9,9 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from veabc.analysis.comparison import ON_FRONTS, ON_TOURS, compare_settings
+from veabc.analysis.comparison import ON_DISTANCE, ON_FRONTS, compare_settings
+from veabc.analysis.measures.gaps import undominated
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.measures.tours import undominated
 from veabc.analysis.plots.convergence import gap_plots, objective_plots
 from veabc.analysis.plots.fronts import front_plots, whole_front_plots
 from veabc.analysis.plots.operators import operator_plots
@@ -44,10 +44,10 @@ def write_report(results: ResultFrames, folder: Path) -> Path:
     """Writes index.html and figures/ in the folder, and returns the page's path."""
     about_tours, on_fronts = is_about_tours(results), compare_settings(results, ON_FRONTS)
     questions, is_several = {"On whole fronts": list(answers(on_fronts, ON_FRONTS[0]))}, has_several_settings(results)
-    on_tours = compare_settings(results, ON_TOURS) if about_tours else None
+    on_tours = compare_settings(results, ON_DISTANCE) if about_tours else None
     compared = [fronts_table(on_fronts, results, on_tours if is_several else None)]
     if on_tours is not None:
-        questions["On distance"] = list(answers(on_tours, ON_TOURS[0]))
+        questions["On distance"] = list(answers(on_tours, ON_DISTANCE[0]))
         compared += [sweep_table(on_tours)] * is_several
     tables = [*compared, *build_tables(results, listings_for(results))]
     settings = _featured_settings(results)

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from veabc.problem.objectives.built_in import is_count
-from veabc.problem.objectives.fronts import spread_rows
 from veabc.problem.objectives.names import headings, written
+from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.solution import Solution, as_points, values_of
 
 LONGEST_WHOLE, SHOWN = 20, 12

@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
 from veabc.analysis.solutions.schedules import Stop, timetable, written_time, written_window
-from veabc.problem.instance import Instance, rules_text
+from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.solution import Solution
 from veabc.wording import counted
 
@@ -27,7 +27,7 @@ def drivers_workbook(instance: Instance, point: Solution) -> Workbook:
     summary = [{"Vehicle": number} | own for number, own in enumerate(totals, start=1)]
     summed = {name: round(sum(own[name] for own in totals), 6) for name in totals[0] if name not in ("Leaves", "Back")}
     summed |= {_distance_heading(instance): round(point.distance, 2)}
-    terms = [counted(point.vehicles, "vehicle"), f"capacity {instance.capacity:g}", *rules_text(instance).split()]
+    terms = [counted(point.vehicles, "vehicle"), f"capacity {instance.capacity:g}", *constraints_text(instance).split()]
     sheet = book.active
     sheet.title = "Summary"
     _fill(sheet, instance.name, ", ".join(terms), [*summary, {"Vehicle": "Total"} | summed])

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.measures.tours import UNSOLVED_NOTE
+from veabc.analysis.measures.gaps import UNSOLVED_NOTE
 from veabc.analysis.statistics import SIGNIFICANCE
 from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 from veabc.analysis.verdicts import Verdict

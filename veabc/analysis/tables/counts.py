@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT, gap
+from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT, gap
 from veabc.analysis.tables.table import Heading, Table, count
 from veabc.analysis.tables.table_data import TableData
 

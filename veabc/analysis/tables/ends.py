@@ -10,8 +10,8 @@ from veabc.analysis.measures.timing import count_flags
 from veabc.analysis.results import ResultFrames, points_of, tried
 from veabc.analysis.tables.table import Heading, Table, count, number
 from veabc.problem.objectives.built_in import is_count
-from veabc.problem.objectives.fronts import front_rows
-from veabc.problem.objectives.names import chosen_objectives, headings
+from veabc.problem.objectives.names import headings, parse_objectives
+from veabc.problem.objectives.pareto import non_dominated_rows
 
 _NOTE = "Each objective has its best value at a point of its own, so a row is seldom one solution."
 
@@ -46,14 +46,16 @@ def _listing(results: ResultFrames, best_of_seeds: bool) -> tuple[pd.DataFrame, 
     """A row for each problem and setting, and the objectives that any of them has."""
     trials, points = tried(results), points_of(results)
     trials = (on_shared_seeds(trials, best_of_seeds) if best_of_seeds else trials).query("not failed")
-    names, keys = list(chosen_objectives(trials["objectives"].unique())), ["size_group", *PROBLEM, "setting"]
+    names, keys = list(parse_objectives(trials["objectives"].unique())), ["size_group", *PROBLEM, "setting"]
     trials = trials[["trial_id", *keys, "seconds", "unsolved", "timing_flag"]].assign(points=trials["front_size"])
     grouped = trials.join(points.groupby("trial_id")[names].min(), on="trial_id").groupby(keys, sort=False)
     how = dict.fromkeys([*names, "unsolved"], "min" if best_of_seeds else "mean")
     listing = grouped.agg(how | {"points": "mean", "seconds": "sum" if best_of_seeds else "mean"})
     if best_of_seeds:
         for key, found in trials[["trial_id", *keys]].merge(points).groupby(keys):
-            listing.loc[key, "points"] = len(front_rows(found[found["objectives"].iloc[0].split(",")].to_numpy(float)))
+            listing.loc[key, "points"] = len(
+                non_dominated_rows(found[found["objectives"].iloc[0].split(",")].to_numpy(float))
+            )
     return listing.assign(timing_flag=grouped["timing_flag"].first()).reset_index(), names
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from veabc.analysis.fairness import Entry, contests, winners
+from veabc.analysis.measures.gaps import undominated
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
-from veabc.analysis.measures.tours import undominated
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Heading, Table, bold_if, number
 from veabc.analysis.tables.table_data import TableData

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.measures.fronts import measures_note, ratio_note
+from veabc.analysis.measures.indicators import measures_note, ratio_note
 from veabc.analysis.results import ResultFrames, is_about_tours, references_of
 from veabc.analysis.tables import comparisons
 from veabc.analysis.tables.answer import brief_answers, leads

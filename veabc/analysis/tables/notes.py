@@ -12,7 +12,7 @@ from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
 from veabc.analysis.results import ResultFrames, points_of, references_of, tried, unreachable_of
-from veabc.analysis.unequal_terms import unequal_terms
+from veabc.analysis.unequal_conditions import unequal_conditions
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import in_words
 from veabc.wording import LOG_MARK, MOST_NAMED, counted, listed
@@ -70,7 +70,13 @@ def cautions(results: ResultFrames) -> list[str]:
         )
     if not trials["checked"].all():
         notes.append("Settings marked unchecked are figures without routes, which nothing here has verified.")
-    return [*notes, *unreachable_notes(results), *_flag_notes(trials), *unequal_terms(trials), *record_notes(results)]
+    return [
+        *notes,
+        *unreachable_notes(results),
+        *_flag_notes(trials),
+        *unequal_conditions(trials),
+        *record_notes(results),
+    ]
 
 
 def name_trials(trials: pd.DataFrame) -> str:

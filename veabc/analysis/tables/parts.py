@@ -19,7 +19,7 @@ from veabc.analysis.tables.points import points_table
 from veabc.analysis.tables.summary import summary_table
 from veabc.analysis.tables.table import Table
 from veabc.analysis.tables.table_data import TableData
-from veabc.analysis.unequal_terms import unequal_terms
+from veabc.analysis.unequal_conditions import unequal_conditions
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.wording import joined
@@ -57,13 +57,13 @@ def build_tables(results: ResultFrames, parts: Sequence[str], best_of_seeds: boo
     tables = []
     if not set(parts).isdisjoint(COMPARISONS):
         # scipy takes most of a second to import, and only these tables need it.
-        from veabc.analysis.comparison import ON_FLEETS, ON_FRONTS, ON_TOURS, compare_settings
+        from veabc.analysis.comparison import ON_DISTANCE, ON_FLEETS, ON_FRONTS, compare_settings
         from veabc.analysis.tables.fleets import fleets_table
         from veabc.analysis.tables.fronts import fronts_table
         from veabc.analysis.tables.sweep import sweep_table
 
         beside_fronts = "fronts" in parts and is_about_tours(results) and has_several_settings(results)
-        on_tours = compare_settings(results, ON_TOURS) if beside_fronts or "sweep" in parts else None
+        on_tours = compare_settings(results, ON_DISTANCE) if beside_fronts or "sweep" in parts else None
         if on_tours is not None and "sweep" in parts:
             tables.append(sweep_table(on_tours))
         if "fleets" in parts:
@@ -124,7 +124,7 @@ def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], li
 def _caveats(results: ResultFrames) -> list[str]:
     """A reader may stop at the verdict, so it points to what qualifies it."""
     doubts = {
-        "the budgets or other terms differ": any(unequal_terms(results.trials)),
+        "the budgets or other terms differ": any(unequal_conditions(results.trials)),
         "trials are missing": not results.missing.empty,
         "some figures are unchecked": not results.trials["checked"].all(),
         "some cannot be reached": not unreachable_of(results).empty,

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.fairness import Entry, winners
+from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT, gap, undominated
 from veabc.analysis.measures.same_problem import PROBLEM, variants
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT, gap, undominated
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import Heading, Table, bold_if, number
 from veabc.analysis.tables.table_data import TableData

@@ -1,9 +1,9 @@
 """The paper's summary figures for each size."""
 
 from veabc.analysis.fairness import Entry, winners
+from veabc.analysis.measures.gaps import UNSOLVED_NOTE
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import count_flags
-from veabc.analysis.measures.tours import UNSOLVED_NOTE
 from veabc.analysis.tables.table import Heading, Table, bold_if, count, number
 from veabc.analysis.tables.table_data import TableData
 

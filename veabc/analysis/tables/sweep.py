@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT, HYPERVOLUME_NOTE
+from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT, HYPERVOLUME_NOTE
 from veabc.analysis.tables import comparisons
 from veabc.analysis.tables.answer import brief_answers
 from veabc.analysis.tables.table import Heading, Table, bold_if, count, number

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from veabc.analysis.fairness import on_shared_seeds
+from veabc.analysis.measures.gaps import ends_of_fronts, undominated
 from veabc.analysis.measures.references import BEST_FOUND
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
-from veabc.analysis.measures.tours import ends_of_fronts, undominated
 from veabc.analysis.results import ResultFrames, own_figures_without_vehicles, points_of, settings_of, tried
-from veabc.analysis.tables.paper_figures import PAPER, PAPERS_INSTANCES, PaperFigures
+from veabc.analysis.tables.paper_values import PAPER, PAPERS_INSTANCES, PaperFigures
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 
 

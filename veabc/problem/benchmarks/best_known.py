@@ -32,7 +32,7 @@ _DEFAULTS = ("solomon-shortest", "homberger200-shortest", "homberger-large-short
 
 
 @cache
-def published_figures(reference: str) -> dict[tuple[str, int], BestKnown]:
+def published_values(reference: str) -> dict[tuple[str, int], BestKnown]:
     """By benchmark and size. Rows that the source leaves blank are left out."""
     with (DATA_FOLDER / f"{reference}.csv").open() as file:
         return {
@@ -45,6 +45,6 @@ def published_figures(reference: str) -> dict[tuple[str, int], BestKnown]:
 def default_reference(benchmark: str | None, customers: int, rounding: str) -> str | None:
     """The reference that has a figure for this benchmark under this very rounding, if there is one."""
     for name in _DEFAULTS:
-        if REFERENCES[name].rounding == rounding and (benchmark, customers) in published_figures(name):
+        if REFERENCES[name].rounding == rounding and (benchmark, customers) in published_values(name):
             return name
     return None

@@ -36,7 +36,10 @@ OBJECTIVES = {
     "makespan": Objective("time", lambda visits: [duration(visits)], lambda amounts: max(amounts, default=0.0)),
     "lateness": Objective("time", lambda visits: [max(0.0, visit.start - visit.due) for visit in visits[1:-1]]),
 }
-DEFAULT_OBJECTIVES = ("vehicles", "distance")
+# Best-known values, proofs and the paper's Table 1 are about this pair, whatever a solver was asked to optimise.
+VEHICLES_AND_DISTANCE = ("vehicles", "distance")
+# What is optimised where nobody names any objectives. Use it as a default only, and never to choose between cases.
+DEFAULT_OBJECTIVES = VEHICLES_AND_DISTANCE
 # Every release has stored these, and every Solution states them.
 PAPERS_OBJECTIVES = ("vehicles", "distance", "waiting")
 

@@ -15,7 +15,7 @@ Objectives = tuple[str, ...]
 _OWN = re.compile(r"(?:[^\W\d]\w*\.)+[^\W\d]\w*")
 
 
-def chosen_objectives(given: object, own: Collection[str] = ()) -> Objectives:
+def parse_objectives(given: object, own: Collection[str] = ()) -> Objectives:
     """From a list or a text, in one order, so that the order written makes no new problem.
 
     The function's name alone will do for one of `own`.

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
 from veabc.problem.checker import Checker
-from veabc.problem.instance import Instance, rules_text
-from veabc.problem.objectives.names import Objectives, chosen_objectives, own_among
+from veabc.problem.instance import Instance, constraints_text
+from veabc.problem.objectives.names import Objectives, own_among, parse_objectives
 from veabc.problem.result_readers.routes import Judged, NoRoutesError, RouteFile, judge, passing_roundings, read_routes
 from veabc.problem.solution import Solution
 from veabc.runner.importing.known import KnownInstances
@@ -51,7 +51,7 @@ def fronts_from_routes(
     if rounded_otherwise:
         message = "distances were worked out anew under the import's rounding, which --rounding changes."
         warnings.warn(f"{message} In {listed(rounded_otherwise, most=2)}", InputWarning, 2)
-    objectives = objectives or chosen_objectives(stated or known.latest_objectives(solutions))
+    objectives = objectives or parse_objectives(stated or known.latest_objectives(solutions))
     if own_among(objectives):
         for instance, found in solutions.items():
             found[:] = map(Checker(instance, objectives).verified, found)
@@ -93,6 +93,6 @@ def _checked(path: Path, file: RouteFile, instance: Instance) -> Judged:
     if faults := verdict.violations:
         more = f", and {len(faults) - 1} more faults" * (len(faults) > 1)
         advice = "".join(f". It passes with --rounding {other}" for other in passing_roundings(instance, file)[:1])
-        place = f"{instance.name}.{instance.customers} under {instance.rounding} {rules_text(instance)}".strip()
+        place = f"{instance.name}.{instance.customers} under {instance.rounding} {constraints_text(instance)}".strip()
         raise InputError(f"{path}, on {place}: {faults[0]}{more}{advice}")
     return verdict

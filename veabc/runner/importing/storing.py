@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.checker import require_lateness_allowed
-from veabc.problem.instance import Instance, rules_text
+from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.solution import Solution, non_dominated, values_of
@@ -22,7 +22,7 @@ from veabc.solvers.identity.code_version import objective_code
 from veabc.store.claims import Claims
 from veabc.store.experiments import Experiment, save_experiment
 from veabc.store.files import create_folder
-from veabc.store.imported import FIGURES, UNCHECKED
+from veabc.store.imported import IMPORTED_VALUES, UNCHECKED
 from veabc.store.instances import save_instances
 from veabc.store.points import front_columns
 from veabc.store.schema import SCHEMAS
@@ -39,12 +39,14 @@ class Imported(NamedTuple):
 
 
 def store_fronts(folder: Path, name: str, kind: str, imported: Imported) -> str:
-    """`kind` is ROUTES or FIGURES. Returns the experiment's full name. Importing the same again adds nothing."""
-    (objectives, fronts, precisions), label = imported, name + UNCHECKED * (kind == FIGURES)
+    """`kind` is IMPORTED_ROUTES or IMPORTED_VALUES. Returns the experiment's full name.
+
+    Importing the same again adds nothing."""
+    (objectives, fronts, precisions), label = imported, name + UNCHECKED * (kind == IMPORTED_VALUES)
     require_lateness_allowed(objectives, all(instance.max_lateness for instance in fronts))
     method = Method(label, {}, kind, None, objectives=objectives, objective_code=objective_code(objectives))
     # A figure that beats others may prove unreachable, so the front of figures is formed when they are read.
-    kept = _distinct if kind == FIGURES else non_dominated
+    kept = _distinct if kind == IMPORTED_VALUES else non_dominated
     rows = [
         _row(instance, method, kept(found, objectives), precisions.get(instance)) for instance, found in fronts.items()
     ]
@@ -70,8 +72,10 @@ def _row(instance: Instance, method: Method, front: Sequence[Solution], precisio
     columns = front_columns(instance, method.objectives, front)
     content = json.dumps([method.solver_name, instance.digest, instance.rounding, columns["front"]])
     # Otherwise an import has the id that earlier releases gave it.
-    if method.objectives != DEFAULT_OBJECTIVES or rules_text(instance):
-        content += json.dumps([method.objectives, method.objective_code, rules_text(instance), columns["front_values"]])
+    if method.objectives != DEFAULT_OBJECTIVES or constraints_text(instance):
+        content += json.dumps(
+            [method.objectives, method.objective_code, constraints_text(instance), columns["front_values"]]
+        )
     trial = Trial(hashlib.sha256(content.encode()).hexdigest()[:24], instance, benchmark_of(instance), method, seed=0)
     return trial.identity_columns() | {
         "parameters": "{}",

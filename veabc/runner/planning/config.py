@@ -9,7 +9,7 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from veabc.errors import InputError, unknown
-from veabc.problem.objectives.names import Objectives, chosen_objectives
+from veabc.problem.objectives.names import Objectives, parse_objectives
 from veabc.problem.rounding import ROUNDINGS
 from veabc.runner.planning.interpolation import Template
 from veabc.runner.planning.limits import require_short_formulas
@@ -171,7 +171,7 @@ def checked_config(
         seeds=_seeds(top.seeds),
         output=Path(os.path.abspath(os.path.expanduser(top.output))),
         rounding=top.rounding,
-        objectives=None if top.objectives is None else chosen_objectives(top.objectives),
+        objectives=None if top.objectives is None else parse_objectives(top.objectives),
         dry_run=top.dry_run,
         name=top.name or choices.get("sweep"),
         workers=top.workers,

@@ -15,15 +15,15 @@ from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
-from veabc.problem.result_readers.figures import read_own_figures
+from veabc.problem.result_readers.objective_values import read_own_best_known
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.foreground import instance_arguments, solver_arguments
 from veabc.runner.planning.selection import select_instances
 from veabc.runner.planning.sweeps import Setting, count_settings, settings_of
 from veabc.runner.trial import Method, Trial, new_trial
-from veabc.solvers.identity.code_version import code_version, forget_code, objective_code
 from veabc.solvers.identity.added_parameters import without_added_defaults
-from veabc.solvers.loading import TARGET, build_solver, estimate_seconds, told_objectives
+from veabc.solvers.identity.code_version import code_version, forget_code, objective_code
+from veabc.solvers.loading import TARGET, build_solver, estimate_seconds, with_objectives
 from veabc.solvers.search import objectives_of, require_suited
 from veabc.store.experiments import Experiment
 from veabc.store.schema import SCHEMAS
@@ -101,7 +101,7 @@ def make_plan(configs: Sequence[RunConfig]) -> Plan:
 
 def subjects_of(config: RunConfig) -> list[Subject]:
     sources, own = select_instances(config.instances, config.rounding), config.instances.best_known
-    figures = read_own_figures(own, list(sources), config.instances.decimal) if own else {}
+    figures = read_own_best_known(own, list(sources), config.instances.decimal) if own else {}
     return [
         Subject(instance, benchmark_of(instance), figures.get(instance), instance_arguments(instance, source))
         for instance, source in sources.items()
@@ -113,7 +113,7 @@ def methods_of(config: RunConfig, setting: Setting, subjects: Sequence[Subject])
     methods = {}
     for size in sorted({subject.instance.customers for subject in subjects}):
         parameters = setting.parameters(size)
-        parameters = told_objectives(parameters, config.objectives) if config.objectives else parameters
+        parameters = with_objectives(parameters, config.objectives) if config.objectives else parameters
         parameters = without_added_defaults(parameters, size)
         solver = build_solver(parameters)
         objectives = config.objectives or objectives_of(solver)

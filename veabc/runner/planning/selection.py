@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from veabc.errors import InputError, unknown
 from veabc.problem.benchmarks import catalogue
-from veabc.problem.instance import RULES, Instance
+from veabc.problem.instance import CONSTRAINTS, Instance
 from veabc.problem.readers.matrices.companions import MATRICES, companions_of, files_beside
 from veabc.problem.readers.reading import Reading
 from veabc.runner.planning.config import InstancesConfig
@@ -41,8 +41,8 @@ def select_instances(config: InstancesConfig, rounding: str) -> dict[Instance, I
     return instances
 
 
-def rules_given(options: object) -> dict[str, Any]:
-    return {rule: value for rule in RULES if (value := getattr(options, rule)) is not None}
+def constraints_given(options: object) -> dict[str, Any]:
+    return {rule: value for rule in CONSTRAINTS if (value := getattr(options, rule)) is not None}
 
 
 def _from_catalogue(config: InstancesConfig, rounding: str) -> dict[Instance, InstanceSource]:
@@ -53,7 +53,7 @@ def _from_catalogue(config: InstancesConfig, rounding: str) -> dict[Instance, In
         stem, own_sizes = (stem, [int(size)]) if stem and size.isdecimal() else (pattern, list(sizes))
         names = _matching(stem, catalogue.names(config.collection))
         wanted |= dict.fromkeys((name, customers) for customers in own_sizes for name in names)
-    rules, instances = rules_given(config), [catalogue.load(name, customers) for name, customers in wanted]
+    rules, instances = constraints_given(config), [catalogue.load(name, customers) for name, customers in wanted]
     if rounding != "auto":
         instances = [replace(instance, rounding=rounding) for instance in instances]
     if rules:
@@ -71,7 +71,7 @@ def _from_files(config: InstancesConfig, rounding: str) -> dict[Instance, Instan
     names = dict.fromkeys(name for pattern in config.names for name in _matching(pattern, list(by_name)))
     sources = {}
     for name, customers in product(names, config.customers or [0]):
-        options: dict[str, Any] = {key: getattr(config, key) for key in (*_FILE_OPTIONS, *RULES)}
+        options: dict[str, Any] = {key: getattr(config, key) for key in (*_FILE_OPTIONS, *CONSTRAINTS)}
         options.update(matrices[by_name[name]])
         instance = Reading(customers or None, rounding=rounding, **options).solvable(by_name[name], name)
         sources[instance] = InstanceSource(str(by_name[name]), options)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from veabc.errors import InputError, RunError
 from veabc.problem.objectives.names import own_among
 from veabc.runner.trial import Method, Trial
-from veabc.runner.worker.black_box import BlackBox
+from veabc.runner.worker.crash_log import BlackBox
 from veabc.runner.worker.leaks import LEAKS
 from veabc.runner.worker.minding import minded, recovered_log
 from veabc.runner.worker.result import Result, failure, success

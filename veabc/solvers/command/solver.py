@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from veabc.errors import InputError, unknown
-from veabc.problem.instance import RULES
+from veabc.problem.instance import CONSTRAINTS
 from veabc.problem.problem import Problem
 from veabc.problem.rounding import ROUNDINGS
 from veabc.solvers.command.instance_files import (
@@ -25,7 +25,7 @@ from veabc.solvers.timed import DEFAULT_SECONDS
 
 PLACEHOLDERS = ("instance", "time_limit", "seed", "output", "rounding", "distance", "travel_time", "scratch")
 # Commands were free to have parameters of these names before veabc had values for them, so such a parameter wins.
-ABOUT_THE_PROBLEM = ("objectives", *RULES)
+ABOUT_THE_PROBLEM = ("objectives", *CONSTRAINTS)
 # A program that uses all its time needs a moment to print. This is less than tables flag as an overrun.
 SLACK_SHARE, SLACK_SECONDS = 0.02, 0.04
 
@@ -71,7 +71,7 @@ class CommandSolver:
     def refuse_if_unsuited(self, problem: Problem) -> None:
         self._rounding_told(problem)
 
-    def refuse_terms(self, problem: Problem) -> None:
+    def refuse_objectives_or_constraints(self, problem: Problem) -> None:
         used = self._template.placeholders
         if problem.max_duration is not None and self._format != "vrplib" and "max_duration" not in used:
             raise InputError(

@@ -9,7 +9,7 @@ from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes, Solution
 from veabc.solvers.hybrid import HybridSolver
-from veabc.solvers.parameters import ABLE_SOLVERS, require_flag, require_sought
+from veabc.solvers.parameters import ABLE_SOLVERS, require_flag, require_supported_objectives
 from veabc.solvers.protocol import Finding
 from veabc.solvers.timed import TimedSolver
 
@@ -35,8 +35,8 @@ class ExactSolver(TimedSolver):
         _require_size(customers)
         return super().resolve(customers)
 
-    def refuse_terms(self, problem: Problem) -> None:
-        require_sought(problem, DEFAULT_OBJECTIVES)
+    def refuse_objectives_or_constraints(self, problem: Problem) -> None:
+        require_supported_objectives(problem, DEFAULT_OBJECTIVES)
         if problem.objectives != DEFAULT_OBJECTIVES or problem.max_duration is not None:
             what = "under max_duration" if problem.max_duration is not None else "of one objective"
             raise InputError(f"it cannot prove a front {what}. To seek one: {ABLE_SOLVERS}")

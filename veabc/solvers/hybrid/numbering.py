@@ -5,7 +5,7 @@ import numpy as np
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes, Solution
 from veabc.solvers.kernels.scaled import DEPOT, scale
-from veabc.solvers.kernels.times import tour_times
+from veabc.solvers.kernels.times import solution_times
 
 # One matrix serves for distance and time if that costs the distances no more than three of their twelve digits.
 _COARSEST_SHARED_SCALE = 1e-3
@@ -26,7 +26,7 @@ class Renumbered:
 
     def as_solution(self, nodes: np.ndarray) -> Solution:
         waiting, makespan, lateness = (
-            time / self.problem.time_scale for time in tour_times(self.problem, nodes.astype(np.uint32))
+            time / self.problem.time_scale for time in solution_times(self.problem, nodes.astype(np.uint32))
         )
         nodes = self._original[nodes]
         distance = round(float(self._distance[np.append(DEPOT, nodes[:-1]), nodes].sum()), 9)

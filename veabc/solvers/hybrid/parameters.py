@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from veabc.solvers.parameters import require_count, require_flag, require_positive
 from veabc.solvers.timed import TimedSolver
 
-SOUGHT = ("vehicles", "distance", "waiting", "makespan", "lateness")
+SUPPORTED_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
 SECONDS_PER_STEP = 3e-6
 
 

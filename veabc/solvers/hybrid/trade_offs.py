@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from veabc.problem.objectives.fronts import spread_rows
+from veabc.problem.objectives.pareto import spread_rows
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.search.front import VEHICLES, new_front
 

@@ -8,7 +8,7 @@ from functools import cache
 from veabc.problem.objectives.names import own_among, own_function
 from veabc.solvers.identity.released import release_of
 from veabc.solvers.identity.sources import digest_of_bytes, digest_sources, forget_imports
-from veabc.solvers.identity.syntax import meaning_of
+from veabc.solvers.identity.syntax import normalised_syntax
 from veabc.solvers.loading import TARGET, SolverConfig, build_solver, is_solver_config
 from veabc.solvers.protocol import Solver
 
@@ -42,14 +42,14 @@ def forget_code() -> None:
 @cache
 def source_digest(kind: type) -> str:
     """Return a digest of today's source of a class, of its base classes, and of all that their modules import."""
-    return digest_sources(_modules_of(kind.__mro__), meaning_of)
+    return digest_sources(_modules_of(kind.__mro__), normalised_syntax)
 
 
 @cache
 def _digest_of_objectives(names: tuple[str, ...]) -> str:
     for name in names:
         own_function(name)  # This imports the module, whose file can then be found.
-    return digest_sources({name.rpartition(".")[0] for name in names}, meaning_of)
+    return digest_sources({name.rpartition(".")[0] for name in names}, normalised_syntax)
 
 
 def _version(config: SolverConfig, class_identity: Callable[[type], str]) -> str:
@@ -67,7 +67,7 @@ def _class_identity(kind: type) -> str:
     # with its identity instead of its source, and the protocol, which has no behaviour, does not count.
     bundled_bases = [base for base in kind.__mro__ if release_of(base)]
     inherited = {Solver, *(ancestor for base in bundled_bases for ancestor in base.__mro__)}
-    own_source = digest_sources(_modules_of(base for base in kind.__mro__ if base not in inherited), meaning_of)
+    own_source = digest_sources(_modules_of(base for base in kind.__mro__ if base not in inherited), normalised_syntax)
     return " ".join([own_source, *map(_class_identity, bundled_bases)])
 
 

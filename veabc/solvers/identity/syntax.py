@@ -6,7 +6,7 @@ from pathlib import Path
 from veabc.solvers.identity.sources import syntax_tree
 
 
-def meaning_of(path: Path) -> bytes:
+def normalised_syntax(path: Path) -> bytes:
     """`ast.dump` and `ast.unparse` will not do: their text differs between versions."""
     tree = syntax_tree(path)
     if tree is None:

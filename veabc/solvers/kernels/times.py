@@ -36,5 +36,5 @@ def times_of(problem: Scaled, stops: np.ndarray, count: int) -> Times:
 
 
 @kernel
-def tour_times(problem: Scaled, stops: np.ndarray) -> Times:
+def solution_times(problem: Scaled, stops: np.ndarray) -> Times:
     return times_of(problem, stops, len(stops))

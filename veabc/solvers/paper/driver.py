@@ -15,7 +15,7 @@ from veabc.solvers.kernels.random_stream import new_stream
 from veabc.solvers.kernels.scaled import Scaled, scale, smallest_problem
 from veabc.solvers.paper.archive import new_archive, take_unreported, with_room
 from veabc.solvers.paper.colony import Colony, run_colony
-from veabc.solvers.paper.names import OPERATORS, SOUGHT
+from veabc.solvers.paper.names import OPERATORS, SUPPORTED_OBJECTIVES
 from veabc.solvers.paper.neighbours import SPARE_ROWS, Neighbourhood
 from veabc.solvers.paper.parameters import PaperParameters
 from veabc.solvers.paper.prices import new_prices
@@ -68,7 +68,7 @@ def new_colony(parameters: PaperParameters, problem: Scaled, seed: int) -> Colon
     return Colony(
         sources=new_vectors(employed + SPARE_ROWS, customers),
         neighbourhood=neighbourhood,
-        objectives=np.array([SOUGHT.index(name) for name in parameters.objectives]),
+        objectives=np.array([SUPPORTED_OBJECTIVES.index(name) for name in parameters.objectives]),
         objective_scales=np.array([1.0, problem.distance_scale, *[problem.time_scale] * 3]),
         blocks=np.array([math.ceil(block * employed / blocks) for block in range(blocks + 1)]),
         stalled=np.zeros(employed, dtype=np.int64),

@@ -1,6 +1,6 @@
 """The objectives, and the paper's operators in its order. Apart from the kernels, so that planning needs no numba."""
 
-SOUGHT = ("vehicles", "distance", "waiting", "makespan", "lateness")
+SUPPORTED_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
 
 OPERATORS = (
     "swap",

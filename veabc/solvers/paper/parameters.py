@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.solvers.paper.names import OPERATORS, SOUGHT
+from veabc.solvers.paper.names import OPERATORS, SUPPORTED_OBJECTIVES
 from veabc.solvers.parameters import chosen, require_choice, require_count, require_positive
 
 # The paper fitted its formulas to these sizes. They rise again below, and ask for days of work above.
@@ -32,10 +32,10 @@ class PaperParameters:
     without: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "objectives", chosen("objectives", self.objectives, SOUGHT))
+        object.__setattr__(self, "objectives", chosen("objectives", self.objectives, SUPPORTED_OBJECTIVES))
         object.__setattr__(self, "without", chosen("without", self.without or (), OPERATORS))
         if not self.objectives:
-            raise InputError(f"solver.objectives must name at least one of: {', '.join(SOUGHT)}")
+            raise InputError(f"solver.objectives must name at least one of: {', '.join(SUPPORTED_OBJECTIVES)}")
         if self.without == OPERATORS:
             raise InputError("solver.without must leave at least one operator")
         for name, least in (("limit", 1), ("iterations", 1), ("employed", len(self.objectives)), ("onlookers", 0)):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from veabc.problem.problem import Problem
-from veabc.solvers.paper.names import SOUGHT
+from veabc.solvers.paper.names import SUPPORTED_OBJECTIVES
 from veabc.solvers.paper.parameters import PaperParameters
-from veabc.solvers.parameters import require_sought
+from veabc.solvers.parameters import require_supported_objectives
 from veabc.solvers.protocol import Finding
 
 
@@ -15,8 +15,8 @@ class PaperSolver(PaperParameters):
 
         compile_kernels()
 
-    def refuse_terms(self, problem: Problem) -> None:
-        require_sought(problem, SOUGHT)
+    def refuse_objectives_or_constraints(self, problem: Problem) -> None:
+        require_supported_objectives(problem, SUPPORTED_OBJECTIVES)
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
         from veabc.solvers.paper.driver import search

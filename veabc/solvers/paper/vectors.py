@@ -12,9 +12,9 @@ from veabc.problem.solution import Solution, solution_of
 from veabc.solvers.kernels.compiled import compiled, inlined, signed
 from veabc.solvers.kernels.random_stream import shuffle
 from veabc.solvers.kernels.scaled import DEPOT, Scaled
-from veabc.solvers.paper.names import SOUGHT
+from veabc.solvers.paper.names import SUPPORTED_OBJECTIVES
 
-VEHICLES, DISTANCE, WAITING, MAKESPAN, LATENESS = range(len(SOUGHT))
+VEHICLES, DISTANCE, WAITING, MAKESPAN, LATENESS = range(len(SUPPORTED_OBJECTIVES))
 
 
 class Vectors(NamedTuple):
@@ -36,7 +36,7 @@ def new_vectors(rows: int, customers: int) -> Vectors:
         length=np.zeros(rows, dtype=np.int64),
         route_ends=np.zeros((rows, customers + 1), dtype=np.uint16),
         unmergeable=np.zeros((rows, 2 * customers + 3), dtype=np.bool_),
-        score=np.zeros((rows, len(SOUGHT)), dtype=np.int64),
+        score=np.zeros((rows, len(SUPPORTED_OBJECTIVES)), dtype=np.int64),
     )
 
 
@@ -45,7 +45,7 @@ def as_solution(problem: Scaled, vectors: Vectors, row: int) -> Solution:
     nodes, ends = vectors.nodes[row].tolist(), vectors.route_ends[row, :vehicles].tolist()
     routes = [nodes[before + 1 : end] for before, end in zip([0, *ends], ends, strict=False)]
     values = [vehicles, distance / problem.distance_scale, *(time / problem.time_scale for time in times)]
-    return solution_of(dict(zip(SOUGHT, values, strict=True)), routes)
+    return solution_of(dict(zip(SUPPORTED_OBJECTIVES, values, strict=True)), routes)
 
 
 @compiled

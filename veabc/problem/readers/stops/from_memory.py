@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from veabc.errors import InputError, InputWarning, unknown
-from veabc.problem.instance import RULES, Instance
+from veabc.problem.instance import CONSTRAINTS, Instance
 from veabc.problem.readers.draft import NODE_DEFAULTS, Draft, Matrix, require_size
 from veabc.problem.readers.sheets.cells import as_cell
 from veabc.problem.readers.sheets.frames import as_numbers, labels_of, only_counts
@@ -24,7 +24,7 @@ def draft_from_instance(instance: Instance) -> Draft:
         columns["x"], columns["y"] = as_numbers("coordinates", instance.coordinates).T
     ids = list(instance.ids or map(str, range(instance.customers + 1)))
     draft = Draft(instance.name, ids, columns, {}, instance.capacity, instance.fleet)
-    for name in ("distance", "travel_time", "place_names", "details", "pace", "clock", "epoch", "tick", *RULES):
+    for name in ("distance", "travel_time", "place_names", "details", "pace", "clock", "epoch", "tick", *CONSTRAINTS):
         setattr(draft, name, getattr(instance, name))
     draft.time_unit = MINUTES if instance.clock or instance.tick != 1 else None
     # Its coordinates were judged when it was read.

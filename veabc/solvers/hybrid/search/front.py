@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid.parameters import SOUGHT
+from veabc.solvers.hybrid.parameters import SUPPORTED_OBJECTIVES
 from veabc.solvers.hybrid.search.routes import Routes, write_tour
 from veabc.solvers.hybrid.search.schedules import Schedules
 from veabc.solvers.kernels.compiled import compiled, inlined
 
-VEHICLES, DISTANCE, WAITING, MAKESPAN, LATENESS = range(WIDTH := len(SOUGHT))
+VEHICLES, DISTANCE, WAITING, MAKESPAN, LATENESS = range(WIDTH := len(SUPPORTED_OBJECTIVES))
 TALLY = np.dtype([(name, np.int64) for name in ("members", "last_winner", "changes")])
 
 
@@ -39,7 +39,7 @@ def new_front(objectives: tuple[str, ...], customers: int, room: int) -> Front:
         lengths=np.zeros(room, dtype=np.int64),
         unreported=np.zeros(room, dtype=np.bool_),
         tally=np.zeros(1, dtype=TALLY),
-        sought=np.array([name in objectives for name in SOUGHT], dtype=np.int64),
+        sought=np.array([name in objectives for name in SUPPORTED_OBJECTIVES], dtype=np.int64),
         margins=margins,
         least=np.full(WIDTH, np.iinfo(np.int64).max),
         point=point,

@@ -6,26 +6,26 @@ from pathlib import Path
 from veabc.errors import InputError, unknown
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, is_count
-from veabc.problem.objectives.names import Objectives, chosen_objectives, own_among
-from veabc.problem.result_readers.figures import read_figures
+from veabc.problem.objectives.names import Objectives, own_among, parse_objectives
+from veabc.problem.result_readers.objective_values import read_objective_values
 from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution, solution_of
 from veabc.runner.importing.known import KnownInstances
 from veabc.runner.importing.storing import Imported
 
 
-def fronts_from_figures(
+def fronts_from_values(
     path: Path, known: KnownInstances, customers: int | None, decimal: str | None, objectives: Objectives | None
 ) -> Imported:
     """By default the objectives are those that have figures. A row without any says that nothing was found."""
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
     precisions: dict[Instance, float] = {}
-    figures = read_figures(str(path), decimal, [*OBJECTIVES, *own_among(objectives or ())])
+    figures = read_objective_values(str(path), decimal, [*OBJECTIVES, *own_among(objectives or ())])
     # A blank column of vehicles or distances is more likely a slip than a front without them.
     present = {name for row in figures for name in [*row.values, *set(row.blank).intersection(DEFAULT_OBJECTIVES)]}
     if not any(row.values.get("lateness") for row in figures):
         present.discard("lateness")
-    objectives = objectives or chosen_objectives(present or DEFAULT_OBJECTIVES)
+    objectives = objectives or parse_objectives(present or DEFAULT_OBJECTIVES)
     for figure in figures:
         place = f"{path}, line {figure.line}"
         if not (named := known.name_in(figure.instance)):

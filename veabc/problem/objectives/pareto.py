@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 
 
-def front_rows(points: np.ndarray) -> np.ndarray:
+def non_dominated_rows(points: np.ndarray) -> np.ndarray:
     """The rows that no other dominates, sorted by one column after another. Of equal rows, the first is kept."""
     if not len(points):
         return np.zeros(0, dtype=int)

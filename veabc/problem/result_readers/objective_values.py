@@ -38,7 +38,7 @@ class Figure(NamedTuple):
     distance_precision: float
 
 
-def read_figures(path: str, decimal: str | None, possible: Sequence[str]) -> list[Figure]:
+def read_objective_values(path: str, decimal: str | None, possible: Sequence[str]) -> list[Figure]:
     """From a CSV with the columns instance and some `possible` objectives, and optionally customers and rounding.
 
     A user's own objective has a column named after its function. Other columns are not read.
@@ -85,10 +85,12 @@ def _columns(cells: Sequence[str], spellings: Mapping[str, Sequence[str]]) -> di
     return {field: named.index(name) for field, names in spellings.items() for name in names if name in named}
 
 
-def read_own_figures(path: str, instances: Sequence[Instance], decimal: str | None = None) -> dict[Instance, BestKnown]:
+def read_own_best_known(
+    path: str, instances: Sequence[Instance], decimal: str | None = None
+) -> dict[Instance, BestKnown]:
     """The best-known figure of each instance that has one."""
     figures: dict[Instance, BestKnown] = {}
-    rows = read_figures(path, decimal, DEFAULT_OBJECTIVES)
+    rows = read_objective_values(path, decimal, DEFAULT_OBJECTIVES)
     for row in rows:
         spellings = (row.instance.lower(), Path(row.instance).stem.lower())
         for instance in instances:

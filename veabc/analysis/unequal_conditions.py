@@ -10,7 +10,7 @@ from veabc.analysis.measures.timing import OVERRUN_SHARE, time_limits
 from veabc.wording import listed
 
 
-def unequal_terms(trials: pd.DataFrame) -> Iterator[str]:
+def unequal_conditions(trials: pd.DataFrame) -> Iterator[str]:
     """A sentence for each kind of difference."""
     if trials["setting"].nunique() < 2:
         return

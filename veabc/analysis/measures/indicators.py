@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.measures import scales
+from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT
 from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts
 from veabc.analysis.measures.same_problem import DATA
-from veabc.analysis.measures.tours import EQUAL_WITHIN_PERCENT
 from veabc.problem.objectives.built_in import is_count
 
 INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon")
