@@ -1,4 +1,8 @@
-"""Multi-objective vehicle routing with time windows. The names in `__all__` are the whole public API."""
+"""Multi-objective vehicle routing with time windows.
+
+`solve` finds the Pareto front of one instance, `run` runs an experiment, and `load_results` opens its results. The
+names in `__all__` are the whole public API.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -34,9 +38,9 @@ if TYPE_CHECKING:
     from veabc.problem.solution import Solution
     from veabc.solvers.protocol import Progress, Solver
 else:
-    # The same, loaded on first use, so that `import veabc` pays for neither Ray, numba nor pandas. Type checkers must
-    # not see `__getattr__`, or they would accept any name.
-    _HOMES = {
+    # At run time each name is imported on first use, so that `import veabc` does not load Ray, numba or pandas. Type
+    # checkers must not see `__getattr__`, or they would accept any name.
+    _NAMES_BY_MODULE = {
         "veabc.api.results": ("Results", "load_results"),
         "veabc.api.run": ("run",),
         "veabc.api.solve": ("solve",),
@@ -53,9 +57,9 @@ else:
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
-        for home, names in _HOMES.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                return getattr(import_module(home), name)
+                return getattr(import_module(module), name)
         raise AttributeError(f"module 'veabc' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

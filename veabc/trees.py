@@ -1,11 +1,11 @@
-"""Nested mappings, such as configs."""
+"""Helpers for nested mappings, such as configs."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
 
 def flattened(tree: Mapping[str, Any], is_leaf: Callable[[Any], bool] = lambda _: False) -> dict[str, Any]:
-    """By dotted key. A mapping that `is_leaf` stays whole."""
+    """Return the leaves by dotted key, such as "solver.limit". A mapping for which `is_leaf` is true stays whole."""
     flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, Mapping) and not is_leaf(value):

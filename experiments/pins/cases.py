@@ -16,6 +16,8 @@ from veabc.problem.objectives.names import parse_objectives
 from veabc.solvers.search import Search
 
 ASYMMETRIC = "asymmetric"
+# Another version of PyVRP may find other routes. Its trials have other ids too, so the pins say nothing about it.
+PINNED_PYVRP_VERSION = "0.14.1"
 
 
 @dataclass(frozen=True)

@@ -32,10 +32,10 @@ def check_pins(solver: str) -> tuple[dict[str, str], list[str]]:
 
 def record_solver(solver: str, fingerprints: dict[str, str], *, new_identity: bool = False) -> None:
     """Pin these fingerprints, and record today's source as that of the released solver."""
-    kind, released = solver_class(BUNDLED[solver]), _read(RELEASED_FILE)
-    source = source_digest(kind)
+    cls, released = solver_class(BUNDLED[solver]), _read(RELEASED_FILE)
+    source = source_digest(cls)
     if new_identity or solver not in released:
-        released[solver] = {"identity": source, "parameters": list(inspect.signature(kind).parameters)}
+        released[solver] = {"identity": source, "parameters": list(inspect.signature(cls).parameters)}
     released[solver]["source"] = source
     _write(RELEASED_FILE, released)
     _write(PINS_FILE, _read(PINS_FILE) | {solver: fingerprints})

@@ -1,4 +1,4 @@
-"""What the release of format 1 stored still counts, for as long as the solver is the same."""
+"""What earlier releases stored still counts, for as long as the solver is the same."""
 
 import shutil
 import subprocess
@@ -9,6 +9,7 @@ import pytest
 from support.commands import ROOT
 
 import veabc
+from veabc.solvers.pyvrp import PyvrpSolver
 
 STORED = {
     "paper": ["solver=paper", "solver.iterations=3"],
@@ -37,8 +38,28 @@ def test_stored_trials_count_as_done(old, solver):
     assert "2 of 2 trials" in done.stdout
 
 
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["solver=paper", "solver.iterations=3"],
+        ["solver=hybrid", "solver.iterations=500"],
+        ["solver=hybrid", "solver.iterations=500", "objectives=[distance,makespan]", "instances.max_duration=200"],
+        ["solver=exact", "solver.iterations=50"],
+        ["solver=sectors", "solver.group_size=3", "solver.inner.iterations=3"],
+        ["solver=pyvrp", "solver.iterations=10"],
+        ["solver=command", "solver.command=./singles.sh {instance}"],
+    ],
+    ids=lambda overrides: overrides[0],
+)
+def test_the_trials_of_every_bundled_solver_from_the_release_of_format_3_count(overrides, command, monkeypatch):
+    monkeypatch.chdir(Path(__file__).with_name("format_3_run"))
+    monkeypatch.setattr(PyvrpSolver, "version", "0.14.1")
+    output = command("run", *overrides, "instances.names=R101.6", "seeds=2", "output=.", "dry_run=true")[1]
+    assert "1 stored, 1 to run" in output
+
+
 def test_the_published_trials_of_hybrid_are_of_todays_code(command):
-    """If not, run them again. After an edit that alters no result, veabc/solvers/identity/released.py will do."""
+    """If not, run them again. After an edit that alters no result, `python -m experiments.pins` will do."""
     overrides = ["solver=hybrid", "solver.time_limit=2", "instances.customers=25", "dry_run=true"]
     assert "56 stored, 0 to run" in command("run", *overrides, f"output={ROOT / 'results/published/solvers'}")[1]
 
@@ -82,6 +103,29 @@ def test_an_edited_checkout_is_never_served_the_old_results(old, file, before, a
     for solver in ("paper", "sectors"):
         done = old.veabc(*COMMON, *STORED[solver], "dry_run=true", script=shutil.copy(ROOT / "run.py", checkout))
         assert f"{stored} stored, {2 - stored} to run" in done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("base", "follows_veabc"), [("veabc.Solver", False), ("CommandSolver", True)])
+def test_a_subclass_has_the_identity_of_its_own_source_and_of_its_bundled_base(tmp_path, base, follows_veabc):
+    shutil.copytree(ROOT / "veabc", tmp_path / "veabc")
+    imports = "import veabc\nfrom veabc.solvers.command import CommandSolver\n"
+    (tmp_path / "mine.py").write_text(
+        f"{imports}class Mine({base}):\n    version = 1\n    def __init__(self): pass\n    def solve(self): return []\n"
+    )
+    shutil.copytree(ROOT / "experiments" / "pins", tmp_path / "experiments" / "pins")
+
+    def python(*arguments):
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path)
+
+    script = "from veabc.solvers.identity.code_version import *; print(code_version({'_target_': 'mine.Mine'}))"
+    before = python("-c", script)
+    edit(tmp_path / "veabc" / "problem" / "proof.py", "the solver's bounds are wrong", "its bounds are wrong")
+    assert (python("-c", script) != before) == follows_veabc
+    python("-m", "experiments.pins", "command")
+    assert python("-c", script) == before
+    edit(tmp_path / "mine.py", "return []", "return [[[1]]]")
+    assert python("-c", script) != before
 
 
 def test_an_edit_is_seen_by_a_process_that_lives_on(old):

@@ -1,9 +1,14 @@
+import dataclasses
+from functools import cache
+
 import pytest
 
-from veabc.solvers.identity.code_version import digest_of_meaning
-from veabc.solvers.identity.released import RELEASED_AS
+from veabc.runner.planning.compose import compose_experiments
+from veabc.runner.planning.plan import make_plan
+from veabc.solvers import hybrid
+from veabc.solvers.identity import code_version as identity
+from veabc.solvers.identity.released import release_of
 from veabc.solvers.identity.syntax import normalised_syntax
-from veabc.solvers.loading import BUNDLED, solver_class
 
 SOURCE = """
 import math
@@ -68,7 +73,47 @@ def test_a_very_deep_expression_or_long_number_is_no_trouble(meaning):
     assert meaning("x = 1" + " + 1" * 900) != meaning("x = 0x" + "f" * 5000)
 
 
-def test_the_released_solvers_keep_their_identity_on_this_python():
-    """If this fails after an edit, veabc/solvers/identity/released.py says what to do."""
-    kinds = (solver_class(BUNDLED[name]) for name in ("paper", "sectors"))
-    assert list(map(digest_of_meaning, kinds)) == list(RELEASED_AS)
+def trial_ids(*overrides):
+    (configs,) = compose_experiments([*overrides, "instances.names=R101.50"], [])
+    return [trial.trial_id for trial in make_plan(configs).trials]
+
+
+@pytest.fixture
+def with_a_new_parameter(monkeypatch):
+    """Turns hybrid into a later release of itself, with two more parameters, of which one depends on the size."""
+    released = hybrid.HybridSolver
+
+    @dataclasses.dataclass(frozen=True)
+    class HybridSolver(released):
+        patience: int = 3
+        neighbours: int | None = None
+
+        def resolve(self, customers):
+            return super().resolve(customers) | {"neighbours": self.neighbours or customers // 5}
+
+    def install():
+        source, digest = release_of(released).source, identity.source_digest
+        monkeypatch.setattr(hybrid, "HybridSolver", HybridSolver)
+        monkeypatch.setattr(
+            identity, "source_digest", cache(lambda cls: source if cls is HybridSolver else digest(cls))
+        )
+
+    yield install
+    identity.forget_code()
+
+
+def test_an_added_parameter_is_no_part_of_an_id_at_its_default(with_a_new_parameter):
+    released = trial_ids("solver=hybrid")
+    with_a_new_parameter()
+    assert trial_ids("solver=hybrid") == released
+    assert trial_ids("solver=hybrid", "+solver.patience=3", "+solver.neighbours=10") == released
+    others = trial_ids("solver=hybrid", "+solver.patience=3,4", "+solver.neighbours=10,11")
+    assert (len(set(others)), len(set(others) & set(released))) == (4, 1)
+
+
+def test_so_it_is_in_an_inner_solver(with_a_new_parameter):
+    overrides = ["solver=sectors", "solver.inner=hybrid"]
+    released = trial_ids(*overrides)
+    with_a_new_parameter()
+    assert trial_ids(*overrides, "+solver.inner.neighbours=5") == released
+    assert trial_ids(*overrides, "+solver.inner.neighbours=10") != released

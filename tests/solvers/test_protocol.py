@@ -1,11 +1,14 @@
+import re
 import subprocess
 import sys
 
 import pytest
+from support.commands import ROOT
 
 import veabc
 from veabc.errors import CheckError
 from veabc.solvers.findings import MOST_TRACE_POINTS
+from veabc.solvers.hybrid import HybridSolver
 from veabc.solvers.loading import BUNDLED, resolve_config
 from veabc.solvers.search import Search
 from veabc.solvers.sectors import SectorSolver
@@ -135,3 +138,34 @@ def test_a_wrong_shape_says_what_to_return(tiny, returned):
     for solver in (Confused(), SectorSolver(Confused())):
         with pytest.raises(CheckError, match=r"write `return \[routes\]`"):
             veabc.solve(tiny, solver)
+
+
+def test_the_protocol_names_every_member_that_veabc_looks_for():
+    looked_for = {
+        name
+        for path in (ROOT / "veabc").rglob("*.py")
+        for name in re.findall(r'(?:has|get)attr\((?:solver|self\.inner), "(\w+)"', path.read_text())
+    }
+    assert {"prepare_for", "inner_customers"} <= looked_for
+    assert [name for name in looked_for if not re.search(rf"`{name}[`(]", veabc.Solver.__doc__)] == []
+
+
+def test_any_solver_gets_the_keywords_that_it_declares_and_no_others(tiny):
+    given = []
+
+    class Declaring:
+        def solve(self, problem, seed, threads=4, start_from=(), keep_to_fleet=False):
+            given.append((threads, list(start_from), keep_to_fleet))
+            return []
+
+    class Overriding(HybridSolver):
+        def solve(self, problem, seed):
+            return [[[1], [2], [3]]]
+
+    veabc.solve(tiny, Declaring())
+    veabc.solve(tiny, Declaring(), threads=2, start=[[1, 2, 3]])
+    Search(Declaring(), tiny, 1).run()
+    assert given == [(4, [], True), (2, [[[1, 2, 3]]], True), (4, [], False)]
+    assert veabc.solve(tiny, Overriding()).front[0].vehicles == 3
+    with pytest.raises(veabc.InputError, match="cannot use several threads"):
+        veabc.solve(tiny, Overriding(), threads=2)

@@ -1,4 +1,4 @@
-"""`veabc.solve`: one instance, in this process."""
+"""`veabc.solve`, which solves one instance in the current process, without Ray."""
 
 import inspect
 import os
@@ -36,30 +36,55 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> Solved:
-    """Solve anything that `read_instance` takes, with its keywords too. With neither budget, the limit is 5 seconds.
+    """Search for the Pareto front of one instance. Every solution returned has passed the checker.
 
-    `solver` is a bundled solver's name, the import path of a class, or a solver object, which brings its own budget.
-    `parameters` are the solver's other parameters. `hybrid` can fly bees on several `threads`, and keeps to a `fleet`.
-    `objectives` are by default the solver's, or else vehicles and distance. `hybrid` can `start` from routes, a file
-    of them or an earlier result, whose stops are matched by their ids; an InputWarning says what had to change.
+    Args:
+        source: Anything that `read_instance` takes, such as "R101.25", a file's path, a DataFrame or an `Instance`.
+        solver: The name of a bundled solver, the import path of a class, or a solver object. An object brings its own
+            budget and parameters.
+        objectives: The objectives to minimise, as a list or as a text such as "distance,makespan". The default is the
+            solver's own choice, or else vehicles and distance.
+        start: Solutions to start from: routes, a `Solution`, a route file, or an earlier result, whose stops are
+            matched by their ids. An InputWarning says what had to be changed to fit this instance.
+        time_limit: The budget in seconds. If neither budget is given, it is 5 seconds.
+        iterations: The budget in iterations, which gives the same front for the same seed every time.
+        seed: The seed of the search, from 0 to 2**32 - 1.
+        threads: The number of threads to search on. Of the bundled solvers, only `hybrid` takes this and `start`, and
+            only it aims to keep to the instance's `fleet`.
+        parameters: The solver's other parameters, by name.
+        **reading: The keywords of `read_instance`, such as `capacity`, `rounding` or `max_duration`.
+
+    Returns:
+        The Pareto front, with its routes, schedules and plots.
+
+    Raises:
+        InputError: The instance cannot be read, a parameter is invalid, or the solver cannot handle the problem.
+        CheckError: The solver gave a solution that the checker refused.
+
+    Example:
+        >>> solved = veabc.solve("R201.25", iterations=50_000)
+        >>> [(solution.vehicles, solution.distance) for solution in solved.front]
+        [(2, 522.7), (3, 473.5), (4, 463.3)]
     """
     refuse_unknown_keywords(
         reading, ["solver", "objectives", "start", "time_limit", "iterations", "seed", "threads", "parameters"]
     )
-    instance, name = read_instance(source, **reading), solver if isinstance(solver, str) else type(solver).__name__
-    named = None if objectives is None else parse_objectives(objectives)
+    instance = read_instance(source, **reading)
+    name = solver if isinstance(solver, str) else type(solver).__name__
+    named_objectives = None if objectives is None else parse_objectives(objectives)
     if isinstance(solver, str):
-        solver = named_solver(solver, parameters or {}, instance.customers, time_limit, iterations, named)
+        solver = named_solver(solver, parameters or {}, instance.customers, time_limit, iterations, named_objectives)
     elif parameters or (time_limit, iterations) != (None, None):
         raise InputError("a solver object has its parameters already; give them to its constructor")
     plans, changes = start_from(start, instance)
     if changes:
         warnings.warn(f"to start from those routes, veabc {'; '.join(changes)}", InputWarning, stacklevel=2)
-    outcome = search_of(solver, name, instance, named, seed, threads, plans).run()
+    outcome = search_of(solver, name, instance, named_objectives, seed, threads, plans).run()
     return Solved(instance, outcome.front, outcome.seconds, outcome.proof, outcome.objectives)
 
 
 def start_from(given: Any, instance: Instance) -> Start:
+    """Return the starting solutions that the user gave, fitted to the instance, with a list of the changes made."""
     if given is None:
         return Start([], [])
     if isinstance(given, str | os.PathLike):
@@ -78,6 +103,7 @@ def search_of(
     threads: int,
     plans: Sequence[Routes],
 ) -> Search:
+    """Check that the solver can do what is asked, and return a search that is ready to run."""
     objectives = objectives or objectives_of(solver)
     require_suited(solver, name, [instance], objectives)
     keywords = _solve_keywords(solver, threads, plans)
@@ -92,6 +118,7 @@ def named_solver(
     iterations: int | None = None,
     objectives: Objectives | None = None,
 ) -> Solver:
+    """Build a solver from a bundled name or an import path, with its parameters resolved for this many customers."""
     if name not in BUNDLED and "." not in name:
         raise unknown("solver", name, BUNDLED)
     budget = {
@@ -102,6 +129,7 @@ def named_solver(
     if takes_time and "iterations" not in config:
         config.setdefault("time_limit", DEFAULT_SECONDS)
     if name == "sectors":
+        # sectors has no iterations of its own, so that budget goes to its inner solver.
         inner = config.get("inner", "paper")
         inner = {TARGET: BUNDLED.get(inner, inner)} if isinstance(inner, str) else dict(inner)
         config["inner"] = inner | ({"iterations": config.pop("iterations")} if "iterations" in config else {})

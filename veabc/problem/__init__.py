@@ -1,1 +1,1 @@
-"""Instances, solutions, their files and the checker. Knows no other part of veabc."""
+"""Instances, solutions, their files and the checker. This package imports no other package of veabc."""

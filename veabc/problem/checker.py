@@ -1,9 +1,13 @@
-"""Recomputes a solution in plain Python from the instance's own numbers. It shares no code with any solver."""
+"""The checker, which tests a solution for feasibility and recomputes its objective values.
+
+It works in plain Python from the instance's own numbers and shares no code with any solver, so that a solver's mistake
+cannot be repeated here.
+"""
 
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -22,88 +26,98 @@ from veabc.problem.solution import Routes, Solution, solution_of, values_of
 
 DEPOT = 0
 
-# Only for the error of adding floats: far below the 0.1 by which truncated times can differ.
+# These only absorb the error of adding floats. They are far below the 0.1 by which truncated times can differ.
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-12
-# The points of a long front share most of their routes. So many stops of checked routes are remembered.
-MOST_REMEMBERED_STOPS = 200_000
+# The solutions of a long Pareto front share most of their routes, so checked routes are cached, up to this many stops.
+MOST_CACHED_STOPS = 200_000
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """The recomputed solution, which is feasible if there are no violations."""
+    """A solution with its recomputed values, and its violations in words. It is feasible if there are none."""
 
     solution: Solution
     violations: list[str]
 
 
 class _CheckedRoute(NamedTuple):
+    """One route's valid customers, its violations, and what it contributes to each built-in objective."""
+
     customers: list[int]
-    faults: list[str]
-    amounts: list[list[float]]
+    violations: list[str]
+    amounts: dict[str, list[float]]
 
 
 class Checker:
-    """It computes every built-in objective, and a user's own if that is among `objectives`."""
+    """Checks solutions of one instance. It computes every built-in objective, and a user's if it is in `objectives`."""
 
     def __init__(self, instance: Instance, objectives: Objectives = DEFAULT_OBJECTIVES) -> None:
         self.instance, self.objectives = instance, objectives
-        self._own = {name: own_function(name) for name in own_among(objectives)}
-        self._routes: dict[tuple[int, ...], _CheckedRoute] = {}
-        self._remembered_stops = 0
+        self._user_functions = {name: own_function(name) for name in own_among(objectives)}
+        self._route_cache: dict[tuple[int, ...], _CheckedRoute] = {}
+        self._cached_stops = 0
 
     def check(self, routes: Routes) -> CheckResult:
-        """Names every violation. Empty routes use no vehicle, and forbidden arcs add nothing."""
-        checked = [self._checked(tuple(route)) for route in routes]
-        violations = [f"route {number}: {fault}" for number, own in enumerate(checked, start=1) for fault in own.faults]
+        """Recompute the values and list every violation. Empty routes and forbidden arcs add to no value."""
+        checked = [self._check_route(tuple(route)) for route in routes]
+        violations = [
+            f"route {number}: {violation}"
+            for number, route in enumerate(checked, start=1)
+            for violation in route.violations
+        ]
         used = [route for route in checked if route.customers]
-        known = [list(route.customers) for route in used]
-        violations += _coverage_faults(self.instance, known)
-        values = {
-            name: _denoised(
-                objective.join(chain.from_iterable([route.amounts[index] for route in used])), objective.unit
-            )
-            for index, (name, objective) in enumerate(OBJECTIVES.items())
-        }
-        # A user's function need not cope with routes that are no solution.
-        values |= {name: self._own_value(name, known) for name in self._own if not violations}
-        return CheckResult(solution_of(values, known), violations)
+        valid_routes = [list(route.customers) for route in used]
+        violations += _coverage_violations(self.instance, valid_routes)
+        values = {}
+        for name, objective in OBJECTIVES.items():
+            amounts = chain.from_iterable([route.amounts[name] for route in used])
+            values[name] = _without_float_noise(objective.join(amounts), objective.unit)
+        # A user's function is called for feasible solutions only, so it need not cope with any others.
+        if not violations:
+            values |= {name: self._user_objective_value(name, valid_routes) for name in self._user_functions}
+        return CheckResult(solution_of(values, valid_routes), violations)
 
     def verified(self, found: Solution | Routes) -> Solution:
-        """The recomputed solution. Raises CheckError if it is infeasible or differs from the values claimed."""
-        verdict = self.check(found.routes if isinstance(found, Solution) else found)
-        faults = list(verdict.violations)
+        """Return the recomputed solution. Raises CheckError if it is infeasible, or if a stated value is wrong."""
+        result = self.check(found.routes if isinstance(found, Solution) else found)
+        faults = list(result.violations)
         if isinstance(found, Solution):
-            names = self._tolerances
-            for name, claimed, actual in zip(
-                names, values_of(found, names), values_of(verdict.solution, names), strict=True
-            ):
-                is_left_out = name not in PAPERS_OBJECTIVES and math.isnan(claimed + actual)
-                if not (is_left_out or math.isclose(claimed, actual, rel_tol=RELATIVE_TOLERANCE, abs_tol=names[name])):
-                    faults.append(f"the solver says {name} is {claimed}, but it is {actual}")
+            faults += self._wrong_claims(found, result.solution)
         if faults:
             raise CheckError("the checker refused a solution: " + "; ".join(faults[:10]))
-        return verdict.solution
+        return result.solution
 
-    def _checked(self, route: tuple[int, ...]) -> _CheckedRoute:
-        if route in self._routes:
-            return self._routes[route]
+    def _wrong_claims(self, stated: Solution, recomputed: Solution) -> Iterator[str]:
+        tolerances = self._tolerances
+        values = zip(tolerances, values_of(stated, tolerances), values_of(recomputed, tolerances), strict=True)
+        for name, claimed, actual in values:
+            # A solver may leave out any value but the paper's three, and an infeasible solution has no user's values.
+            if name not in PAPERS_OBJECTIVES and math.isnan(claimed + actual):
+                continue
+            if not math.isclose(claimed, actual, rel_tol=RELATIVE_TOLERANCE, abs_tol=tolerances[name]):
+                yield f"the solver says {name} is {claimed}, but it is {actual}"
+
+    def _check_route(self, route: tuple[int, ...]) -> _CheckedRoute:
+        if route in self._route_cache:
+            return self._route_cache[route]
         instance, count = self.instance, self.instance.customers
-        strangers = [node for node in route if not (1 <= node <= count and node == int(node))]
-        faults = [f"{node} is not a customer; they are numbered 1 to {count}" for node in strangers]
-        amounts = []
-        if customers := [int(node) for node in route if node not in strangers]:
+        invalid = [node for node in route if not (1 <= node <= count and node == int(node))]
+        violations = [f"{node} is not a customer; they are numbered 1 to {count}" for node in invalid]
+        amounts = {}
+        if customers := [int(node) for node in route if node not in invalid]:
             visits = schedule(instance, customers)
-            faults += _faults(instance, visits)
-            amounts = [list(filter(None, objective.amounts(visits))) for objective in OBJECTIVES.values()]
-        self._remembered_stops += len(route)
-        if self._remembered_stops > MOST_REMEMBERED_STOPS:
-            self._routes, self._remembered_stops = {}, 0
-        return self._routes.setdefault(route, _CheckedRoute(customers, faults, amounts))
+            violations += _route_violations(instance, visits)
+            # Zeros are dropped to save time and memory, as they change neither a sum nor a maximum.
+            amounts = {name: list(filter(None, objective.amounts(visits))) for name, objective in OBJECTIVES.items()}
+        self._cached_stops += len(route)
+        if self._cached_stops > MOST_CACHED_STOPS:
+            self._route_cache, self._cached_stops = {}, 0
+        return self._route_cache.setdefault(route, _CheckedRoute(customers, violations, amounts))
 
-    def _own_value(self, name: str, routes: Routes) -> float:
+    def _user_objective_value(self, name: str, routes: Routes) -> float:
         try:
-            value = self._own[name](self._problem, [list(route) for route in routes])
+            value = self._user_functions[name](self._problem, [list(route) for route in routes])
         except Exception as error:
             raise CheckError(f"the objective {name} raised {type(error).__name__}: {error}") from error
         if not isinstance(value, Real) or not math.isfinite(value):
@@ -112,25 +126,28 @@ class Checker:
 
     @cached_property
     def _problem(self) -> Problem:
-        """Not the solver's, which it may have changed."""
+        """A separate copy for users' objectives, since the solver may have changed the arrays of its own."""
         return self.instance.problem(self.objectives)
 
     @cached_property
     def _tolerances(self) -> dict[str, float]:
         by_unit = _claim_tolerances(self.instance)
         built_in = {name: by_unit[objective.unit] for name, objective in OBJECTIVES.items()}
-        return built_in | dict.fromkeys(self._own, ABSOLUTE_TOLERANCE)
+        return built_in | dict.fromkeys(self._user_functions, ABSOLUTE_TOLERANCE)
 
 
 def check(instance: Instance, routes: Routes) -> CheckResult:
+    """Check one solution. To check many of the same instance, keep a `Checker`."""
     return Checker(instance).check(routes)
 
 
 def verified(instance: Instance, found: Solution | Routes) -> Solution:
+    """Return one solution recomputed, or raise CheckError, as `Checker.verified` does."""
     return Checker(instance).verified(found)
 
 
 def require_lateness_allowed(objectives: Objectives, is_allowed: bool) -> None:
+    """Raise InputError if lateness is to be minimised although no service may start late."""
     if "lateness" in objectives and not is_allowed:
         raise InputError(
             "the objective lateness is always 0 unless service may start late. Say by how much, with --max-lateness "
@@ -139,7 +156,7 @@ def require_lateness_allowed(objectives: Objectives, is_allowed: bool) -> None:
 
 
 def require_measurable(instance: Instance, objectives: Objectives) -> None:
-    """Before any search, so that a mistake in a user's own objective costs no waiting."""
+    """Raise InputError if an objective cannot be computed, so that the user learns of it before a long search."""
     require_lateness_allowed(objectives, bool(instance.max_lateness))
     try:
         if own_among(objectives):
@@ -149,31 +166,39 @@ def require_measurable(instance: Instance, objectives: Objectives) -> None:
 
 
 def schedule(instance: Instance, route: Sequence[int]) -> list[Visit]:
-    """The stops from depot to depot.
+    """Return the visits of a route, from depot to depot.
 
-    Unless all leave at the opening, a vehicle puts that off while it saves waiting and makes no stop late, or later.
+    Unless all vehicles must leave when the depot opens, the departure is delayed for as long as that saves waiting,
+    makes no stop late, and makes no late stop later.
     """
-    opening, arcs = instance.ready.item(DEPOT), [_arc(instance, *ends) for ends in pairwise([DEPOT, *route, DEPOT])]
-    visits, waited, delay = _drive(instance, arcs, opening), 0.0, math.inf
+    opening = instance.ready.item(DEPOT)
+    arcs = [_arc(instance, origin, target) for origin, target in pairwise([DEPOT, *route, DEPOT])]
+    visits = _visits_from(instance, arcs, opening)
+    waited, slack = 0.0, math.inf
     for visit in visits:
         waited += visit.start - visit.arrival
-        delay = min(delay, waited + max(visit.due, visit.start) - visit.start)
-    delay = 0.0 if instance.departure == OPENING else min(delay, waited)
-    return _drive(instance, arcs, opening + delay) if delay > 0 else visits
+        slack = min(slack, waited + max(visit.due, visit.start) - visit.start)
+    delay = 0.0 if instance.departure == OPENING else min(slack, waited)
+    return _visits_from(instance, arcs, opening + delay) if delay > 0 else visits
 
 
 def route_faults(instance: Instance, route: Sequence[int]) -> list[str]:
-    return _faults(instance, schedule(instance, route))
+    """Return the violations of a single route, in words."""
+    return _route_violations(instance, schedule(instance, route))
 
 
-def _denoised(value: float, unit: str) -> float:
-    """To nine decimals. A distance is a plain sum, whose noise shrinks with it, so a tiny one keeps ten digits."""
+def _without_float_noise(value: float, unit: str) -> float:
+    """Round to nine decimals. A distance below 1 keeps ten digits instead, as the error of a sum shrinks with it."""
     is_tiny = unit == "distance" and 0 < value < 1
     return float(f"{value:.9e}") if is_tiny else round(value, 9)
 
 
 def _claim_tolerances(instance: Instance) -> dict[str, float]:
-    """By unit. A solver may keep only eleven digits of the longest arc, and of the longest that a route could last."""
+    """Return, for each unit, how far a value that a solver states may lie from the recomputed one.
+
+    A solver that works in scaled whole numbers may keep only eleven digits of the longest arc, and of the longest time
+    that a route could take.
+    """
     extents = [matrix.max() for matrix in (instance.distance, instance.travel_time) if matrix is not None]
     if has_forbidden_arcs := math.inf in extents:
         given = (matrix for matrix in (instance.distance, instance.travel_time) if matrix is not None)
@@ -184,18 +209,19 @@ def _claim_tolerances(instance: Instance) -> dict[str, float]:
     arcs, longest_arc = 2 * instance.customers, float(max(extents)) * max(1, instance.pace or 1)
     longest_time = float(instance.ready.max() - instance.ready[DEPOT] + instance.service.sum()) + arcs * longest_arc
     if has_forbidden_arcs:
-        # What the solver is given in their place.
+        # The solver was given a finite travel time of about this size in place of infinity.
         longest_arc = longest_time = 2 * longest_time + 5
-    # Times since 1970 leave few digits for their fractions.
-    grain = math.ulp(abs(instance.ready.item(DEPOT)) + longest_time)
+    # Very large times, such as seconds since 1970, leave few digits for their fractions.
+    float_spacing = math.ulp(abs(instance.ready.item(DEPOT)) + longest_time)
     return {
         "count": 0,
         "distance": ABSOLUTE_TOLERANCE + arcs * longest_arc * 1e-11,
-        "time": ABSOLUTE_TOLERANCE + arcs * (longest_time * 1e-11 + 2 * grain),
+        "time": ABSOLUTE_TOLERANCE + arcs * (longest_time * 1e-11 + 2 * float_spacing),
     }
 
 
-def _drive(instance: Instance, arcs: Sequence[tuple[int, float, float]], departure: float) -> list[Visit]:
+def _visits_from(instance: Instance, arcs: Sequence[tuple[int, float, float]], departure: float) -> list[Visit]:
+    """Return the visits of a vehicle that leaves at `departure` and starts each service as early as it can."""
     ready, due, demand, service = instance.ready.item, instance.due.item, instance.demand.item, instance.service.item
     visits = [last := Visit(DEPOT, departure, departure, 0.0, 0.0, due(DEPOT))]
     for node, distance, time in arcs:
@@ -205,48 +231,50 @@ def _drive(instance: Instance, arcs: Sequence[tuple[int, float, float]], departu
     return visits
 
 
-def _faults(instance: Instance, visits: Sequence[Visit]) -> list[str]:
+def _route_violations(instance: Instance, visits: Sequence[Visit]) -> list[str]:
     has_matrix = instance.distance is not None or instance.travel_time is not None
-    faults = [
-        f"drives from {_label(instance, origin.node)} to {_label(instance, target.node)}, which is forbidden"
+    violations = [
+        f"drives from {_stop_name(instance, origin.node)} to {_stop_name(instance, target.node)}, which is forbidden"
         for origin, target in pairwise(visits)
         if has_matrix and _is_forbidden(instance, origin.node, target.node)
     ]
     for visit in visits:
-        grace = instance.max_lateness if visit.node != DEPOT else 0.0
-        if visit.arrival > visit.due and exceeds(visit.arrival, visit.due + grace):
-            faults.append(
-                f"reaches {_label(instance, visit.node)} at {instance.write_time(visit.arrival)}, "
-                + f"more than {instance.write_length(grace)} " * bool(grace)
-                + f"after its window closes at {instance.write_time(visit.due)}"
+        allowed_lateness = instance.max_lateness if visit.node != DEPOT else 0.0
+        if visit.arrival > visit.due and exceeds(visit.arrival, visit.due + allowed_lateness):
+            when = f"more than {instance.write_length(allowed_lateness)} after" if allowed_lateness else "after"
+            violations.append(
+                f"reaches {_stop_name(instance, visit.node)} at {instance.write_time(visit.arrival)}, "
+                f"{when} its window closes at {instance.write_time(visit.due)}"
             )
     if exceeds(visits[-1].load, instance.capacity):
-        faults.append(f"carries {visits[-1].load:.12g}, over the capacity of {instance.capacity:.12g}")
+        violations.append(f"carries {visits[-1].load:.12g}, over the capacity of {instance.capacity:.12g}")
     if instance.max_duration is not None and exceeds(visits[-1].arrival, visits[0].start + instance.max_duration):
-        faults.append(
+        violations.append(
             f"is out for {instance.write_length(duration(visits))}, from {instance.write_time(visits[0].start)} to "
             f"{instance.write_time(visits[-1].arrival)}, over the max_duration of "
             f"{instance.write_length(instance.max_duration)}"
         )
-    return faults
+    return violations
 
 
-def _coverage_faults(instance: Instance, routes: Routes) -> list[str]:
+def _coverage_violations(instance: Instance, routes: Routes) -> list[str]:
     visits = Counter(chain.from_iterable(routes))
     if len(visits) == visits.total() == instance.customers:
         return []
     return [
-        f"{_label(instance, customer)} is " + (f"served {visits[customer]} times" if visits[customer] else "not served")
+        f"{_stop_name(instance, customer)} is "
+        + (f"served {visits[customer]} times" if visits[customer] else "not served")
         for customer in range(1, instance.customers + 1)
         if visits[customer] != 1
     ]
 
 
 def exceeds(value: float, bound: float) -> bool:
+    """Return whether the value is above the bound by more than floating-point error."""
     return value > bound + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(bound)
 
 
-def _label(instance: Instance, node: int) -> str:
+def _stop_name(instance: Instance, node: int) -> str:
     if node == DEPOT:
         return "the depot"
     if instance.ids is None or instance.ids[node] == str(node):
@@ -260,7 +288,7 @@ def _is_forbidden(instance: Instance, origin: int, target: int) -> bool:
 
 
 def _arc(instance: Instance, origin: int, target: int) -> tuple[int, float, float]:
-    """Its target, its distance and its travel time."""
+    """Return the arc's target, its rounded distance and its rounded travel time."""
     length = _length(instance, origin, target)
     time = length * (instance.pace or 1) if instance.travel_time is None else instance.travel_time.item(origin, target)
     distance = _rounded(length, instance.rounding)
@@ -272,11 +300,12 @@ def _length(instance: Instance, origin: int, target: int) -> float:
         return instance.distance.item(origin, target)
     assert instance.coordinates is not None
     place = instance.coordinates.item
-    across, along = place(origin, 0) - place(target, 0), place(origin, 1) - place(target, 1)
+    dx = place(origin, 0) - place(target, 0)
+    dy = place(origin, 1) - place(target, 1)
     if not instance.degrees:
-        return math.sqrt(across * across + along * along)
-    narrowing = math.cos(math.radians(place(origin, 1))) * math.cos(math.radians(place(target, 1)))
-    haversine = math.sin(math.radians(along) / 2) ** 2 + narrowing * math.sin(math.radians(across) / 2) ** 2
+        return math.sqrt(dx * dx + dy * dy)
+    cosines = math.cos(math.radians(place(origin, 1))) * math.cos(math.radians(place(target, 1)))
+    haversine = math.sin(math.radians(dy) / 2) ** 2 + cosines * math.sin(math.radians(dx) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(1, haversine)))
 
 

@@ -1,4 +1,4 @@
-"""How a file wrote its times, so that schedules can be printed the same way."""
+"""The format of an instance file's clock times, so that schedules can be printed in the same format."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,7 +8,10 @@ _SECONDS_IN_A_DAY = 86_400
 
 @dataclass(frozen=True)
 class Clock:
-    """Times are minutes after a midnight, which is that of `day` if the file gives dates."""
+    """A format for times that are counted in minutes after midnight.
+
+    If the file gives dates, `day` is that midnight, and `after_date` is the character between a date and its time.
+    """
 
     day: datetime | None = None
     has_seconds: bool = False
@@ -16,6 +19,7 @@ class Clock:
     after_date: str = "T"
 
     def write(self, minutes: float, precisely: bool = False) -> str:
+        """Format a time. With `precisely`, a time between whole minutes shows its seconds even if the file had none."""
         has_seconds = self.has_seconds or (precisely and round(60 * minutes) % 60 > 0)
         seconds = round(60 * minutes) if has_seconds else 60 * round(minutes)
         digits = "seconds" if has_seconds else "minutes"

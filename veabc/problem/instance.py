@@ -16,21 +16,46 @@ from veabc.problem.rounding import round_arcs
 
 _NODE_FIELDS = ("demand", "ready", "due", "service", "coordinates")
 _ARC_FIELDS = ("distance", "travel_time")
-# With their defaults.
+# The optional constraints, each with the value at which it has no effect. `Problem` explains them.
 CONSTRAINTS: dict[str, Any] = {"max_duration": None, "max_lateness": 0.0, "departure": LATEST}
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Index 0 of every array is the depot, whose demand and service time are zero. Make one with `read_instance`.
+    """An instance of the vehicle routing problem with time windows, as it was read. `read_instance` makes one.
 
-    `distance` and `travel_time` hold only matrices that were given, unrounded; infinity forbids an arc. Without
-    them, distance is Euclidean, or with `degrees` the great-circle kilometres between longitudes and latitudes; and
-    travel time is the distance, times `pace` if there is one. The rules are as in `Problem`.
+    Index 0 of every array is the depot, whose demand and service time are zero. A solver gets the `Problem` that
+    `problem()` returns, and never the instance itself.
 
-    The rest is for showing results as the file put things: its `ids` and `place_names` for the depot and the
-    customers, its `clock`, the `epoch` that was taken off times too large to add up exactly, and the `tick`, which is
-    one unit of time here in the unit of the file's windows. `details` are its other columns, as a heading and cells.
+    Attributes:
+        name: The name under which results are shown.
+        demand: The demand of each customer.
+        ready: The time at which each window opens.
+        due: The time at which each window closes, which may be infinite.
+        service: The duration of service at each customer.
+        capacity: The capacity of each vehicle.
+        rounding: How each arc is rounded: "trunc1", "exact" or "round".
+        fleet: The number of vehicles that are available, or None.
+        coordinates: The x and y of each stop, or with `degrees` its longitude and latitude. None if there are none.
+        distance: The distance matrix that was given, unrounded, in which infinity forbids an arc. If it is None,
+            distances are Euclidean, or with `degrees` great-circle kilometres.
+        travel_time: The matrix of travel times that was given, likewise. If it is None, the travel time is the
+            distance, multiplied by `pace` if there is one.
+        ids: The file's own id for each stop, or None.
+        degrees: Whether the coordinates are longitudes and latitudes.
+        pace: The travel time for one unit of distance, or None.
+        place_names: The file's name for each stop, or None.
+        clock: The format of the file's clock times, or None if its times are plain numbers.
+        epoch: What was subtracted from all times because they were too large to add up exactly.
+        tick: The length of one unit of time here, in the unit of the file's windows.
+        max_duration: The longest that a vehicle may be away from the depot, or None for no limit.
+        max_lateness: How long after a customer's window closes service may still start.
+        departure: When vehicles leave the depot: "latest" or "opening", as in `Problem`.
+        details: The file's other columns, such as addresses, each as a heading and its cells.
+
+    Example:
+        >>> veabc.read_instance("R101.25")
+        <Instance R101: 25 customers, capacity 200, fleet 25, trunc1>
     """
 
     name: str
@@ -58,16 +83,27 @@ class Instance:
 
     def __repr__(self) -> str:
         fleet = "" if self.fleet is None else f", fleet {self.fleet}"
-        terms = ", ".join([self.rounding, *constraints_text(self).split()])
-        return f"<Instance {self.name}: {self.customers} customers, capacity {self.capacity:g}{fleet}, {terms}>"
+        conventions = ", ".join([self.rounding, *constraints_text(self).split()])
+        return f"<Instance {self.name}: {self.customers} customers, capacity {self.capacity:g}{fleet}, {conventions}>"
 
     @property
     def customers(self) -> int:
+        """The number of customers, without the depot.
+
+        Example:
+            >>> veabc.read_instance("R101.25").customers
+            25
+        """
         return len(self.demand) - 1
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the data: not the rounding or the rules, nor what only serves to show results."""
+        """A hash that identifies the data. The name, the rounding and the optional constraints do not affect it.
+
+        Example:
+            >>> veabc.read_instance("R101.25").digest == veabc.read_instance("R101.25", rounding="exact").digest
+            True
+        """
         digest = hashlib.sha256(f"{self.customers} {float(self.capacity)!r} {self.fleet}".encode())
         for field in _NODE_FIELDS + _ARC_FIELDS:
             if (values := getattr(self, field)) is not None:
@@ -80,26 +116,90 @@ class Instance:
 
     @property
     def flat_coordinates(self) -> np.ndarray | None:
-        """On a plane, in true shape."""
+        """The coordinates on a plane, or None. Degrees are projected to kilometres east and north of the depot.
+
+        Example:
+            >>> veabc.read_instance("R101.25").flat_coordinates[0].tolist()
+            [35.0, 35.0]
+        """
         if self.coordinates is None:
             return None
         return flat_km(self.coordinates) if self.degrees else self.coordinates.astype(float)
 
     def time_as_given(self, time: float) -> float:
+        """Convert a moment back to the scale of the instance's file.
+
+        Args:
+            time: A moment on the scale of `ready` and `due`.
+
+        Returns:
+            The same moment with `epoch` added again, in the unit of the file's windows.
+
+        Example:
+            >>> veabc.read_instance("R101.25").time_as_given(161)
+            161.0
+        """
         return round((self.epoch + time) * self.tick, 8)
 
     def write_time(self, time: float) -> str:
+        """Format a moment as the instance's file would.
+
+        Args:
+            time: A moment on the scale of `ready` and `due`.
+
+        Returns:
+            A clock time if the file has clock times, and otherwise a number.
+
+        Example:
+            >>> veabc.read_instance("examples/deliveries.csv", capacity=60, speed=30).write_time(570)
+            '09:30'
+        """
         return self.clock.write(time, precisely=True) if self.clock else f"{self.time_as_given(time):.15g}"
 
     def write_length(self, time: float) -> str:
-        """Of a length of time, in the unit of the windows."""
-        return f"{round(time * self.tick, 6):.12g}" + " min" * bool(self.clock)
+        """Format a duration.
+
+        Args:
+            time: A difference between two moments on the scale of `ready` and `due`.
+
+        Returns:
+            The duration in the unit of the file's windows, which is minutes if they are clock times.
+
+        Example:
+            >>> veabc.read_instance("examples/deliveries.csv", capacity=60, speed=30).write_length(45)
+            '45 min'
+        """
+        number = f"{round(time * self.tick, 6):.12g}"
+        return f"{number} min" if self.clock else number
 
     def exceeds_fleet(self, vehicles: int) -> bool:
+        """Test a solution's number of vehicles against the fleet.
+
+        Args:
+            vehicles: The number of vehicles that a solution uses.
+
+        Returns:
+            True if the instance states a fleet and that fleet is smaller.
+
+        Example:
+            >>> veabc.read_instance("R101.50").exceeds_fleet(26)
+            True
+        """
         return self.fleet is not None and vehicles > self.fleet
 
     def first(self, customers: int) -> "Instance":
-        """The instance of the first customers alone, as Solomon's smaller instances are made."""
+        """Keep only the first customers. Solomon's instances of 25 and 50 customers are made in this way.
+
+        Args:
+            customers: How many customers to keep.
+
+        Returns:
+            A smaller instance that is otherwise the same.
+
+        Example:
+            >>> veabc.read_instance("R101").first(10).customers
+            10
+        """
         kept = slice(customers + 1)
         cuts = dict.fromkeys((*_NODE_FIELDS, "ids", "place_names"), kept) | dict.fromkeys(_ARC_FIELDS, (kept, kept))
         given = {field: getattr(self, field) for field in cuts}
@@ -107,7 +207,19 @@ class Instance:
         return replace(self, **cut, details=tuple((heading, cells[kept]) for heading, cells in self.details))
 
     def problem(self, objectives: tuple[str, ...] = DEFAULT_OBJECTIVES) -> Problem:
-        """The solver's view, on copies, so that no solver can change what its solutions are checked against."""
+        """Return the problem that a solver is given for this instance.
+
+        Args:
+            objectives: The names of the objectives to minimise.
+
+        Returns:
+            A problem with rounded matrices. Its arrays are copies, so a solver cannot change the data against which
+            its solutions are checked.
+
+        Example:
+            >>> veabc.read_instance("R101.25").problem(("distance", "makespan")).objectives
+            ('distance', 'makespan')
+        """
         travel_time = distance = self._unrounded_distance()
         if self.travel_time is not None:
             travel_time = round_arcs(self.travel_time.astype(float), self.rounding)
@@ -137,14 +249,17 @@ class Instance:
             return great_circle_km(self.coordinates)
         x, y = self.coordinates.astype(float).T
         distance = np.empty((len(x), len(x)))
-        # Row by row, so that no second matrix is needed.
+        # Filling the matrix row by row avoids a temporary matrix of the same size.
         for node, row in enumerate(distance):
             np.sqrt((x - x[node]) ** 2 + (y - y[node]) ** 2, out=row)
         return distance
 
 
 def _make_forbidden_arcs_too_slow(problem: Problem) -> None:
-    """So that no solver need know of them, and every number is finite: whoever takes one is back too late."""
+    """Give each forbidden arc a finite travel time that is too long for any feasible route.
+
+    A solver then avoids these arcs through the time windows alone, and never meets an infinite number in a matrix.
+    """
     if math.isfinite(problem.distance.max() + problem.travel_time.max()):
         return
     forbidden = np.isinf(problem.distance) | np.isinf(problem.travel_time)
@@ -156,23 +271,28 @@ def _make_forbidden_arcs_too_slow(problem: Problem) -> None:
 
 
 def as_instance(problem: Problem) -> Instance:
-    """For a solver that has its own routes checked. The matrices are rounded already."""
+    """Return an instance with the problem's data, for a solver that runs the checker on its own routes."""
+    # The matrices are rounded already, so they must not be rounded again.
     fields = {name: value for name, value in vars(problem).items() if name != "objectives"}
     return Instance(name="", rounding="exact", **fields)
 
 
 def constraints_text(subject: Instance | Problem) -> str:
-    """Those that are not at their defaults, as `max_duration=480 departure=opening`. Stored trials rest on this."""
+    """Return the constraints that are in force, as in "max_duration=480 departure=opening".
+
+    This text is stored in the column `rules` and hashed into trials' ids, so its form must not change.
+    """
     given = {name: value for name, default in CONSTRAINTS.items() if (value := getattr(subject, name)) != default}
     return " ".join(f"{name}={str(value).removesuffix('.0')}" for name, value in given.items())
 
 
 def with_constraints(instance: Instance, text: str) -> Instance:
+    """Return the instance under exactly those constraints that `text` lists, in the form of `constraints_text`."""
     given = dict(word.split("=") for word in text.split())
-    rules: dict[str, Any] = {name: value if value.isalpha() else float(value) for name, value in given.items()}
-    return replace(instance, **(CONSTRAINTS | rules))
+    constraints: dict[str, Any] = {name: value if value.isalpha() else float(value) for name, value in given.items()}
+    return replace(instance, **(CONSTRAINTS | constraints))
 
 
-def alters_what_is_feasible(rules: str) -> bool:
-    """If so, no published figure applies."""
-    return any(not word.startswith("departure=") for word in rules.split())
+def alters_what_is_feasible(constraints: str) -> bool:
+    """Return whether a `constraints_text` changes which solutions are feasible, so no best-known value applies."""
+    return any(not word.startswith("departure=") for word in constraints.split())

@@ -12,14 +12,31 @@ DEPARTURES = LATEST, OPENING = "latest", "opening"
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Index 0 of every array is the depot. The matrices are already rounded, and may be asymmetric.
+    """The numbers that a solver works with. It holds neither the instance's name nor any best-known value.
 
-    Service must start between `ready` and `due`, which may be infinite. Every customer can be served by a
-    vehicle of its own. A forbidden arc takes longer than the depot is open, and `coordinates` are always planar.
-    `fleet` is for information: a solution that exceeds it is flagged, not refused.
+    Index 0 of every array is the depot, and the customers are 1 to n. Every customer can be served by a vehicle of its
+    own, so a feasible solution always exists.
 
-    The rules: no vehicle is out for longer than `max_duration`; service may start `max_lateness` after a customer's
-    `due`; and vehicles leave when the depot opens, or as late as saves waiting, as `departure` says.
+    Attributes:
+        distance: The matrix of distances. It is already rounded, and may be asymmetric.
+        travel_time: The matrix of travel times, likewise. A forbidden arc takes longer than the depot is open.
+        demand: The demand of each customer.
+        ready: The earliest start of service at each customer. For the depot, it is the opening time.
+        due: The latest start of service that is on time, which may be infinite. For the depot, it is the closing time.
+        service: The duration of service at each customer.
+        capacity: The capacity of each vehicle.
+        fleet: The number of vehicles that the instance states, or None. A solution with more is flagged, not refused.
+        coordinates: The x and y of each stop, or None. Degrees have been projected onto a plane, in kilometres.
+        objectives: The names of the objectives to minimise.
+        max_duration: The longest that a vehicle may be away from the depot, or None for no limit.
+        max_lateness: How long after a customer's `due` service may still start.
+        departure: "opening" if every vehicle leaves when the depot opens, or "latest" if it leaves later where that
+            saves waiting.
+
+    Example:
+        >>> problem = veabc.read_instance("R101.25").problem()
+        >>> problem.customers, problem.capacity, float(problem.distance[0, 1])
+        (25, 200.0, 15.2)
     """
 
     distance: np.ndarray
@@ -38,10 +55,28 @@ class Problem:
 
     @property
     def customers(self) -> int:
+        """The number of customers, without the depot.
+
+        Example:
+            >>> veabc.read_instance("R101.25").problem().customers
+            25
+        """
         return len(self.demand) - 1
 
     def subset(self, customers: Sequence[int]) -> "Problem":
-        """The problem of these customers alone, numbered from 1 in the order given."""
+        """Return the subproblem that has only some of the customers.
+
+        Args:
+            customers: The customers to keep.
+
+        Returns:
+            A problem with the same depot, in which those customers are numbered from 1 in the order given.
+
+        Example:
+            >>> problem = veabc.read_instance("R101.25").problem()
+            >>> problem.subset([5, 3]).demand.tolist()
+            [0.0, 26.0, 13.0]
+        """
         nodes = np.array([0, *customers])
         arcs = np.ix_(nodes, nodes)
         distance = self.distance[arcs]
@@ -58,5 +93,5 @@ class Problem:
 
 
 def latest_starts(problem: Problem) -> np.ndarray:
-    """The depot's closing allows no lateness."""
+    """Return the latest feasible start of service at each stop. `max_lateness` does not extend the depot's hours."""
     return np.append(problem.due[0], problem.due[1:] + problem.max_lateness)

@@ -1,1 +1,1 @@
-"""The solver protocol and the bundled solvers. No module here may reach a best-known figure."""
+"""The solver protocol and the bundled solvers. No module here may import the best-known values."""

@@ -1,4 +1,4 @@
-"""What a search has found so far: its front and its trace."""
+"""Collect what a solver yields: its Pareto front, its convergence trace, its progress and its bounds."""
 
 import math
 import reprlib
@@ -12,7 +12,7 @@ import numpy as np
 from veabc.errors import CheckError
 from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.proof import Bounds, Proof, proof_of
 from veabc.problem.solution import Solution, non_dominated, values_of
@@ -26,22 +26,23 @@ _EXPECTED = (
 
 
 class SelfTimed(Iterable[Solution]):
-    """Findings with a clock of their own. No part of the public protocol.
+    """The solutions of a solver that keeps its own clock. This is internal, and only `solver=command` uses it.
 
-    Where veabc works inside `solve`, as it does to start a program, the solver must not be charged for that.
+    veabc does work of its own inside that solver's `solve`, such as writing the instance's file and starting the
+    program, and the program must not be charged for it.
     """
 
     untimed_cpu_seconds = 0.0
 
     @abstractmethod
     def seconds(self) -> float:
-        """How long the solver itself has worked so far."""
+        """Return how long the solver itself has worked so far."""
 
 
 class TracePoint(NamedTuple):
-    """The least value known of each objective at one moment; they need not belong to one solution.
+    """The best value found for each objective up to one moment of the search.
 
-    Vehicles and distance are always among them.
+    The values need not belong to the same solution. Vehicles and distance are always included.
     """
 
     seconds: float
@@ -51,7 +52,7 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A checked front, sorted by the first of its objectives, and how the search came to it."""
+    """The result of a search: its checked Pareto front, sorted by the first objective, and the work that it took."""
 
     objectives: Objectives
     front: list[Solution]
@@ -62,19 +63,22 @@ class Outcome:
 
 
 class Findings:
+    """All that a running solver has yielded so far, with its solutions reduced to the non-dominated ones."""
+
     def __init__(self, instance: Instance, objectives: Objectives) -> None:
-        self.objectives, self.progress = objectives, Progress()
-        self.trace: list[TracePoint] = []
-        self._checker = Checker(instance, objectives)
-        self._traced = list(dict.fromkeys([*objectives, *DEFAULT_OBJECTIVES]))
-        self._best = [math.inf] * len(self._traced)
-        # A column of `_points` for each solution, as comparing along rows is several times faster.
+        self.objectives = objectives
         self.front: list[Solution] = []
+        self.trace: list[TracePoint] = []
+        self.progress = Progress()
+        self._checker = Checker(instance, objectives)
+        self._traced_objectives = list(dict.fromkeys([*objectives, *VEHICLES_AND_DISTANCE]))
+        self._best = [math.inf] * len(self._traced_objectives)
+        # Each solution of the front has a column here, not a row, which makes the tests of dominance much faster.
         self._points = np.zeros((len(objectives), 0))
         self._bounds: Bounds | None = None
 
     def take(self, finding: Finding, seconds: float) -> Solution | None:
-        """Returns the finding as a Solution, if it is one that joins the front."""
+        """Record what the solver yielded after `seconds`. Return it if it is a solution that joins the front."""
         if isinstance(finding, Progress):
             self.progress = finding
             return None
@@ -82,36 +86,42 @@ class Findings:
             self._bounds = finding
             return None
         solution = as_solution(self._checker, finding)
-        values = values_of(solution, self._traced)
+        values = values_of(solution, self._traced_objectives)
         point = np.array(values[: len(self.objectives)], float)[:, None]
         if (self._points <= point).all(axis=0).any():
             return None
-        if (is_beaten := (point <= self._points).all(axis=0)).any():
-            self._points = self._points.compress(~is_beaten, axis=1)
-            for index in np.flatnonzero(is_beaten)[::-1]:
+        if (is_dominated := (point <= self._points).all(axis=0)).any():
+            self._points = self._points.compress(~is_dominated, axis=1)
+            for index in np.flatnonzero(is_dominated)[::-1]:
                 del self.front[index]
         self._points = np.hstack([self._points, point])
         self.front.append(solution)
         if (best := list(map(min, self._best, values))) != self._best:
             self._best = best
-            self.trace.append(TracePoint(seconds, self.progress.iteration, dict(zip(self._traced, best, strict=True))))
+            best_by_name = dict(zip(self._traced_objectives, best, strict=True))
+            self.trace.append(TracePoint(seconds, self.progress.iteration, best_by_name))
         return solution
 
     def outcome(self, seconds: float) -> Outcome:
+        """Check every solution of the front, and return the result of a search that took `seconds`."""
         front = non_dominated(map(self._checker.verified, self.front), self.objectives)
         proof = proof_of(front, self._bounds) if self._bounds else None
         return Outcome(self.objectives, front, seconds, _thinned(self.trace), self.progress, proof)
 
 
 def as_findings(returned: object) -> Iterable[Finding]:
-    """What a solver's `solve` returned."""
+    """Return the result of a solver's `solve` as it is, or raise CheckError if it cannot be iterated."""
     if isinstance(returned, Iterable):
         return returned
     raise CheckError(f"solve returned {reprlib.repr(returned)}. {_EXPECTED}")
 
 
 def as_solution(checker: Checker, found: object) -> Solution:
-    """Bare routes are checked now. A Solution that states the objectives is checked only if it ends on the front."""
+    """Return what a solver yielded as a Solution that has a value for every objective.
+
+    Bare routes are checked at once, since that computes their values. A Solution that states all its values is trusted
+    for now, and is checked only if it is still on the front at the end.
+    """
     if isinstance(found, Solution):
         return checker.verified(found) if math.isnan(sum(values_of(found, checker.objectives))) else found
     if isinstance(found, Iterable):
@@ -122,7 +132,7 @@ def as_solution(checker: Checker, found: object) -> Solution:
 
 
 def _thinned(trace: Sequence[TracePoint]) -> list[TracePoint]:
-    """The first point, and the last before each of some moments spread evenly on a logarithmic clock."""
+    """Shorten a long trace to its two ends and the latest points at moments spread evenly on a logarithmic scale."""
     if len(trace) <= MOST_TRACE_POINTS:
         return list(trace)
     seconds = np.array([point.seconds for point in trace])

@@ -1,4 +1,4 @@
-"""From a solver's config, a mapping with `_target_` and its parameters, to the solver itself.
+"""Build a solver from its config, which is a mapping of `_target_`, the path of its class, and its parameters.
 
 A parameter may itself be a solver's config, as the inner solver of `sectors` is.
 """
@@ -29,10 +29,12 @@ SolverConfig = Mapping[str, Any]
 
 
 def is_solver_config(value: object) -> bool:
+    """Return whether a parameter's value describes another solver."""
     return isinstance(value, Mapping) and TARGET in value
 
 
 def solver_class(target: str) -> type:
+    """Import and return the solver's class, which `target` names as MODULE.CLASS."""
     module_name, _, class_name = str(target).rpartition(".")
     if not module_name:
         raise InputError(f"solver.{TARGET} must be MODULE.CLASS, not '{target}'")
@@ -50,12 +52,12 @@ def solver_class(target: str) -> type:
 
 
 def build_solver(config: SolverConfig) -> Solver:
-    """Raises InputError for an unknown parameter or a value out of range. Loads no compiled code."""
-    kind = solver_class(config[TARGET])
-    accepted = inspect.signature(kind).parameters
+    """Return the solver, without loading any compiled code. Raises InputError for an unknown or invalid parameter."""
+    cls = solver_class(config[TARGET])
+    accepted = inspect.signature(cls).parameters
     parameters = {
         name: build_solver(value) if is_solver_config(value) else value
-        for name, value in _typed(config).items()
+        for name, value in _with_declared_types(config).items()
         if name != TARGET
     }
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values()):
@@ -63,7 +65,7 @@ def build_solver(config: SolverConfig) -> Solver:
             if name not in accepted:
                 raise unknown("key", f"solver.{name}", [f"solver.{valid}" for valid in accepted])
     try:
-        return kind(**parameters)
+        return cls(**parameters)
     except InputError:
         raise
     except (TypeError, ValueError) as error:
@@ -71,14 +73,19 @@ def build_solver(config: SolverConfig) -> Solver:
 
 
 def resolve_config(config: SolverConfig, customers: int) -> dict[str, Any]:
-    """The config with every parameter's actual value at this size, defaults included. Resolving twice is harmless."""
+    """Return the config with the value that each parameter takes at this size, including the defaults.
+
+    Resolving a config that is already resolved changes nothing.
+    """
     solver = build_solver(config)
     defaults = {
         name: parameter.default
         for name, parameter in inspect.signature(type(solver)).parameters.items()
-        if _is_plain(parameter.default)
+        if _fits_in_json(parameter.default)
     }
-    resolved = defaults | _typed(config) | dict(solver.resolve(customers) if hasattr(solver, "resolve") else {})
+    resolved = (
+        defaults | _with_declared_types(config) | dict(solver.resolve(customers) if hasattr(solver, "resolve") else {})
+    )
     inner_customers = solver.inner_customers(customers) if hasattr(solver, "inner_customers") else customers
     for name, value in resolved.items():
         if is_solver_config(value):
@@ -89,24 +96,27 @@ def resolve_config(config: SolverConfig, customers: int) -> dict[str, Any]:
 
 
 def with_objectives(config: SolverConfig, objectives: Sequence[str]) -> dict[str, Any]:
-    """A resolved config with these in place of any that its parameters list, so that the two never disagree."""
-    told: dict[str, Any] = {
+    """Return a resolved config in which any parameter `objectives` lists the experiment's objectives.
+
+    This keeps a solver's own parameter from disagreeing with the problem that it is given.
+    """
+    replaced: dict[str, Any] = {
         name: with_objectives(value, objectives) for name, value in config.items() if is_solver_config(value)
     }
     if isinstance(config.get("objectives"), list) and not own_among(objectives):
-        told["objectives"] = list(objectives)
-    return {**config, **told}
+        replaced["objectives"] = list(objectives)
+    return {**config, **replaced}
 
 
 def estimate_seconds(solver: Solver, customers: int) -> float | None:
-    """The expected seconds of one trial, if the solver gives any hint."""
+    """Return the expected duration of one trial, or None if the solver gives no hint of it."""
     if hasattr(solver, "estimate_seconds"):
         return solver.estimate_seconds(customers)
     return getattr(solver, "time_limit", None)
 
 
-def _typed(config: SolverConfig) -> dict[str, Any]:
-    """NumPy's numbers become Python's, 1e3 an int where the class asks for one, and 2 a float likewise."""
+def _with_declared_types(config: SolverConfig) -> dict[str, Any]:
+    """Convert numbers to the Python type that the constructor declares, such as 1e3 to an int or 2 to a float."""
     typed = {name: value.item() if isinstance(value, np.generic) else value for name, value in config.items()}
     for name, parameter in inspect.signature(solver_class(config[TARGET])).parameters.items():
         wanted = set(re.findall(r"\b(?:int|float)\b", str(parameter.annotation)))
@@ -118,8 +128,7 @@ def _typed(config: SolverConfig) -> dict[str, Any]:
     return typed
 
 
-def _is_plain(value: object) -> bool:
-    """Whether JSON can hold it."""
+def _fits_in_json(value: object) -> bool:
     if isinstance(value, list | tuple):
-        return all(map(_is_plain, value))
+        return all(map(_fits_in_json, value))
     return isinstance(value, str | int | float | None)

@@ -1,4 +1,4 @@
-"""Checks of a solver's parameters and of what it is asked to seek, with messages that name the key."""
+"""Checks of a solver's parameters and objectives. Each raises an InputError that names the config key at fault."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -8,45 +8,51 @@ from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.problem import Problem
 
 LARGEST_COUNT = 10**12
+# This ends a message in which a solver says what it cannot do.
 ABLE_SOLVERS = "solver=hybrid and solver=paper can."
 
 
 def require_count(name: str, value: object, least: int, most: int = LARGEST_COUNT) -> None:
+    """Require a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
         bounds = f"of at least {least}" if most == LARGEST_COUNT else f"from {least} to {most:,}"
         raise InputError(f"solver.{name} must be a whole number {bounds}, not {value!r}")
 
 
 def require_positive(name: str, value: object, most: float = math.inf) -> None:
+    """Require a finite number that is above 0 and at most `most`."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= most or math.isinf(value):
         bounds = "above 0" if math.isinf(most) else f"above 0 and at most {most:g}"
         raise InputError(f"solver.{name} must be a number {bounds}, not {value!r}")
 
 
 def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    """Require one of the choices."""
     if value not in choices:
         raise unknown(f"value of solver.{name}", value, choices)
 
 
 def require_flag(name: str, value: object) -> None:
+    """Require true or false."""
     if not isinstance(value, bool):
         raise InputError(f"solver.{name} must be true or false, not {value!r}")
 
 
 def chosen(name: str, values: object, choices: Sequence[str]) -> tuple[str, ...]:
-    """One or more of the choices, in their own order, so that the order written makes no new trial."""
+    """Return the chosen values in the order of `choices`, so that writing them in another order is the same trial."""
     listed = list(values) if isinstance(values, list | tuple) else [values]
     for value in listed:
         require_choice(name, value, choices)
     return tuple(choice for choice in choices if choice in listed)
 
 
-def require_supported_objectives(problem: Problem, sought: Collection[str]) -> None:
+def require_supported_objectives(problem: Problem, supported: Collection[str]) -> None:
+    """Require that the solver supports every objective of the problem."""
     for name in problem.objectives:
         if name not in OBJECTIVES:
             raise InputError(
-                f"it cannot seek {name}; a solver of your own can, in Python or as solver=command. "
-                "To judge its routes on that all the same, give --objectives to `veabc table`."
+                f"it cannot optimise {name}; a solver of your own can, in Python or as solver=command. "
+                "To measure this solver's routes on that objective anyway, give --objectives to `veabc table`."
             )
-        if name not in sought:
-            raise InputError(f"it cannot seek {name}. {ABLE_SOLVERS}")
+        if name not in supported:
+            raise InputError(f"it cannot optimise {name}. {ABLE_SOLVERS}")

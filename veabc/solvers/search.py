@@ -1,4 +1,4 @@
-"""Runs one solver on one instance, and has the checker confirm the result."""
+"""Run one solver on one instance, and have the checker confirm its Pareto front."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -14,19 +14,26 @@ from veabc.problem.solution import Solution
 from veabc.solvers.findings import Findings, Outcome, SelfTimed, as_findings
 from veabc.solvers.protocol import Solver
 
-# Is told the seconds gone whenever the solver reports, with the solution if one has joined the front. It may raise.
+# A watcher is called whenever the solver yields. It gets the seconds elapsed, and the solution if one has just joined
+# the front. It may raise an exception to end the search.
 Watcher = Callable[[float, Solution | None], None]
 
 
 class Search:
-    """Making one does all that is not timed. If `explore` is interrupted, `outcome` still gives what had been found."""
+    """One run of a solver on an instance.
+
+    The constructor does all the work that is not timed, and `keywords` are passed on to the solver's `solve`. If
+    `explore` is interrupted, `outcome` still returns what had been found.
+    """
 
     def __init__(
         self, solver: Solver, instance: Instance, seed: int, objectives: Objectives | None = None, **keywords: Any
     ) -> None:
-        self._keywords = keywords
         objectives = objectives or objectives_of(solver)
-        self._solver, self._problem, self._seed = solver, instance.problem(objectives), seed
+        self._solver = solver
+        self._problem = instance.problem(objectives)
+        self._seed = seed
+        self._keywords = keywords
         self.findings = Findings(instance, objectives)
         prepare(solver)
         prepare_for(solver, self._problem)
@@ -34,10 +41,12 @@ class Search:
         self._self_timed: SelfTimed | None = None
 
     def run(self) -> Outcome:
+        """Run the solver to its end, and return the checked result."""
         self.explore()
         return self.outcome()
 
     def explore(self, watch: Watcher | None = None) -> None:
+        """Run the solver, and collect all that it yields. This is the part that is timed."""
         started = time.perf_counter()
         try:
             returned = self._solver.solve(self._problem, self._seed, **self._keywords)
@@ -51,11 +60,12 @@ class Search:
             self._seconds = self._seconds_since(started)
 
     def outcome(self) -> Outcome:
+        """Check the front that has been found so far, and return it."""
         return self.findings.outcome(self._seconds)
 
     @property
     def untimed_cpu_seconds(self) -> float:
-        """Spent in `explore`, but not by the solver."""
+        """The processor time that veabc itself spent inside `explore`, for which the solver is not charged."""
         return self._self_timed.untimed_cpu_seconds if self._self_timed else 0.0
 
     def _seconds_since(self, started: float) -> float:
@@ -63,34 +73,30 @@ class Search:
 
 
 def prepare(solver: Solver) -> None:
-    """Do the solver's untimed work, such as compiling."""
+    """Let the solver do the work that must not be timed, such as compiling."""
     if hasattr(solver, "prepare"):
         solver.prepare()
 
 
 def prepare_for(solver: Solver, problem: Problem) -> None:
-    """A bundled solver may compile more for some objectives or rules."""
+    """Let the solver do any untimed work that depends on the problem's objectives or constraints."""
     if hasattr(solver, "prepare_for"):
         solver.prepare_for(problem)
 
 
 def objectives_of(solver: Solver) -> Objectives:
-    """Those that it seeks where the experiment names none."""
+    """Return the objectives that the solver optimises if the experiment names none."""
     return parse_objectives(getattr(solver, "objectives", DEFAULT_OBJECTIVES))
 
 
 def require_suited(solver: Solver, name: str, instances: Sequence[Instance], objectives: Objectives) -> None:
-    """Raises InputError for all that can be known to go wrong before a search.
-
-    Bundled solvers have `refuse_objectives_or_constraints`, which needs only the objectives and the rules,
-    and so no large matrices.
-    """
-    with_each_rule = {constraints_text(instance): instance for instance in instances}.values()
-    for instance in with_each_rule:
+    """Raise InputError if it is clear before any search that the solver cannot handle one of the instances."""
+    one_per_set_of_constraints = {constraints_text(instance): instance for instance in instances}.values()
+    for instance in one_per_set_of_constraints:
         require_measurable(instance, objectives)
     try:
         if hasattr(solver, "refuse_objectives_or_constraints"):
-            for instance in with_each_rule:
+            for instance in one_per_set_of_constraints:
                 solver.refuse_objectives_or_constraints(instance.first(1).problem(objectives))
         if hasattr(solver, "refuse_if_unsuited"):
             for instance in instances:

@@ -1,4 +1,4 @@
-"""The budget of a solver that can go on for as long as it is let."""
+"""The stopping rule that several bundled solvers share."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,10 @@ DEFAULT_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class TimedSolver:
-    """With both limits, the search ends at whichever comes first."""
+    """A base class for solvers that stop after a time limit, or after a number of iterations.
+
+    With both limits, the first one reached ends the search. With neither, the time limit is `DEFAULT_SECONDS`.
+    """
 
     time_limit: float | None = None
     iterations: int | None = None
@@ -22,14 +25,16 @@ class TimedSolver:
 
     @property
     def seconds(self) -> float | None:
+        """The time limit that is in force, or None if only the iterations are limited."""
         return self.time_limit or (None if self.iterations else DEFAULT_SECONDS)
 
     def resolve(self, customers: int) -> dict[str, float | None]:
         return {"time_limit": self.seconds}
 
     def estimate_seconds(self, customers: int) -> float:
-        counted = self.iterations and self.iterations * self.seconds_per_iteration(customers)
-        return min(filter(None, [self.seconds, counted]))
+        for_all_iterations = self.iterations and self.iterations * self.seconds_per_iteration(customers)
+        return min(filter(None, [self.seconds, for_all_iterations]))
 
     def seconds_per_iteration(self, customers: int) -> float:
+        """Return a rough duration of one iteration, from which the duration of a trial is estimated."""
         raise NotImplementedError

@@ -1,1 +1,1 @@
-"""What can be minimised: the built-in objectives, the choice among them and a user's own, and fronts on any."""
+"""The objectives that can be minimised, how users name them, and Pareto dominance among their values."""

@@ -1,4 +1,8 @@
-"""Each built-in objective, as what a route's schedule adds to it and how those amounts join. Less is better."""
+"""The built-in objectives, all of which are minimised.
+
+Each is defined once, by one entry in `OBJECTIVES`: what a route contributes to it, and how the contributions of all
+routes are joined. The checker, the store, the measures and the commands need nothing more for a new objective.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from math import fsum
@@ -6,7 +10,11 @@ from typing import NamedTuple
 
 
 class Visit(NamedTuple):
-    """One stop. `load` is the demand served so far on the route, this stop included, and `driven` the arc into it."""
+    """One stop in the schedule of a route.
+
+    `start` is when service starts, and `due` when the stop's window closes. `load` is the demand served so far on the
+    route, including this stop. `driven` is the distance from the previous stop.
+    """
 
     node: int
     arrival: float
@@ -17,7 +25,11 @@ class Visit(NamedTuple):
 
 
 class Objective(NamedTuple):
-    """`amounts` takes the visits from depot to depot. `unit` is count, distance or time."""
+    """The definition of an objective.
+
+    `unit` is "count", "distance" or "time". `amounts` takes the visits of one route, from depot to depot, and returns
+    what they contribute. `join` turns the amounts of all routes into the objective's value.
+    """
 
     unit: str
     amounts: Callable[[Sequence[Visit]], list[float]]
@@ -25,10 +37,12 @@ class Objective(NamedTuple):
 
 
 def duration(visits: Sequence[Visit]) -> float:
+    """Return the time from leaving the depot to being back."""
     return visits[-1].arrival - visits[0].start
 
 
-# The five of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011). Fronts are sorted in this order.
+# These are the five objectives of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011). Their order here is the order
+# of `Problem.objectives`, by which fronts are sorted. It is part of stored trials' ids, so add a new entry at the end.
 OBJECTIVES = {
     "vehicles": Objective("count", lambda visits: [1], sum),
     "distance": Objective("distance", lambda visits: [visit.driven for visit in visits]),
@@ -40,9 +54,10 @@ OBJECTIVES = {
 VEHICLES_AND_DISTANCE = ("vehicles", "distance")
 # What is optimised where nobody names any objectives. Use it as a default only, and never to choose between cases.
 DEFAULT_OBJECTIVES = VEHICLES_AND_DISTANCE
-# Every release has stored these, and every Solution states them.
+# The paper defines these three. Every `Solution` must state them, and every format of the store holds them.
 PAPERS_OBJECTIVES = ("vehicles", "distance", "waiting")
 
 
 def is_count(name: str) -> bool:
+    """Return whether the objective's values are whole numbers, as the number of vehicles is."""
     return name in OBJECTIVES and OBJECTIVES[name].unit == "count"

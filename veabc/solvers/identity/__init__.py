@@ -1,1 +1,1 @@
-"""What makes a solver the same solver: digests of its code."""
+"""The identity of a solver: a digest of its code, which decides whether its stored trials still count."""

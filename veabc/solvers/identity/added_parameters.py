@@ -31,10 +31,10 @@ def _without_added(config: SolverConfig, defaults: SolverConfig | None = None) -
     return kept
 
 
-def _added_parameters(kind: type) -> set[str]:
+def _added_parameters(cls: type) -> set[str]:
     return {
         name
-        for base in kind.__mro__
+        for base in cls.__mro__
         if (release := release_of(base))
         for name in inspect.signature(base).parameters
         if name not in release.parameters

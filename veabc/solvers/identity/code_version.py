@@ -40,9 +40,9 @@ def forget_code() -> None:
 
 
 @cache
-def source_digest(kind: type) -> str:
+def source_digest(cls: type) -> str:
     """Return a digest of today's source of a class, of its base classes, and of all that their modules import."""
-    return digest_sources(_modules_of(kind.__mro__), normalised_syntax)
+    return digest_sources(_modules_of(cls.__mro__), normalised_syntax)
 
 
 @cache
@@ -60,28 +60,28 @@ def _version(config: SolverConfig, class_identity: Callable[[type], str]) -> str
 
 
 @cache
-def _class_identity(kind: type) -> str:
-    if release_of(kind):
-        return _released_identity(kind) or source_digest(kind)
+def _class_identity(cls: type) -> str:
+    if release_of(cls):
+        return _released_identity(cls) or source_digest(cls)
     # A user's class that inherits from veabc's must survive a tidy-up of veabc too. So a bundled base class counts
     # with its identity instead of its source, and the protocol, which has no behaviour, does not count.
-    bundled_bases = [base for base in kind.__mro__ if release_of(base)]
+    bundled_bases = [base for base in cls.__mro__ if release_of(base)]
     inherited = {Solver, *(ancestor for base in bundled_bases for ancestor in base.__mro__)}
-    own_source = digest_sources(_modules_of(base for base in kind.__mro__ if base not in inherited), normalised_syntax)
+    own_source = digest_sources(_modules_of(base for base in cls.__mro__ if base not in inherited), normalised_syntax)
     return " ".join([own_source, *map(_class_identity, bundled_bases)])
 
 
 @cache
-def _format_1_class_identity(kind: type) -> str:
-    return _released_identity(kind) or digest_of_bytes(*_modules_of(kind.__mro__))
+def _format_1_class_identity(cls: type) -> str:
+    return _released_identity(cls) or digest_of_bytes(*_modules_of(cls.__mro__))
 
 
-def _released_identity(kind: type) -> str | None:
+def _released_identity(cls: type) -> str | None:
     """Return the released identity of a bundled solver, unless its source has been edited since it was recorded."""
-    release = release_of(kind)
-    return release.identity if release and release.source == source_digest(kind) else None
+    release = release_of(cls)
+    return release.identity if release and release.source == source_digest(cls) else None
 
 
 def _modules_of(classes: Iterable[type]) -> list[str]:
-    modules = [kind.__module__ for kind in classes]
+    modules = [cls.__module__ for cls in classes]
     return [name for name in modules if name.partition(".")[0] not in sys.stdlib_module_names]

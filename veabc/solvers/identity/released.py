@@ -26,11 +26,11 @@ class Release(NamedTuple):
     parameters: list[str]
 
 
-def release_of(kind: type) -> Release | None:
+def release_of(cls: type) -> Release | None:
     """Return the record of a bundled solver's class, or None for any other class."""
     for name, target in BUNDLED.items():
         # Comparing the names first avoids importing the other bundled solvers.
-        if target.endswith(f".{kind.__name__}") and solver_class(target) is kind:
+        if target.endswith(f".{cls.__name__}") and solver_class(target) is cls:
             return _releases().get(name)
     return None
 

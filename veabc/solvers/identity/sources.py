@@ -1,4 +1,4 @@
-"""Which source files a module rests on."""
+"""Find the source files on which a module depends, and hash them."""
 
 import ast
 import hashlib
@@ -13,19 +13,20 @@ from pathlib import Path
 
 @cache
 def source_files(module_name: str) -> dict[str, Path]:
-    """An imported module's file and those that it imports, directly or not, from its own package or folder."""
+    """Return the file of an imported module and all that it imports, even indirectly, from its package or folder."""
     file = getattr(sys.modules[module_name], "__file__", None)
     if file is None:
         return {}
     path = Path(file)
     root = path.parents[module_name.count(".") + (path.name == "__init__.py")]
-    # Beside an installed package, veabc's checkout included, lie strangers; beside a user's file, their helpers.
+    # Modules beside a user's file are its helpers, so they count. Those beside an installed package or beside veabc's
+    # checkout are unrelated, so they do not.
     package = module_name.partition(".")[0]
     installed = package == "veabc" or str(root) in (sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
     files = {module_name: path}
-    waiting = [module_name]
-    while waiting:
-        importer = waiting.pop()
+    to_scan = [module_name]
+    while to_scan:
+        importer = to_scan.pop()
         for name in _imported_names(importer, files[importer]):
             top = name.partition(".")[0]
             if name in files or (top != package and (installed or top == "veabc")):
@@ -34,11 +35,12 @@ def source_files(module_name: str) -> dict[str, Path]:
             for candidate in (stem / "__init__.py", stem.with_name(stem.name + ".py")):
                 if candidate.is_file() and name not in files:
                     files[name] = candidate
-                    waiting.append(name)
+                    to_scan.append(name)
     return files
 
 
 def digest_sources(module_names: Iterable[str], content: Callable[[Path], bytes]) -> str:
+    """Return a digest of the modules and their dependencies. `content` returns what counts of each file."""
     files = {name: path for module in module_names for name, path in source_files(module).items()}
     digest = hashlib.sha256()
     for name in sorted(files):
@@ -47,11 +49,12 @@ def digest_sources(module_names: Iterable[str], content: Callable[[Path], bytes]
 
 
 def digest_of_bytes(*module_names: str) -> str:
+    """Return a digest that changes with any edit of the modules or their dependencies, except of line endings."""
     return digest_sources(module_names, lambda path: path.read_bytes().replace(b"\r\n", b"\n"))
 
 
 def syntax_tree(path: Path) -> ast.Module | None:
-    """None for an extension module, and for a helper that this Python cannot read and so never runs."""
+    """Parse a source file. Return None for an extension module, or a file that this Python cannot parse or run."""
     if path.suffix != ".py":
         return None
     with suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
@@ -60,6 +63,7 @@ def syntax_tree(path: Path) -> ast.Module | None:
 
 
 def forget_imports() -> None:
+    """Clear the caches, so that edited files are read again."""
     source_files.cache_clear()
     _imported_names.cache_clear()
 

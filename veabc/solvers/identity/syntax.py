@@ -1,4 +1,4 @@
-"""A source file without its comments, docstrings and formatting, written alike by every version of Python."""
+"""Reduce a source file to its syntax, so that comments, docstrings and formatting do not change its digest."""
 
 import ast
 from pathlib import Path
@@ -7,19 +7,22 @@ from veabc.solvers.identity.sources import syntax_tree
 
 
 def normalised_syntax(path: Path) -> bytes:
-    """`ast.dump` and `ast.unparse` will not do: their text differs between versions."""
+    """Return the file's syntax tree as a text that is the same in every version of Python.
+
+    `ast.dump` and `ast.unparse` cannot be used, because their output differs between versions.
+    """
     tree = syntax_tree(path)
     if tree is None:
         return path.read_bytes()
     words: list[str] = []
-    # Without recursion, since a long sum or chain of `elif` is a deep tree.
-    waiting: list[ast.AST | str] = [tree]
-    while waiting:
-        item = waiting.pop()
+    # A stack replaces recursion, since a long sum or a long chain of `elif` makes a very deep tree.
+    stack: list[ast.AST | str] = [tree]
+    while stack:
+        item = stack.pop()
         if isinstance(item, str):
             words.append(item)
         else:
-            waiting += reversed([type(item).__name__, *_contents(item), ")"])
+            stack += reversed([type(item).__name__, *_contents(item), ")"])
     return " ".join(words).encode()
 
 
@@ -32,15 +35,15 @@ def _contents(node: ast.AST) -> list[ast.AST | str]:
         # A field that a newer Python adds is empty in code that an older one can read.
         if value is None:
             continue
-        items = [item for item in (value if isinstance(value, list) else [value]) if not _says_nothing(item, node)]
+        items = [item for item in (value if isinstance(value, list) else [value]) if not _has_no_effect(item, node)]
         # A docstring may take the place of a lone `pass`.
         if items and not (len(items) == 1 and isinstance(items[0], ast.Pass)):
             contents += [f"{field}=", *(item if isinstance(item, ast.AST) else ascii(item) for item in items)]
     return contents
 
 
-def _says_nothing(item: object, parent: ast.AST) -> bool:
-    """A docstring, or the `...` that it replaces; or an empty piece that some versions add to f-strings."""
+def _has_no_effect(item: object, parent: ast.AST) -> bool:
+    """Return whether the item is a docstring, a bare `...`, or an empty piece that some versions add to f-strings."""
     if isinstance(parent, ast.JoinedStr):
         return isinstance(item, ast.Constant) and item.value == ""
     return isinstance(item, ast.Expr) and isinstance(item.value, ast.Constant)
