@@ -1,4 +1,4 @@
-"""A false proof is the worst fault there can be, so each part of the prover is in turn made to do the work alone."""
+"""A false proof is the worst fault there can be, so each part of the solver is in turn made to do the work alone."""
 
 import json
 import signal
@@ -19,27 +19,53 @@ from support.problems import AWKWARD_KINDS, awkward_instance, awkward_instances,
 import veabc
 from veabc.problem.benchmarks.best_known import published_values
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
-from veabc.solvers.exact import ExactSolver, proximal
-from veabc.solvers.exact.budget import Budget
-from veabc.solvers.exact.driver import prove
+from veabc.solvers.exact import ExactSolver
+from veabc.solvers.exact.budget import ProofBudget
+from veabc.solvers.exact.driver import prove_front
+from veabc.solvers.exact.master import proximal
 from veabc.solvers.search import Search
 
 ENDLESS = 10**9
 MATRICES = ("distance", "travel_time")
-_NO_LISTS = {"bounding.LISTING_ROOM": 4, "bounding.GLANCE_WORK": 0}
-_NO_COMBINING = {"bounding.THOROUGH_WORK": 0, "bounding.GLANCE_WORK": 0}
+# The constants that the tests change, by their paths within the exact solver.
+MAX_ENUMERATION_LABELS = "branching.node_solver.MAX_ENUMERATION_LABELS"
+PRIMAL_HEURISTIC_WORK = "branching.node_solver.PRIMAL_HEURISTIC_WORK"
+POOL_SEARCH_WORK = "branching.node_solver.POOL_SEARCH_WORK"
+MAX_STALLS = "branching.node_solver.MAX_STALLS"
+MAX_GAP_FOR_FIXING = "branching.node_solver.MAX_GAP_FOR_FIXING"
+MAX_IDLE_ROUNDS = "branching.column_generation.MAX_IDLE_ROUNDS"
+MAX_CYCLIC_SHARE = "master.restricted.MAX_CYCLIC_SHARE"
+INITIAL_NG_SIZE = "pricing.ng_routes.INITIAL_NG_SIZE"
+MAX_LABELS = "pricing.labelling.bidirectional.MAX_LABELS"
+_NO_ENUMERATION = {MAX_ENUMERATION_LABELS: 4, PRIMAL_HEURISTIC_WORK: 0}
+_NO_PARTITIONING = {POOL_SEARCH_WORK: 0, PRIMAL_HEURISTIC_WORK: 0}
 WAYS = {
     "as it is": {},
-    "cuts and ng-sets": _NO_LISTS | {"ng_sets.FIRST_NG_SIZE": 1, "bounding.MOST_STALLS": 99, "master.CYCLIC_SHARE": 1},
-    "branching": _NO_LISTS | {"ng_sets.FIRST_NG_SIZE": 3, "bounding.MOST_STALLS": 0, "tree.MOST_WAITING": 3},
-    "lists and cuts": _NO_COMBINING | {"ng_sets.FIRST_NG_SIZE": 1, "bounding.HOPELESS_GAP": 9},
-    "lists and branching": _NO_COMBINING | {"bounding.MOST_STALLS": 0, "bounding.HOPELESS_GAP": 9},
-    "exact pricing": {"columns.WORK_BETWEEN_BOUNDS": -1, "network.MOST_LEVELS": 3, "survey.MOST_WORK": 0} | _NO_LISTS,
-    "the narrowest quick pricing": _NO_COMBINING
-    | {"columns.QUICK_BEAM": 1, "pricing.LIKELY_NEIGHBOURS": 0, "pricing.LIKELY_ROUTES": 2, "columns.MOST_COLUMNS": 9},
-    "growing ng-sets early": _NO_LISTS | {"ng_sets.FIRST_NG_SIZE": 1, "master.CYCLIC_SHARE": 0, "columns.GROWTHS": 99},
-    "dear pricing": _NO_LISTS | {"subproblem.DEAREST_ROUND": 0, "ng_sets.FIRST_NG_SIZE": 3},
-    "combining": {"ng_sets.FIRST_NG_SIZE": 1, "bounding.GLANCE_WORK": 0, "bounding.HOPELESS_GAP": 9},
+    "cuts and ng-sets": _NO_ENUMERATION | {INITIAL_NG_SIZE: 1, MAX_STALLS: 99, MAX_CYCLIC_SHARE: 1},
+    "branching": _NO_ENUMERATION | {INITIAL_NG_SIZE: 3, MAX_STALLS: 0, "branching.tree.MAX_OPEN_NODES": 3},
+    "enumeration and cuts": _NO_PARTITIONING | {INITIAL_NG_SIZE: 1, MAX_GAP_FOR_FIXING: 9},
+    "enumeration and branching": _NO_PARTITIONING | {MAX_STALLS: 0, MAX_GAP_FOR_FIXING: 9},
+    "exact pricing": {
+        **_NO_ENUMERATION,
+        "branching.column_generation.HEURISTIC_WORK_RATIO": -1,
+        "model.network.MAX_LEVELS": 3,
+        "branching.initial_relaxation.MAX_WORK": 0,
+    },
+    "the narrowest heuristic pricing": {
+        **_NO_PARTITIONING,
+        "branching.column_generation.HEURISTIC_BEAM_WIDTH": 1,
+        "pricing.graph.PROMISING_NEIGHBOURS": 0,
+        "pricing.pool.PROMISING_ROUTES": 2,
+        "branching.column_generation.MAX_COLUMNS": 9,
+    },
+    "growing ng-sets early": {
+        **_NO_ENUMERATION,
+        INITIAL_NG_SIZE: 1,
+        MAX_CYCLIC_SHARE: 0,
+        "branching.column_generation.MAX_NG_GROWTHS": 99,
+    },
+    "slow pricing": _NO_ENUMERATION | {"branching.node.SLOW_PRICING_WORK": 0, INITIAL_NG_SIZE: 3},
+    "set partitioning": {INITIAL_NG_SIZE: 1, PRIMAL_HEURISTIC_WORK: 0, MAX_GAP_FOR_FIXING: 9},
 }
 
 
@@ -52,14 +78,15 @@ def constants(values):
 
 
 class Started:
-    """The prover, from these solutions. It keeps every bound that is claimed on the way."""
+    """The exact solver, started from these solutions. It keeps every bound that is claimed on the way."""
 
     def __init__(self, start=(), rounds=None):
         self.start, self.rounds, self.claims = start, rounds, []
 
     def solve(self, problem, seed):
-        for finding in prove(problem, self.start, Budget(self.rounds, None)):
-            self.claims += [finding] * isinstance(finding, Bounds)
+        for finding in prove_front(problem, self.start, ProofBudget(self.rounds, None)):
+            if isinstance(finding, Bounds):
+                self.claims.append(finding)
             yield finding
 
 
@@ -105,7 +132,7 @@ def test_the_same_on_many_more(kind):
 @settings(max_examples=25)
 @given(awkward_instances(6, 9), st.integers(1, 40), st.sampled_from([None, 24, 64]))
 def test_a_limit_that_is_hit_only_ever_means_not_proved(instance, rounds, labels):
-    limits = {"labeller.MOST_LABELS": labels, "bounding.LISTING_ROOM": labels} if labels else {}
+    limits = {MAX_LABELS: labels, MAX_ENUMERATION_LABELS: labels} if labels else {}
     true_front = dynamic_front(instance)
     with constants(limits):
         solved = solved_truthfully(instance, true_front, Started(rounds=ENDLESS if labels else rounds))
@@ -114,7 +141,7 @@ def test_a_limit_that_is_hit_only_ever_means_not_proved(instance, rounds, labels
 
 @pytest.mark.parametrize(
     ("limit", "why"),
-    [({"labeller.MOST_LABELS": 32}, "too many partial routes"), ({"columns.MOST_IDLE_ROUNDS": -1}, "did not settle")],
+    [({MAX_LABELS: 32}, "too many partial routes"), ({MAX_IDLE_ROUNDS: -1}, "did not settle")],
 )
 def test_a_proof_that_ends_early_says_why(command, limit, why):
     with constants(limit):
@@ -127,9 +154,9 @@ def test_a_proof_that_ends_early_says_why(command, limit, why):
 def test_wrong_duals_cannot_prove_anything_false():
     random, real = np.random.default_rng(1), proximal.solve
 
-    def noisy(program, amounts):
-        amounts, duals, work = real(program, amounts)
-        return amounts, duals * random.uniform(0.9, 1.3, len(duals)), work
+    def noisy(program, weights):
+        weights, duals, work = real(program, weights)
+        return weights, duals * random.uniform(0.9, 1.3, len(duals)), work
 
     for seed, kind in enumerate(AWKWARD_KINDS):
         instance = awkward_instance(seed, 7, "trunc1", kind)
@@ -138,7 +165,7 @@ def test_wrong_duals_cannot_prove_anything_false():
 
 
 def with_short_routes(seed, customers, kind):
-    """So that they can all be listed."""
+    """Return an instance whose routes are short enough for all of them to be enumerated."""
     instance, random = (
         awkward_instance(seed, customers, ["trunc1", "exact"][seed % 2], kind),
         np.random.default_rng(seed),
@@ -158,7 +185,7 @@ def test_it_proves_the_front_of_an_integer_program_over_listed_routes(customers,
 @pytest.mark.parametrize(("name", "customers"), [("R101", 45), ("RC101", 32), ("R105", 30)])
 def test_so_it_does_where_windows_keep_the_routes_few(name, customers):
     true_front = programmed_front(instance := veabc.read_instance(name, customers=customers))
-    for way in ("as it is", "cuts and ng-sets", "lists and cuts"):
+    for way in ("as it is", "cuts and ng-sets", "enumeration and cuts"):
         with constants(WAYS[way]):
             assert_proves(instance, true_front, Started())
 
@@ -179,14 +206,14 @@ def test_a_poor_start_is_bettered_and_not_certified(name):
     best = veabc.solve(name, "exact", iterations=ENDLESS).front
     poor = veabc.solve(name, "paper", iterations=2).front
     assert poor[-1].distance > best[-1].distance
-    # All but optimal, and with only the far end of the front.
+    # All but optimal, and with only the shortest point of the front.
     nearly = [*best[-1].routes[1:], best[-1].routes[0][:-1], best[-1].routes[0][-1:]]
     for start in ([point.routes for point in poor], [nearly], [best[-1].routes]):
         assert_proves(veabc.read_instance(name), scores(best), Started(start))
 
 
 @pytest.mark.parametrize("name", ["C109.25", "R112.25", "RC102.25", "RC205.25", "R105.50", "R101.100"])
-def test_the_shortest_tour_is_the_published_optimum(name):
+def test_the_shortest_distance_is_the_published_optimum(name):
     solved = veabc.solve(name, "exact", iterations=ENDLESS, parameters={"warm_start": False})
     optimum = published_values("solomon-shortest")[solved.instance.name, solved.instance.customers]
     assert (solved.front[-1].distance, solved.proof.proved) == (optimum.distance, True)

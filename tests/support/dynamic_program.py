@@ -1,4 +1,4 @@
-"""The exact front by dynamic programming over sets of customers, in plain Python. It shares no code with a solver."""
+"""The exact Pareto front by dynamic programming over sets of customers, in plain Python. It shares no code with a solver."""
 
 import math
 
@@ -6,8 +6,8 @@ LATENESS_ALLOWED = 1e-6
 
 
 def dynamic_front(instance):
-    """As (vehicles, distance), fewest vehicles first."""
-    tours = _shortest_route_of_each_set(instance.problem())
+    """Return the front as pairs of vehicles and distance, fewest vehicles first."""
+    route_lengths = _shortest_route_of_each_set(instance.problem())
     everybody = (1 << instance.customers) - 1
     front, served = [], {0: 0.0}
     for vehicles in range(1, instance.customers + 1):
@@ -15,8 +15,8 @@ def dynamic_front(instance):
         for done, distance in before.items():
             left = more = everybody ^ done
             while more:
-                if more & left & -left and more in tours:
-                    served[done | more] = min(served.get(done | more, math.inf), distance + tours[more])
+                if more & left & -left and more in route_lengths:
+                    served[done | more] = min(served.get(done | more, math.inf), distance + route_lengths[more])
                 more = (more - 1) & left
         if everybody in served and (not front or served[everybody] < front[-1][1] - 1e-9):
             front.append((vehicles, served[everybody]))
@@ -26,7 +26,7 @@ def dynamic_front(instance):
 def _shortest_route_of_each_set(problem):
     distance, travel = problem.distance.tolist(), problem.travel_time.tolist()
     ready, due, service, demand = (getattr(problem, name).tolist() for name in ("ready", "due", "service", "demand"))
-    tours, paths = {}, {(0, 0): [(ready[0], 0.0)]}
+    route_lengths, paths = {}, {(0, 0): [(ready[0], 0.0)]}
     while paths:
         longer = {}
         for (visited, last), ways in paths.items():
@@ -37,7 +37,7 @@ def _shortest_route_of_each_set(problem):
                     continue
                 shortest, leaving = length, time + service[last]
                 if visited and leaving + travel[last][0] <= due[0] + LATENESS_ALLOWED:
-                    tours[visited] = min(tours.get(visited, math.inf), length + distance[last][0])
+                    route_lengths[visited] = min(route_lengths.get(visited, math.inf), length + distance[last][0])
                 for node in range(1, problem.customers + 1):
                     arrival = leaving + travel[last][node]
                     fits = arrival <= due[node] + LATENESS_ALLOWED and load + demand[node] <= problem.capacity + 1e-6
@@ -45,4 +45,4 @@ def _shortest_route_of_each_set(problem):
                         way = max(arrival, ready[node]), length + distance[last][node]
                         longer.setdefault((visited | 1 << (node - 1), node), []).append(way)
         paths = longer
-    return tours
+    return route_lengths

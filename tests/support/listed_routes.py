@@ -1,4 +1,4 @@
-"""Every feasible route of an instance, and its exact front by an integer program over them. It uses no solver."""
+"""Every feasible route of an instance, and its exact Pareto front by an integer program. It uses none of our solvers."""
 
 import math
 
@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 
 
 def feasible_routes(instance):
-    """Each with its distance. A path goes on even if it could not return at once, as a detour may be quicker."""
+    """Yield each route with its distance. A path goes on even if it cannot return at once: a detour may be quicker."""
     problem = instance.problem()
     distance, travel = problem.distance.tolist(), problem.travel_time.tolist()
     ready, due, service, demand = (getattr(problem, name).tolist() for name in ("ready", "due", "service", "demand"))
@@ -29,7 +29,7 @@ def feasible_routes(instance):
 
 
 def programmed_front(instance):
-    """As (vehicles, distance), fewest vehicles first."""
+    """Return the front as pairs of vehicles and distance, fewest vehicles first."""
     shortest = {}
     for route, length in feasible_routes(instance):
         shortest[frozenset(route)] = min(length, shortest.get(frozenset(route), math.inf))

@@ -1,4 +1,8 @@
-"""Proves a front: a survey of all fleets, then a tree of subproblems for each point and two for smaller fleets."""
+"""The main loop, which proves a Pareto front by sharing the work among several search trees.
+
+An initial relaxation first bounds all fleet sizes at once. Then each point of the front gets a tree of its own, and the
+fleets that are smaller than the first point's get two: one minimises the vehicles, and one the distance.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -8,93 +12,122 @@ import numpy as np
 
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
-from veabc.solvers.exact.budget import TOO_COARSE, Budget, OutOfBudget
-from veabc.solvers.exact.cover import Question, cheapest_cover
-from veabc.solvers.exact.cuts import no_cuts, with_violated_cuts
-from veabc.solvers.exact.duals import Fleets
-from veabc.solvers.exact.front import Front
-from veabc.solvers.exact.goal import Goal, ShortestTour, SmallerFleet
-from veabc.solvers.exact.master import Master
-from veabc.solvers.exact.network import as_network
-from veabc.solvers.exact.pricing import new_graph
-from veabc.solvers.exact.routes import Prices, as_matrix, reduced_costs
-from veabc.solvers.exact.survey import Survey
-from veabc.solvers.exact.tree import Tree
+from veabc.solvers.exact.bounded_front import BoundedFront
+from veabc.solvers.exact.branching.initial_relaxation import InitialRelaxation
+from veabc.solvers.exact.branching.tree import SearchTree
+from veabc.solvers.exact.budget import TOO_COARSE, OutOfBudget, ProofBudget
+from veabc.solvers.exact.cuts.separation import separate_cuts
+from veabc.solvers.exact.cuts.subset_row import no_cuts
+from veabc.solvers.exact.goals import DistanceGoal, FleetGoal, Goal
+from veabc.solvers.exact.master.restricted import RestrictedMaster
+from veabc.solvers.exact.master.set_partitioning import PartitionLimits, cheapest_partition
+from veabc.solvers.exact.model.dual_bound import FleetRange
+from veabc.solvers.exact.model.dual_values import DualValues, reduced_costs
+from veabc.solvers.exact.model.network import as_network
+from veabc.solvers.exact.model.routes import as_matrix
+from veabc.solvers.exact.pricing.graph import new_pricing_graph
 from veabc.solvers.kernels.compiled import compiling
 from veabc.solvers.kernels.scaled import smallest_problem
 from veabc.solvers.protocol import Finding, Progress
 
-# A smaller fleet is often impossible and hard to rule out, and until then its trees raise no point's bound.
-SHARE_OF_A_SMALLER_FLEET = 0.4
-# A tree gets work in proportion to its gap, within this range of gaps: the loosest bound says least about a front.
-GAPS_OF_SHARES = 0.02, 0.08
-# The share of the budget in which a first bound comes before better solutions.
-SURVEY_ALONE = 0.15
+# The tree of a point gets work in proportion to its relative gap, because the loosest bound says least about a front.
+# The gap is clipped to this range, and the lower end counts as a share of 1.
+MIN_GAP_FOR_SHARE = 0.02
+MAX_GAP_FOR_SHARE = 0.08
+# A tree for a smaller fleet gets less. Such a fleet is often infeasible and hard to rule out, and until it is ruled out
+# its trees raise no point's bound.
+SMALLER_FLEET_WORK_SHARE = 0.4
+# For this share of the budget, the initial relaxation has priority over the search for better solutions.
+INITIAL_RELAXATION_SHARE = 0.15
 
 
-def prove(problem: Problem, start: Iterable[Routes], budget: Budget, later: Iterable[Routes] = ()) -> Iterator[Finding]:
-    """Solutions only set the cutoffs, so they may be poor, or none. `later` ones are not sought if all is proved."""
+def prove_front(
+    problem: Problem, first_solutions: Iterable[Routes], budget: ProofBudget, later_solutions: Iterable[Routes] = ()
+) -> Iterator[Finding]:
+    """Yield solutions, lower bounds and progress until the front is proved, the budget is spent or the trees give up.
+
+    The given solutions only set the cutoffs, so they may be poor, or there may be none. `later_solutions` is not read
+    if the initial relaxation proves everything early.
+    """
     network = as_network(problem)
-    front, later = Front(problem, network), iter(later)
-    yield from _offered(start, front, budget)
+    front = BoundedFront(problem, network)
+    later_solutions = iter(later_solutions)
+    yield from _offer_and_report(first_solutions, front, budget)
     with suppress(OutOfBudget):
-        survey = Survey(network, front, budget)
-        for _ in survey.run():
-            yield from _offered(later if budget.share_gone > SURVEY_ALONE else (), front, budget)
-        yield from _offered(later if _open_goals(front) else (), front, budget)
-        trees: list[Tree] = []
+        initial = InitialRelaxation(network, front, budget)
+        for _ in initial.run():
+            is_slow = budget.share_used > INITIAL_RELAXATION_SHARE
+            yield from _offer_and_report(later_solutions if is_slow else (), front, budget)
+        yield from _offer_and_report(later_solutions if _open_goals(front) else (), front, budget)
+        trees: list[SearchTree] = []
         while True:
+            # A new solution changes the goals. Each goal keeps a tree that still covers it, or else gets a new one.
             trees = [
-                next((tree for tree in trees if tree.serves(kind, fleets)), None)
-                or Tree(kind(fleets, network, front), survey, budget)
-                for kind, fleets in _open_goals(front)
+                next((tree for tree in trees if tree.covers(goal_type, fleets)), None)
+                or SearchTree(goal_type(fleets, network, front), initial, budget)
+                for goal_type, fleets in _open_goals(front)
             ]
-            if not (unfinished := [tree for tree in trees if not tree.has_ended]):
-                reasons = sorted({reason for tree in trees for reason in tree.reasons})
-                yield from _news(front, budget, " and ".join(reasons) or (TOO_COARSE if trees else None))
+            unfinished = [tree for tree in trees if not tree.has_ended]
+            if not unfinished:
+                yield from _report(front, budget, _reason_for_stopping(trees))
                 return
-            # Each has its share of the work, so that one hard point does not keep the others from being proved.
-            min(unfinished, key=lambda tree: tree.work / _share(tree.goal)).step()
-            yield from _news(front, budget)
-    yield from _news(front, budget)
+            # Each tree gets its share of the work, so that one hard point does not keep the others from being proved.
+            min(unfinished, key=lambda tree: tree.work / _work_share(tree.goal)).step()
+            yield from _report(front, budget)
+    yield from _report(front, budget)
 
 
-def _offered(solutions: Iterable[Routes], front: Front, budget: Budget) -> Iterator[Finding]:
-    yield from _news(front, budget)
+def _offer_and_report(solutions: Iterable[Routes], front: BoundedFront, budget: ProofBudget) -> Iterator[Finding]:
+    yield from _report(front, budget)
     for routes in solutions:
         front.offer(routes)
-        yield from _news(front, budget)
+        yield from _report(front, budget)
 
 
-def _open_goals(front: Front) -> list[tuple[type[Goal], Fleets]]:
-    below, *of_points = (front.open_fleets(fleets) for fleets in front.fleets_of_points())
-    goals: list[tuple[type[Goal], Fleets]] = [(ShortestTour, fleets) for fleets in reversed(of_points)]
-    return [own for own in (*goals, (SmallerFleet, below), (ShortestTour, below)) if own[1].fewest <= own[1].most]
+def _open_goals(front: BoundedFront) -> list[tuple[type[Goal], FleetRange]]:
+    """Return the type and the fleet sizes of each goal that is still to be proved, largest fleets first."""
+    smaller_fleets, *fleets_of_points = (front.open_fleets(fleets) for fleets in front.fleet_ranges())
+    goals: list[tuple[type[Goal], FleetRange]] = [(DistanceGoal, fleets) for fleets in reversed(fleets_of_points)]
+    goals += [(FleetGoal, smaller_fleets), (DistanceGoal, smaller_fleets)]
+    return [(goal_type, fleets) for goal_type, fleets in goals if not fleets.is_empty]
 
 
-def _share(goal: Goal) -> float:
-    front, (fewest, most), (narrow, wide) = goal.front, goal.fleets, GAPS_OF_SHARES
-    if most < front.smallest_fleet:
-        return SHARE_OF_A_SMALLER_FLEET
-    gap = 1 - front.bounds[fewest : most + 1].min() / front.distance_within(most)
-    return min(max(gap, narrow), wide) / narrow
+def _work_share(goal: Goal) -> float:
+    front = goal.front
+    fewest, most = goal.fleets
+    if most < front.smallest_fleet_found:
+        return SMALLER_FLEET_WORK_SHARE
+    gap = 1 - front.lower_bounds[fewest : most + 1].min() / front.best_distance(most)
+    return min(max(gap, MIN_GAP_FOR_SHARE), MAX_GAP_FOR_SHARE) / MIN_GAP_FOR_SHARE
 
 
-def _news(front: Front, budget: Budget, stopped_because: str | None = None) -> Iterator[Finding]:
+def _reason_for_stopping(ended_trees: list[SearchTree]) -> str | None:
+    """Return why these trees ended with their goals still open, or None if there are none and so all is proved."""
+    if not ended_trees:
+        return None
+    reasons = sorted({reason for tree in ended_trees for reason in tree.unresolved_reasons})
+    return " and ".join(reasons) or TOO_COARSE
+
+
+def _report(front: BoundedFront, budget: ProofBudget, stopped_because: str | None = None) -> Iterator[Finding]:
+    """Yield the progress, the solutions found since the last report, and the current lower bounds."""
     yield Progress(budget.rounds, budget.rounds)
     while front.unreported:
         yield front.unreported.pop(0)
-    yield front.proved(stopped_because)
+    yield front.as_bounds(stopped_because)
 
 
 @cache
 def compile_kernels() -> None:
+    """Compile every kernel of this solver, or load it from the cache, by running it on a tiny problem."""
     with compiling("exact"):
-        network, budget, cuts = as_network(smallest_problem()), Budget(None, None), no_cuts(3)
-        cost = np.ones_like(network.time)
-        prices = Prices(cost, np.zeros(3, np.int64), cuts.members, cuts.memory, np.zeros(1, np.int64))
-        new_graph(network, budget).narrowed(prices, 0, room=9, most_work=np.inf)
+        network = as_network(smallest_problem())
+        budget = ProofBudget(None, None)
+        cuts = no_cuts(3)
+        arc_costs = np.ones_like(network.time)
+        duals = DualValues(arc_costs, np.zeros(3, np.int64), cuts.members, cuts.memory, np.zeros(1, np.int64))
+        new_pricing_graph(network, budget).fix_and_enumerate(duals, 0, max_labels=9, max_work=np.inf)
         routes = as_matrix([[1, 2]])
-        cheapest_cover(routes, cost, reduced_costs(prices, routes), Question(1, 0, 0), 1, budget)
-        with_violated_cuts(cuts, routes, np.ones(1), full_memory=True)
-        Master(cost, 1, np.ones(3), budget).solve(Fleets(1, 2), 1.0)
+        cheapest_partition(routes, arc_costs, reduced_costs(duals, routes), PartitionLimits(1, 0, 0), 1, budget)
+        separate_cuts(cuts, routes, np.ones(1), full_memory=True)
+        RestrictedMaster(arc_costs, 1, np.ones(3), budget).solve(FleetRange(1, 2), 1.0)

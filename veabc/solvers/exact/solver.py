@@ -1,11 +1,11 @@
-"""`solver=exact`. The kernels are imported late, so that planning needs no numba."""
+"""The solver that `solver=exact` names. It imports its kernels late, so that planning a run does not load numba."""
 
 import gc
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from veabc.errors import InputError
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes, Solution
 from veabc.solvers.hybrid import HybridSolver
@@ -13,17 +13,30 @@ from veabc.solvers.parameters import ABLE_SOLVERS, require_flag, require_support
 from veabc.solvers.protocol import Finding
 from veabc.solvers.timed import TimedSolver
 
-# A set of customers is two machine words, in which the depot takes a bit.
-MOST_CUSTOMERS = 127
+# A set of customers is two 64-bit words, in which the depot takes one bit.
+MAX_CUSTOMERS = 127
 SECONDS_PER_ROUND = 0.01
-# Hybrid's steps for each pair of customers, and the most of the time limit that they may take. Only the first part of
-# those comes before the first bound.
-WARM_STEPS, WARM_SHARE, FIRST_PART = 400, 0.2, 0.1
+# The warm start runs `hybrid` for this many steps times the squared number of customers, but for at most this share of
+# the time limit.
+WARM_START_STEPS = 400
+WARM_START_TIME_SHARE = 0.2
+# Only this share of the warm start runs before the first lower bound is computed.
+EARLY_WARM_START_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class ExactSolver(TimedSolver):
-    """See conf/solver/exact.yaml for each parameter."""
+    """Proves the Pareto front of vehicles and distance by branch-cut-and-price, on up to 127 customers.
+
+    It ends as soon as the whole front is proved. If a limit ends it sooner, it gives the best front that it has found,
+    with a lower bound for each point.
+
+    Attributes:
+        time_limit: The limit in seconds. It is 5 if neither limit is given.
+        iterations: The limit on rounds of column generation. Without a time limit, a seed always gives the same front
+            and bounds.
+        warm_start: Whether to start from the solutions of `hybrid`, which takes up to a fifth of the time limit.
+    """
 
     warm_start: bool = True
 
@@ -32,19 +45,27 @@ class ExactSolver(TimedSolver):
         require_flag("warm_start", self.warm_start)
 
     def resolve(self, customers: int) -> dict[str, float | None]:
-        _require_size(customers)
+        """Return the time limit that applies. Raise InputError if there are too many customers."""
+        _require_supported_size(customers)
         return super().resolve(customers)
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        require_supported_objectives(problem, DEFAULT_OBJECTIVES)
-        if problem.objectives != DEFAULT_OBJECTIVES or problem.max_duration is not None:
-            what = "under max_duration" if problem.max_duration is not None else "of one objective"
-            raise InputError(f"it cannot prove a front {what}. To seek one: {ABLE_SOLVERS}")
+        """Raise InputError unless the objectives are vehicles and distance, and the duration of a route is free."""
+        require_supported_objectives(problem, VEHICLES_AND_DISTANCE)
+        if problem.max_duration is not None:
+            unsupported = "under max_duration"
+        elif set(problem.objectives) != set(VEHICLES_AND_DISTANCE):
+            unsupported = "of one objective"
+        else:
+            return
+        raise InputError(f"it cannot prove a front {unsupported}. To optimise without a proof: {ABLE_SOLVERS}")
 
     def seconds_per_iteration(self, customers: int) -> float:
+        """Return a rough estimate of the time that one round of column generation takes."""
         return SECONDS_PER_ROUND
 
     def prepare(self) -> None:
+        """Compile or load the kernels, so that this does not count towards the time limit."""
         from veabc.solvers.exact.driver import compile_kernels
 
         # A finished search leaves its labels in reference cycles, which would pile up in a worker.
@@ -54,21 +75,25 @@ class ExactSolver(TimedSolver):
         compile_kernels()
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
-        from veabc.solvers.exact.budget import Budget
-        from veabc.solvers.exact.driver import prove
+        """Yield solutions, lower bounds and progress as they come. Only the warm start uses the seed."""
+        from veabc.solvers.exact.budget import ProofBudget
+        from veabc.solvers.exact.driver import prove_front
 
-        _require_size(problem.customers)
-        budget = Budget(self.iterations, self.seconds)
+        _require_supported_size(problem.customers)
+        budget = ProofBudget(self.iterations, self.seconds)
 
-        def warm(part: float) -> Iterator[Routes]:
-            seconds = self.seconds and min(part * WARM_SHARE * self.seconds, budget.seconds_left)
+        def warm_start_solutions(share: float) -> Iterator[Routes]:
+            seconds = self.seconds and min(share * WARM_START_TIME_SHARE * self.seconds, budget.seconds_left)
             if self.warm_start and (seconds is None or seconds > 0):
-                findings = HybridSolver(seconds, round(part * WARM_STEPS * problem.customers**2)).solve(problem, seed)
+                steps = round(share * WARM_START_STEPS * problem.customers**2)
+                findings = HybridSolver(seconds, steps).solve(problem, seed)
                 yield from (finding.routes for finding in findings if isinstance(finding, Solution))
 
-        yield from prove(problem, warm(FIRST_PART), budget, later=warm(1 - FIRST_PART))
+        early = warm_start_solutions(EARLY_WARM_START_SHARE)
+        later = warm_start_solutions(1 - EARLY_WARM_START_SHARE)
+        yield from prove_front(problem, early, budget, later_solutions=later)
 
 
-def _require_size(customers: int) -> None:
-    if customers > MOST_CUSTOMERS:
-        raise InputError(f"solver=exact takes at most {MOST_CUSTOMERS} customers, not {customers}. Use solver=hybrid.")
+def _require_supported_size(customers: int) -> None:
+    if customers > MAX_CUSTOMERS:
+        raise InputError(f"solver=exact takes at most {MAX_CUSTOMERS} customers, not {customers}. Use solver=hybrid.")

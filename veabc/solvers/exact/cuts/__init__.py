@@ -1,0 +1,1 @@
+"""Subset-row cuts with limited memory: their coefficients in the master problem, and their separation."""
