@@ -1,4 +1,4 @@
-"""The exact Pareto front by dynamic programming over sets of customers, in plain Python. It shares no code with a solver."""
+"""The exact Pareto front by dynamic programming over sets of customers. It shares no code with a solver."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Every feasible route of an instance, and its exact Pareto front by an integer program. It uses none of our solvers."""
+"""Every feasible route of an instance, and its exact Pareto front by an integer program, without our solvers."""
 
 import math
 
