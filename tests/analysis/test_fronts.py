@@ -1,4 +1,4 @@
-"""Whole fronts. At 25 customers the reference of R103 is 4 / 472.3 and 5 / 454.6, and that of C101 is 3 / 191.3."""
+"""Pareto fronts. At 25 customers the reference of R103 is 4 / 472.3 and 5 / 454.6, and that of C101 is 3 / 191.3."""
 
 from pathlib import Path
 
@@ -157,7 +157,7 @@ def test_points_stand_beside_the_reference_and_each_is_a_solution(tmp_path, tabl
     assert "the best of its seeds" in notes
 
 
-def test_families_give_means_and_totals_at_both_ends(tmp_path, table, command):
+def test_families_give_means_and_totals_at_both_extreme_points(tmp_path, table, command):
     fronts = {"R103": [(4, 480), (6, 460)], "R101": [(8, 620)], "C101": [(3, 200)]}
     trials = [trial(name, front, "a") for name, front in fronts.items()]
     store(tmp_path, trials + [trial(name, [(9, 550)], "b") for name in [*fronts, "RC101"]])
@@ -174,7 +174,7 @@ def test_families_give_means_and_totals_at_both_ends(tmp_path, table, command):
     assert "| **17.00** | **1280.00** | 27.00 | 1650.00 |" in markdown
 
 
-def test_of_equally_short_tours_the_smaller_fleet_is_in_bold(tmp_path, command):
+def test_of_equally_short_solutions_the_smaller_fleet_is_in_bold(tmp_path, command):
     store(tmp_path, [trial("R101", [(8, 620)], "a"), trial("R101", [(9, 620)], "b")])
     markdown = command("table", tmp_path, "--part", "families", "--format", "markdown")[1]
     assert markdown.count("| **8.00** | **620.00** | 9.00 | 620.00 |") == 4

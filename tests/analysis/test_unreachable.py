@@ -1,4 +1,4 @@
-"""Imported figures that no routes can have are named, and win nothing."""
+"""Imported values that no routes can have are named, and win nothing."""
 
 import pytest
 from support.files import CSV
@@ -40,14 +40,14 @@ def imported(tmp_path, command):
         ("C1_2_1,17,2700.5", "", "it takes at least 18 vehicles"),
     ],
 )
-def test_a_figure_below_a_bound_is_named_unless_its_precision_or_its_terms_allow_it(imported, row, options, why):
+def test_a_value_below_a_bound_is_named_unless_its_precision_or_its_problem_allows_it(imported, row, options, why):
     output = imported(row, *options.split())
     assert ("cannot be reached on" in output, f"{why}." in output or f"{why} " in output) == (bool(why), bool(why)), (
         output
     )
 
 
-def test_a_distance_alone_is_held_against_the_shortest_tour_of_any_fleet(imported):
+def test_a_distance_alone_is_compared_with_the_shortest_solution_of_any_fleet(imported):
     output = imported("R101,1640.0 R102,1400.0", header="instance,distance\n")
     assert ("R101.100" in output, "R102.100 under trunc1 rounding: no tour is shorter than 1466.6" in output) == (
         False,
@@ -55,7 +55,7 @@ def test_a_distance_alone_is_held_against_the_shortest_tour_of_any_fleet(importe
     )
 
 
-def test_such_figures_win_nothing_and_move_no_reference(tmp_path, imported, command):
+def test_such_values_win_nothing_and_move_no_reference(tmp_path, imported, command):
     names = [f"C10{number}" for number in range(1, 10)]
     imported(" ".join(f"{name},10,{829.5 + row}" for row, name in enumerate(names)), "--rounding", "exact", name="fair")
     alone = veabc.load_results(tmp_path / "runs", "fair").trials["hypervolume_ratio"].tolist()
@@ -79,7 +79,7 @@ def test_such_figures_win_nothing_and_move_no_reference(tmp_path, imported, comm
         assert "found no solution" not in output
 
 
-def test_a_coarse_figure_just_below_a_bound_only_ties(tmp_path, imported):
+def test_a_coarse_value_just_below_a_bound_only_ties(tmp_path, imported):
     imported("C101,10,827 C102,10,827.35", name="coarse")
     imported("C101,10,827.3 C102,10,827.35", name="fine")
     verdicts = veabc.load_results(tmp_path / "runs", ["coarse", "fine"]).compare()["against the best"]
@@ -87,7 +87,7 @@ def test_a_coarse_figure_just_below_a_bound_only_ties(tmp_path, imported):
 
 
 @pytest.mark.slow
-def test_a_proof_in_the_folder_tests_figures_on_ones_own_instance(tmp_path, imported):
+def test_a_proof_in_the_folder_tests_values_on_ones_own_instance(tmp_path, imported):
     (tmp_path / "town.csv").write_text(CSV)
     instances = {
         "collection": "files",
@@ -102,7 +102,7 @@ def test_a_proof_in_the_folder_tests_figures_on_ones_own_instance(tmp_path, impo
 
 
 @pytest.mark.parametrize("objectives", [None, "distance"])
-def test_such_a_figure_hides_neither_a_sound_one_nor_another_like_it(tmp_path, imported, objectives):
+def test_such_a_value_hides_neither_a_sound_one_nor_another_like_it(tmp_path, imported, objectives):
     output = imported("C101,10,800.5 C101,10,810.5 C101,10,830.5 C101,11,840.5")
     assert (output.count("cannot be reached on"), "Left out 1 solution" in output) == (2, True)
     results = veabc.load_results(tmp_path / "runs", objectives=objectives)

@@ -133,8 +133,8 @@ def test_format_3_opens_whole():
     assert veabc.load_results(FORMATS / "3", "own").fronts["largest_load"].min() == 29
     clock = veabc.load_results(FORMATS / "3", "clock")
     assert clock.solved("deliveries").schedule()["start_clock"].str.fullmatch(r"\d+:\d\d(:\d\d)?").all()
-    figures = veabc.load_results(FORMATS / "3", "figures")
-    assert figures.fronts["unreachable"].tolist() == [True, False]
+    imported = veabc.load_results(FORMATS / "3", "figures")
+    assert imported.fronts["unreachable"].tolist() == [True, False]
     assert pd.read_parquet(FORMATS / "3" / "trials")["distance_precision"].count() == 1
 
 

@@ -39,9 +39,9 @@ def trial(instance, front, setting="paper", seed=1, customers=25, rounding="trun
 
 def solomon(setting, excess, **parameters):
     """A trial for each of the first instances at 25 customers, longer than its optimum by so many per cent, or None."""
-    figures = published_values("solomon-shortest")
+    optima = published_values("solomon-shortest")
     return [
-        trial(name, [] if more is None else [(3, figures[name, 25].distance * (1 + more / 100))], setting, **parameters)
+        trial(name, [] if more is None else [(3, optima[name, 25].distance * (1 + more / 100))], setting, **parameters)
         for name, more in zip(catalogue.names("solomon"), excess, strict=False)
     ]
 

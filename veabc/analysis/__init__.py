@@ -1,1 +1,4 @@
-"""Tables, statistics, plots and the report, all from a results folder."""
+"""Measures, statistical tests, tables, plots and the report, all computed from a results folder.
+
+The steps are to load (`veabc.store.frames`), to measure (`measures/`), to test, and last to format.
+"""

@@ -1,43 +1,45 @@
-"""A results folder as tidy DataFrames."""
+"""Holds the loaded and measured results of a folder, and presents them as tidy DataFrames.
 
-import hashlib
+`veabc.store.frames` does the loading and `measures/measuring.py` the measuring. The functions below the class give the
+rest of the analysis its views of the results.
+"""
+
 import json
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
-from veabc.analysis.judging import completed, judged_on, only_fronts, with_all_terms
-from veabc.analysis.measures.gaps import ends_of_fronts, gap, scored, with_unsolved_as_worst
-from veabc.analysis.measures.indicators import INDICATORS, front_measures
-from veabc.analysis.measures.precision import printed_precision
-from veabc.analysis.measures.reference_fronts import ReferenceFronts, as_frame, reference_fronts
-from veabc.analysis.measures.references import references_for, with_shared_figures
+from veabc.analysis.measures.measuring import measure, measure_attempts, measure_precision
+from veabc.analysis.measures.reevaluation import with_missing_values
+from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_front_frame
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.measures.timing import with_timing_flags
-from veabc.analysis.measures.unreachable import below_bounds
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES, is_count
+from veabc.analysis.measures.scales import are_papers_objectives
+from veabc.problem.objectives.built_in import OBJECTIVES, is_count
 from veabc.problem.objectives.names import headings, own_among
 from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.proof import is_met
 from veabc.problem.solution import Solution, solution_of
-from veabc.store.experiments import Experiment, same_code
-from veabc.store.imported import IMPORTED_ROUTES, IMPORTED_VALUES
-from veabc.store.points import flat
-from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
-from veabc.store.trials import latest_failures, unique_trials
+from veabc.store.experiments import Experiment
+from veabc.store.frames import (
+    POINT_KEY,
+    load_failures,
+    load_frames,
+    load_logs,
+    load_operators,
+    load_routes,
+    load_routes_of,
+    load_traces,
+)
 from veabc.trees import flattened
 from veabc.wording import counted
 
-_NESTED = ["front", "trace", "operators", "distance_bounds", "log", "front_values", "trace_values"]
-_POINT_FIELDS = [*PAPERS_OBJECTIVES, "exceeds_fleet"]
-_POINT = ["trial_id", "position"]
+# Every frame but `reference_fronts` has these columns, which say what trial a row belongs to.
 _LABELS = ["trial_id", "instance", "customers", "solver", "setting", "seed", "rounding", "objectives", "rules"]
-_FURTHER_COLUMNS = [
+# These columns are in other frames than `trials`. No solver parameter or objective of the user's may take their names.
+_DETAIL_COLUMNS = [
     "exceeds_fleet",
     "routes",
     "distance_bound",
@@ -47,10 +49,27 @@ _FURTHER_COLUMNS = [
     "uses",
     "successes",
 ]
+# These columns are only inputs to the measures.
+_HIDDEN_COLUMNS = ["own_best_vehicles", "own_best_distance", "distance_precision"]
 
 
 class ResultFrames:
-    """The frames of `veabc.Results`, which the rest of the analysis works on."""
+    """The frames of `veabc.Results`, on which the rest of the analysis works.
+
+    The trials are loaded and measured at once. Every other frame is loaded when it is first used.
+
+    Args:
+        folder: The results folder.
+        experiment: The experiment whose trials to load, or None for all trials in the folder.
+        reference: The source of best-known values, as for `veabc.load_results`.
+        files: The files that hold the experiment's trials, if the caller knows them.
+        objectives: The objectives to measure on, if not those that were optimised.
+        scale: How to normalise the objectives, `range` or `largest`. By default it depends on the objectives.
+
+    Attributes:
+        measured: The output of the measuring step. It is internal, and may change between releases.
+        attempts: The frame that `tried` returns, once that has been called. It is internal too.
+    """
 
     def __init__(
         self,
@@ -61,126 +80,175 @@ class ResultFrames:
         objectives: str | Sequence[str] | None = None,
         scale: str | None = None,
     ) -> None:
-        self.folder, self.experiment = folder, experiment
-        self._only = None if experiment is None else set(experiment.trials["trial_id"].to_pylist())
-        scalars, fronts = [], []
-        for table in self._tables(files):
-            scalars.append(table.drop_columns(_NESTED))
-            fronts.append(flat(table, "front", _POINT_FIELDS))
-        stored, points = pa.concat_tables(scalars).combine_chunks().to_pandas(), _joined(fronts)
-        planned = _unlisted(stored, same_code(folder)) if experiment is None else experiment.trials.to_pandas()
-        planned = with_all_terms(planned, stored, points)
-        if objectives is not None:
-            planned, points = judged_on(objectives, planned, points, folder)
-        # Even where no trial has found anything.
-        self._names = list(dict.fromkeys(",".join([*OBJECTIVES, *planned["objectives"].unique()]).split(",")))
-        points = points.reindex(columns=[*_POINT, *self._names, "exceeds_fleet"]).reset_index(drop=True)
-        self._planned = with_shared_figures(planned)
-
-        # Names come from the experiment: the same trial may first have been stored under another.
-        done = self._planned.merge(stored.drop(columns=IDENTITY_COLUMNS[1:]), on="trial_id")
-        # Figures that no routes can have take no part in any measure, nor in what others are measured against.
-        below = below_bounds(figures := done[done["code_version"] == IMPORTED_VALUES], points, folder)
-        self._unreachable = points.join(below[below["is_unreachable"]], how="inner")
-        points = points.assign(coarse_unit=below["unit"]).drop(self._unreachable.index)
-        self._points: pd.DataFrame = only_fronts(points, figures if objectives is None else done)
-        trials = scored(done.join(references_for(done, self._points, reference)), self._points)
-        self._references = reference_fronts(self._planned, trials, self._points, reference, scale)
-        trials = with_timing_flags(trials.join(front_measures(trials, self._points, self._references))).assign(
-            proved=trials["proved"].eq(True) & (trials["objectives"] == trials["objectives_sought"]),
-            imported=trials["code_version"].isin([IMPORTED_ROUTES, IMPORTED_VALUES]),
-            checked=trials["code_version"] != IMPORTED_VALUES,
-        )
-        self._parameters = _parameter_columns(trials)
-        trials = trials.drop(columns=["own_best_vehicles", "own_best_distance", "distance_precision"])
-        self.trials: pd.DataFrame = trials.join(self._parameters, on="parameters")
-        self._headings = headings(own_among(self._names), [*self.trials.columns, *_FURTHER_COLUMNS, "source"])
+        self.folder = folder
+        self.experiment = experiment
+        measured = measure(load_frames(folder, experiment, files), folder, reference, objectives, scale)
+        self._parameters = _parameter_columns(measured.trials)
+        trials = measured.trials.drop(columns=_HIDDEN_COLUMNS).join(self._parameters, on="parameters")
+        self.measured = measured._replace(trials=trials)
+        self.attempts: pd.DataFrame | None = None
+        self._headings = headings(own_among(measured.objective_names), [*trials.columns, *_DETAIL_COLUMNS, "source"])
 
     def __repr__(self) -> str:
-        trials, name = self.trials, self.experiment.name if self.experiment else "all trials"
-        counts = {
-            "trial": len(trials),
-            "instance": len(trials.drop_duplicates(PROBLEM)),
-            "setting": trials["setting"].nunique(),
-            "seed": trials["seed"].nunique(),
-        }
-        shown = [counted(count, noun) for noun, count in counts.items()]
-        shown += [f"{len(self.missing)} missing"] * (not self.missing.empty)
-        return f"<Results of {name} in {self.folder}: {', '.join(shown)}>"
+        trials = self.trials
+        name = self.experiment.name if self.experiment else "all trials"
+        counts = [
+            counted(len(trials), "trial"),
+            counted(len(trials.drop_duplicates(PROBLEM)), "instance"),
+            counted(trials["setting"].nunique(), "setting"),
+            counted(trials["seed"].nunique(), "seed"),
+        ]
+        if not self.missing.empty:
+            counts.append(f"{len(self.missing)} missing")
+        return f"<Results of {name} in {self.folder}: {', '.join(counts)}>"
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        """The finished trials, with their measures. A trial is one run of one setting on one instance.
+
+        Returns:
+            A row for each trial of each setting. It has the trial's `instance`, `customers`, `setting` and `seed`, a
+            column for each solver parameter, and `seconds`. `vehicles` and `distance` are the least values on its
+            Pareto front, which may belong to different solutions. `gap` is the percentage by which that distance
+            exceeds `best_distance`. `hypervolume_ratio`, `igd_plus` and `epsilon` compare the whole front with the
+            reference front. docs/results-format.md lists all columns.
+
+        Example:
+            >>> results = veabc.load_results("results/published/fronts", "exact-25")
+            >>> results.trials.query("instance == 'R103'")[["front_size", "vehicles", "distance", "gap"]]
+                front_size  vehicles  distance  gap
+            ...          2         4     454.6  0.0
+        """
+        return self.measured.trials
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
-        points = self._points.drop(columns="coarse_unit").assign(unreachable=False)
-        if len(self._unreachable):
-            points = pd.concat([points, self._unreachable.assign(unreachable=True)[points.columns]]).sort_index()
-        points = completed(points, self.trials, list(OBJECTIVES), self.folder)
-        rest = self._elements("front", ["routes"])[[*_POINT, "routes", "distance_bound"]]
-        points = self._labelled(points.merge(rest, on=_POINT))
+        """The points of each trial's Pareto front, with their routes.
+
+        Returns:
+            A row for each point. It has the trial's labels and solver parameters, a column for each objective,
+            `routes`, `gap` and `exceeds_fleet`. `distance_bound` is the exact solver's lower bound, and `proved` says
+            whether the point meets it. `unreachable` marks an imported point that lies below a proved bound.
+
+        Example:
+            >>> results = veabc.load_results("results/published/fronts", "exact-25")
+            >>> results.fronts.query("instance == 'R103'")[["vehicles", "distance", "proved"]]
+                vehicles  distance  proved
+            ...        4     472.3    True
+            ...        5     454.6    True
+        """
+        points = self.measured.points.drop(columns="coarse_unit").assign(unreachable=False)
+        if len(self.measured.unreachable):
+            unreachable = self.measured.unreachable.assign(unreachable=True)
+            points = pd.concat([points, unreachable[points.columns]]).sort_index()
+        points = with_missing_values(points, self.trials, list(OBJECTIVES), self.folder)
+        points = self._with_labels(points.merge(load_routes(self.folder, self.experiment), on=POINT_KEY))
         return points.assign(proved=is_met(points["distance_bound"], points["distance"]))
 
     @cached_property
     def traces(self) -> pd.DataFrame:
-        return self._labelled(traces_of(self))
+        """How each trial's search converged.
+
+        Returns:
+            Up to 32 rows for each trial. Each has the trial's labels and solver parameters, `seconds` and `iteration`.
+            It also has the least value found by then of `vehicles`, of `distance` and of each objective that was
+            optimised, and the `gap` of that distance.
+
+        Example:
+            >>> traces = veabc.load_results("results/published/paper", "paper").traces
+            >>> final_gaps = traces.groupby("trial_id")["gap"].last()
+            >>> bool((final_gaps <= traces.groupby("trial_id")["gap"].first()).all())
+            True
+        """
+        return self._with_labels(traces_of(self))
 
     @cached_property
     def operators(self) -> pd.DataFrame:
-        return self._labelled(self._elements("operators", ["operator", "uses", "successes"]))
+        """How often each trial applied each of its solver's operators, and how often with success.
+
+        Returns:
+            A row for each operator of each trial, with the trial's labels and solver parameters, `operator`, `uses` and
+            `successes`. A solver that does not count its operators has no rows.
+
+        Example:
+            >>> operators = veabc.load_results("results/published/paper", "paper").operators
+            >>> operators.groupby("operator")[["uses", "successes"]].sum().shape
+            (9, 2)
+        """
+        return self._with_labels(load_operators(self.folder, self.experiment))
 
     @cached_property
     def logs(self) -> pd.DataFrame:
-        """Of the finished trials that printed anything."""
-        logs = pa.concat_tables(table.select(["trial_id", "log"]).drop_null() for table in self._tables())
-        return self.trials[_LABELS].merge(logs.to_pandas(), on="trial_id")
+        """What the finished trials printed.
+
+        Returns:
+            A row for each finished trial that printed anything, with its labels and `log`. Of a long output, only the
+            start and the end are kept.
+
+        Example:
+            >>> logs = veabc.load_results("results/published/fronts", "exact-25").logs
+            >>> list(logs.columns)
+            ['trial_id', 'instance', 'customers', 'solver', 'setting', 'seed', 'rounding', 'objectives', 'rules', 'log']
+        """
+        return self.trials[_LABELS].merge(load_logs(self.folder, self.experiment), on="trial_id")
 
     @cached_property
     def failures(self) -> pd.DataFrame:
-        """Trials that failed when last tried."""
-        failed = pd.DataFrame(latest_failures(self.folder).values(), columns=SCHEMAS["failures"].names)
-        failed = failed[~failed["trial_id"].isin(self.trials["trial_id"])]
+        """The trials whose last attempt failed.
+
+        Returns:
+            A row for each such trial, with its labels, `error`, `traceback`, `log`, the time `finished`, and `repeat`,
+            the command that runs the trial again in the foreground.
+
+        Example:
+            >>> failures = veabc.load_results("results/published/fronts", "exact-25").failures
+            >>> failures[["instance", "seed", "error"]].shape
+            (0, 3)
+        """
+        failures = load_failures(self.folder, self.experiment)
+        failures = failures[~failures["trial_id"].isin(self.trials["trial_id"])]
         if self.experiment is None:
-            return failed.assign(setting=failed["solver"]).reset_index(drop=True)
-        return self.missing[_LABELS].merge(failed.drop(columns=IDENTITY_COLUMNS[1:]), on="trial_id")
+            return failures.reset_index(drop=True)
+        return self.missing.merge(failures, on="trial_id")
 
     @cached_property
     def missing(self) -> pd.DataFrame:
-        """The experiment's trials that are not stored, the failed ones included."""
-        return self._planned.loc[~self._planned["trial_id"].isin(self.trials["trial_id"]), _LABELS].reset_index(
-            drop=True
-        )
+        """The experiment's trials that have not finished, including those that failed.
+
+        Returns:
+            A row for each such trial, with its labels, such as `instance`, `setting` and `seed`. It has no rows if no
+            experiment was named, since only an experiment lists the trials that were planned.
+
+        Example:
+            >>> veabc.load_results("results/published/fronts", "exact-25").missing.empty
+            True
+        """
+        planned = self.measured.planned
+        return planned.loc[~planned["trial_id"].isin(self.trials["trial_id"]), _LABELS].reset_index(drop=True)
 
     @cached_property
     def reference_fronts(self) -> pd.DataFrame:
-        """What `hypervolume_ratio` and its like are measured against."""
-        return as_frame(self._planned, self._references, self._names).rename(columns=self._headings)
+        """The Pareto fronts against which `hypervolume_ratio`, `igd_plus` and `epsilon` are measured.
 
-    @cached_property
-    def _tried(self) -> pd.DataFrame:
-        trials = self.trials.join(ends_of_fronts(self._points), on="trial_id")
-        trials = trials.assign(
-            failed=False,
-            fleet_gap=gap(trials["its_distance"], trials["best_distance"]),
-            precision=printed_precision(trials, self._points),
-        )
-        if self.experiment and not self.failures.empty:
-            failed = self._planned[self._planned["trial_id"].isin(self.failures["trial_id"])]
-            failed = failed[["trial_id", "benchmark", "setting", "seed", *PROBLEM]]
-            failed = failed.merge(trials[[*PROBLEM, "reference", "size_group"]].drop_duplicates(PROBLEM))
-            failed = failed.join(front_measures(failed, self._points, self._references))
-            failed = failed.assign(
-                failed=True, overran=False, imported=False, checked=True, precision=0.0, front_size=0
-            )
-            trials = pd.concat([trials, failed], ignore_index=True)
-        trials = with_unsolved_as_worst(trials)
-        return trials.assign(unsolved=trials["unsolved"] & ~trials["failed"])
+        Returns:
+            A row for each point of each problem's reference front, with `instance`, `customers`, a column for each
+            objective, and `proved`. `source` is `shipped` for a front that comes with veabc, and `joint` for the
+            non-dominated points of these trials and of any published values. `instance_digest`, `rounding`, `rules`,
+            `objectives` and `objective_code` identify the problem.
 
-    def _tables(self, files: Collection[Path] | None = None) -> Iterator[pa.Table]:
-        """There is always one, so that a frame without rows has its columns."""
-        return chain([SCHEMAS["trials"].empty_table()], unique_trials(self.folder, self._only, files))
+        Example:
+            >>> results = veabc.load_results("results/published/fronts", "exact-25")
+            >>> results.reference_fronts.query("instance == 'R103'")[["vehicles", "distance", "source"]]
+                vehicles  distance   source
+            ...        4     472.3  shipped
+            ...        5     454.6  shipped
+        """
+        measured = self.measured
+        frame = reference_front_frame(measured.planned, measured.reference_fronts, measured.objective_names)
+        return frame.rename(columns=self._headings)
 
-    def _elements(self, column: str, fields: Sequence[str]) -> pd.DataFrame:
-        return _joined([flat(table, column, fields) for table in self._tables()])
-
-    def _labelled(self, rows: pd.DataFrame) -> pd.DataFrame:
+    def _with_labels(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Return the rows with their trials' labels, best-known values and solver parameters, and with any `gap`."""
         labels = self.trials[[*_LABELS, "best_vehicles", "best_distance", *self._parameters.columns]]
         rows = labels.merge(rows.drop(columns="position").rename(columns=self._headings), on="trial_id")
         if "distance" in rows:
@@ -189,126 +257,105 @@ class ResultFrames:
 
 
 def points_of(results: ResultFrames) -> pd.DataFrame:
-    """The front points by trial id, without routes or labels: small enough for the largest experiment."""
-    return results._points
+    """Return the points of the fronts without routes or labels, which keeps the largest experiment small in memory."""
+    return results.measured.points
 
 
 def unreachable_of(results: ResultFrames) -> pd.DataFrame:
-    """The imported points that `points_of` lacks, with their trials' labels and what `below_bounds` says of them."""
-    return results.trials[_LABELS].merge(results._unreachable)
+    """Return the imported points that lie below a proved bound, with that bound and their trials' labels."""
+    return results.trials[_LABELS].merge(results.measured.unreachable)
 
 
 def traces_of(results: ResultFrames) -> pd.DataFrame:
-    """Likewise, and with a user's own objectives under their full names."""
-    return results._elements("trace", ["seconds", "iteration", *DEFAULT_OBJECTIVES])
+    """Return the points of the traces without labels, and with the user's objectives under their full names."""
+    return load_traces(results.folder, results.experiment)
 
 
 def references_of(results: ResultFrames) -> ReferenceFronts:
-    return results._references
+    """Return the reference front of each problem."""
+    return results.measured.reference_fronts
 
 
 def tried(results: ResultFrames) -> pd.DataFrame:
-    """The trials, with those that found nothing as the worst.
-
-    Those that failed are here too, in the same way, or crashing on the hard instances would take them out. Each has
-    the `precision` of its distances, and `fleet_gap`, which is the gap of its tour with the fewest vehicles.
-    """
-    return results._tried
-
-
-def is_about_tours(results: ResultFrames) -> bool:
-    """Whether all is judged on the paper's objectives, which its tables and the gap are made for."""
-    return {*results._planned["objectives"].unique()} <= {",".join(DEFAULT_OBJECTIVES), ",".join(PAPERS_OBJECTIVES)}
-
-
-def fronts_of(results: ResultFrames, trials: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[Solution]]]:
-    """For each problem among these trials, its trials and their joint front. Imported figures have no routes."""
-    points, fronts = trials[["trial_id", "checked"]].drop_duplicates().merge(results._points), []
-    for _, own in trials.groupby(PROBLEM):
-        # Of equal points the first is kept, which should be one that has routes.
-        found = own[["trial_id"]].merge(points).sort_values("checked", ascending=False, kind="stable")
-        fronts.append(
-            (own, found.iloc[non_dominated_rows(found[own["objectives"].iloc[0].split(",")].to_numpy(float))])
-        )
-    wanted = {(trial_id, at) for _, front in fronts for trial_id, at in front[_POINT].itertuples(index=False)}
-    routes = {
-        (trial_id, at): point["routes"].as_py()
-        for table in unique_trials(results.folder, {trial_id for trial_id, _ in wanted})
-        for trial_id, front in zip(table["trial_id"].to_pylist(), table["front"], strict=True)
-        for at, point in enumerate(front)
-        if (trial_id, at) in wanted
-    }
-    for own, front in fronts:
-        rows = front[results._names].dropna(axis=1).to_dict("index")
-        places = zip(front.index, front[_POINT].itertuples(index=False), strict=True)
-        yield own, [solution_of(_with_counts(rows.get(row, {})), routes[place] or []) for row, place in places]
+    """Return the finished and the failed trials, as `measure_attempts` describes. The frame is computed only once."""
+    if results.attempts is None:
+        failed_ids = results.failures["trial_id"] if results.experiment else []
+        results.attempts = measure_attempts(results.measured, failed_ids)
+    return results.attempts
 
 
 def precision_of(results: ResultFrames, trials: pd.DataFrame) -> pd.DataFrame:
-    """MEASURE_precision for trials from `tried`: how far a measure moves if the figures do by their precision."""
-    figures = trials[~trials["checked"].astype(bool)]
-    measured = [name for name in results._names if not is_count(name)]
-    units = pd.DataFrame({name: printed_precision(figures, results._points, name) for name in measured})
-    rough = figures[units.any(axis=1)]
-    points = results._points[results._points["trial_id"].isin(rough["trial_id"])]
-    shift = units.groupby(figures["trial_id"]).max().loc[points["trial_id"]].set_index(points.index)
-    shifted = [points.assign(**(points[measured] + sign * shift)) for sign in (-1, 1)]
-    lower, upper = (
-        (front_measures(rough, own, results._references)[list(INDICATORS)] - rough[list(INDICATORS)]).abs()
-        for own in shifted
-    )
-    of_gaps = dict.fromkeys(["gap", "fleet_gap"], 100 * rough["precision"] / rough["best_distance"])
-    return lower.clip(lower=upper).assign(**of_gaps).reindex(trials.index).fillna(0.0).add_suffix("_precision")
+    """Return the columns MEASURE_precision for rows of `tried`, as `measure_precision` describes."""
+    return measure_precision(results.measured, trials)
+
+
+def is_about_tours(results: ResultFrames) -> bool:
+    """Return whether every trial is measured on the paper's objectives, for which its tables and the gap are made."""
+    return all(are_papers_objectives(text.split(",")) for text in results.measured.planned["objectives"].unique())
+
+
+def fronts_of(results: ResultFrames, trials: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[Solution]]]:
+    """Yield, for each problem among these trials, its trials and their joint Pareto front.
+
+    A solution that was imported as values has an empty list of routes.
+    """
+    points = trials[["trial_id", "checked"]].drop_duplicates().merge(points_of(results))
+    fronts = []
+    for _, of_problem in trials.groupby(PROBLEM):
+        # The first of equal points is kept, so those that have routes come first.
+        found = of_problem[["trial_id"]].merge(points).sort_values("checked", ascending=False, kind="stable")
+        objectives = of_problem["objectives"].iloc[0].split(",")
+        fronts.append((of_problem, found.iloc[non_dominated_rows(found[objectives].to_numpy(float))]))
+    routes = load_routes_of(results.folder, {key for _, front in fronts for key in _point_keys(front)})
+    for of_problem, front in fronts:
+        values = front[results.measured.objective_names].dropna(axis=1).to_dict("index")
+        solutions = [
+            solution_of(_with_integer_counts(values.get(row, {})), routes[key])
+            for row, key in zip(front.index, _point_keys(front), strict=True)
+        ]
+        yield of_problem, solutions
 
 
 def settings_of(results: ResultFrames, trials: pd.DataFrame) -> list[str]:
-    """Those of these trials, in the experiment's order."""
+    """Return the settings of these trials, in the order in which the experiment lists them."""
     present = dict.fromkeys(trials["setting"].unique())
-    return [
-        setting for setting in (results.experiment.settings if results.experiment else present) if setting in present
-    ]
+    if results.experiment is None:
+        return list(present)
+    return [setting for setting in results.experiment.settings if setting in present]
 
 
 def own_figures_without_vehicles(results: ResultFrames) -> set[str]:
-    """The instances, by digest, for which the user gave only a distance; `best_vehicles` is a found tour's."""
-    listed = results._planned
-    return set(listed.loc[listed["own_best_distance"].notna() & listed["own_best_vehicles"].isna(), "instance_digest"])
+    """Return the digests of the instances whose best-known values, as the user gave them, have only a distance.
+
+    The `best_vehicles` of such an instance is that of the shortest solution that was found.
+    """
+    planned = results.measured.planned
+    has_distance_only = planned["own_best_distance"].notna() & planned["own_best_vehicles"].isna()
+    return set(planned.loc[has_distance_only, "instance_digest"])
 
 
-def _joined(tables: Sequence[pa.Table]) -> pd.DataFrame:
-    return pa.concat_tables(tables, promote_options="default").to_pandas()
+def _point_keys(points: pd.DataFrame) -> Iterator[tuple[str, int]]:
+    return points[POINT_KEY].itertuples(index=False, name=None)
 
 
-def _with_counts(values: dict[str, float]) -> dict[str, float]:
+def _with_integer_counts(values: dict[str, float]) -> dict[str, float]:
     return {name: int(value) if is_count(name) else value for name, value in values.items()}
 
 
-def _unlisted(stored: pd.DataFrame, current_versions: dict[str, str]) -> pd.DataFrame:
-    """Without an experiment to name the settings, tell apart any that differ in parameters, code or rounding."""
-    method = stored["parameters"] + stored["code_version"].replace(current_versions) + stored["rounding"]
-    rivals = method.groupby([stored["solver"], stored["customers"]]).transform("nunique")
-    marks = {text: " #" + hashlib.sha256(text.encode()).hexdigest()[:6] for text in method.unique()}
-    setting = [
-        solver + (marks[text] if count > 1 else "")
-        for solver, text, count in zip(stored["solver"], method, rivals, strict=True)
-    ]
-    planned = stored[IDENTITY_COLUMNS].assign(
-        setting=pd.Series(setting, dtype=object), own_best_vehicles=float("nan"), own_best_distance=float("nan")
-    )
-    return planned.sort_values(["customers", "seed", "instance"], kind="stable")
-
-
 def _parameter_columns(trials: pd.DataFrame) -> pd.DataFrame:
-    """Indexed by the JSON that they come from. A parameter named like another column gets `solver.` in front."""
+    """Return a column for each solver parameter, indexed by the JSON text of `parameters`.
+
+    A parameter that has the name of another column gets the prefix `solver.`.
+    """
     texts = list(trials["parameters"].unique())
     frame = pd.DataFrame(
-        [_as_cells(json.loads(text)) for text in texts], index=pd.Index(texts, dtype=trials["parameters"].dtype)
+        [_parameter_cells(json.loads(text)) for text in texts], index=pd.Index(texts, dtype=trials["parameters"].dtype)
     )
-    taken = {*trials.columns, *OBJECTIVES, *_FURTHER_COLUMNS}
+    taken = {*trials.columns, *OBJECTIVES, *_DETAIL_COLUMNS}
     return frame.rename(columns=lambda name: f"solver.{name}" if name in taken else name)
 
 
-def _as_cells(parameters: dict[str, Any]) -> dict[str, Any]:
-    """A list becomes text, so that rows can be grouped by it."""
+def _parameter_cells(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Return the parameters under dotted names. A list becomes text, so that rows can be grouped by it."""
     flat = {name: value for name, value in flattened(parameters).items() if name != "_target_"}
     return {name: ",".join(map(str, value)) if isinstance(value, list) else value for name, value in flat.items()}

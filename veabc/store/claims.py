@@ -1,6 +1,6 @@
-"""Lets runs that share a folder divide its trials instead of repeating them.
+"""Locks that let several runs share a results folder and divide its trials instead of repeating them.
 
-A claim is a lock on one byte of an empty file, so the system drops it when its process dies, however it dies.
+A claim is a lock on one byte of an empty file, so the operating system releases it however its process ends.
 """
 
 import errno
@@ -11,13 +11,18 @@ from pathlib import Path
 
 from veabc.store.files import StoreError
 
-# Beyond the byte of any trial. Every writer shares it, and `veabc remove` needs it alone.
-_PRESENCE = 2**61
-_HELD = (errno.EACCES, errno.EAGAIN)
+# This byte lies beyond those of all trials. Every writer holds a shared lock on it, and `veabc remove` an exclusive
+# one.
+_WRITERS_BYTE = 2**61
+_ALREADY_LOCKED = (errno.EACCES, errno.EAGAIN)
 
 
 class Claims:
-    """With `alone`, no other process may be writing, and one that starts waits until `close`."""
+    """The locks that this process holds in a results folder.
+
+    With `alone`, it raises StoreError if another process is writing there, and any that starts later waits until
+    `close` is called.
+    """
 
     def __init__(self, folder: Path, alone: bool = False) -> None:
         try:
@@ -25,25 +30,30 @@ class Claims:
         except OSError as error:
             raise StoreError(f"cannot write to {folder}: {error.strerror}") from error
         try:
-            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB if alone else fcntl.LOCK_SH, 1, _PRESENCE)
+            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB if alone else fcntl.LOCK_SH, 1, _WRITERS_BYTE)
         except OSError as error:
-            if error.errno in _HELD:
+            if error.errno in _ALREADY_LOCKED:
                 self.close()
                 raise StoreError(f"a run is writing to {folder}. Try again when it has ended.") from error
 
     def take(self, trial_id: str) -> bool:
-        """False if another run has the trial. Without locks, both run it, and readers count it once."""
+        """Claim a trial, and return False if another run has claimed it.
+
+        On a file system without locks, both runs get the trial, and readers count it once.
+        """
         try:
             fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, _byte_of(trial_id))
         except OSError as error:
-            return error.errno not in _HELD
+            return error.errno not in _ALREADY_LOCKED
         return True
 
     def release(self, trial_id: str) -> None:
+        """Give up the claim on a trial."""
         with suppress(OSError):
             fcntl.lockf(self._file, fcntl.LOCK_UN, 1, _byte_of(trial_id))
 
     def close(self) -> None:
+        """Give up all claims."""
         os.close(self._file)
 
 

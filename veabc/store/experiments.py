@@ -1,11 +1,10 @@
-"""Experiments: what each launch asked for, by name."""
+"""Saves and finds experiments. Each launch of an experiment has a file with its config and its list of trials."""
 
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +13,27 @@ import pyarrow as pa
 from veabc.errors import unknown
 from veabc.store.files import list_files, read_table, write_table
 from veabc.store.imported import UNCHECKED
-from veabc.store.schema import TERM_COLUMNS
+from veabc.store.schema import OBJECTIVE_AND_CONSTRAINT_COLUMNS
 from veabc.trees import flattened
 
 _DESCRIPTION_KEY = b"veabc_experiment"
 LATEST = "latest"
-_LONGEST_DIFFERENCE = 40
+_LONGEST_LABEL_SUFFIX = 40
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """`settings` maps each setting's label to its place on the sweep's axes; `trials` has a row for each trial.
+    """One launch of an experiment.
 
-    `same_code` maps code versions of an earlier release to those that the very same code had at this launch.
-    `overrides` are the words of its command line; the first release did not keep them.
+    Attributes:
+        name: The name that the user gave it. Several launches may share a name.
+        config: Its resolved configuration.
+        settings: For each setting's label, its values of the swept parameters.
+        trials: A row for each planned trial, in the schema of `experiments`.
+        launched: The time of the launch, in ISO format. It is set when the launch is saved.
+        key: A digest that identifies the launch. It is set when the launch is saved.
+        same_code: For code versions that an earlier release computed, the version of the same code at this launch.
+        overrides: The overrides on its command line, or None if they were not recorded.
     """
 
     name: str
@@ -41,14 +47,18 @@ class Experiment:
 
     @property
     def full_name(self) -> str:
-        """Tells apart launches that share a name."""
+        """Return NAME@KEY, which tells apart launches that share a name."""
         return f"{self.name}@{self.key}" if self.key else self.name
 
 
 def save_experiment(folder: Path, experiment: Experiment) -> str:
-    """Returns its full name. Launching the same trials again replaces the file, and makes it the latest."""
-    # The trials' ids cover their terms. Without those, an earlier release's launch keeps its key.
-    content = [experiment.name, experiment.settings, *experiment.trials.drop_columns(TERM_COLUMNS).to_pydict().values()]
+    """Save a launch and return its full name.
+
+    Launching the same trials again replaces the file, and makes that launch the latest.
+    """
+    # The trial ids already cover these columns. Leaving them out gives a launch the same key in every format.
+    trials = experiment.trials.drop_columns(OBJECTIVE_AND_CONSTRAINT_COLUMNS)
+    content = [experiment.name, experiment.settings, *trials.to_pydict().values()]
     key = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:10]
     description = {
         "name": experiment.name,
@@ -65,70 +75,96 @@ def save_experiment(folder: Path, experiment: Experiment) -> str:
 
 
 def experiment_file(folder: Path, key: str) -> Path:
+    """Return the path of the file of the launch with this key."""
     return folder / "experiments" / f"{key}.parquet"
 
 
 def list_experiments(folder: Path) -> list[Experiment]:
-    """Oldest first."""
+    """Return every launch in the folder, oldest first."""
     tables = [table for path in list_files(folder, "experiments") if (table := read_table(path)) is not None]
     experiments = [Experiment(trials=table, **json.loads(table.schema.metadata[_DESCRIPTION_KEY])) for table in tables]
     return sorted(experiments, key=lambda experiment: experiment.launched)
 
 
 def same_code(folder: Path) -> dict[str, str]:
+    """Return `Experiment.same_code` for all launches in the folder together."""
     return {old: new for experiment in list_experiments(folder) for old, new in experiment.same_code.items()}
 
 
 def find_experiments(folder: Path, names: Sequence[str]) -> Experiment | None:
-    """The latest of each name, as one experiment. None for no name, or for `latest` in a folder that lists none."""
-    listed = list_experiments(folder) if names else []
+    """Return the latest launch of each name, combined into one experiment.
+
+    A name may also be NAME@KEY or `latest`. The result is None if no name is given, or for `latest` in a folder without
+    experiments.
+    """
+    launches = list_experiments(folder) if names else []
     found = {}
     for name in names:
-        if matches := [known for known in listed if name in (LATEST, known.name, known.full_name)]:
+        if matches := [launch for launch in launches if name in (LATEST, launch.name, launch.full_name)]:
             found[matches[-1].key] = matches[-1]
         elif name != LATEST:
-            raise unknown("experiment", name, {known.name for known in listed})
-    return _side_by_side(list(found.values())) if len(found) > 1 else next(iter(found.values()), None)
+            raise unknown("experiment", name, {launch.name for launch in launches})
+    if len(found) > 1:
+        return _side_by_side(list(found.values()))
+    return next(iter(found.values()), None)
 
 
 def differences(experiment: Experiment, others: Sequence[Experiment]) -> list[str]:
-    """Its config's values, as KEY=VALUE, wherever one of the others has another."""
-    own, theirs = _flat(experiment.config), [_flat(other.config) for other in others]
-    return [f"{key}={value}" for key, value in own.items() if any(other.get(key) != value for other in theirs)]
+    """Return KEY=VALUE for each entry of the experiment's config in which any of the others differs from it."""
+    other_configs = [_config_as_text(other.config) for other in others]
+    return [
+        f"{key}={value}"
+        for key, value in _config_as_text(experiment.config).items()
+        if any(config.get(key) != value for config in other_configs)
+    ]
 
 
-def _flat(config: Mapping[str, Any]) -> dict[str, str]:
-    written = partial(json.dumps, ensure_ascii=False, separators=(",", ":"))
-    return {key: written(value).replace('"', "") for key, value in flattened(config).items()}
+def _config_as_text(config: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        key: json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace('"', "")
+        for key, value in flattened(config).items()
+    }
 
 
-def _label(experiment: Experiment, namesakes: Sequence[Experiment]) -> str:
-    """Launches of one name are told apart by their solver's parameters, or else by when they were launched."""
+def _launch_label(experiment: Experiment, namesakes: Sequence[Experiment]) -> str:
+    """Return a label that tells a launch from others of its name: by solver parameters, or else by date or time."""
 
     def parameters(launch: Experiment) -> str:
         differing = [entry for entry in differences(launch, namesakes) if entry.startswith("solver.")]
         return " ".join(entry.removeprefix("solver.") for entry in differing)
 
+    def date(launch: Experiment) -> str:
+        return launch.launched[:10]
+
+    def time_of_day(launch: Experiment) -> str:
+        return launch.launched[11:19]
+
     if len(namesakes) == 1:
         return experiment.name
-    for mark in (parameters, lambda launch: launch.launched[:10], lambda launch: launch.launched[11:19]):
-        marks = {mark(launch) for launch in namesakes}
-        if len(marks) == len(namesakes) and max(map(len, marks)) <= _LONGEST_DIFFERENCE:
-            return f"{experiment.name} {mark(experiment)}".strip()
+    for suffix_of in (parameters, date, time_of_day):
+        suffixes = {suffix_of(launch) for launch in namesakes}
+        if len(suffixes) == len(namesakes) and max(map(len, suffixes)) <= _LONGEST_LABEL_SUFFIX:
+            return f"{experiment.name} {suffix_of(experiment)}".strip()
     return experiment.full_name
 
 
+def _setting_label(experiment: Experiment, launch_label: str, setting: str) -> str:
+    if len(experiment.settings) > 1:
+        return f"{launch_label}: {setting}"
+    return launch_label + UNCHECKED if setting.endswith(UNCHECKED) else launch_label
+
+
 def _side_by_side(experiments: Sequence[Experiment]) -> Experiment:
-    configs, lists = {}, []
+    """Combine experiments into one, in which the label of each setting starts with that of its launch."""
+    configs = {}
     settings: dict[str, dict[str, Any]] = {}
+    trial_lists = []
     for experiment in experiments:
-        name = _label(experiment, [other for other in experiments if other.name == experiment.name])
-        labels = {
-            own: f"{name}: {own}" if len(experiment.settings) > 1 else name + UNCHECKED * own.endswith(UNCHECKED)
-            for own in experiment.settings
-        }
+        name = _launch_label(experiment, [other for other in experiments if other.name == experiment.name])
+        labels = {setting: _setting_label(experiment, name, setting) for setting in experiment.settings}
         configs[name] = experiment.config
         settings |= {label: {"setting": label} for label in labels.values()}
-        column = pa.array([labels[own] for own in experiment.trials["setting"].to_pylist()], pa.string())
-        lists.append(experiment.trials.set_column(experiment.trials.column_names.index("setting"), "setting", column))
-    return Experiment(" and ".join(configs), configs, settings, pa.concat_tables(lists))
+        trials = experiment.trials
+        column = pa.array([labels[setting] for setting in trials["setting"].to_pylist()], pa.string())
+        trial_lists.append(trials.set_column(trials.column_names.index("setting"), "setting", column))
+    return Experiment(" and ".join(configs), configs, settings, pa.concat_tables(trial_lists))

@@ -1,4 +1,4 @@
-"""Whole files in and out of a results folder: a write is atomic, and a read trusts nothing."""
+"""Reads and writes whole files in a results folder. Every write is atomic, and tables are checked for damage."""
 
 import errno
 import os
@@ -14,9 +14,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from veabc.errors import InputError
+from veabc.store.old_formats import with_current_columns
 from veabc.store.schema import FORMAT_KEY, FORMAT_VERSION, SCHEMAS
 
 Value = TypeVar("Value")
+# The seconds to wait before each further attempt after a stale file handle.
 STALE_PAUSES = (0, 0.05, 0.2, 0.5, 1, 2)
 
 
@@ -25,10 +27,12 @@ class StoreError(InputError):
 
 
 def holds_results(folder: Path) -> bool:
+    """Return whether the folder is a results folder."""
     return (folder / "trials").is_dir() or (folder / "experiments").is_dir()
 
 
 def existing_folder(folder: str | os.PathLike[str]) -> Path:
+    """Return the path of a results folder, or raise StoreError if it is not one."""
     path = Path(folder).expanduser()
     if not holds_results(path):
         problem = "holds no results: it has no trials folder" if path.exists() else "does not exist"
@@ -37,13 +41,17 @@ def existing_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def create_folder(folder: Path) -> None:
-    """With a file of no rows, whose name sorts before an older format's: pandas takes its columns from the first."""
+    """Create a results folder, with a file of trials that has today's columns and no rows.
+
+    Its name sorts before that of any older format, because pandas takes a folder's columns from its first file.
+    """
     empty = folder / "trials" / f"0-{1000 - FORMAT_VERSION}-columns.parquet"
     if not os.path.exists(empty):
         write_table(empty, SCHEMAS["trials"].empty_table())
 
 
 def write_table(path: Path, table: pa.Table) -> None:
+    """Write a table as a Parquet file with checksums, marked with today's format version."""
     metadata = (table.schema.metadata or {}) | {FORMAT_KEY: str(FORMAT_VERSION)}
     buffer = pa.BufferOutputStream()
     pq.write_table(table.replace_schema_metadata(metadata), buffer, compression="zstd", write_page_checksum=True)
@@ -51,26 +59,28 @@ def write_table(path: Path, table: pa.Table) -> None:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    # Parquet readers pass over names that start with a dot.
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    """Write a file under a temporary name and then rename it, so that no reader ever sees a part of it."""
+    # Parquet readers skip files whose names start with a dot.
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
 
     def write() -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
+        with temporary.open("wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        temporary.replace(path)
 
     try:
-        persistently(write)
+        _retry_if_stale(write)
     except OSError as error:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
         raise StoreError(f"cannot write to {path.parent}: {error.strerror}") from error
 
 
 def delete_file(path: Path) -> None:
+    """Delete a file if it exists."""
     try:
         path.unlink(missing_ok=True)
     except OSError as error:
@@ -78,8 +88,9 @@ def delete_file(path: Path) -> None:
 
 
 def list_files(folder: Path, kind: str) -> list[Path]:
+    """Return the sorted paths of the files in a subfolder, such as `trials`, except for hidden ones."""
     try:
-        entries = persistently(lambda: [entry for entry in os.scandir(folder / kind) if entry.is_file()])
+        entries = _retry_if_stale(lambda: [entry for entry in os.scandir(folder / kind) if entry.is_file()])
     except (FileNotFoundError, NotADirectoryError):
         return []
     except OSError as error:
@@ -88,25 +99,29 @@ def list_files(folder: Path, kind: str) -> list[Path]:
 
 
 def size_of(path: Path) -> int | None:
-    return _reading(path, lambda: path.stat().st_size)
+    """Return a file's size in bytes, or None if there is no such file."""
+    return _none_if_missing(path, lambda: path.stat().st_size)
 
 
 def read_bytes(path: Path) -> bytes | None:
-    return _reading(path, path.read_bytes)
+    """Return a file's content, or None if there is no such file."""
+    return _none_if_missing(path, path.read_bytes)
 
 
-def _reading(path: Path, action: Callable[[], Value]) -> Value | None:
-    """None if there is no such file."""
+def _none_if_missing(path: Path, action: Callable[[], Value]) -> Value | None:
     try:
-        return persistently(action)
+        return _retry_if_stale(action)
     except FileNotFoundError:
         return None
     except OSError as error:
         raise StoreError(f"cannot read {path}: {error.strerror}") from error
 
 
-def persistently(action: Callable[[], Value]) -> Value:
-    """On NFS, a file that another machine has just replaced is stale for a moment, and writers do that each second."""
+def _retry_if_stale(action: Callable[[], Value]) -> Value:
+    """Return the result of the action, and repeat it if it meets a stale file handle.
+
+    On NFS, a file is stale for a moment after another machine has replaced it, which writers do every second.
+    """
     for pause in STALE_PAUSES:
         try:
             return action()
@@ -118,13 +133,17 @@ def persistently(action: Callable[[], Value]) -> Value:
 
 
 def read_tables(folder: Path, kind: str) -> Iterator[pa.Table]:
+    """Yield the table of each undamaged file in a subfolder, such as `failures`."""
     for path in list_files(folder, kind):
         if (table := read_table(path)) is not None:
             yield table
 
 
 def read_table(path: Path) -> pa.Table | None:
-    """None for a damaged file, which is named and set aside. Every column is read, so that any damage shows."""
+    """Return a file's table with today's columns. Every column is read, so that any damage is found.
+
+    A damaged file is set aside with a warning, and gives None. A file of a newer format raises StoreError.
+    """
     if (content := read_bytes(path)) is None:
         return None  # Another process has just set it aside, and has said so.
     try:
@@ -133,7 +152,7 @@ def read_table(path: Path) -> pa.Table | None:
         if FORMAT_KEY not in metadata:
             raise ValueError("it carries no format version")
         if (version := int(metadata[FORMAT_KEY])) <= FORMAT_VERSION:
-            table = _in_current_format(file.read(use_threads=False), path.parent.name)
+            table = with_current_columns(file.read(use_threads=False), path.parent.name)
             if table.num_rows != file.metadata.num_rows:
                 raise ValueError("rows are missing")
             return table.replace_schema_metadata(metadata)
@@ -147,14 +166,8 @@ def read_table(path: Path) -> pa.Table | None:
     )
 
 
-def _in_current_format(table: pa.Table, kind: str) -> pa.Table:
-    """Columns that a later format added are null."""
-    for field in list(SCHEMAS[kind])[table.num_columns :]:
-        table = table.append_column(field, pa.nulls(table.num_rows, field.type))
-    return table.cast(SCHEMAS[kind])
-
-
 def set_aside(path: Path, error: Exception) -> None:
+    """Move a damaged file to the subfolder `damaged`, and print a warning that names it."""
     target = path.parents[1] / "damaged" / f"{path.parent.name}-{uuid.uuid4().hex[:6]}-{path.name}"
     try:
         target.parent.mkdir(exist_ok=True)

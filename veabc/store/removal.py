@@ -1,4 +1,4 @@
-"""Sets an experiment aside, in a results folder of its own that `veabc merge` brings back."""
+"""Removes an experiment by moving it to a results folder of its own, from which `veabc merge` can restore it."""
 
 import re
 from contextlib import closing
@@ -15,47 +15,61 @@ from veabc.store.writer import RowWriter
 
 
 class Removal(NamedTuple):
+    """Where an experiment went, how many trials moved with it, and how many stayed since others list them too."""
+
     refuge: Path
     moved: int
     shared: int
 
 
 def remove_experiment(folder: Path, experiment: Experiment) -> Removal:
-    """Every row is copied before it is taken out, and the experiment goes last, so an interruption loses nothing."""
-    refuge = folder / "removed" / re.sub(r"[^\w@.+-]", "_", experiment.full_name)[-100:]
+    """Move an experiment and its results to a subfolder of `removed`.
+
+    Every row is copied before it is deleted, and the experiment's file is deleted last, so that an interruption loses
+    nothing.
+    """
+    destination = folder / "removed" / re.sub(r"[^\w@.+-]", "_", experiment.full_name)[-100:]
     with closing(Claims(folder, alone=True)):
         others = [other.trials for other in list_experiments(folder) if other.key != experiment.key]
-        own = set(experiment.trials["trial_id"].to_pylist())
-        shared = own & {trial_id for trials in others for trial_id in trials["trial_id"].to_pylist()}
-        for place in (refuge, folder):
-            create_folder(place)
-        save_experiment(refuge, experiment)
-        _copy_instances(folder, refuge, experiment)
-        stored = _move_rows(folder, refuge, "trials", own, shared)
-        _move_rows(folder, refuge, "failures", own, shared)
+        trial_ids = set(experiment.trials["trial_id"].to_pylist())
+        shared = trial_ids & {trial_id for trials in others for trial_id in trials["trial_id"].to_pylist()}
+        create_folder(destination)
+        create_folder(folder)
+        save_experiment(destination, experiment)
+        _copy_instances(folder, destination, experiment)
+        stored = _move_rows(folder, destination, "trials", trial_ids, shared)
+        _move_rows(folder, destination, "failures", trial_ids, shared)
         delete_file(experiment_file(folder, experiment.key))
-    return Removal(refuge, len(stored - shared), len(stored & shared))
+    return Removal(destination, len(stored - shared), len(stored & shared))
 
 
-def _move_rows(folder: Path, refuge: Path, kind: str, own: set[str], shared: set[str]) -> set[str]:
-    """Shared rows are copied, so that the refuge is whole even after the others have gone. Returns the ids met."""
-    writer, met = RowWriter(refuge, kind), set()
-    copied, taken = (pa.array(list(ids), pa.string()) for ids in (own, own - shared))
+def _move_rows(folder: Path, destination: Path, kind: str, trial_ids: set[str], shared: set[str]) -> set[str]:
+    """Move the rows of these trials, and return the ids that had a row.
+
+    The rows of shared trials are copied instead, so that the destination is complete whatever is removed later.
+    """
+    writer = RowWriter(destination, kind)
+    to_copy = pa.array(list(trial_ids), pa.string())
+    to_delete = pa.array(list(trial_ids - shared), pa.string())
+    found: set[str] = set()
     for path in list_files(folder, kind):
-        if (table := read_table(path)) is None or not len(rows := table.filter(pc.is_in(table["trial_id"], copied))):
+        if (table := read_table(path)) is None:
+            continue
+        rows = table.filter(pc.is_in(table["trial_id"], to_copy))
+        if not len(rows):
             continue
         writer.append(rows)
-        met |= set(rows["trial_id"].to_pylist())
-        rest = table.filter(pc.invert(pc.is_in(table["trial_id"], taken)))
+        found.update(rows["trial_id"].to_pylist())
+        rest = table.filter(pc.invert(pc.is_in(table["trial_id"], to_delete)))
         if not len(rest):
             delete_file(path)
         elif len(rest) < len(table):
             write_table(path, rest)
-    return met
+    return found
 
 
-def _copy_instances(folder: Path, refuge: Path, experiment: Experiment) -> None:
+def _copy_instances(folder: Path, destination: Path, experiment: Experiment) -> None:
     digests = experiment.trials["instance_digest"].unique()
     for path in list_files(folder, "instances"):
         if (table := read_table(path)) is not None and pc.any(pc.is_in(table["instance_digest"], digests)).as_py():
-            write_table(refuge / "instances" / path.name, table)
+            write_table(destination / "instances" / path.name, table)

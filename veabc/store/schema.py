@@ -2,8 +2,8 @@
 
 import pyarrow as pa
 
-# Raise this with any change that an older release would misread, and keep reading every earlier version.
-# A change may only add columns, and none inside another: that is what lets pandas read a folder of mixed versions.
+# Increase this with any change that an older release would misread. old_formats.py keeps earlier versions readable.
+# A new format may append columns, but no fields inside a column, so that pandas can read a folder of mixed formats.
 FORMAT_VERSION = 3
 FORMAT_KEY = b"veabc_format"
 
@@ -32,7 +32,7 @@ _TRACE_POINT = pa.struct(
     {"seconds": pa.float64(), "iteration": pa.int64(), "vehicles": pa.int32(), "distance": pa.float64()}
 )
 _OPERATOR = pa.struct({"operator": pa.string(), "uses": pa.int64(), "successes": pa.int64()})
-_SINCE_FORMAT_2 = {
+_RESOURCES_PROOF_AND_LOG = {
     "cpu_seconds": pa.float64(),
     "peak_megabytes": pa.float64(),
     "cut_at_seconds": pa.float64(),
@@ -42,12 +42,12 @@ _SINCE_FORMAT_2 = {
     "log": pa.string(),
 }
 
-# What was sought, and under which rules.
-_TERMS_SINCE_FORMAT_3 = dict.fromkeys(["objectives", "objective_code", "rules"], pa.string())
-# For the objectives that the points of `front` or `trace` have no field for: a value for each of those points.
+# `rules` holds the constraints, and `objective_code` is a digest of the code of any objectives of the user's own.
+_OBJECTIVES_AND_CONSTRAINTS = dict.fromkeys(["objectives", "objective_code", "rules"], pa.string())
+# This has an entry for each objective for which the points of `front` or `trace` have no field, with a value per point.
 _FURTHER_VALUES = pa.list_(pa.struct({"objective": pa.string(), "values": _NUMBERS}))
 
-# By the name of the subfolder that holds them.
+# The key is the subfolder that holds the files. Columns are in the order in which the formats added them.
 SCHEMAS = {
     "trials": pa.schema(
         _IDENTITY
@@ -65,29 +65,30 @@ SCHEMAS = {
             "cpu": pa.string(),
             "finished": _TIME,
         }
-        | _SINCE_FORMAT_2
-        | _TERMS_SINCE_FORMAT_3
+        | _RESOURCES_PROOF_AND_LOG
+        | _OBJECTIVES_AND_CONSTRAINTS
         | {"front_values": _FURTHER_VALUES, "trace_values": _FURTHER_VALUES, "distance_precision": pa.float64()}
     ),
     "failures": pa.schema(
         _IDENTITY
         | {"error": pa.string(), "traceback": pa.string(), "finished": _TIME}
         | {"log": pa.string(), "repeat": pa.string()}
-        | _TERMS_SINCE_FORMAT_3
+        | _OBJECTIVES_AND_CONSTRAINTS
     ),
     "experiments": pa.schema(
         _IDENTITY
         | {"setting": pa.string(), "own_best_vehicles": pa.float64(), "own_best_distance": pa.float64()}
-        | _TERMS_SINCE_FORMAT_3
+        | _OBJECTIVES_AND_CONSTRAINTS
     ),
     "instances": pa.schema(
         {"instance_digest": pa.string(), "capacity": pa.float64(), "fleet": pa.int64(), "ids": pa.list_(pa.string())}
         | dict.fromkeys(("demand", "ready", "due", "service", "coordinates", "distance", "travel_time"), _NUMBERS)
         | {"degrees": pa.bool_(), "pace": pa.float64(), "place_names": pa.list_(pa.string())}
-        # Since format 3. `clock` is JSON.
+        # `clock` is JSON.
         | {"name": pa.string(), "clock": pa.string(), "epoch": pa.float64(), "tick": pa.float64()}
         | {"details": pa.list_(pa.struct({"heading": pa.string(), "cells": pa.list_(pa.string())})), "saved": _TIME}
     ),
 }
-TERM_COLUMNS = list(_TERMS_SINCE_FORMAT_3)
-IDENTITY_COLUMNS = [*_IDENTITY, *TERM_COLUMNS]
+OBJECTIVE_AND_CONSTRAINT_COLUMNS = list(_OBJECTIVES_AND_CONSTRAINTS)
+# These columns say which trial a row is about. Trials, failures and experiments all have them.
+IDENTITY_COLUMNS = [*_IDENTITY, *OBJECTIVE_AND_CONSTRAINT_COLUMNS]

@@ -1,7 +1,7 @@
-"""Reading finished and failed trials.
+"""Reads finished and failed trials.
 
-A trial stored twice, as after copying folders together, counts once. One that `timeout` cut short may have been run
-again with longer; then the row that was allowed the longest counts.
+A trial that is stored twice, as after copying folders together, counts once. A trial that `timeout` cut short may have
+been run again with more time. In that case the row that was allowed the most time counts.
 """
 
 import math
@@ -13,47 +13,60 @@ import pyarrow as pa
 
 from veabc.store.files import list_files, read_table, read_tables, size_of
 
-CUT = "cut_at_seconds"
+_CUT_AT = "cut_at_seconds"
 
 
 def unique_trials(
     folder: Path, only: Collection[str] | None = None, files: Collection[Path] | None = None
 ) -> Iterator[pa.Table]:
-    """File by file, so that a caller can keep the few columns that it needs. `files` are known to hold `only`."""
-    allowed: dict[str, float] = {}
+    """Yield each trial once, in a table for each file, so that a caller can keep just the columns that it needs.
+
+    `only` selects trials by their ids. A caller that knows which files hold those trials can pass them as `files`.
+    """
+    time_allowed: dict[str, float] = {}
     cut_short = []
     for path in list_files(folder, "trials") if files is None else sorted(files):
         if (table := read_table(path)) is None:
             continue
-        if table[CUT].null_count < table.num_rows:
-            cut_short.append(table.filter(table[CUT].is_valid()))
-            table = table.filter(table[CUT].is_null())
-        yield better_rows(table, allowed, only)
+        if table[_CUT_AT].null_count < table.num_rows:
+            cut_short.append(table.filter(table[_CUT_AT].is_valid()))
+            table = table.filter(table[_CUT_AT].is_null())
+        yield new_or_longer_rows(table, time_allowed, only)
     if cut_short:
-        yield better_rows(pa.concat_tables(cut_short).sort_by([(CUT, "descending")]), allowed, only)
+        yield new_or_longer_rows(pa.concat_tables(cut_short).sort_by([(_CUT_AT, "descending")]), time_allowed, only)
 
 
-def better_rows(table: pa.Table, allowed: dict[str, float], only: Collection[str] | None = None) -> pa.Table:
-    """The rows that are new to `allowed`, which holds the seconds that each trial had, or had longer. It gains them."""
+def new_or_longer_rows(
+    table: pa.Table, time_allowed: dict[str, float], only: Collection[str] | None = None
+) -> pa.Table:
+    """Return the rows of trials that are new, or that were allowed more time than any row seen before.
+
+    `time_allowed` holds those seconds by trial id, and is updated. `only` selects the rows to return by their ids.
+    """
     keep = []
-    for trial_id, cut_at in _rows(table, "trial_id", CUT):
-        if is_better := (cut_at or math.inf) > allowed.get(trial_id, 0):
-            allowed[trial_id] = cut_at or math.inf
-        keep.append(is_better and (only is None or trial_id in only))
+    for trial_id, cut_at in _rows(table, "trial_id", _CUT_AT):
+        seconds = cut_at or math.inf
+        is_longer = seconds > time_allowed.get(trial_id, 0)
+        if is_longer:
+            time_allowed[trial_id] = seconds
+        keep.append(is_longer and (only is None or trial_id in only))
     return table if all(keep) else table.filter(pa.array(keep))
 
 
 def latest_failures(folder: Path) -> dict[str, dict[str, Any]]:
-    """The last failure of each trial that ever failed, whether or not it has finished since."""
+    """Return the last failure of each trial that ever failed, by its id, even if the trial has finished since."""
     rows = [row for table in read_tables(folder, "failures") for row in table.to_pylist()]
     return {row["trial_id"]: row for row in sorted(rows, key=lambda row: row["finished"])}
 
 
 class StoredTrials:
-    """The trials that a run with this timeout need not repeat.
+    """The stored trials that a run with this timeout need not repeat.
 
-    By a trial's id, `seconds` gives the time that it took and `files` where it is. `methods` holds each pair of
-    parameters and code version.
+    Attributes:
+        seconds: The time that each trial took, by its id.
+        files: The file that holds each trial, by its id.
+        methods: Every pair of parameters, as JSON, and code version that occurs in the folder.
+        folder: The results folder.
     """
 
     def __init__(self, folder: Path, timeout: float | None = None) -> None:
@@ -74,9 +87,10 @@ class StoredTrials:
             size = size_of(path)
             if self._sizes.get(path) != size and (table := read_table(path)) is not None:
                 self.methods.update(_rows(table, "parameters", "code_version"))
-                for trial_id, seconds, cut_at in _rows(table, "trial_id", "seconds", CUT):
+                for trial_id, seconds, cut_at in _rows(table, "trial_id", "seconds", _CUT_AT):
                     if cut_at is None or cut_at >= self._timeout:
-                        self.seconds[trial_id], self.files[trial_id] = seconds, path
+                        self.seconds[trial_id] = seconds
+                        self.files[trial_id] = path
             self._sizes[path] = size
 
 

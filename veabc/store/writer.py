@@ -1,4 +1,4 @@
-"""Adds rows to a results folder. Each writer has files of its own, so writers need no locks."""
+"""Adds rows to a results folder. Each writer has its own files, so writing needs no locks."""
 
 import tempfile
 import time
@@ -16,22 +16,30 @@ MOST_BYTES = 8 * 2**20
 
 
 class RowWriter:
-    """Replaces its newest file with a longer one until that is full: few files, and never a row in two of them."""
+    """Writes rows of one kind, such as `trials`. `paths` lists its files, of which the last may not exist yet.
+
+    Each write replaces the newest file with a longer one, until that file is full. This keeps the number of files
+    small, and no row is ever in two of them.
+    """
 
     def __init__(self, folder: Path, kind: str) -> None:
-        self._folder, self._kind = folder, kind
+        self._folder = folder
+        self._kind = kind
         self._pending: list[dict[str, Any]] = []
         self.paths: list[Path] = []
         self._rows: pa.Table
         self._start_file()
 
     def add(self, row: dict[str, Any]) -> None:
+        """Queue a row for the next `flush`."""
         self._pending.append(row)
 
     def flush(self) -> None:
+        """Store the queued rows. If that fails, save them in a temporary folder and raise StoreError."""
         if not self._pending:
             return
-        rows, self._pending = pa.Table.from_pylist(self._pending, SCHEMAS[self._kind]), []
+        rows = pa.Table.from_pylist(self._pending, SCHEMAS[self._kind])
+        self._pending = []
         try:
             self.append(rows)
         except StoreError as error:
@@ -51,10 +59,11 @@ class RowWriter:
         self._rows = SCHEMAS[self._kind].empty_table()
 
     def _rescue(self, rows: pa.Table) -> str:
+        """Try to save the rows in a temporary results folder, and return a sentence that says what happened."""
         try:
-            refuge = Path(tempfile.mkdtemp(prefix="veabc-rescued-"))
-            (refuge / "trials").mkdir()
-            write_table(refuge / self._kind / self.paths[-1].name, rows)
+            temporary = Path(tempfile.mkdtemp(prefix="veabc-rescued-"))
+            (temporary / "trials").mkdir()
+            write_table(temporary / self._kind / self.paths[-1].name, rows)
         except (OSError, StoreError):
             return f"The last {rows.num_rows} trials could not be kept, and will run again."
-        return f"The last {rows.num_rows} trials are in {refuge}; add them with `veabc merge`."
+        return f"The last {rows.num_rows} trials are in {temporary}; add them with `veabc merge`."

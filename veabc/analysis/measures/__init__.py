@@ -1,1 +1,4 @@
-"""How good a trial is, and what it is measured against."""
+"""The measures of a trial's quality, and the references that it is measured against.
+
+`measuring.py` applies them all in order. Each indicator of a Pareto front's quality is one entry in `indicators.py`.
+"""

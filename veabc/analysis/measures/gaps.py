@@ -1,4 +1,4 @@
-"""Each trial against the reference solution, which is a single point."""
+"""Measures each trial against the reference solution, which is a single pair of vehicles and distance."""
 
 from collections.abc import Sequence
 
@@ -6,15 +6,17 @@ import moocore
 import numpy as np
 import pandas as pd
 
+# A value counts as reaching its reference if it is at most this much larger.
 EQUAL_WITHIN_PERCENT = 0.025
-# Objectives are divided by the reference solution's, so a front of that solution alone has a hypervolume of 1.
-HYPERVOLUME_CORNER = (2.0, 2.0)
+# Vehicles and distance are divided by those of the reference solution, which alone thus has a hypervolume of 1.
+HYPERVOLUME_REFERENCE_POINT = (2.0, 2.0)
 HYPERVOLUME_NOTE = (
     "Area: what a front dominates up to twice the vehicles and the distance of the reference "
     "solution, which alone scores 1."
 )
+# With more sizes than this, all sizes form one group.
 MOST_SIZE_GROUPS = 4
-# The gap at which the hypervolume falls to nothing.
+# At this gap, the hypervolume falls to 0.
 UNSOLVED_GAP = 100.0
 UNSOLVED_NOTE = (
     f"A trial without a solution is its setting's worst result. It counts as a gap of {UNSOLVED_GAP:g}%, or as the "
@@ -22,22 +24,25 @@ UNSOLVED_NOTE = (
 )
 
 
-def scored(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
-    """Adds `front_size`, the fewest `vehicles`, the shortest `distance`, its `gap`, `hypervolume` and `size_group`."""
+def with_gaps(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
+    """Add the fewest `vehicles`, the shortest `distance`, `front_size`, `gap`, `hypervolume` and `size_group`.
+
+    The trials must have the reference solution's `best_vehicles` and `best_distance`.
+    """
     by_trial = points.groupby("trial_id")
     trials = trials.merge(by_trial[["vehicles", "distance"]].min().reset_index(), on="trial_id", how="left")
     trials["front_size"] = trials["trial_id"].map(by_trial.size()).fillna(0).astype(int)
     trials["gap"] = gap(trials["distance"], trials["best_distance"])
     trials["hypervolume"] = _hypervolumes(trials, points)
     sizes = trials["customers"]
-    # Users' own instances may each have a size of their own, which would leave one instance to a group.
-    pooled = sizes.nunique() > MOST_SIZE_GROUPS
-    trials["size_group"] = f"{sizes.min()} to {sizes.max()}" if pooled else sizes.astype(str)
+    # A user's instances may all differ in size, which would leave each group with a single instance.
+    is_pooled = sizes.nunique() > MOST_SIZE_GROUPS
+    trials["size_group"] = f"{sizes.min()} to {sizes.max()}" if is_pooled else sizes.astype(str)
     return trials
 
 
 def with_unsolved_as_worst(trials: pd.DataFrame) -> pd.DataFrame:
-    """Adds `unsolved`, and gives those trials the figures of UNSOLVED_NOTE, so that giving up never helps a mean."""
+    """Add `unsolved`, and give those trials the values in UNSOLVED_NOTE, so that giving up never improves a mean."""
     unsolved = trials["front_size"] == 0
     worst = {name: max(UNSOLVED_GAP, trials[name].max()) for name in ("gap", "fleet_gap")}
     worst |= {"vehicles": trials["customers"], "hypervolume": 0.0}
@@ -47,12 +52,17 @@ def with_unsolved_as_worst(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def gap(distance: pd.Series, best: pd.Series) -> pd.Series:
-    """Rounded, so that the noise of adding floats never decides a tie."""
-    return (100 * (distance / best - 1)).where(distance != best, 0.0).round(9) + 0.0
+    """Return the percentage by which each distance exceeds the best-known one."""
+    percent = (100 * (distance / best - 1)).where(distance != best, 0.0)
+    # Rounding keeps floating-point error from deciding a tie, and adding zero turns -0.0 into 0.0.
+    return percent.round(9) + 0.0
 
 
 def undominated(points: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
-    """The front of each group, on vehicles and distance, fewest vehicles first. Of equal points, the first is kept."""
+    """Return the Pareto front on vehicles and distance of each group of points, fewest vehicles first.
+
+    `by` names the columns that define the groups. Of equal points, the first is kept.
+    """
     points = points.sort_values(["vehicles", "distance"], kind="stable")
     groups = points.groupby(list(by), sort=False).ngroup().to_numpy()
     shortest_before = points["distance"].groupby(groups).cummin().groupby(groups).shift()
@@ -60,31 +70,40 @@ def undominated(points: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
 
 
 def ends_of_fronts(points: pd.DataFrame) -> pd.DataFrame:
-    """By trial, the distance of the point with the fewest vehicles, and the vehicles of the shortest."""
+    """Return the other coordinate of the two extreme points of each front, indexed by trial id.
+
+    `its_distance` is the distance of the solution with the fewest vehicles, and `its_vehicles` is the number of
+    vehicles of the shortest solution.
+    """
+
+    def lexicographic_minimum(first: str, second: str) -> pd.Series:
+        is_least = points[first] == points.groupby("trial_id")[first].transform("min")
+        return points[is_least].groupby("trial_id")[second].min()
+
     return pd.DataFrame(
         {
-            f"its_{other}": points[is_least].groupby("trial_id")[other].min()
-            for first, other in (("vehicles", "distance"), ("distance", "vehicles"))
-            for is_least in [points[first] == points.groupby("trial_id")[first].transform("min")]
+            "its_distance": lexicographic_minimum("vehicles", "distance"),
+            "its_vehicles": lexicographic_minimum("distance", "vehicles"),
         }
     )
 
 
 def _hypervolumes(trials: pd.DataFrame, points: pd.DataFrame) -> np.ndarray:
-    rows = trials[["trial_id", "best_vehicles", "best_distance"]].assign(row=np.arange(len(trials)))
-    rows = rows.merge(
-        undominated(points[["trial_id", "vehicles", "distance"]], ["trial_id"]), on="trial_id"
-    ).sort_values("row", kind="stable")
+    """Return each trial's hypervolume on vehicles and distance, relative to its reference solution."""
+    fronts = undominated(points[["trial_id", "vehicles", "distance"]], ["trial_id"])
+    references = trials[["trial_id", "best_vehicles", "best_distance"]].assign(row=np.arange(len(trials)))
+    fronts = references.merge(fronts, on="trial_id").sort_values("row", kind="stable")
     relative = np.column_stack(
-        [rows["vehicles"] / rows["best_vehicles"], 1 + gap(rows["distance"], rows["best_distance"]) / 100]
+        [fronts["vehicles"] / fronts["best_vehicles"], 1 + gap(fronts["distance"], fronts["best_distance"]) / 100]
     )
-    bounds = np.searchsorted(rows["row"].to_numpy(), np.arange(len(trials) + 1)).tolist()
-    measure = moocore.Hypervolume(ref=HYPERVOLUME_CORNER)
-    volumes = {b"": 0.0}
-    result = np.empty(len(trials))
+    starts = np.searchsorted(fronts["row"].to_numpy(), np.arange(len(trials) + 1)).tolist()
+    hypervolume = moocore.Hypervolume(ref=HYPERVOLUME_REFERENCE_POINT)
+    # Many trials find the same front, so each distinct one is measured once. The empty front has no volume.
+    cached = {b"": 0.0}
+    volumes = np.empty(len(trials))
     for row in range(len(trials)):
-        front = relative[bounds[row] : bounds[row + 1]]
-        if (key := front.tobytes()) not in volumes:
-            volumes[key] = measure(front) if np.isfinite(front).all() else np.nan
-        result[row] = volumes[key]
-    return result
+        front = relative[starts[row] : starts[row + 1]]
+        if (key := front.tobytes()) not in cached:
+            cached[key] = hypervolume(front) if np.isfinite(front).all() else np.nan
+        volumes[row] = cached[key]
+    return volumes

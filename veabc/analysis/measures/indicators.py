@@ -1,6 +1,10 @@
-"""Each trial's whole front against the reference front."""
+"""Quality indicators, which compare a trial's whole Pareto front with the reference front.
 
-from collections.abc import Collection
+A new indicator is one function, and its entry in `_INDICATOR_FUNCTIONS`. That gives it a column in the trials, a value
+for failed trials, and a precision for imported values.
+"""
+
+from collections.abc import Callable, Collection
 from functools import partial
 
 import moocore
@@ -13,81 +17,138 @@ from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFr
 from veabc.analysis.measures.same_problem import DATA
 from veabc.problem.objectives.built_in import is_count
 
-INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon")
-COLUMNS = dict.fromkeys(INDICATORS, float) | {"points_reached": int, "reference_points": int}
-# The largest reference front that is measured exactly, with up to four objectives, with five, and with more.
-MOST_EXACT = (10_000, 1000, 100)
-DIRECTIONS, SAMPLED_POINTS = 2048, 1000
+# Against a very large reference front, the hypervolume is estimated along this many directions, and the other measures
+# use this many of its points.
+DIRECTIONS = 2048
+SAMPLED_POINTS = 1000
 
-Scores = tuple[float, float, float, int, int]
+
+class _ScaledReference:
+    """A reference front, with all that is computed once for the many fronts that are compared with it.
+
+    Attributes:
+        scale: The normalisation of the objectives, with the hypervolume's reference point.
+        points: The normalised points of the reference front, or a sample of them if there are very many.
+        hypervolume_of: The function that gives the hypervolume of normalised points, exactly or as an estimate.
+        hypervolume: The hypervolume of the whole reference front.
+    """
+
+    def __init__(self, reference: ReferenceFront) -> None:
+        self.scale = scale = reference.scale
+        dimensions = len(reference.objectives)
+        sample = reference.points
+        self.hypervolume_of = partial(moocore.hypervolume, ref=scale.corner)
+        if _is_estimated(reference):
+            self.hypervolume_of = partial(moocore.hv_approx, ref=scale.corner, nsamples=DIRECTIONS, method="Rphi-FWE+")
+            evenly_spaced = np.linspace(0, len(sample) - 1, SAMPLED_POINTS - dimensions).round().astype(int)
+            extremes = sample.argmin(axis=0)
+            sample = sample[np.union1d(evenly_spaced, extremes)]
+        if len(sample):
+            self.points = scale.of(sample)
+            self.hypervolume = self.hypervolume_of(scale.of(reference.points))
+        else:
+            # No trial found a solution. An arbitrary point gives them all the same finite scores.
+            self.points = np.ones((1, dimensions))
+            self.hypervolume = self.hypervolume_of(self.points)
+        # An empty front counts as the hypervolume's reference point, or as a worse point if any solution lies beyond
+        # that, so that no front scores worse than an empty one.
+        self._empty_front = np.maximum(scale.corner, scale.of(reference.worst))[None]
+        tolerance = np.array([0.0 if is_count(name) else EQUAL_WITHIN_PERCENT / 100 for name in reference.objectives])
+        self._thresholds = sample + tolerance * np.abs(sample) + 1e-9
+
+    def measure(self, front: np.ndarray) -> list[float]:
+        """Return the values of `_COLUMN_TYPES` for a front that is not yet normalised."""
+        scaled = self.scale.of(front) if len(front) else self._empty_front
+        scores = [indicator(scaled, self) for indicator in _INDICATOR_FUNCTIONS.values()]
+        # Rounding keeps floating-point error from deciding a tie, and adding zero turns -0.0 into 0.0.
+        return [*(np.round(scores, 11) + 0.0), self._points_reached(front), len(self._thresholds)]
+
+    def _points_reached(self, front: np.ndarray) -> int:
+        """Count the points of the reference front that some point of this front matches, within the tolerance."""
+        matches = np.ones((len(self._thresholds), len(front)), dtype=bool)
+        for thresholds, values in zip(self._thresholds.T, np.ascontiguousarray(front.T), strict=True):
+            matches &= values <= thresholds[:, None]
+        return int(matches.any(axis=1).sum())
+
+
+def _hypervolume_ratio(front: np.ndarray, reference: _ScaledReference) -> float:
+    inside = front[(front < reference.scale.corner).all(axis=1)]
+    return reference.hypervolume_of(inside) / reference.hypervolume if len(inside) else 0.0
+
+
+def _igd_plus(front: np.ndarray, reference: _ScaledReference) -> float:
+    return moocore.igd_plus(front, ref=reference.points)
+
+
+def _additive_epsilon(front: np.ndarray, reference: _ScaledReference) -> float:
+    return moocore.epsilon_additive(front, ref=reference.points)
+
+
+# The key is the indicator's column. Its function is given a normalised front with at least one point.
+_INDICATOR_FUNCTIONS: dict[str, Callable[[np.ndarray, _ScaledReference], float]] = {
+    "hypervolume_ratio": _hypervolume_ratio,
+    "igd_plus": _igd_plus,
+    "epsilon": _additive_epsilon,
+}
+INDICATORS = tuple(_INDICATOR_FUNCTIONS)
+_COLUMN_TYPES = dict.fromkeys(INDICATORS, float) | {"points_reached": int, "reference_points": int}
 
 
 def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: ReferenceFronts) -> pd.DataFrame:
-    """COLUMNS, on the index of the trials. A trial without points has the empty front."""
-    rows_of, ids = points.groupby("trial_id").indices, trials["trial_id"].to_numpy()
-    values = {text: points[text.split(",")].to_numpy(float) for text in trials["objectives"].unique()}
-    scores = np.zeros((len(trials), len(COLUMNS)))
-    for key, places in trials.groupby(DATA).indices.items():
-        yardstick, own = _Yardstick(references[key]), values[",".join(references[key].objectives)]
-        known: dict[bytes, Scores] = {}
-        for place in places:
-            front = own[rows_of.get(ids[place], [])]
-            if (content := front.tobytes()) not in known:
-                known[content] = yardstick.scores(front)
-            scores[place] = known[content]
-    return pd.DataFrame(scores, index=trials.index, columns=list(COLUMNS)).astype(COLUMNS)
+    """Return a column for each indicator, `points_reached` and `reference_points`, on the index of the trials.
+
+    `reference_points` counts the points of the reference front, and `points_reached` those of them that the trial
+    matches. A trial without points has the empty front.
+    """
+    rows_of = points.groupby("trial_id").indices
+    trial_ids = trials["trial_id"].to_numpy()
+    values_on = {text: points[text.split(",")].to_numpy(float) for text in trials["objectives"].unique()}
+    scores = np.zeros((len(trials), len(_COLUMN_TYPES)))
+    for problem, trial_rows in trials.groupby(DATA).indices.items():
+        reference = _ScaledReference(references[problem])
+        values = values_on[",".join(references[problem].objectives)]
+        # Many trials find the same front, so each distinct one is measured once.
+        cached: dict[bytes, list[float]] = {}
+        for row in trial_rows:
+            front = values[rows_of.get(trial_ids[row], [])]
+            if (key := front.tobytes()) not in cached:
+                cached[key] = reference.measure(front)
+            scores[row] = cached[key]
+    return pd.DataFrame(scores, index=trials.index, columns=list(_COLUMN_TYPES)).astype(_COLUMN_TYPES)
 
 
 def ratio_note(fronts: Collection[ReferenceFront]) -> str:
+    """Return the note that defines the hypervolume ratio, for a table that is measured against these fronts."""
     names = " or ".join(sorted({f'"{front.scale.name}"' for front in fronts}))
-    estimates = (
-        f" Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
-        f"{SAMPLED_POINTS:,} of their points, the same for every trial."
-    )
     note = f"Hypervolume ratio: the share of the reference front's, on the scale {names}."
-    return note + estimates * any(map(_is_estimated, fronts))
+    if any(map(_is_estimated, fronts)):
+        note += (
+            f" Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
+            f"{SAMPLED_POINTS:,} of their points, the same for every trial."
+        )
+    return note
 
 
 def measures_note(fronts: Collection[ReferenceFront]) -> str:
+    """Return the note that defines the scales of these fronts, the epsilon indicator and the points reached."""
     sentences = []
     for name in scales.SCALES:
-        if own := [front.scale for front in fronts if front.scale.name == name]:
-            sentences += [scales.NOTES[name], *[scales.FALLBACK_NOTES[name]] * any(scale.has_fallback for scale in own)]
+        used = [front.scale for front in fronts if front.scale.name == name]
+        if used:
+            sentences.append(scales.NOTES[name])
+        if any(scale.has_fallback for scale in used):
+            sentences.append(scales.FALLBACK_NOTES[name])
     has_counts = any(is_count(name) for front in fronts for name in front.objectives)
     sentences.append(
-        "Epsilon is the largest shortfall from a reference point, and 0 at best. A reference point is reached with "
-        f"{'no more vehicles and all else' if has_counts else 'every objective'} within {EQUAL_WITHIN_PERCENT}%."
+        "Epsilon is the largest shortfall from a point of the reference front, and 0 at best. Such a point is reached "
+        f"with {'no more vehicles and all else' if has_counts else 'every objective'} within {EQUAL_WITHIN_PERCENT}%."
     )
     return " ".join(sentences)
 
 
 def _is_estimated(reference: ReferenceFront) -> bool:
-    return len(reference.points) > MOST_EXACT[min(2, max(0, len(reference.objectives) - 4))]
-
-
-class _Yardstick:
-    def __init__(self, reference: ReferenceFront) -> None:
-        self._scale = scale = reference.scale
-        points, self._volume = reference.points, partial(moocore.hypervolume, ref=scale.corner)
-        if _is_estimated(reference):
-            self._volume = partial(moocore.hv_approx, ref=scale.corner, nsamples=DIRECTIONS, method="Rphi-FWE+")
-            evenly = np.linspace(0, len(points) - 1, SAMPLED_POINTS - len(scale.corner)).round().astype(int)
-            points = points[np.union1d(evenly, points.argmin(axis=0))]
-        self._best = scale.of(points) if len(points) else np.ones((1, len(scale.corner)))
-        self._whole = self._volume(scale.of(reference.points) if len(points) else self._best)
-        # The empty front stands at the corner, or further out if any solution does, so that none is worse.
-        self._nothing = np.maximum(scale.corner, scale.of(reference.worst))[None]
-        slack = np.array([EQUAL_WITHIN_PERCENT / 100 * (not is_count(name)) for name in reference.objectives])
-        self._allowed = points + slack * np.abs(points) + 1e-9
-
-    def scores(self, front: np.ndarray) -> Scores:
-        own = self._scale.of(front) if len(front) else self._nothing
-        inside = own[(own < self._scale.corner).all(axis=1)]
-        ratio = self._volume(inside) / self._whole if len(inside) else 0.0
-        shortfalls = moocore.igd_plus(own, ref=self._best), moocore.epsilon_additive(own, ref=self._best)
-        # Rounded, so that the noise of adding floats never decides a tie.
-        ratio, igd_plus, epsilon = np.round([ratio, *shortfalls], 11) + 0.0
-        matches = np.ones((len(self._allowed), len(front)), dtype=bool)
-        for allowed, found in zip(self._allowed.T, np.ascontiguousarray(front.T), strict=True):
-            matches &= found <= allowed[:, None]
-        return ratio, igd_plus, epsilon, int(matches.any(axis=1).sum()), len(self._allowed)
+    """Return whether the front is too large for exact hypervolumes, whose cost grows steeply with the objectives."""
+    dimensions = len(reference.objectives)
+    if dimensions <= 4:
+        return len(reference.points) > 10_000
+    return len(reference.points) > (1000 if dimensions == 5 else 100)

@@ -1,4 +1,7 @@
-"""The front that each instance's trials are measured against."""
+"""Builds the reference front: the Pareto front against which the trials of a problem are measured.
+
+An argument called `problem` is a row of planned or finished trials, as `itertuples` gives it.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -13,16 +16,27 @@ from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.scales import Scale, scale_for
 from veabc.problem.benchmarks.best_known import REFERENCES, published_values
 from veabc.problem.benchmarks.shipped_fronts import KnownFront, reference_front
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE, is_count
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.proof import PROOF_TOLERANCE
 
-SHIPPED, JOINT = "shipped", "joint"
+# A reference front either comes with veabc, or joins the points of the compared trials with any published ones.
+SHIPPED = "shipped"
+JOINT = "joint"
 
 
 class ReferenceFront(NamedTuple):
-    """`points` has a column for each objective, and is sorted. No point compared is worse than `worst` in any."""
+    """The reference front of one problem.
+
+    Attributes:
+        objectives: The names of the columns of `points`.
+        points: A row for each point, in sorted order.
+        proved: For each point, whether it is proved to be optimal.
+        source: SHIPPED or JOINT.
+        scale: How the objectives are normalised for the indicators.
+        worst: The largest value of each objective among the points of the compared trials.
+    """
 
     objectives: Objectives
     points: np.ndarray
@@ -33,26 +47,40 @@ class ReferenceFront(NamedTuple):
 
     @property
     def label(self) -> str:
+        """Return the front's name in a legend."""
         return "best of all compared" if self.source == JOINT else KnownFront(self.points, self.proved).label
 
 
-# By the values of DATA.
+# The key identifies the problem, and is what `key_of` returns.
 ReferenceFronts = Mapping[tuple[str, ...], ReferenceFront]
 
 
+def key_of(row: Any) -> tuple[str, ...]:
+    """Return the key of a trial's problem in `ReferenceFronts`: the row's values of the columns DATA."""
+    return tuple(getattr(row, column) for column in DATA)
+
+
 def reference_fronts(
-    planned: pd.DataFrame, trials: pd.DataFrame, points: pd.DataFrame, choice: str, scale: str | None
+    planned: pd.DataFrame, trials: pd.DataFrame, points: pd.DataFrame, reference: str, scale: str | None
 ) -> ReferenceFronts:
-    """The shipped front, or else the joint front of the trials and published points. `best-found` uses neither."""
-    distinct, rows_of = trials.drop_duplicates("trial_id"), points.groupby("trial_id").indices
-    ids, trials_of = distinct["trial_id"].to_numpy(), distinct.groupby(DATA).indices
-    values = {text: points[text.split(",")].to_numpy(float) for text in planned["objectives"].unique()}
+    """Return the reference front of each planned problem.
+
+    It is the shipped front if there is one, or else the joint front of the trials and any published points. With the
+    reference `best-found`, it is the joint front of the trials alone.
+    """
+    distinct = trials.drop_duplicates("trial_id")
+    trial_ids = distinct["trial_id"].to_numpy()
+    trial_rows_of = distinct.groupby(DATA).indices
+    point_rows_of = points.groupby("trial_id").indices
+    values_on = {text: points[text.split(",")].to_numpy(float) for text in planned["objectives"].unique()}
     fronts = {}
-    for subject in planned.drop_duplicates(DATA).itertuples():
-        key, objectives = key_of(subject), tuple(subject.objectives.split(","))
-        rows = [rows_of[trial_id] for trial_id in ids[trials_of.get(key, [])] if trial_id in rows_of]
-        compared = values[subject.objectives][np.concatenate([np.zeros(0, int), *rows])]
-        best, proved, source = _best_known(subject, objectives, compared, use_published=choice != BEST_FOUND)
+    for problem in planned.drop_duplicates(DATA).itertuples():
+        key = key_of(problem)
+        objectives = tuple(problem.objectives.split(","))
+        of_problem = trial_ids[trial_rows_of.get(key, [])]
+        rows = [point_rows_of[trial_id] for trial_id in of_problem if trial_id in point_rows_of]
+        compared = values_on[problem.objectives][np.concatenate([np.zeros(0, int), *rows])]
+        best, proved, source = _best_known_front(problem, objectives, compared, use_published=reference != BEST_FOUND)
         worst = compared.max(axis=0, initial=-np.inf)
         fronts[key] = ReferenceFront(
             objectives, best, proved, source, scale_for(scale, objectives, best, compared), worst
@@ -60,75 +88,87 @@ def reference_fronts(
     return fronts
 
 
-def key_of(row: Any) -> tuple[str, ...]:
-    return tuple(getattr(row, column) for column in DATA)
+def reference_front_frame(planned: pd.DataFrame, fronts: ReferenceFronts, names: Sequence[str]) -> pd.DataFrame:
+    """Return a row for each point of each problem's reference front.
 
-
-def as_frame(planned: pd.DataFrame, fronts: ReferenceFronts, names: Sequence[str]) -> pd.DataFrame:
-    """Of the objectives in `names`, those that a front does not have are blank."""
+    There is a column for each objective in `names`. It is null for a front that does not have that objective.
+    """
     problems = planned[PROBLEM].drop_duplicates()
-    each = [fronts[key_of(problem)] for problem in problems.itertuples()]
-    sizes = [len(front.points) for front in each]
+    in_order = [fronts[key_of(problem)] for problem in problems.itertuples()]
+    sizes = [len(front.points) for front in in_order]
     values = np.full((sum(sizes), len(names)), np.nan)
-    for front, end in zip(each, np.cumsum(sizes), strict=True):
-        values[end - len(front.points) : end, [names.index(name) for name in front.objectives]] = front.points
-    rows = problems.iloc[np.repeat(np.arange(len(each)), sizes)].reset_index(drop=True)
+    for front, end in zip(in_order, np.cumsum(sizes), strict=True):
+        columns = [names.index(name) for name in front.objectives]
+        values[end - len(front.points) : end, columns] = front.points
+    rows = problems.iloc[np.repeat(np.arange(len(problems)), sizes)].reset_index(drop=True)
     rows = rows.join(pd.DataFrame(values, columns=names)).assign(
-        proved=np.concatenate([np.zeros(0, bool), *(front.proved for front in each)]),
-        source=pd.Series(np.repeat([front.source for front in each], sizes), dtype=str),
+        proved=np.concatenate([np.zeros(0, bool), *(front.proved for front in in_order)]),
+        source=pd.Series(np.repeat([front.source for front in in_order], sizes), dtype=str),
     )
     rows = rows[["instance", "customers", *names, "proved", "source", *DATA]]
-    return rows if rows["vehicles"].isna().any() else rows.astype({"vehicles": "int32"})
+    return rows.astype({name: "int32" for name in names if is_count(name) and rows[name].notna().all()})
 
 
 def new_records(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
-    """Tours that no point of a shipped front matches. `refutes` marks one that contradicts a proof."""
-    subjects = trials[["instance", "customers", "benchmark", *DATA]].drop_duplicates(DATA)
+    """Return the solutions that no point of the shipped front matches or beats on vehicles and distance.
+
+    The column `refutes` marks a solution that is shorter than a point which was proved to be optimal.
+    """
+    problems = trials[["instance", "customers", "benchmark", *DATA]].drop_duplicates(DATA)
     shipped = pd.DataFrame(
         [
-            (*key_of(subject), int(vehicles), distance, proved)
-            for subject in subjects.itertuples()
-            for (vehicles, distance), proved in zip(*_shipped_for(subject, DEFAULT_OBJECTIVES), strict=True)
+            (*key_of(problem), int(vehicles), distance, proved)
+            for problem in problems.itertuples()
+            for (vehicles, distance), proved in zip(*_shipped_front(problem, VEHICLES_AND_DISTANCE), strict=True)
         ],
         columns=[*DATA, "vehicles", "known", "proved"],
     )
-    found = trials[["trial_id", "setting", *PROBLEM]].assign(precision=printed_precision(trials, points))
-    found = found[found["instance_digest"].isin(shipped["instance_digest"])]
-    tours = points.loc[points["trial_id"].isin(found["trial_id"]), ["trial_id", *DEFAULT_OBJECTIVES]].dropna()
-    tours = tours.astype({"vehicles": int}).groupby(["trial_id", "vehicles"], as_index=False)["distance"].min()
-    found = undominated(found.merge(tours, on="trial_id"), DATA)
+    candidates = trials[["trial_id", "setting", *PROBLEM]].assign(precision=printed_precision(trials, points))
+    candidates = candidates[candidates["instance_digest"].isin(shipped["instance_digest"])]
+    found = points.loc[points["trial_id"].isin(candidates["trial_id"]), ["trial_id", *VEHICLES_AND_DISTANCE]].dropna()
+    found = found.astype({"vehicles": int}).groupby(["trial_id", "vehicles"], as_index=False)["distance"].min()
+    found = undominated(candidates.merge(found, on="trial_id"), DATA)
+
+    # Each solution is compared with the shortest known one that has no more vehicles. If there is none, the known
+    # distance is infinite, since a smaller fleet than any known is a record too.
     pairs = found.merge(shipped, on=DATA, suffixes=("", "_known")).sort_values("vehicles_known", kind="stable")
     fits = pairs["vehicles_known"] <= pairs["vehicles"]
-    # Each point is held against the shortest known tour within its fleet, or has a smaller fleet than any known.
     pairs = pairs.assign(known=pairs["known"].where(fits, np.inf), refutes=pairs["proved"] & fits)
     pairs = pairs.sort_values("known", kind="stable").drop_duplicates([*DATA, "vehicles"])
     beats = pairs["distance"] + pairs["precision"] < pairs["known"] * (1 - PROOF_TOLERANCE)
     return pairs[beats].sort_values(["customers", "instance", "vehicles"])
 
 
-def _best_known(
-    subject: Any, objectives: Objectives, compared: np.ndarray, use_published: bool
+def _best_known_front(
+    problem: Any, objectives: Objectives, compared: np.ndarray, use_published: bool
 ) -> tuple[np.ndarray, np.ndarray, str]:
-    """What is known on vehicles and distance serves for either alone too."""
-    is_on_tours = set(objectives) <= set(DEFAULT_OBJECTIVES)
-    names = DEFAULT_OBJECTIVES if is_on_tours else objectives
-    columns, shipped = [name in objectives for name in names], _shipped_for(subject, names)
+    """Return the points of a problem's reference front, which of them are proved, and their source."""
+    # What is known about vehicles and distance also serves for either of the two alone.
+    is_within_published = set(objectives) <= set(VEHICLES_AND_DISTANCE)
+    known_on = VEHICLES_AND_DISTANCE if is_within_published else objectives
+    columns = [known_on.index(name) for name in objectives]
+    shipped = _shipped_front(problem, known_on)
     if use_published and len(shipped.points):
-        rows = non_dominated_rows(known := shipped.points[:, columns])
-        return known[rows], shipped.proved[rows] & (len(objectives) > 1), SHIPPED
-    published = list(_published_points(subject)) if use_published and is_on_tours else []
-    points = np.vstack([compared, np.reshape(published, (-1, len(names)))[:, columns]])
-    return points[rows := non_dominated_rows(points)], np.zeros(len(rows), dtype=bool), JOINT
+        points = shipped.points[:, columns]
+        rows = non_dominated_rows(points)
+        # A point's proof is about vehicles and distance together, so it is not claimed for a single objective.
+        proved = shipped.proved[rows] if len(objectives) > 1 else np.zeros(len(rows), dtype=bool)
+        return points[rows], proved, SHIPPED
+    published = list(_published_points(problem)) if use_published and is_within_published else []
+    points = np.vstack([compared, np.reshape(published, (-1, len(known_on)))[:, columns]])
+    rows = non_dominated_rows(points)
+    return points[rows], np.zeros(len(rows), dtype=bool), JOINT
 
 
-def _shipped_for(subject: Any, objectives: Objectives) -> KnownFront:
-    return reference_front(subject.benchmark, subject.customers, subject.rounding, objectives, subject.rules)
+def _shipped_front(problem: Any, objectives: Objectives) -> KnownFront:
+    return reference_front(problem.benchmark, problem.customers, problem.rounding, objectives, problem.rules)
 
 
-def _published_points(subject: Any) -> Iterator[tuple[float, float]]:
-    if not np.isnan(subject.own_best_vehicles):
-        yield subject.own_best_vehicles, subject.own_best_distance
+def _published_points(problem: Any) -> Iterator[tuple[float, float]]:
+    """Yield the vehicles and distance of the user's best-known solution, and of those published for this rounding."""
+    if not np.isnan(problem.own_best_vehicles):
+        yield problem.own_best_vehicles, problem.own_best_distance
     for name, reference in REFERENCES.items():
-        figure = published_values(name).get((benchmark_as_published(subject), subject.customers))
-        if figure and figure.vehicles and reference.rounding == subject.rounding:
-            yield figure.vehicles, figure.distance
+        best = published_values(name).get((benchmark_as_published(problem), problem.customers))
+        if best and best.vehicles and reference.rounding == problem.rounding:
+            yield best.vehicles, best.distance

@@ -1,4 +1,8 @@
-"""The figure that each trial is measured against. A figure counts only under the rounding that it was made with."""
+"""Chooses the reference solution: the best-known vehicles and distance from which a trial's gap is measured.
+
+A best-known value applies only under the rounding with which it was computed. An argument called `problem` is a row of
+trials, as `itertuples` gives it.
+"""
 
 from typing import Any
 
@@ -10,66 +14,86 @@ from veabc.errors import InputError, unknown
 from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_values
 from veabc.problem.instance import alters_what_is_feasible
 
-AUTO, BEST_FOUND, OWN = "auto", "best-found", "own figures"
+AUTO = "auto"
+BEST_FOUND = "best-found"
+# The column `reference` has this value where the user gave the best-known values.
+OWN = "own figures"
 
 
-def with_shared_figures(planned: pd.DataFrame) -> pd.DataFrame:
-    """What any experiment knows of a problem holds for all, so that their order cannot choose the reference."""
+def with_shared_best_known(planned: pd.DataFrame) -> pd.DataFrame:
+    """Give all trials of a problem the same `benchmark`, and the best of the user's best-known values for it.
+
+    Experiments may have been given different values, and the order in which they are named must not choose among them.
+    """
     if planned.empty:
         return planned
-    own = ["own_best_distance", "own_best_vehicles"]
-    best = planned.sort_values(own).drop_duplicates(DATA).set_index(DATA)[own]
+    given = ["own_best_distance", "own_best_vehicles"]
+    best = planned.sort_values(given).drop_duplicates(DATA).set_index(DATA)[given]
     best["benchmark"] = planned.groupby(DATA)["benchmark"].first()
     return planned.drop(columns=best.columns).join(best, on=DATA)[planned.columns]
 
 
-def references_for(trials: pd.DataFrame, points: pd.DataFrame, choice: str) -> pd.DataFrame:
-    """The columns reference, best_vehicles and best_distance, on the index of the trials.
+def reference_values(trials: pd.DataFrame, points: pd.DataFrame, reference: str) -> pd.DataFrame:
+    """Return the columns `reference`, `best_vehicles` and `best_distance`, on the index of the trials.
 
-    `auto` takes the user's own figure, or else a published one, or else the shortest tour among these trials.
+    The reference `auto` takes the user's best-known values, or else published ones, or else the shortest solution that
+    these trials found. Raises InputError for a reference that is unknown, or was computed under another rounding.
     """
-    if choice not in (AUTO, BEST_FOUND, *REFERENCES):
-        raise unknown("reference", choice, (AUTO, *REFERENCES, BEST_FOUND))
-    if choice in REFERENCES and (others := set(trials["rounding"]) - {rounding := REFERENCES[choice].rounding}):
-        raise InputError(
-            f"{choice} is under {rounding} rounding and these results are under {', '.join(sorted(others))}; "
-            f"roundings are never mixed. Run the experiment with rounding={rounding}, or choose another reference."
-        )
-    tours = points.loc[points["distance"] == points.groupby("trial_id")["distance"].transform("min")]
-    shortest = trials[["trial_id", *DATA]].merge(tours[["trial_id", "vehicles", "distance"]], on="trial_id")
-    shortest = shortest.sort_values(["distance", "vehicles"])
+    _require_applicable(reference, trials)
+    shortest = points.loc[points["distance"] == points.groupby("trial_id")["distance"].transform("min")]
+    shortest = trials[["trial_id", *DATA]].merge(shortest[["trial_id", "vehicles", "distance"]], on="trial_id")
+    shortest = shortest.sort_values(["distance", "vehicles"]).drop_duplicates(DATA).drop(columns="trial_id")
     keys = ["instance", *DATA]
-    subjects = trials.drop_duplicates(keys).merge(
-        shortest.drop_duplicates(DATA).drop(columns="trial_id"), on=DATA, how="left"
-    )
-    figures = pd.DataFrame(
-        [_figure(subject, choice) for subject in subjects.itertuples()],
+    problems = trials.drop_duplicates(keys).merge(shortest, on=DATA, how="left")
+    values = pd.DataFrame(
+        [_reference_solution(problem, reference) for problem in problems.itertuples()],
         columns=["reference", "best_vehicles", "best_distance"],
     ).astype({"best_vehicles": float, "best_distance": float})
-    return (
-        trials[keys].merge(subjects[keys].join(figures), on=keys, how="left").drop(columns=keys).set_index(trials.index)
-    )
+    by_trial = trials[keys].merge(problems[keys].join(values), on=keys, how="left")
+    return by_trial.drop(columns=keys).set_index(trials.index)
 
 
-def benchmark_as_published(subject: Any) -> Any:
-    """None under rules that make it another problem."""
-    return None if alters_what_is_feasible(subject.rules) else subject.benchmark
+def benchmark_as_published(problem: Any) -> Any:
+    """Return the name of the problem's benchmark, or None if its constraints make published values inapplicable."""
+    return None if alters_what_is_feasible(problem.rules) else problem.benchmark
 
 
 def describe_reference(name: str) -> str:
+    """Return the words in which a table's note names a reference and credits its source."""
     if name == BEST_FOUND:
-        return "the best found among these results, as no best-known figure applies"
-    return "your own best-known figures" if name == OWN else f"{name} ({REFERENCES[name].credit})"
+        return "the best found among these results, as no best-known value applies"
+    if name == OWN:
+        return "your own best-known values"
+    return f"{name} ({REFERENCES[name].credit})"
 
 
-def _figure(subject: Any, choice: str) -> tuple[str | None, float, float]:
-    benchmark = benchmark_as_published(subject)
-    if choice == AUTO:
-        if not np.isnan(subject.own_best_distance):
-            vehicles = subject.vehicles if np.isnan(subject.own_best_vehicles) else subject.own_best_vehicles
-            return OWN, vehicles, subject.own_best_distance
-        choice = default_reference(benchmark, subject.customers, subject.rounding) or BEST_FOUND
-    if choice == BEST_FOUND:
-        return BEST_FOUND, subject.vehicles, subject.distance
-    figure = published_values(choice).get((benchmark, subject.customers))
-    return (choice, figure.vehicles or np.nan, figure.distance) if figure else (None, np.nan, np.nan)
+def _require_applicable(reference: str, trials: pd.DataFrame) -> None:
+    if reference in (AUTO, BEST_FOUND):
+        return
+    if reference not in REFERENCES:
+        raise unknown("reference", reference, (AUTO, *REFERENCES, BEST_FOUND))
+    rounding = REFERENCES[reference].rounding
+    if others := set(trials["rounding"]) - {rounding}:
+        raise InputError(
+            f"{reference} is under {rounding} rounding and these results are under {', '.join(sorted(others))}; "
+            f"roundings are never mixed. Run the experiment with rounding={rounding}, or choose another reference."
+        )
+
+
+def _reference_solution(problem: Any, reference: str) -> tuple[str | None, float, float]:
+    """Return the name of the reference that applies, its vehicles and its distance.
+
+    `problem.vehicles` and `problem.distance` are those of the shortest solution that was found.
+    """
+    benchmark = benchmark_as_published(problem)
+    if reference == AUTO:
+        if not np.isnan(problem.own_best_distance):
+            vehicles = problem.vehicles if np.isnan(problem.own_best_vehicles) else problem.own_best_vehicles
+            return OWN, vehicles, problem.own_best_distance
+        reference = default_reference(benchmark, problem.customers, problem.rounding) or BEST_FOUND
+    if reference == BEST_FOUND:
+        return BEST_FOUND, problem.vehicles, problem.distance
+    best = published_values(reference).get((benchmark, problem.customers))
+    if best is None:
+        return None, np.nan, np.nan
+    return reference, best.vehicles or np.nan, best.distance

@@ -5,8 +5,15 @@ from typing import NamedTuple
 import pandas as pd
 
 
-class Term(NamedTuple):
-    """`is_readable` is False if a column's values would tell a reader nothing. `blank` words an empty one."""
+class ProblemAspect(NamedTuple):
+    """One respect in which two problems can differ, with the words for a warning that they do.
+
+    Attributes:
+        plural: What differs, as in "the roundings differ".
+        remedy: What the user can do to make the problems the same.
+        is_readable: Whether the column's values mean anything to a reader. A digest does not.
+        blank: The words for an empty value. They appear in the cells of CSV tables, and so must not change.
+    """
 
     plural: str
     remedy: str
@@ -14,27 +21,43 @@ class Term(NamedTuple):
     blank: str = ""
 
 
-# By column. A further way for problems to differ takes an entry here, and every verdict then heeds it.
+# The key is a column of the trials. With a further entry, no trials that differ in it are ranked against each other.
 TERMS = {
-    "instance_digest": Term("data", "run or import both on the same files, read in the same way", is_readable=False),
-    "rounding": Term("roundings", "run one again with the other's `rounding`, or import its routes with `--rounding`"),
-    "rules": Term("rules", "run or import one again under the other's rules", blank="no rules"),
-    "objectives": Term("objectives", "run both with the same `objectives`, or judge both on some with `--objectives`"),
-    "objective_code": Term("functions of your own objectives", "run both with the same code", is_readable=False),
+    "instance_digest": ProblemAspect(
+        "data", "run or import both on the same files, read in the same way", is_readable=False
+    ),
+    "rounding": ProblemAspect(
+        "roundings", "run one again with the other's `rounding`, or import its routes with `--rounding`"
+    ),
+    "rules": ProblemAspect("constraints", "run or import one again under the other's constraints", blank="no rules"),
+    "objectives": ProblemAspect(
+        "objectives", "run both with the same `objectives`, or measure both on the same ones with `--objectives`"
+    ),
+    "objective_code": ProblemAspect(
+        "functions of your own objectives", "run both with the same code", is_readable=False
+    ),
 }
-NAME, DATA = ["customers", "instance"], list(TERMS)
+# These columns name an instance for the reader.
+NAME = ["customers", "instance"]
+# These columns define a problem, whatever its instance is called.
+DATA = list(TERMS)
 PROBLEM = [*NAME, *DATA]
 
 
 def worded(trials: pd.DataFrame, column: str) -> pd.Series:
+    """Return a column that defines the problem, with words in place of its empty values."""
     return trials[column].replace("", TERMS[column].blank)
 
 
 def variants(rows: pd.DataFrame, besides: str = "") -> pd.Series:
-    """For each row, the terms that tell its problem from others of that name. Mostly there are none."""
-    told = [
+    """Return, for each row, the words that tell its problem from others on an instance of the same name and size.
+
+    An example is "exact, max_duration=480", but usually the text is empty. The column `besides` is ignored.
+    """
+    differing = [
         worded(rows, column).where(rows.groupby(NAME)[column].transform("nunique") > 1, "")
-        for column, term in TERMS.items()
-        if term.is_readable and column != besides
+        for column, aspect in TERMS.items()
+        if aspect.is_readable and column != besides
     ]
-    return pd.Series([", ".join(filter(None, words)) for words in zip(*told, strict=True)], rows.index, dtype=object)
+    texts = [", ".join(filter(None, words)) for words in zip(*differing, strict=True)]
+    return pd.Series(texts, rows.index, dtype=object)

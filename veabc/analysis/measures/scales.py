@@ -1,20 +1,24 @@
-"""How objectives in different units are brought to one scale, and how far the hypervolume reaches on it."""
+"""Normalises objectives that have different units, and sets the reference point of the hypervolume."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, PAPERS_OBJECTIVES, is_count
+from veabc.problem.objectives.built_in import PAPERS_OBJECTIVES, VEHICLES_AND_DISTANCE, is_count
 from veabc.problem.objectives.names import Objectives
 
-SCALES = RANGE, LARGEST = "range", "largest"
-# For `largest`, far enough out that a reference of one point has a volume, and a poor front scores more than none.
-CORNERS = {RANGE: 1.1, LARGEST: 2.0}
+RANGE = "range"
+LARGEST = "largest"
+SCALES = (RANGE, LARGEST)
+# The hypervolume's reference point has this value in every normalised objective. For `largest`, it is far enough out
+# that a reference front of one point has a volume, and that a poor front scores more than an empty one.
+_CORNERS = {RANGE: 1.1, LARGEST: 2.0}
 NOTES = {
-    RANGE: "Each objective runs from 0 at its best value on the reference front to 1 at its worst, and the hypervolume "
-    "reaches to 1.1; its ratio to the reference's is 1 at best.",
-    LARGEST: "Each objective is divided by its largest value on the reference front. The hypervolume reaches to twice "
-    "that value, and one vehicle more; its ratio to the reference's is 1 at best.",
+    RANGE: "Each objective runs from 0 at its best value on the reference front to 1 at its worst. The hypervolume's "
+    "reference point is 1.1, and its ratio to the reference front's is 1 at best.",
+    LARGEST: "Each objective is divided by its largest value on the reference front. The hypervolume's reference point "
+    "is twice that value, and one vehicle more; its ratio to the reference front's is 1 at best.",
 }
 FALLBACK_NOTES = {
     RANGE: "An objective with one value on a reference front has that value as its range; if that is 0, the front's "
@@ -24,7 +28,15 @@ FALLBACK_NOTES = {
 
 
 class Scale(NamedTuple):
-    """A point counts as (point - origin) / unit, and so is the corner given."""
+    """A normalisation, which maps a point to (point - origin) / unit.
+
+    Attributes:
+        name: RANGE or LARGEST.
+        origin: The value of each objective that is mapped to 0.
+        unit: The difference in each objective that is mapped to 1.
+        corner: The hypervolume's reference point, already normalised.
+        has_fallback: Whether the unit of some objective was chosen as FALLBACK_NOTES describes.
+    """
 
     name: str
     origin: np.ndarray
@@ -33,22 +45,33 @@ class Scale(NamedTuple):
     has_fallback: bool
 
     def of(self, points: np.ndarray) -> np.ndarray:
+        """Return the normalised points."""
         return (points - self.origin) / self.unit
 
 
+def are_papers_objectives(objectives: Collection[str]) -> bool:
+    """Return whether these are vehicles and distance, with or without waiting time."""
+    return set(VEHICLES_AND_DISTANCE) <= set(objectives) <= set(PAPERS_OBJECTIVES)
+
+
 def scale_for(name: str | None, objectives: Objectives, reference: np.ndarray, compared: np.ndarray) -> Scale:
-    name = name or (LARGEST if objectives in (DEFAULT_OBJECTIVES, PAPERS_OBJECTIVES) else RANGE)
-    corner, largest = np.full(len(objectives), CORNERS[name]), np.abs(reference).max(axis=0, initial=0)
+    """Return the scale of a problem, given the points of its reference front and those of all compared trials.
+
+    Without a name, it is `largest` for the paper's objectives and `range` for any others.
+    """
+    name = name or (LARGEST if are_papers_objectives(objectives) else RANGE)
+    corner = np.full(len(objectives), _CORNERS[name])
+    largest = np.abs(reference).max(axis=0, initial=0)
     if name == RANGE:
         origin = reference.min(axis=0) if len(reference) else largest
         spans = reference.max(axis=0) - origin if len(reference) else largest
-        # Not the worst value compared: adding a poor solver would then change how the others stand.
+        # The fallback ignores the compared trials, or adding a poor solver would change the scores of the others.
         fallback = np.where(largest > 0, largest, largest.max() or 1)
-        return Scale(name, origin, np.where(spans > 0, spans, fallback), corner, not spans.all())
-    # The best solutions may not wait at all.
-    is_other = np.array([own not in DEFAULT_OBJECTIVES for own in objectives])
-    unit = np.where(is_other, np.abs(compared).max(axis=0, initial=0), largest)
+        return Scale(name, origin, np.where(spans > 0, spans, fallback), corner, has_fallback=not spans.all())
+    # Other objectives, such as waiting time, may be 0 on the whole reference front.
+    may_be_zero = np.array([objective not in VEHICLES_AND_DISTANCE for objective in objectives])
+    unit = np.where(may_be_zero, np.abs(compared).max(axis=0, initial=0), largest)
     unit = np.where(unit > 0, unit, 1)
-    # Or two vehicles would count for nothing where one can do.
-    corner += [is_count(own) / size for own, size in zip(objectives, unit, strict=True)]
-    return Scale(name, 0 * unit, unit, corner, bool(is_other.any()))
+    # The reference point lies one vehicle further out, or two vehicles would score nothing where one is enough.
+    corner += np.where([is_count(objective) for objective in objectives], 1 / unit, 0.0)
+    return Scale(name, np.zeros_like(unit), unit, corner, has_fallback=bool(may_be_zero.any()))

@@ -1,4 +1,4 @@
-"""Which trials did not have the time that their setting promised."""
+"""Flags the trials that had more or less computing time than their setting specified."""
 
 import json
 import math
@@ -6,8 +6,13 @@ import math
 import numpy as np
 import pandas as pd
 
-OVERRUN_SHARE, OVERRUN_SECONDS = 0.05, 0.1
-UNEVEN_SHARE, UNEVEN_SECONDS = 0.25, 0.25
+# A trial has overrun if it passes its time limit by more than both this share and this many seconds.
+OVERRUN_SHARE = 0.05
+OVERRUN_SECONDS = 0.1
+# Processor time counts as different from wall-clock time if they differ by more than both of these.
+UNEVEN_SHARE = 0.25
+UNEVEN_SECONDS = 0.25
+# Each meaning completes a sentence that starts with "they", the flagged trials.
 FLAGS = {
     "timeout": "were ended by `timeout`",
     "overran": f"passed their time_limit by more than {OVERRUN_SHARE:.0%} and {OVERRUN_SECONDS} s",
@@ -17,24 +22,24 @@ FLAGS = {
 
 
 def time_limits(trials: pd.DataFrame) -> pd.Series:
-    """Not a number where the solver has none."""
+    """Return each trial's time limit in seconds, or NaN if its solver had none."""
     given = {text: json.loads(text).get("time_limit") for text in trials["parameters"].unique()}
     limits = {text: limit if type(limit) in (int, float) and limit > 0 else math.nan for text, limit in given.items()}
     return trials["parameters"].map(limits).astype(float)
 
 
 def with_timing_flags(trials: pd.DataFrame) -> pd.DataFrame:
-    """Adds `timing_flag`, the first of FLAGS that applies, and `overran`: it took more time than it was allowed."""
-    wall, cpu, limit = trials["seconds"], trials["cpu_seconds"], time_limits(trials)
-    allowed, slack = (
-        limit + np.maximum(OVERRUN_SHARE * limit, OVERRUN_SECONDS),
-        np.maximum(UNEVEN_SHARE * wall, UNEVEN_SECONDS),
-    )
+    """Add `timing_flag`, the first of FLAGS that applies, and `overran`, for a trial that took more than it may."""
+    wall = trials["seconds"]
+    cpu = trials["cpu_seconds"]
+    limit = time_limits(trials)
+    allowed = limit + np.maximum(OVERRUN_SHARE * limit, OVERRUN_SECONDS)
+    tolerance = np.maximum(UNEVEN_SHARE * wall, UNEVEN_SECONDS)
     applies = {
         "timeout": trials["cut_at_seconds"].notna(),
         "overran": wall > allowed,
-        "threads": cpu > wall + slack,
-        "starved": cpu < wall - slack,
+        "threads": cpu > wall + tolerance,
+        "starved": cpu < wall - tolerance,
     }
     flag = pd.Series([None] * len(trials), trials.index, dtype=object)
     for name in reversed(FLAGS):
@@ -44,6 +49,6 @@ def with_timing_flags(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def count_flags(trials: pd.DataFrame) -> str:
-    """Such as `2 overran, 1 starved`."""
+    """Return how many of the trials have each flag, as in `2 overran, 1 starved`."""
     counts = trials["timing_flag"].value_counts()
     return ", ".join(f"{counts[name]} {name}" for name in FLAGS if name in counts)
