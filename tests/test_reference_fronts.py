@@ -28,7 +28,7 @@ def test_every_instance_has_a_front_that_ends_at_its_published_optimum():
 
 def test_every_published_record_is_matched():
     """Cutting arcs to one decimal keeps a solution feasible, and makes it no longer."""
-    records = {name: figure for (name, _), figure in published_values("sintef").items() if (name, 100) in OPTIMA}
+    records = {name: best for (name, _), best in published_values("sintef").items() if (name, 100) in OPTIMA}
     assert len(records) == 56
     for name, record in records.items():
         front = reference_front(name, 100, "trunc1").points

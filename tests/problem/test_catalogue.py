@@ -9,7 +9,7 @@ from veabc.problem.benchmarks.best_known import default_reference, published_val
 from veabc.store.instances import StoredInstances, save_instances
 
 
-def test_every_benchmark_is_told_from_the_others_and_has_a_figure():
+def test_every_benchmark_is_told_from_the_others_and_has_a_best_known_value():
     assert [len(catalogue.names(collection)) for collection in catalogue.SIZES] == [56, 60]
     for collection, sizes in catalogue.SIZES.items():
         for name in catalogue.names(collection):
@@ -26,14 +26,14 @@ def test_a_benchmark_is_known_by_its_data_and_not_its_name():
     assert catalogue.benchmark_of(replace(instance, due=instance.due + 1)) is None
 
 
-def test_the_larger_benchmarks_have_both_figures_and_say_where_to_get_them():
+def test_the_larger_benchmarks_have_both_best_known_values_and_say_where_to_get_them():
     names = set(catalogue._larger().values())
     assert len(names) == 240
     for name in names:
         size = 100 * int(name.split("_")[1])
         assert default_reference(name, size, "trunc1") == "homberger-large-shortest"
         assert default_reference(name, size, "exact") == "sintef"
-    assert sum(figure.vehicles for (_, size), figure in published_values("sintef").items() if size == 1000) == 3416
+    assert sum(best.vehicles for (_, size), best in published_values("sintef").items() if size == 1000) == 3416
     with pytest.raises(veabc.InputError, match=r"not bundled.*SINTEF"):
         veabc.read_instance("r1_10_1")
 
@@ -70,4 +70,4 @@ def test_references_keep_to_their_rounding():
     assert default_reference("R101", 25, "exact") is None
     assert default_reference("R101", 100, "round") is None
     assert len(published_values("solomon-page")) == 168 - 22
-    assert sum(figure.vehicles for (_, size), figure in published_values("sintef").items() if size == 100) == 405
+    assert sum(best.vehicles for (_, size), best in published_values("sintef").items() if size == 100) == 405

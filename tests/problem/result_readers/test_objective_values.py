@@ -4,7 +4,7 @@ import veabc
 from veabc.problem.result_readers.objective_values import read_own_best_known
 
 
-def test_own_figures_are_matched_by_name_size_and_rounding(tiny, tmp_path):
+def test_own_best_known_values_are_matched_by_name_size_and_rounding(tiny, tmp_path):
     path = tmp_path / "best.csv"
     path.write_text("Name;Customers;Cost;Rounding\nTINY.csv;3;18,5;trunc1\ntiny;3;17;exact\ntiny;2;9;\nother;3;1;\n")
     assert read_own_best_known(str(path), [tiny]) == {tiny: (None, 18.5)}

@@ -1,1 +1,1 @@
-"""The bundled benchmark instances, and the best figures known for them."""
+"""The bundled benchmark instances, with their best-known values and Pareto fronts."""

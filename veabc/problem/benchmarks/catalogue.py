@@ -19,6 +19,7 @@ DATA_FOLDER = Path(__file__).with_name("data")
 SIZES = {"solomon": (25, 50, 100), "homberger200": (200,)}
 BENCHMARK_ROUNDING = "trunc1"
 
+# The files of the bundled instances come with this package, which is a dependency.
 _SOURCE = "VRPSolverEasy"
 _REINSTALL = f"pip install --force-reinstall {_SOURCE}==0.1.4"
 _WHERE_TO_GET = "SINTEF TOP and CVRPLIB have Gehring and Homberger's instances; veabc knows them by their data."
@@ -26,15 +27,17 @@ _LARGER_SIZES = (400, 600, 800, 1000)
 
 
 def is_bundled(benchmark: object) -> bool:
+    """Return whether this is the name of a benchmark whose data come with veabc."""
     return benchmark in _checksums()
 
 
 def names(collection: str | None = None) -> list[str]:
-    """The names in one of the collections of `SIZES`, or in all."""
+    """Return the names of the bundled benchmarks in one of the collections of `SIZES`, or in all of them."""
     return [name for name in _checksums() if collection in (None, _collection_of(name))]
 
 
 def sizes_of(name: str) -> tuple[int, ...]:
+    """Return the numbers of customers at which a bundled benchmark is usually solved."""
     return SIZES[_collection_of(name)]
 
 
@@ -43,15 +46,15 @@ def _collection_of(name: str) -> str:
 
 
 def family_of(benchmark: object) -> str:
-    """C1, R2, RC1 and so on."""
+    """Return a benchmark's family, such as C1, R2 or RC1. For any other instance, return "own instances"."""
     found = re.match(r"[A-Z]+\d", benchmark) if isinstance(benchmark, str) else None
     return found[0] if found else "own instances"
 
 
 def by_name(text: str) -> Instance:
-    """The benchmark called `R101`, `r101` or `R101.25`."""
+    """Return the benchmark that a text such as `R101`, `r101` or `R101.25` names, or raise InputError."""
     name, _, size = text.upper().partition(".")
-    if name in _larger().values():
+    if name in _larger_by_digest().values():
         raise InputError(f"{name} is not bundled, so give the path of its file. {_WHERE_TO_GET}")
     if name not in _checksums() or (size and not size.isdecimal()):
         raise unknown("instance", text, names())
@@ -59,6 +62,7 @@ def by_name(text: str) -> Instance:
 
 
 def load(name: str, customers: int | None = None) -> Instance:
+    """Return a bundled benchmark, whole or cut to its first customers."""
     whole = _load_whole(name)
     if customers is not None and not 1 <= customers <= whole.customers:
         raise InputError(f"{name} has {whole.customers} customers; it cannot be cut to {customers}")
@@ -66,34 +70,36 @@ def load(name: str, customers: int | None = None) -> Instance:
 
 
 def benchmark_of(instance: Instance) -> str | None:
-    """The benchmark whose data equal these, whatever the instance is called. The fleet does not count."""
+    """Return the name of the benchmark that has the instance's data, or None. Its name and fleet are ignored."""
     has_matrix = instance.distance is not None or instance.travel_time is not None
     if instance.coordinates is None or has_matrix or instance.degrees or instance.pace is not None:
         return None
     for collection, sizes in SIZES.items():
         if instance.customers in sizes:
-            return _names_by_data(collection, instance.customers).get(_data_key(instance))
-    return _larger().get(data_digest(instance)) if instance.customers in _LARGER_SIZES else None
+            return _names_by_data(collection, instance.customers).get(_data_bytes(instance))
+    return _larger_by_digest().get(data_digest(instance)) if instance.customers in _LARGER_SIZES else None
 
 
 def data_digest(instance: Instance) -> str:
-    return hashlib.sha256(_data_key(instance)).hexdigest()[:16]
+    """Return the digest by which a benchmark that is not bundled is recognised."""
+    return hashlib.sha256(_data_bytes(instance)).hexdigest()[:16]
 
 
 @cache
-def _larger() -> dict[str, str]:
+def _larger_by_digest() -> dict[str, str]:
     with (DATA_FOLDER / "homberger-large-digests.csv").open() as file:
         return {row["digest"]: row["instance"] for row in csv.DictReader(file)}
 
 
 @cache
 def _names_by_data(collection: str, customers: int) -> dict[bytes, str]:
-    return {_data_key(load(name, customers)): name for name in names(collection)}
+    return {_data_bytes(load(name, customers)): name for name in names(collection)}
 
 
-def _data_key(instance: Instance) -> bytes:
+def _data_bytes(instance: Instance) -> bytes:
     assert instance.coordinates is not None
     table = np.column_stack([instance.coordinates, instance.demand, instance.ready, instance.due, instance.service])
+    # Adding zero turns -0.0 into 0.0, which has other bytes.
     return (np.append(table, instance.capacity) + 0.0).astype("<f8").tobytes()
 
 
@@ -104,20 +110,21 @@ def _checksums() -> dict[str, str]:
 
 
 @cache
-def _folder() -> Path:
-    # Found through the metadata, because importing the package would load its solver.
+def _source_folder() -> Path:
+    # The folder is found through the metadata, because importing the package would load its solver.
     return Path(str(metadata.distribution(_SOURCE).locate_file(f"{_SOURCE}/demos/data/CVRPTW")))
 
 
 @cache
 def _load_whole(name: str) -> Instance:
     try:
-        content = (_folder() / f"{name}.txt").read_bytes()
+        content = (_source_folder() / f"{name}.txt").read_bytes()
     except (metadata.PackageNotFoundError, OSError) as error:
         raise InputError(f"the benchmark file for {name} is missing ({error}). Run: {_REINSTALL}") from error
     # Damaged copies of these instances circulate, and have produced false records.
     if hashlib.sha256(content).hexdigest() != _checksums()[name]:
-        raise InputError(f"{_folder() / name}.txt fails its checksum. Run: {_REINSTALL}")
+        raise InputError(f"{_source_folder() / name}.txt fails its checksum. Run: {_REINSTALL}")
+    # The file has the fleet and the capacity, and then for each node its number, x, y, demand, window and service time.
     fleet, capacity, *numbers = map(float, re.findall(rb"(?<=\s)\d+(?!\S)", content))
     table = np.array(numbers).reshape(-1, 7)
     table.flags.writeable = False

@@ -1,4 +1,4 @@
-"""The reference fronts of Solomon's instances. Nothing under `solvers` may import this."""
+"""The best-known Pareto fronts of Solomon's instances, which come with veabc. No solver may import this module."""
 
 import csv
 from collections import defaultdict
@@ -10,51 +10,69 @@ import numpy as np
 
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING, DATA_FOLDER
 from veabc.problem.instance import alters_what_is_feasible
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, VEHICLES_AND_DISTANCE
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.proof import Bounds, bounds_of_points
 
+_FILE_PREFIX = "solomon-fronts-"
+
 
 class KnownFront(NamedTuple):
-    """`points` has a column for each objective, and is sorted."""
+    """A best-known Pareto front.
+
+    `points` has a sorted row for each point and a column for each objective. `proved` says which are proved optimal.
+    """
 
     points: np.ndarray
     proved: np.ndarray
 
     @property
     def label(self) -> str:
+        """Return the front's name in a legend."""
         return "proved front" if self.proved.all() else "best-known front"
 
 
 def fronts_file(objectives: Objectives) -> Path:
-    """experiments/study/reference_fronts.py writes them. Further objectives need only a further file."""
-    return DATA_FOLDER / f"solomon-fronts-{'-'.join(objectives)}.csv"
+    """Return the path of the file for the fronts on these objectives, in any order. The file may not exist.
+
+    experiments/study/reference_fronts.py writes these files. Fronts on other objectives need only a further file.
+    """
+    for path in DATA_FOLDER.glob(f"{_FILE_PREFIX}*.csv"):
+        if set(path.stem.removeprefix(_FILE_PREFIX).split("-")) == set(objectives):
+            return path
+    return DATA_FOLDER / f"{_FILE_PREFIX}{'-'.join(objectives)}.csv"
 
 
 def reference_front(
     benchmark: str | None, customers: int, rounding: str, objectives: Objectives = DEFAULT_OBJECTIVES, rules: str = ""
 ) -> KnownFront:
-    """Empty where none is shipped."""
-    # When vehicles leave changes no tour, but it does change their times.
-    is_altered = alters_what_is_feasible(rules) if objectives == DEFAULT_OBJECTIVES else bool(rules)
-    holds = rounding == BENCHMARK_ROUNDING and not is_altered
-    rows = _shipped(objectives).get((benchmark, customers), []) if holds else []
+    """Return the shipped front of a problem. It is empty if none applies under this rounding and these constraints."""
+    # A constraint on when vehicles leave changes the times of a solution, but not its vehicles or its distance.
+    ignores_times = set(objectives) <= set(VEHICLES_AND_DISTANCE)
+    is_other_problem = alters_what_is_feasible(rules) if ignores_times else bool(rules)
+    applies = rounding == BENCHMARK_ROUNDING and not is_other_problem
+    rows = _shipped_rows(objectives).get((benchmark, customers), []) if applies else []
     points = np.array([[row[name] for name in objectives] for row in rows], dtype=float).reshape(-1, len(objectives))
-    return KnownFront(points, np.array([row.get("proved") == "True" for row in rows], dtype=bool))
+    proved = np.array([row.get("proved") == "True" for row in rows], dtype=bool)
+    order = np.lexsort(points.T[::-1])
+    return KnownFront(points[order], proved[order])
 
 
 def shipped_bounds(benchmark: str | None, customers: int) -> list[Bounds]:
-    """One or none, under BENCHMARK_ROUNDING."""
-    if not (rows := _shipped(DEFAULT_OBJECTIVES).get((benchmark, customers))):
+    """Return a list of the benchmark's proved bounds under BENCHMARK_ROUNDING. It has one entry, or none."""
+    rows = _shipped_rows(VEHICLES_AND_DISTANCE).get((benchmark, customers))
+    if not rows:
         return []
-    fleets, bounds = [int(row["vehicles"]) for row in rows], [float(row["bound"]) for row in rows]
+    fleets = [int(row["vehicles"]) for row in rows]
+    bounds = [float(row["bound"]) for row in rows]
     return [bounds_of_points(int(rows[0]["fewest_vehicles_bound"]), fleets, bounds, customers)]
 
 
 @cache
-def _shipped(objectives: Objectives) -> dict[tuple[str | None, int], list[dict[str, str]]]:
+def _shipped_rows(objectives: Objectives) -> dict[tuple[str | None, int], list[dict[str, str]]]:
+    """Return the rows of the file for these objectives, by benchmark and number of customers."""
     fronts: dict[tuple[str | None, int], list[dict[str, str]]] = defaultdict(list)
-    # The names of a user's own objectives may be too long for a file's.
+    # `path.exists()` would raise an error if the names of the user's objectives made the file's name too long.
     if (path := fronts_file(objectives)) in DATA_FOLDER.iterdir():
         with path.open() as file:
             for row in csv.DictReader(file):

@@ -1,1 +1,1 @@
-"""Readers of what was found for an instance: its routes, or only their figures."""
+"""Readers of solutions that were found elsewhere: their routes, or only their objective values."""

@@ -1,4 +1,4 @@
-"""Routes to start a search from, which may have been made for another day's stops."""
+"""Reads the solutions from which a search is to start, and fits them to an instance whose stops may have changed."""
 
 import json
 from collections.abc import Sequence
@@ -16,23 +16,31 @@ from veabc.wording import counted, listed
 
 
 class Plans(NamedTuple):
-    """`ids` name the depot and the customers that the routes number. Without them, the numbers are the instance's."""
+    """Solutions to start from, as the user gave them. A plan is the routes of one solution.
+
+    Attributes:
+        origin: Where they come from, as an error message names it.
+        routes: The routes of each plan.
+        ids: The ids of the depot and the customers, in the order in which the routes number them. If it is None, the
+            routes use the numbers of the instance that is to be solved.
+    """
 
     origin: str
-    each: Sequence[Routes]
+    routes: Sequence[Routes]
     ids: Sequence[str] | None = None
 
 
-class Start(NamedTuple):
-    """Every route is feasible, but a plan may lack customers. `changes` says in words how it was made to fit."""
+class FittedPlans(NamedTuple):
+    """Plans in which every route is feasible, though customers may be unassigned. `changes` says what was altered."""
 
     plans: list[list[list[int]]]
     changes: list[str]
 
 
 def read_plans(path: Path, customers: int) -> Plans:
-    """A route file, or what `veabc solve --json` printed: its answer, or else its whole front."""
-    if not (text := "\n".join(read_lines(path))).lstrip().startswith("{"):
+    """Read a route file, or the output of `veabc solve --json`: its answer if it has one, or else its Pareto front."""
+    text = "\n".join(read_lines(path))
+    if not text.lstrip().startswith("{"):
         return Plans(str(path), [file.routes_for(customers) for file in read_routes(path)])
     try:
         saved = json.loads(text)
@@ -42,48 +50,68 @@ def read_plans(path: Path, customers: int) -> Plans:
         raise InputError(f"{path} is not what `veabc solve --json` prints ({type(error).__name__}: {error})") from error
 
 
-def fitted(plans: Plans, instance: Instance) -> Start:
-    """Drops the stops that are gone, and takes out of each route those with which it is no longer feasible."""
-    ids = instance.ids or list(map(str, range(instance.customers + 1)))
-    number_of = {label: number for number, label in enumerate(ids) if number}
-    gone, unfit, new = set[str](), set[str](), set[str]()
+def fit_plans(plans: Plans, instance: Instance) -> FittedPlans:
+    """Drop from the plans the stops that the instance does not have, and those that make their route infeasible.
 
+    Raises InputError if no route is left.
+    """
+    ids = instance.ids or list(map(str, range(instance.customers + 1)))
+    customer_with_id = {stop_id: number for number, stop_id in enumerate(ids) if number}
+    gone: set[str] = set()
+    new: set[str] = set()
+    infeasible: set[str] = set()
+
+    # The plans of one front share many routes.
     @cache
     def feasible_part(route: tuple[int, ...]) -> list[int]:
-        kept = [] if route_faults(instance, route) else list(route)
-        for customer in () if kept else route:
-            kept += [customer] * (not route_faults(instance, [*kept, customer]))
+        if not route_faults(instance, route):
+            return list(route)
+        kept: list[int] = []
+        for customer in route:
+            if not route_faults(instance, [*kept, customer]):
+                kept.append(customer)
         return kept
 
-    fitting = []
-    for routes in plans.each:
-        labelled, unplaced, kept = _labelled(routes, plans.ids or ids, plans.origin), dict(number_of), []
-        gone |= {label for route in labelled for label in route if label not in number_of}
-        for route in labelled:
+    fitted_plans = []
+    for routes in plans.routes:
+        unassigned = dict(customer_with_id)
+        fitted_routes = []
+        for route in _routes_as_ids(routes, plans.ids or ids, plans.origin):
+            gone.update(stop_id for stop_id in route if stop_id not in customer_with_id)
             # A stop that is listed twice keeps its first place.
-            customers = tuple(unplaced.pop(label) for label in route if label in unplaced)
-            kept += [feasible_part(customers)] if customers else []
-            unfit |= {ids[customer] for customer in customers if customer not in kept[-1]}
-        new |= unplaced.keys()
-        fitting.append([route for route in kept if route])
-    if not any(fitting):
+            customers = tuple(unassigned.pop(stop_id) for stop_id in route if stop_id in unassigned)
+            feasible = feasible_part(customers) if customers else []
+            infeasible.update(ids[customer] for customer in customers if customer not in feasible)
+            if feasible:
+                fitted_routes.append(feasible)
+        new.update(unassigned)
+        fitted_plans.append(fitted_routes)
+    if not any(fitted_plans):
         raise InputError(f"{plans.origin} has no route with a stop of {instance.name}")
     changes = [
-        f"{done} {counted(len(labels), 'stop')} {why} ({listed(sorted(sorted(labels), key=len), ', ', most=5)})"
-        for done, labels, why in (
+        f"{action} {counted(len(stop_ids), 'stop')} {reason} ({_first_few(stop_ids)})"
+        for action, stop_ids, reason in (
             ("dropped", gone, "now gone"),
             ("inserted", new, "not in it"),
-            ("moved", unfit, "that broke a rule"),
+            ("moved", infeasible, "that broke a constraint"),
         )
-        if labels
+        if stop_ids
     ]
-    return Start(fitting, changes)
+    return FittedPlans(fitted_plans, changes)
 
 
-def _labelled(routes: Any, ids: Sequence[str], origin: str) -> list[list[str]]:
-    """A number beyond the ids stands for itself, and so is gone."""
+def _first_few(stop_ids: set[str]) -> str:
+    """List the first ids. Shorter ones come first, so that numbers are in numerical order."""
+    return listed(sorted(stop_ids, key=lambda stop_id: (len(stop_id), stop_id)), ", ", most=5)
+
+
+def _routes_as_ids(routes: Any, ids: Sequence[str], origin: str) -> list[list[str]]:
+    """Return the routes with ids for numbers, and without the depot. A number without an id becomes "number N"."""
     try:
         numbers = [[stop.__index__() for stop in route] for route in routes]
     except (TypeError, AttributeError):
         raise InputError(f"{origin} must be a list of routes, and a route a list of customers' numbers") from None
     return [[ids[stop] if 0 < stop < len(ids) else f"number {stop}" for stop in route if stop] for route in numbers]
+
+
+Start, fitted = FittedPlans, fit_plans

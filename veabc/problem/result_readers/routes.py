@@ -1,6 +1,7 @@
-"""Route files: the solutions in them, and the verdict on each."""
+"""Reads the solutions in a route file, and checks their routes and the values that the file states."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,42 +10,64 @@ from veabc.errors import InputError
 from veabc.problem.checker import check
 from veabc.problem.instance import Instance
 from veabc.problem.readers.sheets.text import read_lines
-from veabc.problem.result_readers import layouts
-from veabc.problem.result_readers.costs import NAMED_ROUNDINGS, Cost, Line, roundings_that_give, stated_costs
+from veabc.problem.result_readers import route_layouts
+from veabc.problem.result_readers.stated_costs import (
+    NAMED_ROUNDINGS,
+    Line,
+    StatedCost,
+    roundings_that_give,
+    stated_costs,
+)
 from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution
 
-_LAYOUTS = {"labelled": layouts.labelled_routes, "tour": layouts.tour, "bare": layouts.bare_routes}
+# The layouts are tried in this order.
+_LAYOUTS = {
+    "labelled": route_layouts.labelled_routes,
+    "tour": route_layouts.giant_tour,
+    "bare": route_layouts.bare_routes,
+}
+_ROUNDING_LINE = re.compile(rf"\s*rounding[\s:=]+({'|'.join(ROUNDINGS)})\s*", re.IGNORECASE)
+_OBJECTIVES_LINE = re.compile(r"\s*Objectives[\s:=]+([a-z]+(?: [^\W\d][\w.]*)*|\w+\.[\w. ]+)\s*")
 
 
 class RouteFile(NamedTuple):
-    """One solution. `layout` is labelled, bare or tour. A tour is one route, until `routes_for` knows its depots.
+    """One solution, as a route file gives it.
 
-    The files that veabc writes also state their `rounding`, and any `objectives` but the usual.
+    Attributes:
+        routes: The routes as written. A giant tour is a single route, which `routes_for` splits.
+        layout: `labelled`, `bare`, or `tour` for a giant tour.
+        costs: The costs that the file states for the solution.
+        vehicles: The number of vehicles, if the file states it.
+        rounding: The rounding, if the file states it, as those that veabc writes do.
+        objectives: The names of the objectives, separated by spaces, if the file states them.
     """
 
     routes: list[list[int]]
     layout: str
-    costs: list[Cost]
+    costs: list[StatedCost]
     vehicles: int | None = None
     rounding: str | None = None
     objectives: str | None = None
 
     def routes_for(self, customers: int) -> list[list[int]]:
-        """In a tour, 1 is the depot, and so is every number after the customers'."""
+        """Return the routes for an instance of this size, with the customers numbered from 1.
+
+        In a giant tour, node 1 is the depot, and so is every node after the customers.
+        """
         if self.layout != "tour":
             return self.routes
         stops = [node - 1 if node <= customers + 1 else 0 for node in self.routes[0]]
         start = stops.index(0) if 0 in stops else 0
-        return layouts.parted_at_the_depot(stops[start:] + stops[:start])
+        return route_layouts.split_at_depot(stops[start:] + stops[:start])
 
 
 class NoRoutesError(InputError):
-    """The file is text, but of another kind."""
+    """The file is text, but it is not a route file."""
 
 
-class Judged(NamedTuple):
-    """`notes` say how a stated cost comes about, where that is by another rounding of each arc."""
+class RouteFileCheck(NamedTuple):
+    """The outcome of checking a route file. `notes` explain stated costs that come from another rounding of arcs."""
 
     solution: Solution
     violations: list[str]
@@ -52,50 +75,74 @@ class Judged(NamedTuple):
 
 
 def read_routes(path: Path, encoding: str | None = None) -> list[RouteFile]:
-    """One or more."""
+    """Return the solutions in a file. Raises NoRoutesError if it has none."""
     lines = [(f"{path}, line {number}", text) for number, text in enumerate(read_lines(path, encoding), start=1)]
-    return [_solution(path, own) for own in layouts.solutions_in(lines)]
+    return [_parse_solution(path, part) for part in route_layouts.split_into_solutions(lines)]
 
 
-def _solution(path: Path, lines: list[Line]) -> RouteFile:
-    layout, routes = next(((name, routes) for name, read in _LAYOUTS.items() if (routes := read(lines))), ("", []))
-    if not routes:
-        raise NoRoutesError(
-            f"{path} has no routes; expected lines such as `Route #1: 5 3 7` or `0 -> 5 -> 3 -> 0`, lists in brackets, "
-            "a TOUR_SECTION, or bare numbers"
-        )
+def _parse_solution(path: Path, lines: list[Line]) -> RouteFile:
+    layout, routes = _layout_and_routes(path, lines)
     texts = [text[:200] for _, text in lines]
-    vehicles = [int(stated[1]) for stated in map(layouts.VEHICLES.fullmatch, texts) if stated]
-    roundings = [re.fullmatch(rf"(?i)\s*rounding[\s:=]+({'|'.join(ROUNDINGS)})\s*", text) for text in texts]
-    rounding = next((stated[1].lower() for stated in roundings if stated), None)
-    aims = (re.fullmatch(r"\s*Objectives[\s:=]+([a-z]+(?: [^\W\d][\w.]*)*|\w+\.[\w. ]+)\s*", text) for text in texts)
-    objectives = next((stated[1] for stated in aims if stated), None)
-    return RouteFile(routes, layout, stated_costs(lines, len(routes)), next(iter(vehicles), None), rounding, objectives)
+    vehicles = _first_stated(route_layouts.VEHICLES_LINE, texts)
+    rounding = _first_stated(_ROUNDING_LINE, texts)
+    return RouteFile(
+        routes,
+        layout,
+        stated_costs(lines, len(routes)),
+        vehicles=int(vehicles) if vehicles else None,
+        rounding=rounding.lower() if rounding else None,
+        objectives=_first_stated(_OBJECTIVES_LINE, texts),
+    )
 
 
-def judge(instance: Instance, file: RouteFile, under_any_rounding: bool = False) -> Judged:
-    """The checker's verdict, and also on the figures that the file states.
+def _layout_and_routes(path: Path, lines: list[Line]) -> tuple[str, list[list[int]]]:
+    for layout, parse in _LAYOUTS.items():
+        if routes := parse(lines):
+            return layout, routes
+    raise NoRoutesError(
+        f"{path} has no routes; expected lines such as `Route #1: 5 3 7` or `0 -> 5 -> 3 -> 0`, lists in brackets, "
+        "a TOUR_SECTION, or bare numbers"
+    )
 
-    A cost under another of ROUNDINGS passes only `under_any_rounding`, as the caller may rather take that rounding.
+
+def _first_stated(pattern: re.Pattern[str], texts: Iterable[str]) -> str | None:
+    return next((match[1] for match in map(pattern.fullmatch, texts) if match), None)
+
+
+def check_route_file(instance: Instance, file: RouteFile, under_any_rounding: bool = False) -> RouteFileCheck:
+    """Check a solution's routes, and the cost and the number of vehicles that its file states.
+
+    A cost that comes from a rounding which veabc does not offer passes, with a note. One that comes from another of
+    ROUNDINGS passes only with `under_any_rounding`, because the caller may prefer to switch to that rounding.
     """
-    checked = check(instance, routes := file.routes_for(instance.customers))
-    verdict = Judged(checked.solution, checked.violations, [])
-    used, distance = verdict.solution.vehicles, verdict.solution.distance
-    for cost in (cost for cost in file.costs if not cost.is_that_of(distance)):
-        ways, stated = dict(roundings_that_give(cost, instance, checked.solution.routes)), f"{cost.value:.12g}"
-        if ways and (under_any_rounding or NAMED_ROUNDINGS.isdisjoint(ways)):
-            verdict.notes.append(f"the stated cost of {stated} is right with each arc {next(iter(ways.values()))}")
+    routes = file.routes_for(instance.customers)
+    checked = check(instance, routes)
+    solution = checked.solution
+    violations = list(checked.violations)
+    notes = []
+    for cost in file.costs:
+        if cost.matches(solution.distance):
+            continue
+        stated = f"{cost.value:.12g}"
+        roundings = dict(roundings_that_give(cost, instance, solution.routes))
+        if roundings and (under_any_rounding or NAMED_ROUNDINGS.isdisjoint(roundings)):
+            notes.append(f"the stated cost of {stated} is right with each arc {next(iter(roundings.values()))}")
         else:
-            verdict.violations.append(f"the file states a cost of {stated}, but the distance is {distance:.12g}")
-    if file.vehicles not in (None, used, len(routes), instance.fleet):
-        verdict.violations.append(f"the file states {file.vehicles} vehicles, but its routes use {used}")
-    return verdict
+            violations.append(f"the file states a cost of {stated}, but the distance is {solution.distance:.12g}")
+    # A file may count its empty routes too, or state the size of the fleet.
+    if file.vehicles not in (None, solution.vehicles, len(routes), instance.fleet):
+        violations.append(f"the file states {file.vehicles} vehicles, but its routes use {solution.vehicles}")
+    return RouteFileCheck(solution, violations, notes)
 
 
 def passing_roundings(instance: Instance, file: RouteFile) -> list[str]:
-    return [other for other in ROUNDINGS if not judge(replace(instance, rounding=other), file).violations]
+    """Return the roundings under which the solution passes its check."""
+    return [name for name in ROUNDINGS if not check_route_file(replace(instance, rounding=name), file).violations]
 
 
 def file_name_of(instance_name: str) -> str:
-    """An instance from a subfolder has its path in its name."""
+    """Return an instance's name as it appears in a file name. An instance from a subfolder has slashes in its name."""
     return instance_name.replace("/", "_")
+
+
+judge = check_route_file

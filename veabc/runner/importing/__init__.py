@@ -1,1 +1,1 @@
-"""Results from elsewhere, stored as an experiment like any other."""
+"""Imports results from elsewhere, as routes or as objective values, and stores them as an ordinary experiment."""

@@ -1,4 +1,4 @@
-"""Which instance a file or a row of figures is about."""
+"""Finds the instance to which a route file or a row of objective values refers."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,37 +13,47 @@ from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.readers.reading import Reading
 from veabc.problem.result_readers.routes import file_name_of
-from veabc.store.experiments import list_experiments
+from veabc.store.frames import load_instance_uses
 from veabc.store.instances import StoredInstances
 
 
 class KnownInstances:
-    """By name: the instances given, then those of the results folder, then the benchmarks.
+    """Looks instances up by name: among those given, then in the results folder, and then among the benchmarks.
 
-    Each has the rounding and the rules of its latest run unless others are given, so that imports stand beside that.
+    An instance has the rounding and the constraints of its latest run in the folder, so that an import can be compared
+    with that run. A `rounding` other than `auto`, or any `constraints`, override those.
     """
 
-    def __init__(self, given: Sequence[Instance], folder: Path, rounding: str, rules: Mapping[str, Any]) -> None:
-        self._rounding, self._rules, self._stored = rounding, rules, StoredInstances(folder)
+    def __init__(self, given: Sequence[Instance], folder: Path, rounding: str, constraints: Mapping[str, Any]) -> None:
+        self._rounding = rounding
+        self._constraints = constraints
+        self._stored = StoredInstances(folder)
         self._given = {_key(instance.name): instance for instance in given}
-        self._listed: dict[str, dict[int, dict[str, Any]]] = {}
-        for experiment in list_experiments(folder):
-            for trial in experiment.trials.to_pandas().drop_duplicates(["instance", "customers"]).to_dict("records"):
-                self._listed.setdefault(_key(trial["instance"]), {})[trial["customers"]] = trial
+        # For each name and size, this has a trial of the latest experiment on that instance.
+        self._latest: dict[str, dict[int, dict[str, Any]]] = {}
+        for trial in load_instance_uses(folder):
+            self._latest.setdefault(_key(trial["instance"]), {})[trial["customers"]] = trial
         self._benchmarks = {_key(name): name for name in catalogue.names()}
-        names = sorted({*self._given, *self._listed, *self._benchmarks}, key=len, reverse=True)
-        self._pattern = re.compile(rf"(?<![^\W_])({'|'.join(map(re.escape, names))})(?![^\W_])(?:\.(\d+)(?![^\W_]))?")
+        # The longest name is tried first. No letter or digit may touch the name, or the size that may follow it.
+        names = sorted({*self._given, *self._latest, *self._benchmarks}, key=len, reverse=True)
+        any_name = "|".join(map(re.escape, names))
+        self._pattern = re.compile(rf"(?<![^\W_])(?P<name>{any_name})(?![^\W_])(?:\.(?P<size>\d+)(?![^\W_]))?")
+        # Instances are used as keys, so the same arguments must give the same object.
         self.instance = cache(self._instance)
 
     def name_in(self, text: str) -> tuple[str, int | None] | None:
-        """The instance that a text such as `r101.25-seed3` names, and its size if it gives one."""
-        if not (found := self._pattern.search(_key(text))):
+        """Return the instance's name and any size in a text such as `r101.25-seed3`, or None if it names none."""
+        if not (match := self._pattern.search(_key(text))):
             return None
-        # In R101.3.sol, the 3 counts runs.
-        return found[1], int(found[2]) if found[2] and int(found[2]) in self.sizes(found[1]) else None
+        name = match["name"]
+        # A number is a size only if the instance is known at that size. In R101.3.sol, the 3 numbers a run.
+        if match["size"] and int(match["size"]) in self.sizes(name):
+            return name, int(match["size"])
+        return name, None
 
     def sizes(self, name: str) -> list[int]:
-        sizes = set(self._listed.get(name, ()))
+        """Return the numbers of customers at which an instance is known, smallest first."""
+        sizes = set(self._latest.get(name, ()))
         if name in self._given:
             sizes.add(self._given[name].customers)
         elif name in self._benchmarks:
@@ -51,20 +61,34 @@ class KnownInstances:
         return sorted(sizes)
 
     def latest_objectives(self, instances: Iterable[Instance]) -> str:
-        runs = (self._listed.get(_key(instance.name), {}).get(instance.customers, {}) for instance in instances)
-        named = (run["objectives"] for run in runs if isinstance(run.get("objectives"), str))
-        return next(named, ",".join(DEFAULT_OBJECTIVES))
+        """Return the objectives of the latest run on the first of these instances that has any, or else the default."""
+        for instance in instances:
+            latest = self._latest_trial(_key(instance.name), instance.customers)
+            if latest and latest["objectives"]:
+                return latest["objectives"]
+        return ",".join(DEFAULT_OBJECTIVES)
+
+    def _latest_trial(self, name: str, customers: int) -> dict[str, Any] | None:
+        return self._latest.get(name, {}).get(customers)
 
     def _instance(self, name: str, customers: int, stated_rounding: str | None) -> Instance:
-        listed = self._listed.get(name, {}).get(customers)
-        whole = self._given.get(name) or (listed and self._stored.of_trial(listed))
-        if not whole and name in self._benchmarks:
+        """Return the instance with this name and size. `stated_rounding` is the one that the imported file states."""
+        latest = self._latest_trial(name, customers)
+        whole = self._given.get(name)
+        if whole is None and latest:
+            whole = self._stored.of_trial(latest)
+        if whole is None and name in self._benchmarks:
             whole = catalogue.load(self._benchmarks[name])
-        if not whole or not 1 <= customers <= whole.customers:
+        if whole is None or not 1 <= customers <= whole.customers:
             raise InputError(f"there are no data for {name} with {customers} customers; give its file with --instances")
-        usual = stated_rounding or (listed["rounding"] if listed else whole.rounding)
-        instance = replace(whole.first(customers), rounding=usual if self._rounding == "auto" else self._rounding)
-        return Reading(**self._rules).checkable(instance) if self._rules and name not in self._given else instance
+        rounding = self._rounding
+        if rounding == "auto":
+            rounding = stated_rounding or (latest["rounding"] if latest else whole.rounding)
+        instance = replace(whole.first(customers), rounding=rounding)
+        # The instances that were given have been read with the constraints already.
+        if self._constraints and name not in self._given:
+            return Reading(**self._constraints).checkable(instance)
+        return instance
 
 
 def _key(name: str) -> str:
