@@ -27,7 +27,7 @@ def test_a_benchmark_is_known_by_its_data_and_not_its_name():
 
 
 def test_the_larger_benchmarks_have_both_best_known_values_and_say_where_to_get_them():
-    names = set(catalogue._larger().values())
+    names = set(catalogue._larger_by_digest().values())
     assert len(names) == 240
     for name in names:
         size = 100 * int(name.split("_")[1])
@@ -49,7 +49,7 @@ def test_a_users_copy_of_a_larger_benchmark_is_known_in_any_layout(shared, tmp_p
 def test_a_larger_benchmark_is_recognised_by_its_digest_and_stored_with_its_results(tmp_path, monkeypatch):
     arrays = {"coordinates": [[node % 20, node // 20] for node in range(401)], "demand": 1, "capacity": 10}
     digest = catalogue.data_digest(veabc.read_instance(**arrays))
-    monkeypatch.setattr(catalogue, "_larger", lambda: {digest: "C1_4_1"})
+    monkeypatch.setattr(catalogue, "_larger_by_digest", lambda: {digest: "C1_4_1"})
     instance = veabc.read_instance(**arrays)
     assert (catalogue.benchmark_of(instance), instance.rounding) == ("C1_4_1", "trunc1")
     save_instances(tmp_path, [instance])
@@ -58,9 +58,9 @@ def test_a_larger_benchmark_is_recognised_by_its_digest_and_stored_with_its_resu
 
 
 def test_a_damaged_benchmark_file_is_refused(tmp_path, monkeypatch):
-    original = (catalogue._folder() / "R101.txt").read_bytes()
+    original = (catalogue._source_folder() / "R101.txt").read_bytes()
     (tmp_path / "R101.txt").write_bytes(original.replace(b"161", b"160"))
-    monkeypatch.setattr(catalogue, "_folder", lambda: tmp_path)
+    monkeypatch.setattr(catalogue, "_source_folder", lambda: tmp_path)
     with pytest.raises(veabc.InputError, match="fails its checksum"):
         catalogue._load_whole.__wrapped__("R101")
 

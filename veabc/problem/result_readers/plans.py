@@ -114,4 +114,5 @@ def _routes_as_ids(routes: Any, ids: Sequence[str], origin: str) -> list[list[st
     return [[ids[stop] if 0 < stop < len(ids) else f"number {stop}" for stop in route if stop] for route in numbers]
 
 
-Start, fitted = FittedPlans, fit_plans
+Start = FittedPlans
+fitted = fit_plans
