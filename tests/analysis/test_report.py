@@ -69,7 +69,7 @@ def test_where_not_all_routes_fit_the_best_are_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(explorer, "MOST_ROUTE_BYTES", 40)
     results = veabc.load_results(store(tmp_path, [trial("R101", [(8, 710 - seed)], seed=seed) for seed in (1, 2, 3)]))
     data = explorer.explorer_data(results, results.trials, ["paper"])
-    assert ([point[-1] for point in data["instances"][0]["points"]], data["isWhole"]) == ([-1, -1, 0], False)
+    assert ([point[-1] for point in data["instances"][0]["points"]], data["isComplete"]) == ([-1, -1, 0], False)
 
 
 @pytest.fixture
@@ -106,7 +106,7 @@ def test_a_reader_picks_an_instance_and_a_point_and_gets_its_stored_routes(tmp_p
         stored = results.fronts[results.fronts["instance"] + "." + results.fronts["customers"].astype(str) == name]
         assert page.locator("#explorer-chart .point").count() == len(stored) > 3
         assert page.locator("#explorer-chart .reference").count() == 1
-        page.locator("#explorer-spread button").first.click()
+        page.locator("#explorer-summary button").first.click()
         fewest = stored.sort_values(["vehicles", "distance", "seed"]).iloc[0]
         assert f"{fewest['vehicles']} vehicles, distance {fewest['distance']:.2f}" in page.inner_text(
             "#explorer-chosen"
@@ -114,8 +114,8 @@ def test_a_reader_picks_an_instance_and_a_point_and_gets_its_stored_routes(tmp_p
         assert page.locator("#explorer-map polygon").count() == fewest["vehicles"]
         lines = page.text_content("#explorer-routes").splitlines()
         assert [list(map(int, line.split(": ")[1].split())) for line in lines] == list(map(list, fewest["routes"]))
-    assert "472.30 proved" in page.inner_text("#explorer-spread")
-    assert "1 of 10 seeds" in page.inner_text("#explorer-spread")
+    assert "472.30 proved" in page.inner_text("#explorer-summary")
+    assert "1 of 10 seeds" in page.inner_text("#explorer-summary")
     page.locator("#explorer-chart .point:not(.chosen)").last.click(force=True)
     assert "5 vehicles" in page.inner_text("#explorer-chosen")
 
@@ -134,7 +134,7 @@ def test_a_reader_picks_two_of_three_objectives_and_a_click_still_gives_routes(t
     folder = ROOT / "tests" / "store" / "formats" / "3"
     assert command("report", folder, "-e", "format-3", "--output", tmp_path)[0] == 0
     page, stored = browse(tmp_path / "index.html"), veabc.load_results(folder, "format-3").fronts
-    page.select_option("#explorer-up", "lateness")
+    page.select_option("#explorer-y-objective", "lateness")
     assert page.locator("#explorer-chart text").all_text_contents()[-2:] == ["distance", "lateness"]
     assert page.locator("#explorer-chart .point").count() == len(stored)
     page.locator("#explorer-chart .point:not(.chosen)").last.click(force=True)
@@ -147,12 +147,18 @@ def test_a_reader_picks_two_of_three_objectives_and_a_click_still_gives_routes(t
     assert (page.locator("#explorer-axes").is_visible(), page.locator("#explorer-chart .median").count()) == (False, 1)
 
 
-@pytest.mark.parametrize("rules", [[], ["--max-lateness", "0:40"], ["--departure", "opening"]])
-def test_the_pages_timeline_is_the_checkers_schedule_and_its_names_do_not_overlap(tmp_path, command, browse, rules):
+@pytest.mark.parametrize("constraints", [[], ["--max-lateness", "0:40"], ["--departure", "opening"]])
+def test_the_pages_timeline_is_the_checkers_schedule_and_its_names_do_not_overlap(
+    tmp_path, command, browse, constraints
+):
     town = write_town(tmp_path / "town.csv")
-    assert command("solve", town, *OPTIONS, *rules, "--iterations", 3000, "--point", 1, "--sol", tmp_path / "a")[0] == 0
     assert (
-        command("import", tmp_path / "a", "--name", "a", "-o", tmp_path, "--instances", town, *OPTIONS, *rules)[0] == 0
+        command("solve", town, *OPTIONS, *constraints, "--iterations", 3000, "--point", 1, "--sol", tmp_path / "a")[0]
+        == 0
+    )
+    assert (
+        command("import", tmp_path / "a", "--name", "a", "-o", tmp_path, "--instances", town, *OPTIONS, *constraints)[0]
+        == 0
     )
     assert command("report", tmp_path)[0] == 0
     page, schedule = browse(tmp_path / "report" / "index.html"), veabc.load_results(tmp_path).solved().schedule()

@@ -114,7 +114,7 @@ def test_a_points_map_names_thirty_stops_and_no_name_covers_another(town):
     ],
 )
 def test_only_published_points_get_a_star(tmp_path, name, rounding, labels):
-    trials = [trial(name, [(9, tour)], setting, rounding=rounding) for setting, tour in (("a", 700), ("b", 800))]
+    trials = [trial(name, [(9, length)], setting, rounding=rounding) for setting, length in (("a", 700), ("b", 800))]
     results = veabc.load_results(store(tmp_path, trials), "latest")
     assert results.solved(setting="b").plot().axes[0].get_legend_handles_labels()[1] == labels
     assert results.solved(setting="a").plot().axes[0].get_legend_handles_labels()[1] == [

@@ -111,7 +111,7 @@ def test_own_instances_are_given_once_and_then_known_by_name(tmp_path, command):
     assert command("export", tmp_path / "runs", "north side", "--plot", tmp_path / "map.pdf")[0] == 0
 
 
-def test_the_public_route_files_import_at_their_published_figures(tmp_path, shared, command):
+def test_the_public_route_files_import_at_their_published_values(tmp_path, shared, command):
     for name, rounding, count in (("cvrplib", "trunc1", 56), ("sintef", "exact", 49)):
         folder = shared / "data" / "solutions" / name
         assert command("import", folder, "--name", name, "-o", tmp_path, "--rounding", rounding)[0] == 0
@@ -121,7 +121,7 @@ def test_the_public_route_files_import_at_their_published_figures(tmp_path, shar
 
 @pytest.mark.filterwarnings("ignore::veabc.InputWarning")
 @pytest.mark.slow
-def test_figures_stay_marked_as_unchecked_everywhere(tmp_path, runs, command):
+def test_objective_values_stay_marked_as_unchecked_everywhere(tmp_path, runs, command):
     write(tmp_path, **{"t.csv": "Table 3\nProblem;NV;TD\nR101;8;617,1\nr101;9;700\nRC201.25;2;300,5\nRC202;-;-\n"})
     code, output, _ = command("import", tmp_path / "t.csv", "--name", "tabu", "-o", runs, "--customers", 25)
     assert (code, "cannot be reached on RC201.25" in output) == (0, True)
@@ -141,7 +141,7 @@ def test_figures_stay_marked_as_unchecked_everywhere(tmp_path, runs, command):
 
 
 @pytest.mark.filterwarnings("ignore:Imported", "ignore:Not like")
-def test_a_front_that_is_partly_figures_gives_the_routes_that_it_has(tmp_path, runs, command):
+def test_a_front_that_is_partly_objective_values_gives_the_routes_that_it_has(tmp_path, runs, command):
     write(tmp_path, **{"t.csv": "instance,customers,distance,waiting\nR101,25,900,0.1\n"})
     assert command("import", tmp_path / "t.csv", "--name", "tabu", "-o", runs)[0] == 0
     both = [runs, "R101", "-e", "paper", "-e", "tabu", "--objectives", "distance,waiting"]
@@ -161,7 +161,7 @@ def test_a_front_that_is_partly_figures_gives_the_routes_that_it_has(tmp_path, r
         ("R101.500,9,9", "500 customers"),
     ],
 )
-def test_a_bad_row_of_figures_is_named(tmp_path, command, row, cause):
+def test_a_bad_row_of_objective_values_is_named(tmp_path, command, row, cause):
     write(tmp_path, **{"t.csv": f"instance,vehicles,distance\n{row}\n"})
     code, _, errors = command("import", tmp_path / "t.csv", "--name", "x", "-o", tmp_path / "runs")
     assert (code, cause in errors, (tmp_path / "runs").exists()) == (2, True, False)

@@ -21,7 +21,7 @@ def test_json_is_one_object_with_the_front(command):
     assert [point["vehicles"] for point in answer["front"]] == [2, 3, 4]
 
 
-def test_a_benchmarks_name_on_a_file_earns_no_best_known_figure(command, small):
+def test_a_benchmarks_name_on_a_file_earns_no_best_known_value(command, small):
     output = command("solve", small, *QUICK)[1]
     assert "rounding exact" in output
     assert "Best known" not in output
@@ -66,7 +66,7 @@ def test_a_front_beyond_the_fleet_is_shown_and_exits_1(command, small):
 
 def test_ctrl_c_prints_the_best_front_so_far(place):
     process = place.start("solve", "R101", "--time-limit", 600, "--json")
-    next(line for line in process.stderr if "shortest tour" in line)
+    next(line for line in process.stderr if "least distance" in line)
     process.send_signal(signal.SIGINT)
     answer = json.loads(finish(process, 130).stdout)
     assert answer["interrupted"]

@@ -1,1 +1,1 @@
-"""The public functions that span several packages."""
+"""The public functions and classes that combine several packages, such as `veabc.solve` and `veabc.run`."""

@@ -1,4 +1,4 @@
-"""`veabc.run`: an experiment from Python."""
+"""`veabc.run`, which runs an experiment from Python, and the loop over experiments that it shares with the command."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,7 +20,10 @@ Folder = str | os.PathLike[str]
 
 
 class Keys(TypedDict, total=False):
-    """The top-level keys of conf/config.yaml. A group takes the name of a config, or a mapping of its own keys."""
+    """The keywords of `run`, which are the top-level keys of conf/config.yaml.
+
+    A config group, such as `solver`, takes either the name of a config or a mapping of that group's keys.
+    """
 
     solver: str | dict[str, Any]
     instances: str | dict[str, Any]
@@ -46,49 +49,87 @@ def run(
     *overrides: Overrides, config_dir: Folder | None = None, dry_run: bool, **keys: Unpack[Keys]
 ) -> Results | None: ...
 def run(*overrides: Overrides, config_dir: Folder | None = None, **keys: Any) -> Results | None:
-    """Run what is missing of one experiment, and return its results; for a dry run, print the plan and return None.
+    """Run the trials of one experiment that are not stored yet, and return all of its results.
 
-    Overrides are the command line's, such as `"+sweep=limit"`; `output=path` and other keywords set those keys.
-    Trials that failed are in the results' `failures`. After Ctrl-C, what has finished is stored.
-    A tuning prints its winner, and returns the results on its held-out instances.
+    This does what `veabc run` does. A trial that fails raises no error: it is listed in the results' `failures`.
+    A tuning run prints its winner, and returns the results on its held-out instances.
+
+    Args:
+        *overrides: Overrides as on the command line, such as `"+sweep=limit"` or `"solver.time_limit=2"`. Each
+            argument is one override or a list of them.
+        config_dir: A folder with your own configs and code, as for `--config-dir`.
+        **keys: Values for the top-level keys of the config. These are:
+
+            - `solver`, `instances`, `cluster`, `sweep` and `tune`: a config's name, or a mapping of that group's keys.
+            - `output`: the results folder. The default is `results/runs`.
+            - `name`: the experiment's name. The default is that of the sweep, or else that of the solver.
+            - `seeds`: a number n for the seeds 1 to n, or a list of seeds.
+            - `rounding`: `"trunc1"`, `"exact"`, `"round"` or `"auto"`.
+            - `objectives`: the names of the objectives to optimise. The default is vehicles and distance.
+            - `workers`: how many trials run at once on this machine. The default is one for each usable CPU.
+            - `timeout`: the seconds after which a trial is ended. What it has yielded by then is kept, and flagged.
+            - `memory`: a limit such as `"2G"`. A trial that uses more is ended, and counts as failed.
+            - `dry_run`: if true, print the plan and run nothing.
+
+    Returns:
+        The experiment's `Results`, or None after a dry run.
+
+    Raises:
+        InputError: An override or a key is invalid, or the overrides describe more than one experiment.
+        RunError: The run could not go on. The trials that had finished are stored.
+        KeyboardInterrupt: The run was interrupted with Ctrl-C. The trials that had finished are stored.
+
+    Example:
+        >>> overrides = ["instances.names=[R101.25]", "solver.iterations=10"]
+        >>> results = veabc.run(overrides, seeds=2, workers=1, output="my-runs")
+        >>> sorted(results.trials["seed"].tolist())
+        [1, 2]
     """
-    arguments = [text for entry in overrides for text in ([entry] if isinstance(entry, str) else entry)]
+    arguments = []
+    for entry in overrides:
+        arguments += [entry] if isinstance(entry, str) else list(entry)
     arguments += [as_override(key, value) for key, value in keys.items()]
     experiments = compose_experiments(arguments, [] if config_dir is None else [os.fspath(config_dir)])
     if len(experiments) > 1:
         raise InputError(f"these overrides make {len(experiments)} experiments; call veabc.run once for each")
-    ran = next(run_experiments(experiments), None)
-    if ran and ran.ending.interrupted:
+    launched = next(run_experiments(experiments), None)
+    if launched is None:
+        return None
+    if launched.ending.interrupted:
         raise KeyboardInterrupt
-    return load_results(ran.folder, ran.experiment) if ran else None
+    return load_results(launched.folder, launched.name)
 
 
-class Ran(NamedTuple):
-    """A tuning has printed a summary of its own."""
+class LaunchedExperiment(NamedTuple):
+    """Where an experiment's results are stored, and how its run ended. A tuning run has printed its own summary."""
 
     folder: Path
-    experiment: str
+    name: str
     ending: Ending
     is_tuning: bool = False
 
 
-def run_experiments(experiments: Sequence[Sequence[RunConfig]]) -> Iterator[Ran]:
-    """All are planned before the first runs. A dry run only prints its plan."""
+def run_experiments(experiments: Sequence[Sequence[RunConfig]]) -> Iterator[LaunchedExperiment]:
+    """Run the experiments one after another, and yield each when its run has ended. A dry run only prints its plan.
+
+    All experiments are planned before the first one runs, so that a mistake in any of them is reported at once.
+    """
     if experiments[0][0].tune is not None:
         from veabc.api.tune import tune
 
-        configs = [config for configs in experiments for config in configs]
+        configs = [config for experiment in experiments for config in experiment]
         if name := tune(configs):
-            yield Ran(configs[0].output, name, Ending(), is_tuning=True)
+            yield LaunchedExperiment(configs[0].output, name, Ending(), is_tuning=True)
         return
-    for plan in [make_plan(configs) for configs in experiments]:
+    plans = [make_plan(experiment) for experiment in experiments]
+    for plan in plans:
         if plan.config.dry_run:
             print(Launch(plan).describe())
             continue
         if len(plan.experiment.settings) > 1:
-            # Now, so that the summary comes at once after Ctrl-C.
+            # This slow import is done before the run, so that the summary appears at once after Ctrl-C.
             import_module("veabc.analysis.comparison")
         name, ending = Launch(plan).run()
         if ending.submitted:
             print(ending.submitted)
-        yield Ran(plan.config.output, name, ending)
+        yield LaunchedExperiment(plan.config.output, name, ending)

@@ -1,10 +1,13 @@
-"""`Solved`: the front of one instance, fresh or stored. pandas and matplotlib are loaded only when they are needed."""
+"""`Solved`: the Pareto front of one instance, either just found or loaded from stored results.
+
+pandas and matplotlib are slow to import, so they are loaded only by the methods that need them.
+"""
 
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
-from veabc.analysis.solutions.front_lines import shown_rows
+from veabc.analysis.solutions.front_lines import selection_note, shown_rows
 from veabc.analysis.solutions.schedules import schedule_rows
 from veabc.analysis.tables.formats.html import as_html
 from veabc.analysis.tables.table import Table
@@ -20,14 +23,43 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-MOST_SHOWN_POINTS = 4
+    from veabc.analysis.measures.reference_fronts import ReferenceFront
+    from veabc.analysis.plots.objective_space import FrontsBySetting
+
+MOST_POINTS_IN_REPR = 4
+
+
+class PlotExtras(TypedDict, total=False):
+    """What the plot of a front shows besides the front itself. These are the keywords of `front_figure`."""
+
+    answer: Solution | None
+    is_proved: bool
+    trials: "FrontsBySetting"
+    reference: "ReferenceFront"
 
 
 @dataclass(frozen=True)
 class Solved:
-    """`front` is checked, and sorted by the first of the `objectives`. Points beyond `instance.fleet` are kept.
+    """The Pareto front of one instance, as `veabc.solve` and `Results.solved` return it.
 
-    `proof` comes from `solver="exact"`, and says which points are proved. A `point` counts the front from 1.
+    In a notebook it is shown as a table. Its methods number the points of the front from 1, as that table does.
+
+    Attributes:
+        instance: The instance that was solved.
+        front: The non-dominated solutions, sorted by the first objective. All routes have passed the checker.
+            Solutions that need more vehicles than `instance.fleet` are kept. The list is empty if no feasible
+            solution was found.
+        seconds: How long the search took. For a front that joins several stored trials, this is their sum.
+        proof: The lower bounds from `veabc.solve(..., solver="exact")`, which say which points are proved optimal.
+            It is None if the solver gives no bounds, and for stored results.
+        objectives: The names of the front's objectives.
+
+    Example:
+        >>> solved = veabc.solve("R201.25", iterations=20_000)
+        >>> solved.objectives
+        ('vehicles', 'distance')
+        >>> [(solution.vehicles, round(solution.distance, 1)) for solution in solved.front]
+        [(2, 522.7), (3, 473.5), (4, 463.3)]
     """
 
     instance: Instance
@@ -35,60 +67,116 @@ class Solved:
     seconds: float
     proof: Proof | None = None
     objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
-    # Further fields of its Picture.
-    _drawn_with: dict[str, Any] = field(default_factory=dict, compare=False)
+    _plot_extras: PlotExtras = field(default_factory=PlotExtras, compare=False)
 
     def plot(self, point: int | None = None) -> "Figure":
-        """The front with the routes of a few points; or one point, as a large map above its timeline."""
-        from veabc.analysis.plots.solutions import Picture, front_figure, point_figure
+        """Draw the front with the routes of a few solutions, or one solution as a large map above its timeline.
 
+        Args:
+            point: The number of the solution to draw, counted from 1. By default the whole front is drawn.
+
+        Returns:
+            A matplotlib figure, which a notebook shows and `savefig` writes. It has maps only if the instance has
+            coordinates.
+
+        Raises:
+            InputError: The front is empty or has no such point, or that point was imported without routes.
+
+        Example:
+            >>> solved = veabc.solve("R201.25", iterations=2000)
+            >>> solved.plot().savefig("front.pdf")
+            >>> solved.plot(1).savefig("fewest-vehicles.pdf")
+        """
+        from veabc.analysis.plots.instance_figures import front_figure, solution_figure
+
+        # An empty front takes this branch too, where it raises the error that says so.
         if point is not None or not self.front:
-            return point_figure(self.instance, with_routes(self, point), self.objectives)
-        picture = Picture(self.objectives, self.front, is_proved=bool(self.proof and self.proof.proved))
-        return front_figure(self.instance, picture._replace(**self._drawn_with))
+            return solution_figure(self.instance, self.objectives, solution_with_routes(self, point))
+        extras: PlotExtras = {"is_proved": bool(self.proof and self.proof.proved), **self._plot_extras}
+        return front_figure(self.instance, self.objectives, self.front, **extras)
 
     def schedule(self, point: int | None = None) -> "pd.DataFrame":
-        """A row for each stop of each route, from depot to depot. By default, of the shortest tour within the fleet."""
+        """Return the schedule of one solution, with a row for each stop of each route, from depot to depot.
+
+        Args:
+            point: The number of the solution, counted from 1. The default is the solution with the least total
+                distance that fits the fleet or, if none fits, the one with the fewest vehicles.
+
+        Returns:
+            A DataFrame with the columns `route` (counted from 1), `id`, `arrival`, `start` (of service), `load` (the
+            demand served so far), `ready` and `due` (the time window), `demand`, and `left` (the load still on
+            board). If the instance's file has clock times, place names or further columns, the frame also has
+            `arrival_clock` and `start_clock`, `name`, or those columns.
+
+        Raises:
+            InputError: The front is empty or has no such point, or that point was imported without routes.
+
+        Example:
+            >>> schedule = veabc.solve("R201.25", iterations=20_000).schedule(1)
+            >>> list(schedule.columns)
+            ['route', 'id', 'arrival', 'start', 'load', 'ready', 'due', 'demand', 'left']
+            >>> len(schedule)  # 25 customers, and the depot at both ends of 2 routes
+            29
+        """
         import pandas as pd
 
-        return pd.DataFrame(schedule_rows(self.instance, with_routes(self, point)))
+        return pd.DataFrame(schedule_rows(self.instance, solution_with_routes(self, point)))
 
     def __repr__(self) -> str:
-        names = self.objectives
-        points = [" / ".join(map(written, names, values_of(point, names))) for point in self.front]
-        if len(points) > MOST_SHOWN_POINTS:
+        points = [" / ".join(self._written_values(solution)) for solution in self.front]
+        if len(points) > MOST_POINTS_IN_REPR:
             points = [points[0], f"{len(points) - 2} more", points[-1]]
-        front = f"{' / '.join(headings(names).values())} {', '.join(points)}" if points else "no feasible solution"
+        names = " / ".join(headings(self.objectives).values())
+        front = f"{names} {', '.join(points)}" if points else "no feasible solution"
         proved = ", proved" if self.proof and self.proof.proved else ""
         return f"<Solved {self.instance.name} in {self.seconds:.1f} s: {front}{proved}>"
 
     def _repr_html_(self) -> str | None:
-        instance, names, rows = self.instance, self.objectives, []
-        for row in shown_rows(self.front, names, in_full=False):
-            point = self.front[row]
-            remarks = ["proved"] * bool(self.proof and self.proof.points_proved[row])
-            remarks += ["more than the fleet"] * instance.exceeds_fleet(point.vehicles)
-            values = zip(headings(names, ["point"]).values(), map(written, names, values_of(point, names)), strict=True)
-            rows.append({"point": str(row + 1), **dict(values), "": ", ".join(remarks)})
-        notes = [f"These are {len(rows)} of {len(self.front)} points, with the best in each objective."]
-        title = f"{instance.name}, {counted(instance.customers, 'customer')}, in {self.seconds:.1f} s"
-        return as_html([Table("front", title, rows)], notes * (len(rows) < len(self.front))) if rows else None
+        if not self.front:
+            return None
+        rows = [self._table_row(index) for index in shown_rows(self.front, self.objectives, in_full=False)]
+        notes = [selection_note(len(rows), len(self.front))] if len(rows) < len(self.front) else []
+        title = f"{self.instance.name}, {counted(self.instance.customers, 'customer')}, in {self.seconds:.1f} s"
+        return as_html([Table("front", title, rows)], notes)
+
+    def _table_row(self, index: int) -> dict[str, str]:
+        solution = self.front[index]
+        remarks = []
+        if self.proof and self.proof.points_proved[index]:
+            remarks.append("proved")
+        if self.instance.exceeds_fleet(solution.vehicles):
+            remarks.append("more than the fleet")
+        values = zip(headings(self.objectives, ["point"]).values(), self._written_values(solution), strict=True)
+        return {"point": str(index + 1), **dict(values), "": ", ".join(remarks)}
+
+    def _written_values(self, solution: Solution) -> list[str]:
+        return list(map(written, self.objectives, values_of(solution, self.objectives)))
 
 
 def point_number(front: list[Solution], instance: Instance | None, asked: int | None) -> int:
-    """By default, that of the shortest tour within the fleet, or else of the smallest fleet."""
+    """Return the number of the point to show, counted from 1. Raise InputError if the front lacks the one `asked` for.
+
+    The default is the solution with the least total distance that fits the instance's fleet or, if none fits, the one
+    with the fewest vehicles.
+    """
     if not front:
         raise InputError("no feasible solution was found, so there is no point to show")
     if asked is None:
-        excess = [point.vehicles if instance and instance.exceeds_fleet(point.vehicles) else 0 for point in front]
-        return 1 + min(range(len(front)), key=lambda row: (excess[row], front[row].distance))
+
+        def preference(index: int) -> tuple[int, float]:
+            solution = front[index]
+            exceeds_fleet = instance is not None and instance.exceeds_fleet(solution.vehicles)
+            return solution.vehicles if exceeds_fleet else 0, solution.distance
+
+        return 1 + min(range(len(front)), key=preference)
     if not isinstance(asked, Integral) or not 1 <= asked <= len(front):
         raise InputError(f"there is no point {asked!r}: the front has {counted(len(front), 'point')}, counted from 1")
     return int(asked)
 
 
-def with_routes(solved: Solved, asked: int | None) -> Solution:
-    point = solved.front[point_number(solved.front, solved.instance, asked) - 1]
-    if not point.routes:
-        raise InputError("that point is only a figure, and has no routes")
-    return point
+def solution_with_routes(solved: Solved, asked: int | None) -> Solution:
+    """Return the solution that `point_number` selects. Raise InputError if it has no routes."""
+    solution = solved.front[point_number(solved.front, solved.instance, asked) - 1]
+    if not solution.routes:
+        raise InputError("that point was imported as objective values only, and has no routes")
+    return solution

@@ -1,7 +1,8 @@
-"""`veabc check`."""
+"""`veabc check`: check the solutions in a route file against an instance."""
 
 import argparse
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,18 +15,26 @@ from veabc.wording import counted
 if TYPE_CHECKING:
     from veabc.problem.instance import Instance
     from veabc.problem.result_readers.routes import RouteFile
+    from veabc.problem.solution import Solution
 
 
 def main(arguments: list[str]) -> int:
+    """Run the command, and return its exit code."""
     parser = Parser(
         "check",
-        "Recompute a route file and name each violation. Exits 1 if there is one.",
+        "Check a route file against an instance: recompute its objective values, and name each violation.\n"
+        "The exit code is 1 if there is a violation.",
         "R101 R101.sol",
         "stops.csv plan.sol --capacity 60 --routes --sheets drivers.xlsx",
         "R101 sintef-r101.txt --rounding exact",
     )
     parser.add_instance()
-    parser.add_argument("solution", metavar="SOLUTION", type=Path, help="customers are numbered 1 to n in file order")
+    parser.add_argument(
+        "solution",
+        metavar="SOLUTION",
+        type=Path,
+        help="a route file, which numbers the customers 1 to n in the order of the instance's file",
+    )
     parser.add_schedules()
     options = parser.parse_args(arguments)
 
@@ -34,50 +43,72 @@ def main(arguments: list[str]) -> int:
 
     check_destinations(options)
     instance = reading_of(options).checkable(options.instance, tell=show_reading)
-    files = read_routes(options.solution.expanduser(), options.encoding)
-    if len(files) > 1:
+    solutions = read_routes(options.solution.expanduser(), options.encoding)
+    if len(solutions) > 1:
         if options.sheets:
-            raise InputError(f"{options.solution} has {len(files)} solutions, and --sheets takes one")
-        print(f"{options.solution} has {len(files)} solutions.")
-    return max([_check(instance, file, options) for file in files])
+            raise InputError(f"{options.solution} has {len(solutions)} solutions, and --sheets takes one")
+        print(f"{options.solution} has {len(solutions)} solutions.")
+    return max(_check_solution(instance, stated, options) for stated in solutions)
 
 
-def _check(instance: "Instance", file: "RouteFile", options: argparse.Namespace) -> int:
+def _check_solution(instance: "Instance", stated: "RouteFile", options: argparse.Namespace) -> int:
+    """Print the result of checking one solution of the file, and return the exit code for it."""
     from veabc.analysis.solutions.schedules import schedule_lines
     from veabc.cli.front_files import write_sheets
-    from veabc.problem.instance import constraints_text
-    from veabc.problem.objectives.built_in import OBJECTIVES
     from veabc.problem.result_readers.routes import judge, passing_roundings
-    from veabc.problem.solution import values_of
 
-    passing, usual = passing_roundings(instance, file), instance.rounding
-    # Only what the file states can tell which rounding it was made with.
-    if options.rounding == "auto" and usual not in passing:
-        fitting = [rounding for rounding in passing if file.rounding == rounding or (file.costs and not file.rounding)]
-        instance = replace(instance, rounding=next(iter(fitting), usual))
-    verdict = judge(instance, file)
-    solution, faults = verdict.solution, verdict.violations
-    if too_many := instance.exceeds_fleet(solution.vehicles):
-        faults.append(f"it uses {solution.vehicles} vehicles, and the fleet has {instance.fleet}")
-    names = [name for name in OBJECTIVES if name != "vehicles"]
-    values = ", ".join(f"{name} {value:.2f}" for name, value in zip(names, values_of(solution, names), strict=True))
-    rules = "".join(f", {rule}" for rule in constraints_text(instance).split())
-    print(
-        f"{'Invalid' if faults else 'Feasible'} on {instance.name} under {instance.rounding} rounding{rules}: "
-        f"{counted(solution.vehicles, 'vehicle')}, {values}"
-    )
-    for fault in faults:
-        print(f"  {fault}")
-    for note in verdict.notes:
+    passing = passing_roundings(instance, stated)
+    default_rounding = instance.rounding
+    if options.rounding == "auto" and default_rounding not in passing:
+        instance = replace(instance, rounding=_rounding_used(stated, passing) or default_rounding)
+    checked = judge(instance, stated)
+    solution = checked.solution
+    violations = list(checked.violations)
+    exceeds_fleet = instance.exceeds_fleet(solution.vehicles)
+    if exceeds_fleet:
+        violations.append(f"it uses {solution.vehicles} vehicles, and the fleet has {instance.fleet}")
+
+    print(_summary_line(instance, solution, is_valid=not violations))
+    for violation in violations:
+        print(f"  {violation}")
+    for note in checked.notes:
         print(f"{note.capitalize()}.")
-    if instance.rounding != usual:
-        print(f"That is the rounding that the file fits. Under {usual}, this instance's default, it is invalid.")
-    for other in passing if faults and not too_many else ():
-        print(f"It passes with --rounding {other}.")
+    if instance.rounding != default_rounding:
+        print(
+            f"The file was checked under {instance.rounding} rounding, which agrees with what it states. "
+            f"Under {default_rounding}, this instance's default, it is invalid."
+        )
+    if violations and not exceeds_fleet:
+        for rounding in passing:
+            print(f"It passes with --rounding {rounding}.")
     if options.routes:
         print(*schedule_lines(instance, solution), sep="\n")
-    if options.sheets and faults:
+    if options.sheets and violations:
         print(f"{options.sheets} is not written, as no driver should get these routes.", file=sys.stderr)
     elif options.sheets:
         write_sheets(options.sheets, instance, solution)
-    return FAILED if faults else 0
+    return FAILED if violations else 0
+
+
+def _rounding_used(stated: "RouteFile", passing: Sequence[str]) -> str | None:
+    """Return the rounding that the solution was evidently made with, among those under which it passes.
+
+    Only a stated rounding or a stated cost is evidence. That the routes are feasible under a rounding is not.
+    """
+    if stated.rounding:
+        return stated.rounding if stated.rounding in passing else None
+    return passing[0] if stated.costs and passing else None
+
+
+def _summary_line(instance: "Instance", solution: "Solution", is_valid: bool) -> str:
+    from veabc.problem.instance import constraints_text
+    from veabc.problem.objectives.built_in import OBJECTIVES
+    from veabc.problem.solution import values_of
+
+    conditions = [f"{instance.rounding} rounding", *constraints_text(instance).split()]
+    names = [name for name in OBJECTIVES if name != "vehicles"]
+    values = [f"{name} {value:.2f}" for name, value in zip(names, values_of(solution, names), strict=True)]
+    return (
+        f"{'Feasible' if is_valid else 'Invalid'} on {instance.name} under {', '.join(conditions)}: "
+        f"{counted(solution.vehicles, 'vehicle')}, {', '.join(values)}"
+    )

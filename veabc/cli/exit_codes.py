@@ -1,4 +1,4 @@
-"""How a command ends, if not with 0."""
+"""The exit codes of a command that does not succeed."""
 
 FAILED = 1
 BAD_INPUT = 2

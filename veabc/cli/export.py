@@ -1,46 +1,50 @@
-"""`veabc export`."""
+"""`veabc export`: print stored Pareto fronts, and write them as route files, a figure or drivers' sheets."""
 
+import argparse
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from veabc.cli.arguments import Parser, results_of
 from veabc.cli.exit_codes import FAILED
 from veabc.errors import InputError, InputWarning
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from veabc.api.results import Results
+    from veabc.problem.solution import Solution
+
 
 def main(arguments: list[str]) -> int:
+    """Run the command, and return its exit code."""
     parser = Parser(
         "export",
-        "Print the stored front of one instance or of all, and write route files, a picture or drivers' sheets.\n"
-        "Several settings or seeds give one front, the best of them all, unless you choose among them.",
+        "Print the stored Pareto front of one instance, or of each, and write route files, a figure or drivers'\n"
+        "sheets. The fronts of several settings or seeds are joined into one, unless you choose among them.",
         "results/runs R101.25 --sol routes --plot R101.pdf",
         "DIR monday --point 2 --routes --sheets drivers.xlsx --plot monday.pdf",
         "DIR -e solvers --setting hybrid --seed 2 --sol routes",
     )
     parser.add_results(with_reference=False)
     parser.add_argument("instance", metavar="INSTANCE", nargs="?", help="such as R101 or R101.25; default: all")
-    parser.add_argument("--setting", metavar="LABEL", help="as the tables show it")
-    parser.add_argument("--seed", metavar="N", type=int)
-    parser.add_objectives("make the front on these instead of what was sought")
+    parser.add_argument("--setting", metavar="LABEL", help="take only this setting, named as in the tables")
+    parser.add_argument("--seed", metavar="N", type=int, help="take only this seed")
+    parser.add_objectives("form the front on these objectives instead of those that were optimised")
     parser.add_front_files()
     options = parser.parse_intermixed_args(arguments)
+
     from veabc.analysis.results import fronts_of
-    from veabc.analysis.solutions.front_lines import front_lines, shown_rows
-    from veabc.analysis.solutions.schedules import schedule_lines
-    from veabc.api.results import as_solved, chosen_trials
-    from veabc.api.solved import point_number
-    from veabc.cli.front_files import check_destinations, write_plot_and_sheets, write_route_files
-    from veabc.problem.objectives.names import in_words
-    from veabc.problem.solution import Solution
+    from veabc.api.results import chosen_trials
+    from veabc.cli.front_files import check_destinations
     from veabc.store.files import holds_results
 
-    # A lone word is the instance, unless it is a path.
+    # A single positional argument is the instance, unless it is a path or a results folder.
     if options.instance is None and os.sep not in options.folder and not holds_results(Path(options.folder)):
-        options.folder, options.instance = parser.get_default("folder"), options.folder
-
-    def asked_for(front: list[Solution]) -> list[Solution]:
-        return front if options.point is None or not front else [front[point_number(front, None, options.point) - 1]]
+        options.instance = options.folder
+        options.folder = parser.get_default("folder")
 
     results = results_of(options)
     source = results.experiment.name if results.experiment else str(results.folder)
@@ -48,32 +52,72 @@ def main(arguments: list[str]) -> int:
     for flag in ("plot", "sheets", "point"):
         if getattr(options, flag) is not None and len(fronts) > 1:
             raise InputError(f"--{flag} takes one instance, and {source} has {len(fronts)}. Name one after the folder.")
-    if (options.sol or options.routes) and (points := [point for _, front in fronts for point in asked_for(front)]):
-        if (bare := sum(not point.routes for point in points)) == len(points):
-            raise InputError("these are figures without routes, so --sol and --routes have nothing to write")
-        if bare:
-            warnings.warn(f"Figures without routes are left out: {bare} of {len(points)}.", InputWarning, stacklevel=1)
+    if options.sol or options.routes:
+        _check_for_routes([solution for _, front in fronts for solution in _selected(front, options.point)])
     check_destinations(options)
     for trials, front in fronts:
-        first = trials.iloc[0]
-        name, settings = f"{first['instance']}.{first['customers']}", ", ".join(trials["setting"].unique())
-        joint = f", the best of {len(trials)} trials" * (len(trials) > 1)
-        objectives, rules = tuple(first["objectives"].split(",")), f" and {first['rules']}" * bool(first["rules"])
-        print(f"{name} under {first['rounding']} rounding{rules}, from {settings}{joint}")
-        if (trials["objectives_sought"] != first["objectives"]).any():
-            print(f"This is the front on {in_words(objectives)} of routes that were sought on other objectives.")
-        if not front:
-            print("No feasible solution was found.")
-            continue
-        rows = shown_rows(front, objectives, options.all, options.point)
-        print(*front_lines(front, rows, objectives), sep="\n")
-        taken = [point for point in asked_for(front) if point.routes]
-        if options.sol:
-            write_route_files(options.sol, name, first["rounding"], objectives, taken)
-        if options.routes or options.plot or options.sheets:
-            solved = as_solved(results, trials, front)
-            for row in rows:
-                if options.routes and front[row] in taken:
-                    print(*schedule_lines(solved.instance, front[row]), sep="\n")
-            write_plot_and_sheets(options, solved)
+        _export_front(results, trials, front, options)
     return 0 if all(front for _, front in fronts) else FAILED
+
+
+def _selected(front: list["Solution"], point: int | None) -> list["Solution"]:
+    """Return the solution that `--point` names, or without that option the whole front."""
+    from veabc.api.solved import point_number
+
+    if point is None or not front:
+        return front
+    return [front[point_number(front, None, point) - 1]]
+
+
+def _check_for_routes(solutions: Sequence["Solution"]) -> None:
+    """Warn if some of the solutions were imported without routes, and raise InputError if all of them were."""
+    without_routes = sum(not solution.routes for solution in solutions)
+    if not without_routes:
+        return
+    if without_routes == len(solutions):
+        raise InputError("these are objective values without routes, so --sol and --routes have nothing to write")
+    message = f"Points without routes are left out: {without_routes} of {len(solutions)}."
+    warnings.warn(message, InputWarning, stacklevel=1)
+
+
+def _export_front(
+    results: "Results", trials: "pd.DataFrame", front: list["Solution"], options: argparse.Namespace
+) -> None:
+    """Print the joint front of the trials of one problem, and write the files that the options ask for."""
+    from veabc.analysis.solutions.front_lines import front_lines, shown_rows
+    from veabc.analysis.solutions.schedules import schedule_lines
+    from veabc.api.results import as_solved
+    from veabc.cli.front_files import write_plot_and_sheets, write_route_files
+    from veabc.problem.objectives.names import in_words
+
+    first = trials.iloc[0]
+    name = f"{first['instance']}.{first['customers']}"
+    objectives = tuple(first["objectives"].split(","))
+    print(_heading(name, trials))
+    if (trials["objectives_sought"] != first["objectives"]).any():
+        print(f"This is the front on {in_words(objectives)} of routes that were optimised for other objectives.")
+    if not front:
+        print("No feasible solution was found.")
+        return
+    rows = shown_rows(front, objectives, options.all, options.point)
+    print(*front_lines(front, rows, objectives), sep="\n")
+    with_routes = [solution for solution in _selected(front, options.point) if solution.routes]
+    if options.sol:
+        write_route_files(options.sol, name, first["rounding"], objectives, with_routes)
+    if options.routes or options.plot or options.sheets:
+        solved = as_solved(results, trials, front)
+        for row in rows:
+            if options.routes and front[row] in with_routes:
+                print(*schedule_lines(solved.instance, front[row]), sep="\n")
+        write_plot_and_sheets(options, solved)
+
+
+def _heading(name: str, trials: "pd.DataFrame") -> str:
+    first = trials.iloc[0]
+    heading = f"{name} under {first['rounding']} rounding"
+    if first["rules"]:
+        heading += f" and {first['rules']}"
+    heading += f", from {', '.join(trials['setting'].unique())}"
+    if len(trials) > 1:
+        heading += f", the joint front of {len(trials)} trials"
+    return heading

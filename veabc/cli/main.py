@@ -1,4 +1,4 @@
-"""The `veabc` command: picks a subcommand and turns errors into exit codes."""
+"""The `veabc` command, which picks a subcommand and turns errors into exit codes."""
 
 import io
 import keyword
@@ -14,17 +14,17 @@ from veabc.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from veabc.errors import CheckError, InputError, RunError, unknown
 from veabc.runner.signals import handled
 
-# Each is a module beside this one with `main(arguments) -> int`, imported only when chosen.
+# Each command is a module in this package with `main(arguments) -> int`. It is imported only when it is chosen.
 COMMANDS = {
-    "run": "run an experiment; with no arguments, the paper's",
+    "run": "run an experiment; with no arguments, that of the VE-ABC paper",
     "status": "show which trials are done, failed, queued or missing",
     "table": "print tables of stored results",
     "report": "write an HTML report and its figures",
-    "import": "add route files, or figures from a paper, to a results folder",
-    "export": "write a stored front as route files or a picture",
-    "remove": "set an experiment aside",
+    "import": "add route files, or objective values from a paper, to a results folder",
+    "export": "write a stored Pareto front as route files or a figure",
+    "remove": "take an experiment out of a results folder, without deleting it",
     "merge": "combine result folders from several machines",
-    "solve": "solve one instance",
+    "solve": "solve one instance and print its Pareto front",
     "check": "validate a route file against an instance",
 }
 EXAMPLES = """examples:
@@ -35,12 +35,13 @@ EXAMPLES = """examples:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, by default with this process's arguments, and return the exit code."""
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     # A stop's name may have letters that this terminal lacks.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        # Also where a shell has started us in the background, with SIGINT ignored.
+        # Both signals act as Ctrl-C, even if a shell has started this process in the background with SIGINT ignored.
         with handled([signal.SIGINT, signal.SIGTERM], signal.default_int_handler):
             code = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
@@ -51,7 +52,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
-        # The reader, such as `head`, has left. Python would complain again when it flushes at exit.
+        # The program that reads the output, such as `head`, has ended. The rest of the output is discarded, or Python
+        # would report the broken pipe again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return code
@@ -65,7 +67,8 @@ def _dispatch(arguments: list[str]) -> int:
     if arguments[0] == "--version":
         print(f"veabc {version('veabc')}")
         return 0
-    if arguments[0] not in COMMANDS:
-        raise unknown("command", arguments[0], COMMANDS)
-    module = arguments[0] + "_" * keyword.iskeyword(arguments[0])
-    return import_module(f"veabc.cli.{module}").main(arguments[1:])
+    command, *rest = arguments
+    if command not in COMMANDS:
+        raise unknown("command", command, COMMANDS)
+    module = f"{command}_" if keyword.iskeyword(command) else command
+    return import_module(f"veabc.cli.{module}").main(rest)

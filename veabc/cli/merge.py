@@ -1,4 +1,4 @@
-"""`veabc merge`."""
+"""`veabc merge`: add the results of several folders to one."""
 
 from pathlib import Path
 
@@ -7,19 +7,22 @@ from veabc.wording import counted
 
 
 def main(arguments: list[str]) -> int:
+    """Run the command, and return its exit code."""
     parser = Parser(
         "merge",
         "Add the results of several folders to one. A trial that is in more than one counts once.",
         "from-laptop from-cluster --output results/runs",
     )
-    parser.add_argument("sources", metavar="DIR", nargs="+", help="folders to take from")
-    parser.add_argument("-o", "--output", metavar="DIR", type=Path, required=True, help="a new or existing folder")
+    parser.add_argument("sources", metavar="DIR", nargs="+", help="the results folders to copy from")
+    parser.add_argument(
+        "-o", "--output", metavar="DIR", type=Path, required=True, help="the folder to add them to, which may be new"
+    )
     options = parser.parse_args(arguments)
 
     from veabc.store.files import existing_folder
     from veabc.store.merge import merge_folders
 
     target = options.output.expanduser()
-    added, repeated = merge_folders([existing_folder(source) for source in options.sources], target)
-    print(f"{counted(added, 'trial')} added to {target}; {counted(repeated, 'duplicate')} counted once.")
+    added, duplicates = merge_folders([existing_folder(source) for source in options.sources], target)
+    print(f"{counted(added, 'trial')} added to {target}; {counted(duplicates, 'duplicate')} counted once.")
     return 0

@@ -1,4 +1,4 @@
-"""`veabc solve`."""
+"""`veabc solve`: solve one instance in this process, and print its Pareto front."""
 
 import argparse
 import ctypes
@@ -14,17 +14,47 @@ from veabc.cli.arguments import Parser, named_objectives, reading_of, show_readi
 from veabc.cli.exit_codes import FAILED, INTERRUPTED
 
 if TYPE_CHECKING:
+    from veabc.cli.solve_output import SolveOutput
     from veabc.solvers.findings import Outcome
     from veabc.solvers.protocol import Solver
     from veabc.solvers.search import Search
 
-_BEST = {"vehicles": "fewest vehicles", "distance": "shortest tour"}
+_CLEAR_TO_END_OF_LINE = "\033[K"
 
 
 def main(arguments: list[str]) -> int:
+    """Run the command, and return its exit code."""
+    options = _parse(arguments)
+
+    from veabc.api.solve import search_of, start_from
+    from veabc.cli.front_files import check_destinations
+    from veabc.cli.solve_output import SolveOutput
+
+    instance = reading_of(options).solvable(options.instance, tell=show_reading)
+    objectives = named_objectives(options)
+    solver = _build_solver(options, instance.customers, objectives)
+    check_destinations(options)
+    starts, changes = start_from(options.start, instance)
+    if starts:
+        print(f"Starting from {options.start}: {'; '.join(changes) or 'it fits as it is'}.", file=sys.stderr)
+    with _stdout_to_stderr() if options.json else nullcontext():
+        search = search_of(solver, options.solver, instance, objectives, options.seed, options.threads, starts)
+        outcome, interrupted = _search_with_progress(search)
+    fleet_was_given = options.fleet is not None
+    output = SolveOutput(instance, outcome, options.solver, options.seed, interrupted, fleet_was_given)
+    _print_and_write(output, options)
+    failure = output.failure_message()
+    if failure:
+        print(failure, file=sys.stderr)
+    if interrupted:
+        return INTERRUPTED
+    return FAILED if failure else 0
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
     parser = Parser(
         "solve",
-        "Solve one instance and print its front. Ctrl-C prints the best so far.",
+        "Solve one instance and print its Pareto front. Ctrl-C stops the search and prints the front so far.",
         "R101.50",
         "R201 --objectives distance,makespan --max-duration 600",
         "RC105.25 --solver exact --time-limit 60",
@@ -41,100 +71,118 @@ def main(arguments: list[str]) -> int:
         "--solver",
         metavar="S",
         default="hybrid",
-        help="hybrid (default), exact, paper, sectors, pyvrp, command or yours",
+        help="hybrid (default), exact, paper, sectors, pyvrp, command or a solver of your own",
     )
-    parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="a parameter of the solver")
-    parser.add_objectives("by default the first two")
-    parser.add_argument("--time-limit", metavar="SECONDS", type=float, help="default: 5")
-    parser.add_argument("--iterations", metavar="N", type=int, help="a budget that gives the same front every time")
-    parser.add_argument("--seed", metavar="N", type=int, default=1)
-    parser.add_argument("--threads", metavar="N", type=int, default=1, help="for hybrid: bees that fly side by side")
-    plan = "for hybrid: begin from a route file, or from an earlier --json, whose stops are matched by their ids"
-    parser.add_argument("--start", metavar="ROUTES", help=plan)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--set", metavar="KEY=VALUE", action="append", default=[], help="set a parameter of the solver; may be repeated"
+    )
+    parser.add_objectives("the objectives to optimise, by default vehicles and distance")
+    parser.add_argument("--time-limit", metavar="SECONDS", type=float, help="how long to search; default: 5")
+    parser.add_argument(
+        "--iterations", metavar="N", type=int, help="stop after N iterations, which gives the same front every time"
+    )
+    parser.add_argument("--seed", metavar="N", type=int, default=1, help="the random seed; default: 1")
+    parser.add_argument(
+        "--threads", metavar="N", type=int, default=1, help="for hybrid: how many bees search in parallel; default: 1"
+    )
+    parser.add_argument(
+        "--start",
+        metavar="ROUTES",
+        help="for hybrid: start from a route file, or from the output of --json, whose stops are matched by their ids",
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_front_files()
-    options = parser.parse_args(arguments)
-
-    from veabc.api.solve import search_of, start_from
-    from veabc.api.solved import Solved, point_number
-    from veabc.cli.front_files import check_destinations, write_plot_and_sheets, write_route_files
-    from veabc.cli.solve_output import Answer
-
-    instance, objectives = reading_of(options).solvable(options.instance, tell=show_reading), named_objectives(options)
-    solver = _solver(options, instance.customers, objectives)
-    check_destinations(options)
-    plans, changes = start_from(options.start, instance)
-    if plans:
-        print(f"Starting from {options.start}: {'; '.join(changes) or 'it fits as it is'}.", file=sys.stderr)
-    with _printing_to_stderr() if options.json else nullcontext():
-        search = search_of(solver, options.solver, instance, objectives, options.seed, options.threads, plans)
-        outcome, interrupted = _search(search)
-    answer = Answer(instance, outcome, options.solver, options.seed, interrupted, options.fleet is not None)
-    # A point that the front lacks is refused last, so that the search is not lost.
-    front, point = outcome.front, options.point if (options.point or 0) <= len(outcome.front) else None
-    text = answer.as_json(options.routes) if options.json else answer.as_text(options.routes, options.all, point)
-    print(text, flush=True)
-    if front:
-        taken = front if point is None else [front[point - 1]]
-        if options.sol:
-            write_route_files(options.sol, instance.name, instance.rounding, outcome.objectives, taken, answer.chosen)
-        point_number(front, instance, options.point)
-        found = front, outcome.seconds, outcome.proof, outcome.objectives
-        write_plot_and_sheets(options, Solved(instance, *found, {"answer": answer.chosen}))
-    if shortfall := answer.shortfall():
-        print(shortfall, file=sys.stderr)
-    return INTERRUPTED if interrupted else FAILED if shortfall else 0
+    return parser.parse_args(arguments)
 
 
-def _solver(options: argparse.Namespace, customers: int, objectives: tuple[str, ...] | None) -> "Solver":
+def _build_solver(options: argparse.Namespace, customers: int, objectives: tuple[str, ...] | None) -> "Solver":
     from veabc.api.solve import named_solver
     from veabc.solvers.loading import BUNDLED, TARGET
 
-    name, parameters = options.solver, {}
-    # Hydra takes longer to import than a small instance takes to solve.
+    name = options.solver
+    parameters = {}
+    # Hydra is loaded only if it is needed, because it takes longer to import than a small instance takes to solve.
     if options.set or options.config_dirs or name not in BUNDLED:
         from veabc.runner.planning.one_solver import composed_solver
 
         parameters = composed_solver(name, options.set, options.config_dirs)
-        name = name if name in BUNDLED else parameters[TARGET]
-    overruled = [key for key in ("time_limit", "iterations") if getattr(options, key) is not None]
-    parameters = {key: value for key, value in parameters.items() if key not in overruled}
+        if name not in BUNDLED:
+            name = parameters[TARGET]
+    # --time-limit and --iterations take precedence over the solver's config and over --set.
+    given_as_flags = [key for key in ("time_limit", "iterations") if getattr(options, key) is not None]
+    parameters = {key: value for key, value in parameters.items() if key not in given_as_flags}
     return named_solver(name, parameters, customers, options.time_limit, options.iterations, objectives)
 
 
 @contextmanager
-def _printing_to_stderr() -> Iterator[None]:
-    """So that nothing a solver prints, in Python or in native code, spoils the JSON."""
-    usual = os.dup(1)
+def _stdout_to_stderr() -> Iterator[None]:
+    """Send whatever a solver prints, from Python or from native code, to stderr, where it cannot spoil the JSON."""
+    saved_stdout = os.dup(1)
     os.dup2(2, 1)
     try:
         with redirect_stdout(sys.stderr):
             yield
     finally:
+        # The C library may still hold output of native code in its buffers.
         ctypes.CDLL(None).fflush(None)
-        os.dup2(usual, 1)
-        os.close(usual)
+        os.dup2(saved_stdout, 1)
+        os.close(saved_stdout)
 
 
-def _search(search: "Search") -> tuple["Outcome", bool]:
-    """Also says whether it was interrupted."""
-    from veabc.problem.objectives.names import headings, written
+def _search_with_progress(search: "Search") -> tuple["Outcome", bool]:
+    """Run the search while showing the best values on stderr. Return its outcome, and whether it was interrupted."""
+    on_terminal = sys.stderr.isatty()
+    # A terminal gets one line that is rewritten often, and a log file gets a new line now and then.
+    seconds_between_lines = 0.1 if on_terminal else 5
+    last_shown = -float("inf")
 
-    on_terminal, shown = sys.stderr.isatty(), -float("inf")
-
-    def watch(seconds: float, _solution: object) -> None:
-        nonlocal shown
-        if search.findings.trace and seconds - shown >= (0.1 if on_terminal else 5):
-            shown, best = seconds, search.findings.trace[-1].best
-            names = headings(search.findings.objectives)
-            so_far = (f"{_BEST.get(name, f'least {names[name]}')} {written(name, best[name])}" for name in names)
-            line = f"{seconds:6.1f} s  {', '.join(so_far)}"[: shutil.get_terminal_size().columns - 1]
-            print(f"\r{line}\033[K" if on_terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+    def show_progress(seconds: float, _solution: object) -> None:
+        nonlocal last_shown
+        if not search.findings.trace or seconds - last_shown < seconds_between_lines:
+            return
+        last_shown = seconds
+        line = f"{seconds:6.1f} s  {_best_so_far(search)}"[: shutil.get_terminal_size().columns - 1]
+        print(f"\r{line}{_CLEAR_TO_END_OF_LINE}" if on_terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
 
     try:
-        search.explore(watch)
+        search.explore(show_progress)
         return search.outcome(), False
     except (KeyboardInterrupt, BdbQuit):
         return search.outcome(), True
     finally:
-        print("\r\033[K" * on_terminal, end="", file=sys.stderr, flush=True)
+        if on_terminal:
+            print(f"\r{_CLEAR_TO_END_OF_LINE}", end="", file=sys.stderr, flush=True)
+
+
+def _best_so_far(search: "Search") -> str:
+    """Return the best value of each objective as text, such as "fewest vehicles 3, least distance 463.30"."""
+    from veabc.problem.objectives.built_in import is_count
+    from veabc.problem.objectives.names import headings, written
+
+    best = search.findings.trace[-1].best
+    return ", ".join(
+        f"{'fewest' if is_count(name) else 'least'} {heading} {written(name, best[name])}"
+        for name, heading in headings(search.findings.objectives).items()
+    )
+
+
+def _print_and_write(output: "SolveOutput", options: argparse.Namespace) -> None:
+    """Print the front, and write the files that the options ask for."""
+    from veabc.api.solved import Solved, point_number
+    from veabc.cli.front_files import write_plot_and_sheets, write_route_files
+
+    instance, outcome = output.instance, output.outcome
+    front = outcome.front
+    # A --point beyond the front is ignored until the front is printed and its route files are written, so that the
+    # search is not lost. Only then does `point_number` refuse it.
+    point = options.point if options.point and options.point <= len(front) else None
+    text = output.as_json(options.routes) if options.json else output.as_text(options.routes, options.all, point)
+    print(text, flush=True)
+    if not front:
+        return
+    if options.sol:
+        selected = front if point is None else [front[point - 1]]
+        write_route_files(options.sol, instance.name, instance.rounding, outcome.objectives, selected, output.answer)
+    point_number(front, instance, options.point)
+    solved = Solved(instance, front, outcome.seconds, outcome.proof, outcome.objectives, {"answer": output.answer})
+    write_plot_and_sheets(options, solved)

@@ -1,4 +1,4 @@
-"""The ways that `veabc solve` hands over a front."""
+"""What `veabc solve` prints: the Pareto front as text or as JSON, and a message if it has no usable solution."""
 
 import json
 import math
@@ -7,21 +7,24 @@ from functools import cached_property
 from typing import Any
 
 from veabc.analysis.solutions.front_lines import front_lines, shown_rows
-from veabc.analysis.solutions.known import best_known
+from veabc.analysis.solutions.published import best_known
 from veabc.analysis.solutions.schedules import schedule_lines, stops_of
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import CONSTRAINTS, Instance, constraints_text
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES
-from veabc.problem.objectives.names import headings, in_words, own_among, parse_objectives
+from veabc.problem.objectives.built_in import OBJECTIVES, PAPERS_OBJECTIVES
+from veabc.problem.objectives.names import Objectives, headings, in_words, own_among, parse_objectives
 from veabc.problem.solution import Solution, values_of
 from veabc.solvers.findings import Outcome
 from veabc.wording import counted
 
-_OTHER_KEYS = ("routes", "bound", "proved", "exceeds_fleet", "answer", "schedules")
+# A point in the JSON has these keys besides its objectives, so a user's objective cannot have one as its short name.
+_RESERVED_KEYS = ("routes", "bound", "proved", "exceeds_fleet", "answer", "schedules")
 
 
 @dataclass(frozen=True)
-class Answer:
+class SolveOutput:
+    """The result of one `veabc solve`, with what is needed to print it. `fleet_was_given` stands for `--fleet`."""
+
     instance: Instance
     outcome: Outcome
     solver: str
@@ -30,74 +33,67 @@ class Answer:
     fleet_was_given: bool
 
     @cached_property
-    def chosen(self) -> Solution | None:
-        """The shortest tour within the fleet, where the user has named one or a point exceeds it."""
-        fitting = [point for point in self.outcome.front if not self.instance.exceeds_fleet(point.vehicles)]
-        is_at_stake = len(fitting) < len(self.outcome.front) and self.outcome.objectives[:2] == DEFAULT_OBJECTIVES
-        matters = "distance" in self.outcome.objectives and (self.fleet_was_given or is_at_stake)
-        return min(fitting, key=lambda point: point.distance, default=None) if matters else None
+    def answer(self) -> Solution | None:
+        """The solution with the least total distance that fits the fleet, or None if no solution is to be marked.
 
-    def as_text(self, with_routes: bool, in_full: bool, asked: int | None = None) -> str:
-        instance, front, objectives = self.instance, self.outcome.front, self.outcome.objectives
-        rows = {
-            *shown_rows(front, objectives, in_full, asked),
-            *(row for row, point in enumerate(front) if point is self.chosen),
-        }
-        ruled = ["makespan"] * (instance.max_duration is not None) + ["lateness"] * bool(instance.max_lateness)
-        columns = parse_objectives([*PAPERS_OBJECTIVES, *objectives, *ruled])
-        heading, *points = front_lines(front, sorted(rows), columns, self._remark)
-        lines = [
-            f"{instance.name}: {instance.customers} customers, capacity {instance.capacity:g}, "
-            f"{f'fleet {instance.fleet}, ' if instance.fleet else ''}rounding {instance.rounding}"
-            + ", great-circle km" * (instance.degrees and instance.distance is None)
-            + ", times in minutes" * (bool(instance.clock) or instance.tick != 1)
-            + "".join(f", {rule}" for rule in constraints_text(instance).split()),
-            f"Solver {self.solver}, seed {self.seed}, {self.outcome.seconds:.1f} s"
-            + f", on {in_words(objectives)}" * (objectives != DEFAULT_OBJECTIVES)
-            + ", interrupted" * self.interrupted,
-            "",
-            heading + f" {'bound':>12}" * bool(self.outcome.proof),
-            *points,
-        ]
-        lines += self._proof_lines()
+        One is marked only if distance is an objective, and only if the fleet matters: either the user gave `--fleet`,
+        or the front trades vehicles against distance and some of its points exceed the fleet.
+        """
+        front, objectives = self.outcome.front, self.outcome.objectives
+        if "distance" not in objectives:
+            return None
+        fitting = [solution for solution in front if not self.instance.exceeds_fleet(solution.vehicles)]
+        fleet_cuts_front = "vehicles" in objectives and len(fitting) < len(front)
+        if not self.fleet_was_given and not fleet_cuts_front:
+            return None
+        return min(fitting, key=lambda solution: solution.distance, default=None)
+
+    def as_text(self, with_routes: bool, in_full: bool, asked_point: int | None = None) -> str:
+        """Return the text for the terminal. The arguments stand for `--routes`, `--all` and `--point`."""
+        front = self.outcome.front
+        answer_rows = [row for row, solution in enumerate(front) if solution is self.answer]
+        rows = sorted({*shown_rows(front, self.outcome.objectives, in_full, asked_point), *answer_rows})
+        heading, *points = front_lines(front, rows, self._columns(), self._remark)
+        if self.outcome.proof:
+            heading += f" {'bound':>12}"
+        lines = [self._instance_line(), self._solver_line(), "", heading, *points, *self._proof_lines()]
         if self._best_known:
             label, best = self._best_known
-            fleet = counted(best.vehicles or 0, "vehicle")
-            lines += ["", f"Best known for {label}: {fleet}, distance {best.distance:.2f}"]
-        for row in sorted(rows):
-            if with_routes and asked in (None, row + 1):
-                lines += schedule_lines(instance, front[row])
+            vehicles = counted(best.vehicles or 0, "vehicle")
+            lines += ["", f"Best known for {label}: {vehicles}, distance {best.distance:.2f}"]
+        for row in rows:
+            if with_routes and asked_point in (None, row + 1):
+                lines += schedule_lines(self.instance, front[row])
         return "\n".join(lines)
 
     def as_json(self, with_routes: bool) -> str:
-        names = headings([*OBJECTIVES, *own_among(self.outcome.objectives)], _OTHER_KEYS)
-        front = [
-            dict(zip(names.values(), values_of(point, names), strict=True))
-            | {"routes": point.routes}
-            | self._known_of(row)
-            | {"exceeds_fleet": self.instance.exceeds_fleet(point.vehicles), "answer": point is self.chosen}
-            | ({"schedules": [stops_of(self.instance, route) for route in point.routes]} if with_routes else {})
-            for row, point in enumerate(self.outcome.front)
-        ]
-        proof = self.outcome.proof
-        return json.dumps(
-            {
-                name: getattr(self.instance, name)
-                for name in ("customers", "capacity", "fleet", "rounding", *CONSTRAINTS)
-            }
-            | {"objectives": [names[name] for name in self.outcome.objectives]}
-            | {"instance": self.instance.name, "ids": self.instance.ids, "solver": self.solver, "seed": self.seed}
-            | {"seconds": self.outcome.seconds, "interrupted": self.interrupted, "front": front}
-            | {"proved": bool(proof and proof.proved)}
-            | ({name: getattr(proof, name) for name in ("fewest_vehicles_bound", "stopped_because")} if proof else {})
-            | {"best_known": self._best_known and self._best_known[1]._asdict()}
-        )
+        """Return the object that `--json` prints. With `with_routes`, each point also has its routes' schedules."""
+        instance, outcome, proof = self.instance, self.outcome, self.outcome.proof
+        keys = headings([*OBJECTIVES, *own_among(outcome.objectives)], _RESERVED_KEYS)
+        record = {
+            **{name: getattr(instance, name) for name in ("customers", "capacity", "fleet", "rounding", *CONSTRAINTS)},
+            "objectives": [keys[name] for name in outcome.objectives],
+            "instance": instance.name,
+            "ids": instance.ids,
+            "solver": self.solver,
+            "seed": self.seed,
+            "seconds": outcome.seconds,
+            "interrupted": self.interrupted,
+            "front": [self._point_record(row, keys, with_routes) for row in range(len(outcome.front))],
+            "proved": bool(proof and proof.proved),
+        }
+        if proof:
+            record["fewest_vehicles_bound"] = proof.fewest_vehicles_bound
+            record["stopped_because"] = proof.stopped_because
+        record["best_known"] = self._best_known[1]._asdict() if self._best_known else None
+        return json.dumps(record)
 
-    def shortfall(self) -> str | None:
-        """Why the front is of no use, if it is not."""
+    def failure_message(self) -> str | None:
+        """Return why the front is of no use to the user, or None if it has a solution that fits the fleet."""
         if not self.outcome.front:
             return "No feasible solution was found."
-        if self.instance.exceeds_fleet(fewest := min(point.vehicles for point in self.outcome.front)):
+        fewest = min(solution.vehicles for solution in self.outcome.front)
+        if self.instance.exceeds_fleet(fewest):
             return f"No solution found fits the fleet of {self.instance.fleet}; the fewest vehicles is {fewest}."
         return None
 
@@ -105,27 +101,73 @@ class Answer:
     def _best_known(self) -> tuple[str, BestKnown] | None:
         return best_known(self.instance) if "distance" in self.outcome.objectives else None
 
-    def _known_of(self, row: int) -> dict[str, Any]:
-        proof = self.outcome.proof
-        return {"bound": proof.bounds[row], "proved": proof.points_proved[row]} if proof else {}
+    def _point_record(self, row: int, keys: dict[str, str], with_routes: bool) -> dict[str, Any]:
+        solution = self.outcome.front[row]
+        record: dict[str, Any] = dict(zip(keys.values(), values_of(solution, keys), strict=True))
+        record["routes"] = solution.routes
+        if proof := self.outcome.proof:
+            record["bound"] = proof.bounds[row]
+            record["proved"] = proof.points_proved[row]
+        record["exceeds_fleet"] = self.instance.exceeds_fleet(solution.vehicles)
+        record["answer"] = solution is self.answer
+        if with_routes:
+            record["schedules"] = [stops_of(self.instance, route) for route in solution.routes]
+        return record
+
+    def _instance_line(self) -> str:
+        instance = self.instance
+        facts = [f"{instance.customers} customers", f"capacity {instance.capacity:g}"]
+        if instance.fleet:
+            facts.append(f"fleet {instance.fleet}")
+        facts.append(f"rounding {instance.rounding}")
+        if instance.degrees and instance.distance is None:
+            facts.append("great-circle km")
+        if instance.clock or instance.tick != 1:
+            facts.append("times in minutes")
+        facts += constraints_text(instance).split()
+        return f"{instance.name}: {', '.join(facts)}"
+
+    def _solver_line(self) -> str:
+        line = f"Solver {self.solver}, seed {self.seed}, {self.outcome.seconds:.1f} s"
+        line += f", optimising {in_words(self.outcome.objectives)}"
+        return f"{line}, interrupted" if self.interrupted else line
+
+    def _columns(self) -> Objectives:
+        """Return the objectives to print: the paper's three, those optimised, and those that a constraint limits."""
+        names = [*PAPERS_OBJECTIVES, *self.outcome.objectives]
+        if self.instance.max_duration is not None:
+            names.append("makespan")
+        if self.instance.max_lateness:
+            names.append("lateness")
+        return parse_objectives(names)
 
     def _remark(self, row: int) -> str:
-        point, remark = self.outcome.front[row], ""
-        if known := self._known_of(row):
-            # Rounded down, a bound is still one.
-            bound = point.distance if known["proved"] else math.floor(100 * known["bound"] + 1e-6) / 100
-            remark += f" {bound:12.2f}" + "  proved" * known["proved"]
-        remark += f"  the answer for a fleet of {self.instance.fleet}" * (point is self.chosen)
-        return remark + "  more than the fleet" * self.instance.exceeds_fleet(point.vehicles)
+        """Return what follows a point's values on its line: its lower bound, and how it stands to the fleet."""
+        solution = self.outcome.front[row]
+        proof = self.outcome.proof
+        remark = ""
+        if proof and proof.points_proved[row]:
+            remark += f" {solution.distance:12.2f}  proved"
+        elif proof:
+            # The bound is rounded down, so that the printed number is still a lower bound.
+            remark += f" {math.floor(100 * proof.bounds[row] + 1e-6) / 100:12.2f}"
+        if solution is self.answer:
+            remark += f"  the answer for a fleet of {self.instance.fleet}"
+        if self.instance.exceeds_fleet(solution.vehicles):
+            remark += "  more than the fleet"
+        return remark
 
     def _proof_lines(self) -> list[str]:
-        if (proof := self.outcome.proof) is None:
+        proof = self.outcome.proof
+        if proof is None:
             return []
         if proof.proved:
-            return ["", "The whole front is proved: no fleet can drive less, and no smaller fleet will do."]
-        return [
+            return ["", "The whole front is proved optimal: no solution dominates a point, and no point is missing."]
+        lines = [
             "",
-            f"The front is not proved. It takes at least {counted(proof.fewest_vehicles_bound, 'vehicle')}.",
-            "No tour is shorter than a point's bound, unless it has as many vehicles as the next point.",
-            *[f"It stopped early, as {proof.stopped_because}. More time would not help."] * bool(proof.stopped_because),
+            f"The front is not proved. Any solution needs at least {counted(proof.fewest_vehicles_bound, 'vehicle')}.",
+            "No solution with fewer vehicles than the next point has a total distance below a point's bound.",
         ]
+        if proof.stopped_because:
+            lines.append(f"The solver stopped early, as {proof.stopped_because}. More time would not help.")
+        return lines

@@ -1,1 +1,1 @@
-"""One kind of figure a file. Each returns matplotlib figures, and none needs a screen."""
+"""Figures, with one module for each kind. They are plain matplotlib figures, and none needs a display."""

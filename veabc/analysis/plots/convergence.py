@@ -1,99 +1,115 @@
-"""How far the best so far falls short, against time."""
+"""Convergence plots: how far the best value found so far is above a reference value, against running time."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from veabc.analysis.fairness import with_panels
-from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
+from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts, key_of
 from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
 from veabc.problem.objectives.names import headings, parse_objectives
 from veabc.wording import counted
 
-MOMENTS = 80
+POINTS_PER_CURVE = 80
 
 
-class Progress(NamedTuple):
-    """Of one objective. Trials have its `origin` and `unit`, by which a value becomes a shortfall."""
+class _Subject(NamedTuple):
+    """The objective that one convergence figure follows, with the figure's file name and texts."""
 
-    name: str
+    file_name: str
     objective: str
-    label: str
+    axis_label: str
     caption: str
 
 
 def gap_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
-    caption = "Gap against time: the mean over trials of the shortest tour so far."
+    """Yield the figure of the gap to the reference distance against time, unless no trial has a trace."""
+    caption = "Convergence: the gap of the least total distance found so far, as a mean over the trials."
     trials = trials.assign(origin=trials["best_distance"], unit=trials["best_distance"].clip(lower=1e-12))
-    yield from _plots(Progress("convergence", "distance", "mean gap (%)", caption), trials, traces, settings)
+    yield from _plots(_Subject("convergence", "distance", "mean gap (%)", caption), trials, traces, settings)
 
 
 def objective_plots(
     trials: pd.DataFrame, traces: pd.DataFrame, references: ReferenceFronts, settings: Sequence[str]
 ) -> Iterator[Plot]:
-    """One for each objective that was sought, on the scale of the measures."""
-    each = [references[key_of(trial)] for trial in trials.itertuples()]
+    """Yield a convergence figure for each objective that the trials optimised.
+
+    Values are measured from the least value on the reference Pareto front, and scaled as for the quality indicators.
+    """
+    fronts = [references[key_of(trial)] for trial in trials.itertuples()]
     for objective, heading in headings(parse_objectives(trials["objectives"].unique())).items():
-        scales = [
-            (front.points[:, column].min(), front.scale.unit[column])
-            if objective in front.objectives and len(front.points)
-            else (np.nan, np.nan)
-            for front in each
-            for column in [[*front.objectives, objective].index(objective)]
-        ]
+        if objective not in traces:
+            continue
         caption = (
-            f"The least {heading} so far, against time: the mean over trials of how far it is above the reference "
-            "front's least, on the scale of the measures."
+            f"Convergence: how far the least {heading} found so far is above the least on the reference front, as a "
+            "mean over the trials. The difference is scaled as it is for the quality indicators."
         )
-        if objective in traces:
-            progress = Progress(f"convergence-{heading}", objective, f"excess {heading} (%)", caption)
-            own = trials.assign(**dict(zip(("origin", "unit"), np.transpose(scales), strict=True)))
-            yield from _plots(progress, own, traces.dropna(subset=objective), settings)
+        subject = _Subject(f"convergence-{heading}", objective, f"excess {heading} (%)", caption)
+        origins, units = np.transpose([_origin_and_unit(front, objective) for front in fronts])
+        yield from _plots(subject, trials.assign(origin=origins, unit=units), traces.dropna(subset=objective), settings)
 
 
-def _plots(progress: Progress, trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
+def _origin_and_unit(reference: ReferenceFront, objective: str) -> tuple[float, float]:
+    if objective not in reference.objectives or not len(reference.points):
+        return np.nan, np.nan
+    column = reference.objectives.index(objective)
+    return reference.points[:, column].min(), reference.scale.unit[column]
+
+
+def _plots(subject: _Subject, trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
+    """Yield one figure with a panel for each comparison group, or nothing if there is no curve to draw.
+
+    `trials` needs the columns `origin` and `unit`: a value is drawn at 100 * (value - origin) / unit.
+    """
     unsolved = int((trials["front_size"] == 0).sum())
     trials = with_panels(trials)
     trials = trials[trials["trial_id"].isin(traces["trial_id"]) & (trials["front_size"] > 0)].dropna(subset="origin")
     if trials.empty:
         return
-    rows_of = traces.groupby("trial_id").indices
-    seconds, values = traces["seconds"].to_numpy(), traces[progress.objective].to_numpy(float)
-    sizes = list(trials.groupby("panel", sort=False))
-    figure, axes = panels(len(sizes), columns=2 if len(sizes) == 4 else 3)
+    rows_of_trial = traces.groupby("trial_id").indices
+    seconds = traces["seconds"].to_numpy()
+    values = traces[subject.objective].to_numpy(float)
+    groups = list(trials.groupby("panel", sort=False))
+    figure, axes = panels(len(groups), columns=2 if len(groups) == 4 else 3)
     handles = {}
-    for panel, (title, of_size) in zip(axes, sizes, strict=True):
-        for setting, own in of_size.groupby("setting", sort=False):
-            traced = [rows_of[trial_id] for trial_id in own["trial_id"]]
-            # The mean begins when every trial has a solution, so that it is always over the same trials.
-            first = max(1e-6, *(seconds[rows[0]] for rows in traced))
-            moments = np.geomspace(first, max(first, own["seconds"].max()), MOMENTS)
-            best = np.array([values[rows][np.searchsorted(seconds[rows], moments * (1 + 1e-9)) - 1] for rows in traced])
-            shortfalls = 100 * (best - own[["origin"]].to_numpy()) / own[["unit"]].to_numpy()
+    for panel, (title, group) in zip(axes, groups, strict=True):
+        for setting, of_setting in group.groupby("setting", sort=False):
+            trace_rows = [rows_of_trial[trial_id] for trial_id in of_setting["trial_id"]]
+            times, excess = _mean_curve(of_setting, [(seconds[rows], values[rows]) for rows in trace_rows])
             index = settings.index(setting)
-            style = {
-                "color": COLOURS[index],
-                "linestyle": DASHES[index % len(DASHES)],
-                "marker": "o",
-                "markevery": [-1],
-            }
-            (handles[setting],) = panel.plot(moments, shortfalls.mean(axis=0), **style)
-        panel.set_xscale("log")
-        panel.set_yscale("symlog", linthresh=0.1, linscale=0.5)
-        panel.set(title=textwrap.fill(title, 34), xlabel="seconds", ylabel=progress.label)
-        panel.set_ylim(
-            min(0, *(line.get_ydata().min() for line in panel.lines)) - 0.01,
-            1.5 * max(0.1, *(line.get_ydata().max() for line in panel.lines)),
-        )
-        # A whole decade at least, or the axis might have no label.
-        panel.set_xlim(left=min(panel.get_xlim()[0], panel.get_xlim()[1] / 10))
-        plain_log_axis(panel.xaxis)
-        plain_log_axis(panel.yaxis)
+            (handles[setting],) = panel.plot(
+                times, excess, color=COLOURS[index], linestyle=DASHES[index % len(DASHES)], marker="o", markevery=[-1]
+            )
+        _format_axes(panel, title, subject.axis_label)
     add_legend(figure, handles)
-    caption = f"{progress.caption} The scale is linear below 0.1%."
+    caption = f"{subject.caption} The vertical axis is linear below 0.1%."
     if unsolved:
         caption += f" It leaves out {counted(unsolved, 'trial')} without a solution, which flatters those settings."
-    yield Plot(progress.name, caption, figure)
+    yield Plot(subject.file_name, caption, figure)
+
+
+def _mean_curve(trials: pd.DataFrame, traces: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+    """Return times on a logarithmic grid, and the trials' mean excess at each. A trace is (seconds, best values)."""
+    # The curve begins when every trial has a solution, so that the mean is always over the same trials.
+    start = max(1e-6, *(seconds[0] for seconds, _ in traces))
+    times = np.geomspace(start, max(start, trials["seconds"].max()), POINTS_PER_CURVE)
+    best_so_far = np.array([values[np.searchsorted(seconds, times * (1 + 1e-9)) - 1] for seconds, values in traces])
+    excess = 100 * (best_so_far - trials[["origin"]].to_numpy()) / trials[["unit"]].to_numpy()
+    return times, excess.mean(axis=0)
+
+
+def _format_axes(panel: Any, title: str, axis_label: str) -> None:
+    panel.set_xscale("log")
+    panel.set_yscale("symlog", linthresh=0.1, linscale=0.5)
+    panel.set(title=textwrap.fill(title, 34), xlabel="seconds", ylabel=axis_label)
+    lowest = min(0, *(line.get_ydata().min() for line in panel.lines))
+    highest = max(0.1, *(line.get_ydata().max() for line in panel.lines))
+    panel.set_ylim(lowest - 0.01, 1.5 * highest)
+    # The time axis spans at least a factor of ten, since it might otherwise have no labelled tick.
+    left, right = panel.get_xlim()
+    panel.set_xlim(left=min(left, right / 10))
+    plain_log_axis(panel.xaxis)
+    plain_log_axis(panel.yaxis)

@@ -1,4 +1,8 @@
-"""Fronts of many instances: relative to their reference solutions, so that all fit, or else a few in full."""
+"""The report's overviews of the Pareto fronts of many instances.
+
+Fronts of vehicles and distance are drawn relative to each instance's reference solution, so that all instances of a
+family share one panel. For other objectives, a few instances get a panel each.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,80 +18,133 @@ from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
 from veabc.analysis.measures.references import BEST_FOUND, OWN
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.plots.objective_space import MOST_LINES, draw_fronts
-from veabc.analysis.plots.style import COLOURS, MARKERS, Plot, add_legend, panels
+from veabc.analysis.plots.style import COLOURS, MARKERS, Plot, add_legend, numbered_name, panels
 from veabc.problem.benchmarks.catalogue import family_of
 from veabc.problem.objectives.names import in_words
 
 MOST_INSTANCES = 6
-_ORIGINS = {BEST_FOUND: ("shortest tour found", "s", 40), OWN: ("your own figure", "D", 30)}
+# The label, marker and size of a reference solution depend on its source. Only published values get a star.
+_PUBLISHED_MARKER = ("best known", "*", 90)
+_UNPUBLISHED_MARKERS = {BEST_FOUND: ("shortest solution found", "s", 40), OWN: ("your best-known value", "D", 30)}
 
 
 def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
+    """Yield a figure for each comparison group, with its fronts of vehicles and distance in a panel for each family.
+
+    A point is drawn at its extra vehicles and its gap, both measured from its instance's reference solution.
+    """
     columns = ["trial_id", "setting", "panel", "benchmark", "reference", "best_vehicles", "best_distance"]
     rows = with_panels(trials)[columns].dropna(subset="best_distance").merge(points, on="trial_id")
     rows = rows.assign(
-        extra=rows["vehicles"] - rows["best_vehicles"],
+        extra_vehicles=rows["vehicles"] - rows["best_vehicles"],
         gap=gap(rows["distance"], rows["best_distance"]),
         family=rows["benchmark"].map(family_of),
     )
-    for title, of_size in rows.groupby("panel", sort=False):
-        families = list(of_size.groupby("family"))
+    for title, group in rows.groupby("panel", sort=False):
+        families = list(group.groupby("family"))
         figure, axes = panels(len(families), height=1.9 if len(families) > 1 else 3)
-        handles, origins = {}, {}
-        for panel, (family, members) in zip(axes, families, strict=True):
-            for setting, own in members.groupby("setting", sort=False):
-                index = settings.index(setting)
-                lines = [front[["extra", "gap"]].to_numpy() for _, front in own.groupby("trial_id")]
-                panel.add_collection(LineCollection(lines, colors=COLOURS[index], linewidths=0.6, alpha=0.5))
-                handles[setting] = panel.scatter(
-                    own["extra"], own["gap"], s=9, color=COLOURS[index], marker=MARKERS[index], alpha=0.7, linewidths=0
-                )
-            # Only published figures get a star.
-            for name in members["reference"].unique():
-                label, marker, size = _ORIGINS.get(name, ("best known", "*", 90))
-                style = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.7, "zorder": 3}
-                origins[label] = panel.scatter([0], [0], s=size, marker=marker, **style)
-            panel.set(title=family, xlim=(min(-1, members["extra"].min()) - 0.3, max(1, members["extra"].max()) + 0.3))
-            top = max(1, members["gap"].max())
-            panel.set_ylim(min(0, members["gap"].min()) - 0.07 * top, 1.07 * top)
-            panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        setting_handles: dict[str, Any] = {}
+        reference_handles: dict[str, Any] = {}
+        for panel, (family, of_family) in zip(axes, families, strict=True):
+            setting_handles |= _draw_relative_fronts(panel, of_family, settings)
+            reference_handles |= _mark_reference_solution(panel, of_family["reference"].unique())
+            panel.set_title(family)
         for panel in axes[::3]:
             panel.set_ylabel("gap (%)")
         for panel in axes[-3:]:
             panel.set_xlabel("vehicles beyond the reference")
-        add_legend(figure, handles | origins)
-        caption = f"Fronts at {title}: a line for each instance, from its first seed."
-        yield Plot("-".join(["fronts", *re.findall(r"\w+", title.replace(" customers", ""))]), caption, figure)
+        add_legend(figure, setting_handles | reference_handles)
+        file_name = "-".join(["fronts", *re.findall(r"\w+", title.replace(" customers", ""))])
+        caption = (
+            f"Pareto fronts at {title}, relative to each instance's reference solution. "
+            "A line is the front of one instance, from the first seed."
+        )
+        yield Plot(file_name, caption, figure)
 
 
 def whole_front_plots(
     trials: pd.DataFrame, points: pd.DataFrame, references: ReferenceFronts, settings: Sequence[str]
 ) -> Iterator[Plot]:
-    """For each choice of objectives, the instances with the longest reference fronts, of as many families as can be."""
-    rows_of, trials = points.groupby("trial_id").indices, trials.sort_values("seed", kind="stable")
-    for number, (text, of_kind) in enumerate(trials.assign(variant=variants(trials)).groupby("objectives"), start=1):
-        objectives, problems = text.split(","), of_kind.drop_duplicates(PROBLEM)
-        values, is_plane = points[objectives].to_numpy(float), len(objectives) == 2
-        problems = problems.assign(length=[len(references[key_of(row)].points) for row in problems.itertuples()])
-        problems = problems.sort_values("length", ascending=False, kind="stable").query("length > 0")
-        turn = problems.groupby(problems["benchmark"].map(family_of)).cumcount()
-        if not len(shown := problems.loc[turn.sort_values(kind="stable").index[:MOST_INSTANCES]].sort_values(PROBLEM)):
+    """Yield a figure for each set of objectives, with the fronts of a few instances in a panel each."""
+    rows_of_trial = points.groupby("trial_id").indices
+    trials = trials.sort_values("seed", kind="stable")
+    trials = trials.assign(variant=variants(trials))
+    for number, (objectives_text, group) in enumerate(trials.groupby("objectives"), start=1):
+        objectives = objectives_text.split(",")
+        values = points[objectives].to_numpy(float)
+        problems = _problems_by_front_size(group, references)
+        shown = _first_of_each_family(problems)
+        if shown.empty:
             continue
-        figure, axes = panels(len(shown), columns=3 if is_plane else 2)
+        figure, axes = panels(len(shown), columns=3 if len(objectives) == 2 else 2)
         handles: dict[str, Any] = {}
         for panel, problem in zip(axes, shown.itertuples(), strict=True):
-            own = of_kind[(of_kind[PROBLEM] == shown.loc[problem.Index, PROBLEM]).all(axis=1)]
-            ids = {setting: own.loc[own["setting"] == setting, "trial_id"] for setting in settings}
-            fronts = {setting: [values[rows_of.get(trial, [])] for trial in ids[setting]] for setting in settings}
+            of_problem = group[(group[PROBLEM] == shown.loc[problem.Index, PROBLEM]).all(axis=1)]
+            fronts = {}
+            for setting in settings:
+                trial_ids = of_problem.loc[of_problem["setting"] == setting, "trial_id"]
+                fronts[setting] = [values[rows_of_trial.get(trial_id, [])] for trial_id in trial_ids]
             handles |= draw_fronts(panel, objectives, fronts, references[key_of(problem)])
             panel.set_title(f"{problem.instance}, {problem.customers} customers\n{problem.variant}".strip())
         add_legend(figure, handles)
-        caption = f"Fronts of {in_words(objectives)}"
-        caption += (
-            f", for {len(shown)} of {len(problems)} instances with long ones." if len(problems) > len(shown) else "."
+        has_several_seeds = group.groupby([*PROBLEM, "setting"]).size().max() > 1
+        caption = _caption(objectives, len(shown), len(problems), has_several_seeds)
+        yield Plot(numbered_name("fronts", number), caption, figure)
+
+
+def _draw_relative_fronts(panel: Any, points: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
+    """Draw a line through the points of each trial, and return the settings' legend handles."""
+    handles = {}
+    for setting, of_setting in points.groupby("setting", sort=False):
+        index = settings.index(setting)
+        lines = [front[["extra_vehicles", "gap"]].to_numpy() for _, front in of_setting.groupby("trial_id")]
+        panel.add_collection(LineCollection(lines, colors=COLOURS[index], linewidths=0.6, alpha=0.5))
+        style = {"s": 9, "color": COLOURS[index], "marker": MARKERS[index], "alpha": 0.7, "linewidths": 0}
+        handles[setting] = panel.scatter(of_setting["extra_vehicles"], of_setting["gap"], **style)
+    panel.set_xlim(min(-1, points["extra_vehicles"].min()) - 0.3, max(1, points["extra_vehicles"].max()) + 0.3)
+    top = max(1, points["gap"].max())
+    panel.set_ylim(min(0, points["gap"].min()) - 0.07 * top, 1.07 * top)
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return handles
+
+
+def _mark_reference_solution(panel: Any, sources: Sequence[str]) -> dict[str, Any]:
+    """Mark the origin once for each source of reference values, and return the legend handles."""
+    handles = {}
+    for source in sources:
+        label, marker, size = _UNPUBLISHED_MARKERS.get(source, _PUBLISHED_MARKER)
+        handles[label] = panel.scatter(
+            [0], [0], s=size, marker=marker, facecolors="none", edgecolors="black", linewidths=0.7, zorder=3
         )
-        if not is_plane:
-            caption += f" A line is one of up to {MOST_LINES} well-spread points of the first seed; lower is better."
-        elif of_kind.groupby([*PROBLEM, "setting"]).size().max() > 1:
-            caption += " A line is what half of the seeds attain, and its band runs from what one does to what all do."
-        yield Plot("fronts" + f"-{number}" * (number > 1), caption, figure)
+    return handles
+
+
+def _problems_by_front_size(trials: pd.DataFrame, references: ReferenceFronts) -> pd.DataFrame:
+    """Return a row for each problem whose reference front has points, with the largest front first."""
+    problems = trials.drop_duplicates(PROBLEM)
+    problems = problems.assign(reference_size=[len(references[key_of(row)].points) for row in problems.itertuples()])
+    return problems.sort_values("reference_size", ascending=False, kind="stable").query("reference_size > 0")
+
+
+def _first_of_each_family(problems: pd.DataFrame) -> pd.DataFrame:
+    """Take the first problem of each family, then the second of each, and so on, until there are MOST_INSTANCES."""
+    rank_in_family = problems.groupby(problems["benchmark"].map(family_of)).cumcount()
+    chosen = rank_in_family.sort_values(kind="stable").index[:MOST_INSTANCES]
+    return problems.loc[chosen].sort_values(PROBLEM)
+
+
+def _caption(objectives: Sequence[str], shown: int, total: int, has_several_seeds: bool) -> str:
+    caption = f"Pareto fronts of {in_words(objectives)}"
+    if shown < total:
+        caption += f", for {shown} of {total} instances, chosen for their large reference fronts"
+    if len(objectives) != 2:
+        return (
+            f"{caption}. Each line is one solution, of up to {MOST_LINES} that are spread over the first seed's front. "
+            "Lower is better."
+        )
+    if has_several_seeds:
+        return (
+            f"{caption}. A coloured line is the median attainment surface, which half of the seeds reach. "
+            "Its band runs from what at least one seed reaches to what all of them reach."
+        )
+    return f"{caption}."

@@ -1,7 +1,7 @@
-"""The fronts of one instance on any objectives: in a plane for two, and as parallel coordinates for more."""
+"""The Pareto fronts of one instance in objective space: a plane for two objectives, and else parallel coordinates."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import moocore
 import numpy as np
@@ -16,81 +16,109 @@ from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.names import headings
 from veabc.problem.objectives.pareto import spread_rows
 
-MOST_LINES, MOST_MARKED = 60, 30
-# For each setting, a front for each of its seeds.
-Fronts = Mapping[str, Sequence[np.ndarray]]
+# Parallel coordinates show at most this many solutions of each setting.
+MOST_LINES = 60
+# A front with more points than this gets small markers, and a median attainment surface gets none.
+MOST_MARKED = 30
+# Each setting has a front for each of its seeds, as an array with a column for each objective.
+FrontsBySetting = Mapping[str, Sequence[np.ndarray]]
+
+
+class AttainmentSurfaces(NamedTuple):
+    """The best points that are matched or beaten by at least one seed, by half of the seeds, and by all of them."""
+
+    best: np.ndarray
+    median: np.ndarray
+    worst: np.ndarray
 
 
 def draw_fronts(
-    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | KnownFront
+    panel: Any, objectives: Sequence[str], fronts: FrontsBySetting, reference: ReferenceFront | KnownFront
 ) -> dict[str, Any]:
-    """Returns the handles for a legend. Settings have their colours by their order."""
+    """Draw the fronts of one instance, and return the legend handles. Settings are coloured in the order given."""
     if len(objectives) == 2:
         return _draw_plane(panel, objectives, fronts, reference)
-    return _draw_parallel(panel, objectives, fronts)
+    return _draw_parallel_coordinates(panel, objectives, fronts)
 
 
-def attainment(fronts: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """Of two objectives: the points that one seed matches at least, that half of them do, and that all do."""
+def attainment_surfaces(fronts: Sequence[np.ndarray]) -> AttainmentSurfaces:
+    """Return three levels of the empirical attainment function of several seeds' fronts of two objectives.
+
+    A seed with an empty front counts as one that attains nothing.
+    """
     found = [front for front in fronts if len(front)]
     if not found:
-        return [np.zeros((0, 2))] * 3
-    curves = moocore.eaf(np.vstack(found), np.repeat(np.arange(len(found)), list(map(len, found))))
-    matched_by = np.rint(curves[:, 2] * len(found) / 100)
-    return [curves[matched_by == seeds, :2] for seeds in (1, (len(fronts) + 1) // 2, len(fronts))]
+        empty = np.zeros((0, 2))
+        return AttainmentSurfaces(empty, empty, empty)
+    seed_of_point = np.repeat(np.arange(len(found)), list(map(len, found)))
+    # moocore's third column is the percentage of these fronts that attain the point.
+    levels = moocore.eaf(np.vstack(found), seed_of_point)
+    attained_by = np.rint(levels[:, 2] * len(found) / 100)
+    seed_counts = (1, (len(fronts) + 1) // 2, len(fronts))
+    return AttainmentSurfaces(*(levels[attained_by == count, :2] for count in seed_counts))
 
 
 def _draw_plane(
-    panel: Any, objectives: Sequence[str], fronts: Fronts, reference: ReferenceFront | KnownFront
+    panel: Any, objectives: Sequence[str], fronts: FrontsBySetting, reference: ReferenceFront | KnownFront
 ) -> dict[str, Any]:
-    known = reference.points
-    handles, everything = {}, np.vstack([known, *(front for own in fronts.values() for front in own)])
-    far = everything.max(axis=0, initial=-np.inf)
+    """Draw a single seed's front as dots, and those of several seeds as their median surface within a band."""
+    all_points = np.vstack([reference.points, *(front for seeds in fronts.values() for front in seeds)])
+    corner = all_points.max(axis=0, initial=-np.inf)
+    handles = {}
     for index, (setting, seeds) in enumerate(fronts.items()):
-        best, median, worst = attainment(seeds)
-        style = {"color": COLOURS[index], "marker": MARKERS[index]}
+        best, median, worst = attainment_surfaces(seeds)
+        colour = COLOURS[index]
+        dot_style = {"color": colour, "marker": MARKERS[index], "linewidths": 0}
         if len(seeds) == 1:
-            size = 16 if len(best) <= MOST_MARKED else 5
-            handles[setting] = panel.scatter(*best.T, s=size, linewidths=0, zorder=3, **style)
+            handles[setting] = panel.scatter(*best.T, s=16 if len(best) <= MOST_MARKED else 5, zorder=3, **dot_style)
         elif len(best):
-            outline = np.vstack([_stairs(best, far), _stairs(worst, far)[::-1] if len(worst) else far])
-            panel.fill(*outline.T, color=COLOURS[index], alpha=0.2, linewidth=0)
-            line = _stairs(median, far).T
-            (handles[setting],) = panel.plot(*line, color=COLOURS[index], linestyle=DASHES[index % len(DASHES)])
-            panel.scatter(*median[: MOST_MARKED * (len(median) <= MOST_MARKED)].T, s=10, linewidths=0, **style)
-    if len(known):
-        (handles[reference.label],) = panel.plot(*_stairs(known, far).T, color="black", linewidth=0.6, zorder=1)
+            upper_edge = _staircase(worst, corner)[::-1] if len(worst) else corner
+            band = np.vstack([_staircase(best, corner), upper_edge])
+            panel.fill(*band.T, color=colour, alpha=0.2, linewidth=0)
+            line = _staircase(median, corner)
+            (handles[setting],) = panel.plot(*line.T, color=colour, linestyle=DASHES[index % len(DASHES)])
+            if len(median) <= MOST_MARKED:
+                panel.scatter(*median.T, s=10, **dot_style)
+    if len(reference.points):
+        line = _staircase(reference.points, corner)
+        (handles[reference.label],) = panel.plot(*line.T, color="black", linewidth=0.6, zorder=1)
     for axis, (name, heading) in zip((panel.xaxis, panel.yaxis), headings(objectives).items(), strict=True):
         axis.set_label_text(heading)
         axis.set_major_locator(MaxNLocator(5, integer=is_count(name), min_n_ticks=1))
     return handles
 
 
-def _stairs(front: np.ndarray, far: np.ndarray) -> np.ndarray:
-    """The edge of what a sorted front dominates, as far as a corner."""
+def _staircase(front: np.ndarray, corner: np.ndarray) -> np.ndarray:
+    """Return the boundary of the region that a sorted front dominates, cut off at an upper right corner."""
     if not len(front):
         return front
-    return np.column_stack([[*front[:, 0].repeat(2), far[0]], [far[1], *front[:, 1].repeat(2)]])
+    return np.column_stack([[*front[:, 0].repeat(2), corner[0]], [corner[1], *front[:, 1].repeat(2)]])
 
 
-def _draw_parallel(panel: Any, objectives: Sequence[str], fronts: Fronts) -> dict[str, Any]:
-    """A line for each of some well-spread points of a setting's first seed, or a dot if there is one objective."""
-    firsts = {setting: seeds[0] for setting, seeds in fronts.items() if seeds}
-    everything, handles, places = np.vstack(list(firsts.values())), {}, np.arange(len(objectives))
-    low, high = (everything.min(axis=0), everything.max(axis=0)) if len(everything) else (0 * places, 0 * places)
-    for setting, front in firsts.items():
+def _draw_parallel_coordinates(panel: Any, objectives: Sequence[str], fronts: FrontsBySetting) -> dict[str, Any]:
+    """Draw a line for each of some well-spread points of each setting's first seed. With one objective it is a dot."""
+    first_fronts = {setting: seeds[0] for setting, seeds in fronts.items() if seeds}
+    all_points = np.vstack(list(first_fronts.values()))
+    positions = np.arange(len(objectives))
+    if len(all_points):
+        low, high = all_points.min(axis=0), all_points.max(axis=0)
+    else:
+        low = high = np.zeros(len(objectives))
+    handles = {}
+    for setting, front in first_fronts.items():
+        colour = COLOURS[list(fronts).index(setting)]
         heights = (front[spread_rows(front, MOST_LINES)] - low) / np.where(high > low, high - low, 1)
-        colour, lines = COLOURS[list(fronts).index(setting)], [np.column_stack([places, own]) for own in heights]
+        lines = [np.column_stack([positions, of_point]) for of_point in heights]
         panel.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=0.5))
-        panel.plot(np.tile(places, len(heights)), heights.ravel(), ".", color=colour, markersize=2)
+        panel.plot(np.tile(positions, len(heights)), heights.ravel(), ".", color=colour, markersize=2)
         handles[setting] = Line2D([], [], color=colour)
-    for place, name in enumerate(objectives):
-        panel.axvline(place, 0.1, 0.9, color="#555555", linewidth=0.6)
-        for value, height, side in ((low[place], -0.02, "top"), (high[place], 1.02, "bottom")):
+    for position, name in enumerate(objectives):
+        panel.axvline(position, 0.1, 0.9, color="#555555", linewidth=0.6)
+        for value, height, alignment in ((low[position], -0.02, "top"), (high[position], 1.02, "bottom")):
             label = f"{value:.0f}" if is_count(name) or abs(value) >= 10_000 else f"{value:.5g}"
-            panel.text(place, height, label, ha="center", va=side, size=7)
+            panel.text(position, height, label, ha="center", va=alignment, size=7)
     panel.set(xlim=(-0.35, len(objectives) - 0.65), ylim=(-0.125, 1.125), yticks=[])
-    panel.set_xticks(places, headings(objectives).values())
+    panel.set_xticks(positions, headings(objectives).values())
     panel.tick_params(length=0)
     panel.spines[:].set_visible(False)
     return handles

@@ -1,4 +1,4 @@
-"""Route maps."""
+"""Maps of a solution's routes, with arrows for their directions and the names of their stops."""
 
 from typing import Any
 
@@ -9,26 +9,34 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from veabc.analysis.plots.labels import label_centres, line_ends
+from veabc.analysis.plots.label_placement import label_centres, leader_ends
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Routes
 
+# The ten dark colours of tab20 come first, and then its ten light ones.
 ROUTE_COLOURS = [to_hex(colormaps["tab20"](index)) for index in (*range(0, 20, 2), *range(1, 20, 2))]
-MOST_NAMED, MOST_WITH_IDS, LONGEST_NAME = 60, 120, 34
-MOST_ARROWS = 300
+MOST_CUSTOMERS_WITH_NAMES = 60
+MOST_CUSTOMERS_WITH_IDS = 120
+MOST_CUSTOMERS_WITH_ALL_ARROWS = 300
+LONGEST_NAME = 34
+_ARROWHEAD = {"width": 0.02, "headwidth": 4, "headlength": 5, "headaxislength": 4, "scale": 10, "pivot": "mid"}
 
 
 def stop_names(instance: Instance) -> list[str]:
-    """Ids where names would be too many, and nothing where those would."""
-    if instance.customers > MOST_WITH_IDS:
+    """Return a short label for the depot and each customer: its place name if there is room, and else its id.
+
+    The list is empty if the instance has too many customers even for ids.
+    """
+    if instance.customers > MOST_CUSTOMERS_WITH_IDS:
         return []
     ids = instance.ids or ["depot", *map(str, range(1, instance.customers + 1))]
-    given = instance.place_names if instance.place_names and instance.customers <= MOST_NAMED else ids
-    names = [" ".join((name or label).split()) for name, label in zip(given, ids, strict=True)]
+    given = instance.place_names if instance.place_names and instance.customers <= MOST_CUSTOMERS_WITH_NAMES else ids
+    names = [" ".join((name or stop_id).split()) for name, stop_id in zip(given, ids, strict=True)]
     return [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
 
 
 def draw_routes(panel: Any, instance: Instance, routes: Routes, title: str) -> None:
+    """Draw the routes as lines, the customers as dots and the depot as a square. The instance needs coordinates."""
     coordinates = instance.flat_coordinates
     assert coordinates is not None
     lines = [coordinates[[0, *route, 0]] for route in routes]
@@ -40,43 +48,55 @@ def draw_routes(panel: Any, instance: Instance, routes: Routes, title: str) -> N
 
 
 def draw_directions(panel: Any, instance: Instance, routes: Routes) -> None:
-    """An arrowhead in the middle of each arc that is long enough for one, or of each route's longest."""
+    """Draw an arrowhead on each route's longest arc and, unless the instance is large, on every arc with room."""
     coordinates = instance.flat_coordinates
     assert coordinates is not None
-    shortest = 0.025 * np.ptp(coordinates, axis=0).max()
+    shortest_with_room = 0.025 * np.ptp(coordinates, axis=0).max()
     for index, route in enumerate(routes):
-        corners = coordinates[[0, *route, 0]]
-        steps = np.diff(corners, axis=0)
-        lengths = np.hypot(*steps.T)
-        shown = (lengths > shortest) & (instance.customers <= MOST_ARROWS) | (lengths == lengths.max()) & (lengths > 0)
-        # Not quite the middle, so that the two ways of one road can be told apart.
-        places, headings = (corners[:-1] + 0.58 * steps)[shown], steps[shown] / lengths[shown, None]
-        head = {"width": 0.02, "headwidth": 4, "headlength": 5, "headaxislength": 4, "scale": 10, "pivot": "mid"}
+        stops = coordinates[[0, *route, 0]]
+        arcs = np.diff(stops, axis=0)
+        lengths = np.hypot(*arcs.T)
+        has_arrow = (lengths == lengths.max()) & (lengths > 0)
+        if instance.customers <= MOST_CUSTOMERS_WITH_ALL_ARROWS:
+            has_arrow |= lengths > shortest_with_room
+        if not has_arrow.any():
+            continue
+        # An arrowhead sits a little past the middle, so that the two directions of one road can be told apart.
+        positions = (stops[:-1] + 0.58 * arcs)[has_arrow]
+        directions = arcs[has_arrow] / lengths[has_arrow, None]
         colour = ROUTE_COLOURS[index % len(ROUTE_COLOURS)]
-        if shown.any():
-            panel.quiver(
-                *places.T, *headings.T, color=colour, angles="xy", units="inches", scale_units="inches", **head
-            )
+        panel.quiver(
+            *positions.T, *directions.T, color=colour, angles="xy", units="inches", scale_units="inches", **_ARROWHEAD
+        )
 
 
-def name_stops(figure: Figure, panel: Any, instance: Instance, size: float, all_or_none: bool = False) -> int:
-    """Last of all, as it fixes the figure's layout. Returns how many names found no room."""
-    coordinates, names = instance.flat_coordinates, stop_names(instance)
+def label_stops(figure: Figure, panel: Any, instance: Instance, font_size: float, all_or_none: bool = False) -> int:
+    """Write the stops' names on a map, and return how many were left off for lack of room.
+
+    Call this last, because it freezes the figure's layout. With `all_or_none`, no name is written unless all fit.
+    """
+    names = stop_names(instance)
     if not names:
         return 0
     if isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
     halo = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3}
-    texts = [panel.text(0, 0, name, size=size, ha="center", va="center", bbox=halo, zorder=6) for name in names]
-    widths, height = np.array([text.get_window_extent().width for text in texts]), 1.2 * size * figure.dpi / 72
-    stops, to_data = panel.transData.transform(coordinates), panel.transData.inverted().transform
+    texts = [panel.text(0, 0, name, size=font_size, ha="center", va="center", bbox=halo, zorder=6) for name in names]
+    # Labels are placed in pixels, and their positions are then converted back to the map's coordinates.
+    widths = np.array([text.get_window_extent().width for text in texts])
+    height = 1.2 * font_size * figure.dpi / 72
+    stops = panel.transData.transform(instance.flat_coordinates)
+    to_map = panel.transData.inverted().transform
     centres = label_centres(stops, widths, height, panel.get_window_extent().get_points())
     if all_or_none and np.isnan(centres).any():
         centres[:] = np.nan
     for text, centre in zip(texts, centres, strict=True):
-        text.remove() if np.isnan(centre[0]) else text.set_position(to_data(centre))
-    ends = line_ends(stops, centres, widths, height)
-    lines = [to_data([stop, end]) for stop, end in zip(stops, ends, strict=True) if not np.isnan(end[0])]
-    panel.add_collection(LineCollection(lines, colors="#555555", linewidths=0.35), autolim=False)
+        if np.isnan(centre[0]):
+            text.remove()
+        else:
+            text.set_position(to_map(centre))
+    ends = leader_ends(stops, centres, widths, height)
+    leaders = [to_map([stop, end]) for stop, end in zip(stops, ends, strict=True) if not np.isnan(end[0])]
+    panel.add_collection(LineCollection(leaders, colors="#555555", linewidths=0.35), autolim=False)
     return int(np.isnan(centres[:, 0]).sum())

@@ -1,4 +1,4 @@
-"""What all figures share."""
+"""The style that all figures share, and helpers for their panels, legends and axes."""
 
 import io
 import math
@@ -11,7 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which the colour-blind can tell apart; markers and dashes do so in grey print.
+# Colour-blind readers can tell Okabe and Ito's colours apart. Markers and dashes tell settings apart in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "os^DvP<>"
 DASHES = ("-", "--", "-.", ":")
@@ -28,7 +28,7 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
-    # Users' names are text, even with a $ in them.
+    # A name from a user's file is plain text, even if it contains a $.
     "text.parse_math": False,
     # Publishers refuse Type 3 fonts.
     "pdf.fonttype": 42,
@@ -37,6 +37,8 @@ STYLE: dict[Any, Any] = {
 
 
 def styled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Decorate a function so that it draws in STYLE, and does not warn of letters that the font lacks."""
+
     @wraps(function)
     def in_style(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
         with matplotlib.rc_context(STYLE), warnings.catch_warnings():
@@ -47,29 +49,40 @@ def styled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 
 
 class StyledFigure(Figure):
-    """It keeps its style whoever saves it, and shows itself in a notebook without pyplot."""
+    """A figure that is always saved in STYLE, and that a notebook can show without pyplot."""
 
     @styled
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
         super().savefig(*arguments, **keywords)
 
     def _repr_png_(self) -> bytes:
-        self.savefig(buffer := io.BytesIO(), format="png", dpi=120)
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=120)
         return buffer.getvalue()
 
 
 class Plot(NamedTuple):
+    """A figure for the report, with its caption. `name` is the name of its files, without the suffix."""
+
     name: str
     caption: str
     figure: Figure
 
 
+def numbered_name(name: str, number: int) -> str:
+    """Return the file name for one of several figures of a kind: `name` for the first, then `name-2`, and so on."""
+    return name if number == 1 else f"{name}-{number}"
+
+
 def panels(count: int, height: float = 2.3, columns: int = 3, **options: Any) -> tuple[Figure, list[Any]]:
+    """Return a new figure and its `count` panels, row by row.
+
+    `height` is that of one row, in inches. `options` go to matplotlib's `subplots`.
+    """
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = StyledFigure(
-        figsize=(PAGE_INCHES if columns > 1 else 0.7 * PAGE_INCHES, height * rows + 0.4), layout="constrained"
-    )
+    width = PAGE_INCHES if columns > 1 else 0.7 * PAGE_INCHES
+    figure = StyledFigure(figsize=(width, height * rows + 0.4), layout="constrained")
     axes = list(np.ravel(figure.subplots(rows, columns, **options)))
     for unused in axes[count:]:
         unused.remove()
@@ -77,13 +90,17 @@ def panels(count: int, height: float = 2.3, columns: int = 3, **options: Any) ->
 
 
 def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
-    if len(handles) > 1:
-        columns = max(1, min(len(handles), 100 // (8 + max(map(len, handles)))))
-        # matplotlib hides a label that starts with an underscore.
-        figure.legend(handles.values(), [f" {label}" for label in handles], loc="outside lower center", ncols=columns)
+    """Put a legend below the figure, unless it would have only one entry. `handles` are keyed by their labels."""
+    if len(handles) <= 1:
+        return
+    # About 100 characters fit across the page, and an entry's symbol and spacing take the room of about 8.
+    entries_per_row = 100 // (8 + max(map(len, handles)))
+    columns = max(1, min(len(handles), entries_per_row))
+    # Each label gets a leading space, because matplotlib hides a label that starts with an underscore.
+    figure.legend(handles.values(), [f" {label}" for label in handles], loc="outside lower center", ncols=columns)
 
 
 def plain_log_axis(axis: Any) -> None:
-    """The usual labels of a logarithmic axis are mathematics, which is switched off."""
+    """Label a logarithmic axis with plain numbers. Its usual labels need mathematical text, which STYLE turns off."""
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter("")

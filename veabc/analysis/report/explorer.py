@@ -1,4 +1,7 @@
-"""What the page's script needs to draw any instance's fronts, and the routes of any point."""
+"""The data for the report's explorer, in which a reader picks an instance, a point of a Pareto front, and its routes.
+
+explorer.js and solution.js draw from these data, which are embedded in the page as JSON.
+"""
 
 import base64
 from collections.abc import Sequence
@@ -9,118 +12,191 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from veabc.analysis.measures.gaps import undominated
+from veabc.analysis.measures.reference_fronts import ReferenceFront
 from veabc.analysis.measures.same_problem import NAME, PROBLEM, variants
-from veabc.analysis.plots.objective_space import attainment
-from veabc.analysis.report.solutions import solution_data
+from veabc.analysis.plots.objective_space import attainment_surfaces
+from veabc.analysis.report.instance_data import instance_data
 from veabc.analysis.results import ResultFrames, points_of, references_of
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, is_count
+from veabc.analysis.solutions.published import is_vehicles_and_distance
+from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.names import headings
 from veabc.problem.objectives.pareto import spread_rows
 from veabc.store.instances import StoredInstances
 from veabc.store.trials import unique_trials
 
-# These keep the page to a few megabytes. 168 instances, four settings and ten seeds stay well inside both.
+# These two limits keep the page to a few megabytes. 168 instances, four settings and ten seeds stay well inside both.
 MOST_ROUTE_BYTES = 3_500_000
 MOST_POINTS = 60_000
-FEWEST_OF_A_FRONT, MOST_ON_A_LINE = 12, 500
+# Every front is thinned to the larger of these sizes, and if need be further, but not below the smaller.
+MOST_POINTS_PER_FRONT = 500
+FEWEST_POINTS_PER_FRONT = 12
+NO_ROUTES = -1
+
+# A solution's routes are looked up by the id of its trial and its position in that trial's front.
+_EncodedSolutions = dict[tuple[str, int], str]
 
 
 def explorer_data(results: ResultFrames, trials: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
-    """A point is [setting, seed, a value for each objective, tour]; the tour indexes the instance's list, or is -1.
+    """Return the explorer's data for these trials: the `settings`, and an entry in `instances` for each problem.
 
-    A tour lists its routes, each ending in a zero, as base 64 of one or two bytes a stop.
+    Each of an entry's `points` is [setting, seed, a value for each objective, solution]. The setting is an index into
+    `settings`. The solution is an index into the entry's `solutions`, or NO_ROUTES. A solution lists the customers of
+    its routes, with a 0 after each route, as base 64 of `stopBytes` bytes for each stop. `isComplete` is False if
+    points or routes were left out to keep the page small.
     """
-    every_point = trials[["trial_id", "setting", "seed", *PROBLEM]].merge(points_of(results), on="trial_id")
-    points = _points_that_fit(every_point)
-    routes = _stored_tours(results, points[points["has_tour"]])
-    stored, rows_of = StoredInstances(results.folder), points.groupby(PROBLEM).indices
-    values_of_trial, instances = points_of(results).groupby("trial_id").indices, []
-    for key, own in trials.assign(variant=variants(trials)).groupby(PROBLEM):
-        first, reference = own.iloc[0], references_of(results)[key[len(NAME) :]]
-        objectives, shown, rows = list(reference.objectives), points.iloc[rows_of.get(key, [])], []
-        tours: dict[str, int] = {}
-        for point, values in zip(shown.itertuples(), _rounded(shown[objectives].to_numpy(float)), strict=True):
-            tour = routes.get((point.trial_id, point.position)) if point.has_tour else None
-            index = tours.setdefault(tour, len(tours)) if tour else -1
-            rows.append([settings.index(point.setting), point.seed, *values, index])
-        ids = [own.loc[own["setting"] == setting, "trial_id"] for setting in settings]
+    stored_points = points_of(results)
+    all_points = trials[["trial_id", "setting", "seed", *PROBLEM]].merge(stored_points, on="trial_id")
+    points = _points_that_fit(all_points)
+    encoded = _encoded_solutions(results, points[points["has_routes"]])
+    stored_instances = StoredInstances(results.folder)
+    rows_of_problem = points.groupby(PROBLEM).indices
+    rows_of_trial = stored_points.groupby("trial_id").indices
+    entries = []
+    for problem, of_problem in trials.assign(variant=variants(trials)).groupby(PROBLEM):
+        first = of_problem.iloc[0]
+        reference = references_of(results)[problem[len(NAME) :]]
+        objectives = list(reference.objectives)
+        shown = points.iloc[rows_of_problem.get(problem, [])]
+        point_rows, solutions = _point_rows(shown, objectives, settings, encoded)
+        trial_ids = [of_problem.loc[of_problem["setting"] == setting, "trial_id"] for setting in settings]
+        # For vehicles and distance, the explorer shows how the seeds differ in a table by fleet size instead.
+        by_fleet_size = is_vehicles_and_distance(objectives)
         medians = []
-        if len(objectives) == 2 and reference.objectives != DEFAULT_OBJECTIVES and max(map(len, ids)) > 1:
-            fronts = [
-                [points_of(results).iloc[values_of_trial.get(trial, [])][objectives] for trial in each] for each in ids
-            ]
-            medians = [attainment([front.to_numpy(float) for front in seeds])[1] for seeds in fronts]
-        known, instance = spread_rows(reference.points, MOST_ON_A_LINE), stored.of_trial(first) if tours else None
-        size = _stop_bytes(first["customers"])
-        instances.append(
+        if len(objectives) == 2 and not by_fleet_size and max(map(len, trial_ids)) > 1:
+            for of_setting in trial_ids:
+                fronts = [stored_points.iloc[rows_of_trial.get(trial_id, [])][objectives] for trial_id in of_setting]
+                medians.append(_median_surface(fronts))
+        instance = stored_instances.of_trial(first) if solutions else None
+        stop_type = _stop_type(first["customers"])
+        stops = [np.frombuffer(base64.b64decode(solution), stop_type) for solution in solutions]
+        entries.append(
             {
-                "name": f"{first['instance']}.{first['customers']}" + f" ({first['variant']})" * bool(first["variant"]),
+                "name": _problem_name(first),
                 "objectives": list(headings(objectives).values()),
-                "counts": list(map(is_count, objectives)),
-                "stopBytes": size,
-                **solution_data(instance, [np.frombuffer(base64.b64decode(tour), f"<u{size}") for tour in tours]),
+                "isCount": list(map(is_count, objectives)),
+                "byFleetSize": by_fleet_size,
+                "stopBytes": stop_type.itemsize,
+                **instance_data(instance, stops),
                 "referenceName": reference.label,
-                "reference": [
-                    [*values, bool(reference.proved[row])]
-                    for row, values in zip(known, _rounded(reference.points[known]), strict=True)
-                ],
-                "medians": [_rounded(median[spread_rows(median, MOST_ON_A_LINE)]) for median in medians],
-                "trials": list(map(len, ids)),
-                "points": rows,
-                "tours": list(tours),
+                "reference": _reference_rows(reference),
+                "medians": medians,
+                "trialCounts": list(map(len, trial_ids)),
+                "points": point_rows,
+                "solutions": solutions,
             }
         )
-    is_whole = len(points) == len(every_point) and points["has_tour"].all()
-    return {"settings": settings, "instances": instances, "isWhole": bool(is_whole)}
+    is_complete = len(points) == len(all_points) and points["has_routes"].all()
+    return {"settings": settings, "instances": entries, "isComplete": bool(is_complete)}
+
+
+def _problem_name(trial: pd.Series) -> str:
+    name = f"{trial['instance']}.{trial['customers']}"
+    return f"{name} ({trial['variant']})" if trial["variant"] else name
+
+
+def _point_rows(
+    points: pd.DataFrame, objectives: list[str], settings: Sequence[str], encoded: _EncodedSolutions
+) -> tuple[list[list[float]], list[str]]:
+    """Return the `points` and the `solutions` of one entry. Points with the same routes share a solution."""
+    rows = []
+    index_of_solution: dict[str, int] = {}
+    for point, values in zip(points.itertuples(), _rounded(points[objectives].to_numpy(float)), strict=True):
+        solution = encoded.get((point.trial_id, point.position)) if point.has_routes else None
+        index = index_of_solution.setdefault(solution, len(index_of_solution)) if solution else NO_ROUTES
+        rows.append([settings.index(point.setting), point.seed, *values, index])
+    return rows, list(index_of_solution)
+
+
+def _reference_rows(reference: ReferenceFront) -> list[list[float]]:
+    """Return each point of the thinned reference front as [a value for each objective, whether it is proved]."""
+    rows = spread_rows(reference.points, MOST_POINTS_PER_FRONT)
+    values = _rounded(reference.points[rows])
+    return [[*point, bool(is_proved)] for point, is_proved in zip(values, reference.proved[rows], strict=True)]
+
+
+def _median_surface(fronts: Sequence[pd.DataFrame]) -> list[list[float]]:
+    median = attainment_surfaces([front.to_numpy(float) for front in fronts]).median
+    return _rounded(median[spread_rows(median, MOST_POINTS_PER_FRONT)])
 
 
 def _points_that_fit(points: pd.DataFrame) -> pd.DataFrame:
-    """Long fronts are thinned alike. If that is not enough, a setting's best tours come first, then lower seeds."""
-    points = points.assign(
-        size=(points["customers"] + points["vehicles"].fillna(0)) * points["customers"].map(_stop_bytes)
-    )
-    fronts, room = points.groupby(["setting", "trial_id"], sort=False), MOST_ROUTE_BYTES / points["size"].max()
-    lengths, most = fronts.size(), MOST_ON_A_LINE
-    while most > FEWEST_OF_A_FRONT and lengths.clip(upper=most).sum() > min(room, MOST_POINTS):
-        most = max(FEWEST_OF_A_FRONT, most * 9 // 10)
+    """Return the points that fit in the page, with a column `has_routes` that says whose routes fit too.
+
+    Long fronts are thinned first. If that is not enough, the points that a setting's other points do not dominate on
+    vehicles and distance have priority, and after that the points of lower seeds.
+    """
+    stop_counts = points["customers"] + points["vehicles"].fillna(0)
+    points = _with_long_fronts_thinned(points.assign(route_bytes=stop_counts * points["customers"].map(_stop_bytes)))
+    is_dominated = ~points.index.isin(undominated(points, [*PROBLEM, "setting"]).index)
+    points = points.assign(is_dominated=is_dominated).sort_values(["is_dominated", "seed"], kind="stable")
+    points = points.head(MOST_POINTS)
+    return points.assign(has_routes=points["route_bytes"].cumsum() <= MOST_ROUTE_BYTES).sort_index()
+
+
+def _with_long_fronts_thinned(points: pd.DataFrame) -> pd.DataFrame:
+    """Thin all long fronts to one size, which is lowered in steps of a tenth until the points fit in the page."""
+    fronts = points.groupby(["setting", "trial_id"], sort=False)
+    sizes = fronts.size()
+    room = min(MOST_ROUTE_BYTES / points["route_bytes"].max(), MOST_POINTS)
+    limit = MOST_POINTS_PER_FRONT
+    while limit > FEWEST_POINTS_PER_FRONT and sizes.clip(upper=limit).sum() > room:
+        limit = max(FEWEST_POINTS_PER_FRONT, limit * 9 // 10)
     is_kept = np.ones(len(points), dtype=bool)
-    for rows in (rows for rows in fronts.indices.values() if len(rows) > most):
-        front = points.iloc[rows]
-        is_kept[rows] = False
-        is_kept[rows[spread_rows(front[front["objectives"].iloc[0].split(",")].to_numpy(float), most)]] = True
-    points = points[is_kept]
-    is_behind = ~points.index.isin(undominated(points, [*PROBLEM, "setting"]).index)
-    points = points.assign(is_behind=is_behind).sort_values(["is_behind", "seed"], kind="stable").head(MOST_POINTS)
-    return points.assign(has_tour=points["size"].cumsum() <= MOST_ROUTE_BYTES).sort_index()
+    for rows in fronts.indices.values():
+        if len(rows) > limit:
+            front = points.iloc[rows]
+            objectives = front["objectives"].iloc[0].split(",")
+            is_kept[rows] = False
+            is_kept[rows[spread_rows(front[objectives].to_numpy(float), limit)]] = True
+    return points[is_kept]
 
 
 def _rounded(points: np.ndarray) -> list[list[float]]:
-    """To two decimals, or to four digits of a small number."""
-    return [
-        [
-            int(value) if value.is_integer() else round(value, 2) if abs(value) >= 10 else float(f"{value:.4g}")
-            for value in row
+    return [list(map(_rounded_value, point)) for point in points.tolist()]
+
+
+def _rounded_value(value: float) -> float:
+    """Round to two decimals, or a value below 10 to four significant digits."""
+    if value.is_integer():
+        return int(value)
+    return round(value, 2) if abs(value) >= 10 else float(f"{value:.4g}")
+
+
+def _encoded_solutions(results: ResultFrames, points: pd.DataFrame) -> _EncodedSolutions:
+    """Read the routes of these points from the store, and encode them as `explorer_data` describes."""
+    positions_of_trial = points.groupby("trial_id")["position"].unique().to_dict()
+    encoded = {}
+    for table in unique_trials(results.folder, positions_of_trial):
+        fronts = table["front"].combine_chunks()
+        trial_ids = table["trial_id"].to_pylist()
+        customers = table["customers"].to_pylist()
+        wanted = [
+            (row, position) for row, trial_id in enumerate(trial_ids) for position in positions_of_trial[trial_id]
         ]
-        for row in points.tolist()
-    ]
+        front_starts = np.cumsum([0, *pc.list_value_length(fronts).to_pylist()])
+        indices = np.array([front_starts[row] + position for row, position in wanted], int)
+        solutions = pc.list_flatten(fronts).field("routes").take(indices)
+        for (row, position), stops in zip(wanted, _stops_of_each(solutions), strict=True):
+            as_bytes = stops.astype(_stop_type(customers[row])).tobytes()
+            encoded[trial_ids[row], position] = base64.b64encode(as_bytes).decode()
+    return encoded
 
 
-def _stored_tours(results: ResultFrames, points: pd.DataFrame) -> dict[tuple[str, int], str]:
-    tours, wanted = {}, points.groupby("trial_id")["position"].unique().to_dict()
-    for table in unique_trials(results.folder, wanted):
-        fronts, ids = table["front"].combine_chunks(), table["trial_id"].to_pylist()
-        firsts, sizes = np.cumsum([0, *pc.list_value_length(fronts).to_pylist()]), table["customers"].to_pylist()
-        places = [(row, position) for row, trial_id in enumerate(ids) for position in wanted[trial_id]]
-        # Through arrays, as a million stops take long to become Python's numbers.
-        routes = pc.list_flatten(fronts).field("routes").take(np.array([firsts[row] + at for row, at in places], int))
-        lengths = pc.list_value_length(pc.list_flatten(routes)).to_numpy()
-        stops = np.insert(pc.list_flatten(pc.list_flatten(routes)).to_numpy(), np.cumsum(lengths), 0)
-        route_ends = np.cumsum(pc.list_value_length(routes).fill_null(0).to_numpy())
-        each_tour = np.split(stops, np.append(0, np.cumsum(lengths + 1))[route_ends])
-        for (row, position), tour in zip(places, each_tour, strict=False):
-            tours[ids[row], position] = base64.b64encode(tour.astype(f"<u{_stop_bytes(sizes[row])}").tobytes()).decode()
-    return tours
+def _stops_of_each(solutions: Any) -> list[np.ndarray]:
+    """Turn an Arrow array of lists of routes into an array of stops for each solution, with a 0 after each route."""
+    # The work is done on whole arrays, because converting a million stops to Python's numbers takes long.
+    routes = pc.list_flatten(solutions)
+    route_lengths = pc.list_value_length(routes).to_numpy()
+    stops = np.insert(pc.list_flatten(routes).to_numpy(), np.cumsum(route_lengths), 0)
+    route_starts = np.append(0, np.cumsum(route_lengths + 1))
+    routes_so_far = np.cumsum(pc.list_value_length(solutions).fill_null(0).to_numpy())
+    # Splitting at the end of every solution leaves an empty piece after the last one.
+    return np.split(stops, route_starts[routes_so_far])[:-1]
 
 
 def _stop_bytes(customers: int) -> int:
     return 1 if customers < 256 else 2
+
+
+def _stop_type(customers: int) -> np.dtype:
+    return np.dtype(f"<u{_stop_bytes(customers)}")

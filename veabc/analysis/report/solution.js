@@ -1,146 +1,241 @@
-// Draws one solution as a map and a timeline, from the data that solutions.py makes.
-const [map, schedule, hours, timeline, routeList] = "map schedule hours timeline routes"
-  .split(" ")
-  .map((id) => document.getElementById(`explorer-${id}`));
-const MOST_ARROWS = 300;
+// Draws one solution as a map, a timeline and a list of routes, from the data that instance_data.py makes.
+// A `solution` is an index into the instance's `solutions`. Times count from the depot's opening.
+const routeMap = explorerElement("map");
+const schedulePanel = explorerElement("schedule");
+const timeAxis = explorerElement("time-axis");
+const timeline = explorerElement("timeline");
+const routeList = explorerElement("routes");
+// A point has this in place of a solution if its routes are not in the page.
+const NO_ROUTES = -1;
+const MOST_CUSTOMERS_WITH_ALL_ARROWS = 300;
+const MOST_CUSTOMERS_WITH_LARGE_DOTS = 300;
 const LETTER_WIDTH = 6.6;
-const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440];
+const MINUTES_PER_DAY = 1440;
+// These are the numbers of minutes that may lie between two ticks on an axis of clock times.
+const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360, 720, MINUTES_PER_DAY];
+const MOST_CLOCK_TICKS = 5;
 
-function bytesOf(text) {
-  return Uint8Array.from(atob(text), (sign) => sign.charCodeAt(0));
+function decodeBase64(text) {
+  return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
 }
 
-function stopsOf(instance, tour) {
-  const bytes = bytesOf(instance.tours[tour]);
+// Return the customers of a solution, route after route, with a 0 after each route.
+function stopsOf(instance, solution) {
+  const bytes = decodeBase64(instance.solutions[solution]);
   return instance.stopBytes === 1 ? bytes : new Uint16Array(bytes.buffer);
 }
 
-function routesOf(instance, tour) {
+function routesOf(instance, solution) {
   const routes = [[]];
-  for (const stop of stopsOf(instance, tour)) {
-    if (stop) routes.at(-1).push(stop);
-    else routes.push([]);
+  for (const stop of stopsOf(instance, solution)) {
+    if (stop === 0) routes.push([]);
+    else routes.at(-1).push(stop);
   }
   return routes.slice(0, -1);
 }
 
-// The page holds a time for each arc that some tour takes, in the order of the arcs' two ends.
-function travelTimes(instance) {
-  const nodes = instance.times.ready.length;
-  const arcs = new Set();
-  instance.tours.forEach((_, tour) => stopsOf(instance, tour).reduce((from, to) => (arcs.add(from * nodes + to), to), 0));
-  const times = new Float32Array(bytesOf(instance.times.travel).buffer);
-  const byArc = new Map([...Float64Array.from(arcs).sort()].map((arc, index) => [arc, times[index]]));
-  return (from, to) => byArc.get(from * nodes + to);
+function routeColour(index) {
+  return colours.routes[index % colours.routes.length];
 }
 
-// As `schedule` in problem/checker.py. Times count from the depot's opening.
-function visitsOf(instance, route) {
-  const { ready, due, service, leavesLate } = instance.times;
-  instance.travel ??= travelTimes(instance);
-  const drive = (departure) => {
+// Return a function that gives the travel time of an arc. The page holds only the times of the arcs that its solutions
+// use, sorted by origin and then by destination, so those arcs are listed here in the same order.
+function travelTimeLookup(instance) {
+  const nodeCount = instance.times.ready.length;
+  const arcNumber = (from, to) => from * nodeCount + to;
+  const usedArcs = new Set();
+  for (const solution of instance.solutions.keys()) {
+    let previous = 0;
+    for (const stop of stopsOf(instance, solution)) {
+      usedArcs.add(arcNumber(previous, stop));
+      previous = stop;
+    }
+  }
+  const sortedArcs = [...Float64Array.from(usedArcs).sort()];
+  const times = new Float32Array(decodeBase64(instance.times.travel).buffer);
+  const timeOfArc = new Map(sortedArcs.map((arc, index) => [arc, times[index]]));
+  return (from, to) => timeOfArc.get(arcNumber(from, to));
+}
+
+// Return the visits of a route from depot to depot. This repeats `schedule` in problem/checker.py.
+function scheduleOf(instance, route) {
+  const { ready, due, service, delaysDeparture } = instance.times;
+  instance.travelTime ??= travelTimeLookup(instance);
+  const visitsAfter = (departure) => {
     const visits = [{ node: 0, arrival: departure, start: departure, leaves: departure }];
     for (const node of [...route, 0]) {
-      const arrival = visits.at(-1).leaves + instance.travel(visits.at(-1).node, node);
+      const previous = visits.at(-1);
+      const arrival = previous.leaves + instance.travelTime(previous.node, node);
       const start = Math.max(arrival, ready[node]);
       visits.push({ node, arrival, start, leaves: start + service[node] });
     }
     return visits;
   };
-  let [waited, delay] = [0, Infinity];
-  for (const { node, arrival, start } of drive(0)) {
-    waited += start - arrival;
-    delay = Math.min(delay, waited + Math.max((due[node] ?? Infinity) - start, 0));
+  const earliest = visitsAfter(0);
+  if (!delaysDeparture) return earliest;
+  // The vehicle leaves later for as long as that saves waiting and makes no stop late, or later than it is already.
+  let waiting = 0;
+  let slack = Infinity;
+  for (const { node, arrival, start } of earliest) {
+    waiting += start - arrival;
+    slack = Math.min(slack, waiting + Math.max((due[node] ?? Infinity) - start, 0));
   }
-  return drive(leavesLate ? Math.min(delay, waited) : 0);
+  return visitsAfter(Math.min(slack, waiting));
 }
 
+// Write a time as the instance's file does: as a number, or as a clock time such as "08:30" or "02:15 +1d".
 function writtenTime({ opening, tick, isClock }, time) {
-  if (!isClock) return `${+((opening + time) * tick).toFixed(2)}`;
+  if (!isClock) return String(Number(((opening + time) * tick).toFixed(2)));
   const minutes = Math.round(opening + time);
-  const [days, digits] = [Math.floor(minutes / 1440), (number) => `${number}`.padStart(2, "0")];
-  return `${digits(Math.floor(minutes / 60) % 24)}:${digits(minutes % 60)}${days ? ` +${days}d` : ""}`;
+  const days = Math.floor(minutes / MINUTES_PER_DAY);
+  const twoDigits = (number) => String(number).padStart(2, "0");
+  const clockTime = `${twoDigits(Math.floor(minutes / 60) % 24)}:${twoDigits(minutes % 60)}`;
+  return days ? `${clockTime} +${days}d` : clockTime;
 }
 
+// Return the times from low to high that get a tick. They are round numbers when written as in the instance's file.
 function timeTicks({ opening, tick, isClock }, { low, high }) {
-  const given = { low: (opening + low) * tick, high: (opening + high) * tick };
-  if (!isClock) return ticks(given, 0).map((time) => time / tick - opening).filter((_, index) => index % 2 === 0);
-  const step = CLOCK_STEPS.find((step) => (high - low) / step <= 5) ?? 1440 * Math.ceil((high - low) / 7200);
-  const found = [];
-  for (let time = Math.ceil((opening + low) / step) * step; time <= opening + high; time += step) found.push(time - opening);
-  return found;
+  if (!isClock) {
+    const asInFile = ticks({ low: (opening + low) * tick, high: (opening + high) * tick }, 0);
+    return asInFile.filter((_, index) => index % 2 === 0).map((time) => time / tick - opening);
+  }
+  const wholeDays = MINUTES_PER_DAY * Math.ceil((high - low) / (MOST_CLOCK_TICKS * MINUTES_PER_DAY));
+  const step = CLOCK_STEPS.find((candidate) => (high - low) / candidate <= MOST_CLOCK_TICKS) ?? wholeDays;
+  const times = [];
+  for (let time = Math.ceil((opening + low) / step) * step; time <= opening + high; time += step) {
+    times.push(time - opening);
+  }
+  return times;
 }
 
+function addRowLabel(row, { left, y }, text, attributes = {}) {
+  add(row, "text", { x: left - 6, y: y + 4, "text-anchor": "end", "font-size": 11, ...attributes }, text);
+}
+
+// Draw a customer's name, time window, waiting and service in its row of the timeline, with its times as a tooltip.
+function drawCustomerRow(row, layout, instance, { node, arrival, start, leaves }, colour) {
+  const { x, y, left, rowHeight } = layout;
+  const { times } = instance;
+  const ready = times.ready[node];
+  const due = times.due[node] ?? Infinity;
+  const clippedX = (time) => x(Math.min(Math.max(time, x.low), x.high));
+  const addBar = (from, to, attributes) => {
+    const horizontal = { x: clippedX(from), width: clippedX(to) - clippedX(from) || 1 };
+    return add(row, "rect", { ...horizontal, y: y - 0.36 * rowHeight, height: 0.72 * rowHeight, ...attributes });
+  };
+
+  const name = instance.names[node] ?? instance.ids?.[node] ?? String(node);
+  if (instance.names.length) {
+    const mostLetters = Math.floor((left - 8) / LETTER_WIDTH + 0.01);
+    addRowLabel(row, layout, name.length > mostLetters ? `${name.slice(0, mostLetters - 1)}…` : name);
+  }
+  // The window comes first in the row, so that everything else is drawn over it.
+  row.prepend(addBar(ready, due, { class: "window" }));
+  if (start > arrival) {
+    add(row, "line", { x1: x(arrival), x2: x(start), y1: y, y2: y, stroke: colour, class: "waiting" });
+  }
+  // The tolerance allows for the travel times, which the page holds in single precision.
+  const isLate = start > due + 1e-5 * (x.high - x.low);
+  addBar(start, leaves, { fill: colour, stroke: colour, class: isLate ? "service late" : "service" });
+
+  const written = (time) => writtenTime(times, time);
+  const timeWindow = due < Infinity ? `from ${written(ready)} to ${written(due)}` : `from ${written(ready)}`;
+  add(row, "title", {}, `${name}: arrives ${written(arrival)}, starts ${written(start)}; window ${timeWindow}`);
+}
+
+// Draw a row for each visit. Time runs to the right, and the stops' names stand to the left of the position `left`.
 function drawTimeline(instance, routes) {
-  const [tables, { times }] = [routes.map((route) => visitsOf(instance, route)), instance];
-  const rows = tables.reduce((sum, visits) => sum + visits.length, 0);
-  const [width, height] = [Math.max(300, timeline.clientWidth), instance.names.length ? 14 : 4];
+  const { times } = instance;
+  const schedules = routes.map((route) => scheduleOf(instance, route));
+  const rowCount = schedules.reduce((sum, visits) => sum + visits.length, 0);
+  const rowHeight = instance.names.length ? 14 : 4;
+  const height = rowCount * rowHeight + 8;
+  const width = Math.max(300, timeline.clientWidth);
   const longestName = Math.max(9, ...instance.names.map((name) => name.length));
   const left = Math.min(LETTER_WIDTH * longestName + 8, 0.45 * width);
-  const ends = tables.flatMap((visits) => [visits[0].start, visits.at(-1).arrival]);
-  const x = scale(ends, 0.03 * (Math.max(...ends) - Math.min(...ends)) || 1, left, width - 12);
-  const within = (time) => x(Math.min(Math.max(time, x.low), x.high));
-  timeline.setAttribute("viewBox", `0 0 ${width} ${rows * height + 8}`);
-  hours.setAttribute("viewBox", `0 0 ${hours.clientWidth || width} 18`);
+  const span = extent(schedules.flatMap((visits) => [visits[0].start, visits.at(-1).arrival]));
+  const x = linearScale(span, 0.03 * (span.high - span.low) || 1, left, width - 12);
+
+  timeline.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  timeAxis.setAttribute("viewBox", `0 0 ${timeAxis.clientWidth || width} 18`);
   for (const time of timeTicks(times, x)) {
-    add(hours, "text", { x: x(time), y: 13, "text-anchor": "middle", "font-size": 11 }, writtenTime(times, time));
-    add(timeline, "line", { x1: x(time), x2: x(time), y2: rows * height + 8, stroke: "#eee" });
+    add(timeAxis, "text", { x: x(time), y: 13, "text-anchor": "middle", "font-size": 11 }, writtenTime(times, time));
+    add(timeline, "line", { x1: x(time), x2: x(time), y2: height, stroke: "#eee" });
   }
-  let y = 8 - height;
-  tables.forEach((visits, index) => {
-    const stroke = style.routes[index % style.routes.length];
-    visits.forEach(({ node, arrival, start, leaves }, place) => {
-      const row = add(timeline, "g", { "data-start": (times.opening + start) * times.tick });
-      y += height;
-      const bar = (from, to, attributes) =>
-        add(row, "rect", { x: within(from), width: within(to) - within(from) || 1, y: y - 0.36 * height, height: 0.72 * height, ...attributes });
-      const label = { x: left - 6, y: y + 4, "text-anchor": "end", "font-size": 11 };
-      if (!place) add(row, "text", { ...label, "font-weight": "bold" }, `Route ${index + 1}`);
-      else add(row, "line", { x1: x(visits[place - 1].leaves), y1: y - height, x2: x(arrival), y2: y, stroke, class: "driving" });
-      if (!node) return;
-      const [name, due] = [instance.names[node] ?? instance.ids?.[node] ?? `${node}`, times.due[node] ?? Infinity];
-      const room = Math.floor((left - 8) / LETTER_WIDTH + 0.01);
-      if (instance.names.length) add(row, "text", label, name.length > room ? `${name.slice(0, room - 1)}…` : name);
-      row.prepend(bar(times.ready[node], due, { class: "window" }));
-      if (start > arrival) add(row, "line", { x1: x(arrival), x2: x(start), y1: y, y2: y, stroke, class: "waiting" });
-      bar(start, leaves, { fill: stroke, stroke, class: start > due + 1e-5 * (x.high - x.low) ? "service late" : "service" });
-      const [opens, closes, arrives, starts] = [times.ready[node], due, arrival, start].map((time) => writtenTime(times, time));
-      add(row, "title", {}, `${name}: arrives ${arrives}, starts ${starts}; window from ${opens}${due < Infinity ? ` to ${closes}` : ""}`);
+
+  let y = 8;
+  schedules.forEach((visits, index) => {
+    const colour = routeColour(index);
+    visits.forEach((visit, position) => {
+      // A test reads `data-start` to compare this schedule with the checker's.
+      const row = add(timeline, "g", { "data-start": (times.opening + visit.start) * times.tick });
+      const layout = { x, y, left, rowHeight };
+      if (position === 0) {
+        addRowLabel(row, layout, `Route ${index + 1}`, { "font-weight": "bold" });
+      } else {
+        const drive = { x1: x(visits[position - 1].leaves), y1: y - rowHeight, x2: x(visit.arrival), y2: y };
+        add(row, "line", { ...drive, stroke: colour, class: "driving" });
+      }
+      if (visit.node !== 0) drawCustomerRow(row, layout, instance, visit, colour);
+      y += rowHeight;
     });
   });
 }
 
-function drawMap(instance, routes, lines) {
-  const [depot, ...customers] = instance.places;
+// Draw an arrowhead on an arc that is long enough for one. It sits a little past the middle, so that the two
+// directions of one road can be told apart.
+function drawArrowhead([fromX, fromY], [toX, toY], colour) {
+  const dx = toX - fromX;
+  const dy = toY - fromY;
+  if (Math.hypot(dx, dy) <= 50) return;
+  const degrees = (Math.atan2(dy, dx) * 180) / Math.PI;
+  const transform = `translate(${fromX + 0.58 * dx} ${fromY + 0.58 * dy}) rotate(${degrees})`;
+  add(routeMap, "path", { d: "M-11,-10L13,0L-11,10Z", fill: colour, transform });
+}
+
+function drawStopLabels(instance) {
+  for (const [stop, x, y, width, ...leaderEnd] of instance.labels) {
+    if (leaderEnd.length) {
+      const [x1, y1] = instance.coordinates[stop];
+      const [x2, y2] = leaderEnd;
+      add(routeMap, "line", { x1, y1, x2, y2, stroke: "#777", "stroke-width": 1.5, "stroke-dasharray": "3 3" });
+    }
+    // The name is fitted to the width that was kept free for it, whatever font the reader's browser uses.
+    const fitted = { textLength: width, lengthAdjust: "spacingAndGlyphs", "font-size": 21 };
+    add(routeMap, "text", { x, y: y + 7, "text-anchor": "middle", ...fitted }, instance.names[stop]);
+  }
+}
+
+// Draw the routes, each with its text as a tooltip. On a large instance, only a route's first arc may get an arrow.
+function drawMap(instance, routes, routeTexts) {
+  const [depot, ...customers] = instance.coordinates;
   routes.forEach((route, index) => {
-    const [corners, stroke] = [[0, ...route].map((stop) => instance.places[stop]), style.routes[index % style.routes.length]];
-    add(add(map, "polygon", { points: corners.join(" "), stroke }), "title", {}, lines[index]);
-    corners.forEach(([x, y], place) => {
-      const [across, down] = corners[(place + 1) % corners.length].map((end, axis) => end - [x, y][axis]);
-      const transform = `translate(${x + 0.58 * across} ${y + 0.58 * down}) rotate(${(Math.atan2(down, across) * 180) / Math.PI})`;
-      if (Math.hypot(across, down) > 50 && (customers.length <= MOST_ARROWS || !place))
-        add(map, "path", { d: "M-11,-10L13,0L-11,10Z", fill: stroke, transform });
-    });
+    const corners = [0, ...route].map((stop) => instance.coordinates[stop]);
+    const colour = routeColour(index);
+    const outline = add(routeMap, "polygon", { points: corners.join(" "), stroke: colour });
+    add(outline, "title", {}, routeTexts[index]);
+    const arcsWithArrows = customers.length <= MOST_CUSTOMERS_WITH_ALL_ARROWS ? corners.length : 1;
+    for (let arc = 0; arc < arcsWithArrows; arc++) {
+      drawArrowhead(corners[arc], corners[(arc + 1) % corners.length], colour);
+    }
   });
-  for (const [cx, cy] of customers) add(map, "circle", { cx, cy, r: customers.length > 300 ? 3 : 6 });
-  add(map, "rect", { x: depot[0] - 12, y: depot[1] - 12, width: 24, height: 24 });
-  for (const [stop, x, y, textLength, ...end] of instance.labels) {
-    const [x1, y1] = instance.places[stop];
-    if (end.length) add(map, "line", { x1, y1, x2: end[0], y2: end[1], stroke: "#777", "stroke-width": 1.5, "stroke-dasharray": "3 3" });
-    // Its length is set, as that is what it was given room for, whatever the reader's font.
-    const fitted = { textLength, lengthAdjust: "spacingAndGlyphs", "font-size": 21 };
-    add(map, "text", { x, y: y + 7, "text-anchor": "middle", ...fitted }, instance.names[stop]);
-  }
+  const r = customers.length > MOST_CUSTOMERS_WITH_LARGE_DOTS ? 3 : 6;
+  for (const [cx, cy] of customers) add(routeMap, "circle", { cx, cy, r });
+  add(routeMap, "rect", { x: depot[0] - 12, y: depot[1] - 12, width: 24, height: 24 });
+  drawStopLabels(instance);
 }
 
-function drawSolution(instance, tour) {
-  for (const part of [map, hours, timeline, routeList]) part.replaceChildren();
-  map.style.display = tour >= 0 && instance.places ? "" : "none";
-  schedule.hidden = tour < 0 || !instance.times;
-  if (tour < 0) return;
-  const routes = routesOf(instance, tour);
-  const lines = routes.map((route, index) => `Route #${index + 1}: ${route.map((stop) => instance.ids?.[stop] ?? stop).join(" ")}`);
-  routeList.textContent = lines.join("\n");
-  if (instance.places) drawMap(instance, routes, lines);
+// Replace the solution on show by this one, or by nothing if it is NO_ROUTES.
+function drawSolution(instance, solution) {
+  for (const element of [routeMap, timeAxis, timeline, routeList]) element.replaceChildren();
+  const hasRoutes = solution !== NO_ROUTES;
+  routeMap.style.display = hasRoutes && instance.coordinates ? "" : "none";
+  schedulePanel.hidden = !hasRoutes || !instance.times;
+  if (!hasRoutes) return;
+  const routes = routesOf(instance, solution);
+  const idOf = (stop) => instance.ids?.[stop] ?? stop;
+  const routeTexts = routes.map((route, index) => `Route #${index + 1}: ${route.map(idOf).join(" ")}`);
+  routeList.textContent = routeTexts.join("\n");
+  if (instance.coordinates) drawMap(instance, routes, routeTexts);
   if (instance.times) drawTimeline(instance, routes);
 }

@@ -1,1 +1,1 @@
-"""Single solutions and fronts as people read them: lines of text, schedules and drivers' sheets."""
+"""Single solutions and Pareto fronts in forms that people read: lines of text, schedules and drivers' sheets."""

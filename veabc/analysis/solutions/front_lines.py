@@ -1,4 +1,4 @@
-"""A front in the terminal."""
+"""A Pareto front as a table for the terminal. Of a long front, only a selection of points is printed."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -7,30 +7,47 @@ from veabc.problem.objectives.names import headings, written
 from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.solution import Solution, as_points, values_of
 
-LONGEST_WHOLE, SHOWN = 20, 12
+# A front with more points than this is a long one.
+MOST_POINTS_IN_FULL = 20
+POINTS_SHOWN_OF_LONG_FRONT = 12
 
 
 def shown_rows(
-    front: Sequence[Solution], objectives: Sequence[str], in_full: bool, asked: int | None = None
+    front: Sequence[Solution], objectives: Sequence[str], in_full: bool, asked_point: int | None = None
 ) -> list[int]:
-    """The point that is `asked` for, counted from 1, is among them."""
-    most = len(front) if in_full or len(front) <= LONGEST_WHOLE else SHOWN
+    """Return the indices of the points to show: all of them, or a well-spread selection of a long front.
+
+    The selection has the best point in each objective, and also `asked_point`, which counts from 1.
+    """
+    most = len(front) if in_full or len(front) <= MOST_POINTS_IN_FULL else POINTS_SHOWN_OF_LONG_FRONT
     rows = set(spread_rows(as_points(front, objectives), most).tolist())
-    return sorted(rows | {asked - 1} if asked and asked <= len(front) else rows)
+    if asked_point and asked_point <= len(front):
+        rows.add(asked_point - 1)
+    return sorted(rows)
 
 
 def front_lines(
     front: Sequence[Solution], rows: Sequence[int], columns: Sequence[str], remark: Callable[[int], str] = lambda _: ""
 ) -> Iterator[str]:
-    """The first is the heading. A long front has its points numbered."""
-    is_long = len(front) > LONGEST_WHOLE
+    """Yield a heading, a line for each of the front's `rows`, and a note if any point is left out.
+
+    `columns` are the objectives to print. `remark` takes a row's index, and returns text to append to its line.
+    The points of a long front are numbered.
+    """
     widths = [max(8 if is_count(name) else 12, len(heading)) for name, heading in headings(columns).items()]
 
-    def line(number: object, cells: Sequence[str]) -> str:
-        return f"{number:>5} " * is_long + " ".join(map(str.rjust, cells, widths))
+    def line(number: int | str, cells: Sequence[str]) -> str:
+        text = " ".join(map(str.rjust, cells, widths))
+        return f"{number:>5} {text}" if len(front) > MOST_POINTS_IN_FULL else text
 
     yield line("point", list(headings(columns).values()))
     for row in rows:
-        yield line(row + 1, list(map(written, columns, values_of(front[row], columns)))) + remark(row)
+        cells = list(map(written, columns, values_of(front[row], columns)))
+        yield line(row + 1, cells) + remark(row)
     if len(rows) < len(front):
-        yield f"These are {len(rows)} of {len(front)} points, with the best in each objective. --all prints them all."
+        yield f"{selection_note(len(rows), len(front))} --all prints them all."
+
+
+def selection_note(shown: int, total: int) -> str:
+    """Return the sentence which says that only some points of a front are shown."""
+    return f"These are {shown} of {total} points, including the best in each objective."

@@ -1,7 +1,7 @@
-"""The stops of each route, under the file's own ids and with times as it wrote them."""
+"""The schedule of each route as text, JSON or table rows, with ids and times written as in the instance's file."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from veabc.problem.checker import schedule
@@ -9,11 +9,13 @@ from veabc.problem.instance import Instance
 from veabc.problem.solution import Solution
 from veabc.wording import counted
 
-_TIMES = ("arrival", "start")
 
+class ScheduledStop(NamedTuple):
+    """One stop on a route. Its times are in the instance's internal unit, which `written_time` converts.
 
-class Stop(NamedTuple):
-    """Times are the instance's own. `load` is the demand served so far, and `left` what is then still on board."""
+    `ready` and `due` are its time window, and `start` is the start of service. `driven` is the length of the arc into
+    it. `load` is the demand served so far, including this stop's, and `load_left` is what is then still on board.
+    """
 
     node: int
     id: str
@@ -26,85 +28,119 @@ class Stop(NamedTuple):
     driven: float
     demand: float
     load: float
-    left: float
+    load_left: float
 
 
-def timetable(instance: Instance, route: Sequence[int]) -> list[Stop]:
-    """From depot to depot."""
+def timetable(instance: Instance, route: Sequence[int]) -> list[ScheduledStop]:
+    """Return the stops of a route as the checker schedules them, with the depot as the first and the last."""
     visits = schedule(instance, route)
     return [
-        Stop(
-            node=(node := visit.node),
-            id=instance.ids[node] if instance.ids else str(node),
-            name=instance.place_names[node] if instance.place_names else "",
-            ready=instance.ready.item(node),
+        ScheduledStop(
+            node=visit.node,
+            id=instance.ids[visit.node] if instance.ids else str(visit.node),
+            name=instance.place_names[visit.node] if instance.place_names else "",
+            ready=instance.ready.item(visit.node),
             due=visit.due,
             arrival=visit.arrival,
             start=visit.start,
-            leaves=visit.start + instance.service.item(node),
+            leaves=visit.start + instance.service.item(visit.node),
             driven=visit.driven,
-            demand=instance.demand.item(node),
+            demand=instance.demand.item(visit.node),
             load=round(visit.load, 6),
-            left=round(visits[-1].load - visit.load, 6),
+            load_left=round(visits[-1].load - visit.load, 6),
         )
         for visit in visits
     ]
 
 
 def written_time(instance: Instance, time: float) -> str:
+    """Return a time as the instance's file would write it: a clock time or a number. Infinity is left blank."""
     if math.isinf(time):
         return ""
     return instance.clock.write(time) if instance.clock else f"{instance.time_as_given(time):.2f}"
 
 
-def written_window(instance: Instance, stop: Stop) -> str:
-    """Blank if the stop is open whenever the depot is."""
-    opens, closes = stop.ready > instance.ready[0], stop.due < instance.due[0]
+def written_window(instance: Instance, stop: ScheduledStop) -> str:
+    """Return a stop's time window in words, leaving out either end that is no tighter than the depot's."""
+    opens_later = stop.ready > instance.ready[0]
+    closes_earlier = stop.due < instance.due[0]
     ready, due = (written_time(instance, time).removesuffix(".00") for time in (stop.ready, stop.due))
-    return f"{ready} to {due}" if opens and closes else f"from {ready}" if opens else f"by {due}" if closes else ""
+    if opens_later and closes_earlier:
+        return f"{ready} to {due}"
+    if opens_later:
+        return f"from {ready}"
+    if closes_earlier:
+        return f"by {due}"
+    return ""
+
+
+def with_file_columns(row: Mapping[str, Any], instance: Instance, node: int) -> dict[str, Any]:
+    """Return the row with the node's cells from the other columns of the instance's file, such as an address.
+
+    A heading that the row has already gets " (file)" appended.
+    """
+    extended = dict(row)
+    for heading, cells in instance.details:
+        extended[f"{heading} (file)" if heading in row else heading] = cells[node]
+    return extended
 
 
 def stops_of(instance: Instance, route: Sequence[int]) -> list[dict[str, Any]]:
-    """As JSON has them."""
-    return [_record(instance, stop) for stop in timetable(instance, route)]
+    """Return the stops of a route as the records that `veabc solve --json --routes` prints."""
+    return [_json_record(instance, stop) for stop in timetable(instance, route)]
 
 
-def schedule_rows(instance: Instance, point: Solution) -> Iterator[dict[str, Any]]:
-    """The same for a DataFrame, with all else that is known of each stop."""
-    for number, route in enumerate(point.routes, start=1):
+def schedule_rows(instance: Instance, solution: Solution) -> Iterator[dict[str, Any]]:
+    """Yield the rows of `Solved.schedule`: each stop's JSON record, with everything else that is known of the stop."""
+    for number, route in enumerate(solution.routes, start=1):
         for stop in timetable(instance, route):
-            window = {"ready": instance.time_as_given(stop.ready), "due": instance.time_as_given(stop.due)}
-            row = {"route": number} | _record(instance, stop) | window | {"demand": stop.demand, "left": stop.left}
-            yield row | {
-                heading + " (file)" * (heading in row): cells[stop.node] for heading, cells in instance.details
+            row = {
+                "route": number,
+                **_json_record(instance, stop),
+                "ready": instance.time_as_given(stop.ready),
+                "due": instance.time_as_given(stop.due),
+                "demand": stop.demand,
+                "left": stop.load_left,
             }
+            yield with_file_columns(row, instance, stop.node)
 
 
-def schedule_lines(instance: Instance, point: Solution) -> Iterator[str]:
-    def cells(stop: Stop) -> list[str]:
-        times = (written_time(instance, getattr(stop, name)) for name in _TIMES)
-        return [stop.id, *times, f"{stop.load:g}", written_window(instance, stop), stop.name]
+def schedule_lines(instance: Instance, solution: Solution) -> Iterator[str]:
+    """Yield the lines that `--routes` prints for one solution: a title, and a table of stops for each route."""
+    tables = [[_text_cells(instance, stop) for stop in timetable(instance, route)] for route in solution.routes]
+    all_rows = [row for table in tables for row in table]
+    has_windows = any(window for *_, window, _name in all_rows)
+    headings = ["id", "arrival", "start", "load", "window" if has_windows else "", ""]
+    widths = [max(map(len, column)) for column in zip(headings, *all_rows, strict=True)]
+    label_width = len(f"Route {len(tables)}")
 
-    def line(label: str, row: list[str]) -> str:
-        aligned = zip(row, "<>>><<", widths, strict=True)
-        return f"  {label:<{label_width}}  " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in aligned)
+    def line(label: str, cells: Sequence[str]) -> str:
+        aligned = [f"{cell:{side}{width}}" for cell, side, width in zip(cells, "<>>><<", widths, strict=True)]
+        return f"  {label:<{label_width}}  {'  '.join(aligned)}".rstrip()
 
-    routes = [list(map(cells, timetable(instance, route))) for route in point.routes]
-    columns = list(zip(*(row for rows in routes for row in rows), strict=True)) or [()] * 6
-    headings = ["id", *_TIMES, "load", "window" * any(columns[4]), ""]
-    widths = [max(map(len, [heading, *column])) for heading, column in zip(headings, columns, strict=True)]
-    label_width = len(f"Route {len(routes)}")
-    fleet = counted(point.vehicles, "vehicle")
-    yield f"\nWith {fleet}, distance {point.distance:.2f}; load is the demand served so far"
-    for number, rows in enumerate(routes, start=1):
-        yield line(f"Route {number}", headings).rstrip()
-        yield from (line("", row).rstrip() for row in rows)
+    vehicles = counted(solution.vehicles, "vehicle")
+    yield f"\nWith {vehicles}, distance {solution.distance:.2f}; load is the demand served so far"
+    for number, table in enumerate(tables, start=1):
+        yield line(f"Route {number}", headings)
+        for cells in table:
+            yield line("", cells)
 
 
-def _record(instance: Instance, stop: Stop) -> dict[str, Any]:
-    times = {name: getattr(stop, name) for name in _TIMES}
-    record = {"id": stop.id, **{name: round(instance.time_as_given(time), 6) for name, time in times.items()}}
-    record["load"] = stop.load
+def _text_cells(instance: Instance, stop: ScheduledStop) -> list[str]:
+    times = [written_time(instance, time) for time in (stop.arrival, stop.start)]
+    return [stop.id, *times, f"{stop.load:g}", written_window(instance, stop), stop.name]
+
+
+def _json_record(instance: Instance, stop: ScheduledStop) -> dict[str, Any]:
+    record = {
+        "id": stop.id,
+        "arrival": round(instance.time_as_given(stop.arrival), 6),
+        "start": round(instance.time_as_given(stop.start), 6),
+        "load": stop.load,
+    }
     if instance.clock:
-        record |= {f"{name}_clock": instance.clock.write(time) for name, time in times.items()}
-    return record | ({"name": stop.name} if instance.place_names else {})
+        record["arrival_clock"] = instance.clock.write(stop.arrival)
+        record["start_clock"] = instance.clock.write(stop.start)
+    if instance.place_names:
+        record["name"] = stop.name
+    return record

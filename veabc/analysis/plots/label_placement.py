@@ -1,0 +1,64 @@
+"""Greedy placement of the stops' names on a map, so that no name covers another name or a stop.
+
+A label that cannot stand right beside its stop is joined to it by a leader line.
+"""
+
+import numpy as np
+
+# Candidate positions are tried nearest first. A distance runs from the stop to the nearest edge of its label, in line
+# heights. All but the first distance need a leader line.
+_DISTANCES = (0.45, 1.3, 2.4, 3.8, 5.5, 7.5, 10, 13, 17)
+_ANGLES = np.radians([90, 0, 180, 270, 45, 135, 315, 225, 68, 112, 22, 158, 338, 202, 292, 248])
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+# A leader line is tested for overlaps at this many points along it.
+_POINTS_PER_LEADER = 16
+
+
+def label_centres(stops: np.ndarray, widths: np.ndarray, height: float, frame: np.ndarray) -> np.ndarray:
+    """Return the centre of each stop's label, or NaN for a label that finds no room.
+
+    All arguments are in the same unit. The two rows of `frame` are the lowest and the highest corner of the area
+    that labels must stay in.
+    """
+    centres = np.full(stops.shape, np.nan)
+    half_sizes = _half_sizes(widths, height)
+    leader_points = np.zeros((0, 2))
+    neighbour_counts = _is_near(stops, stops, np.array([widths.mean(), 2 * height])).sum(axis=1)
+    # Stops in crowded areas have the least choice, so they are labelled first.
+    for index in np.argsort(-neighbour_counts, kind="stable"):
+        stop, half_size = stops[index], half_sizes[index]
+        # This offset puts the label's nearest edge, and not its centre, at the given distance.
+        edge_to_centre = np.clip(2 * _DIRECTIONS, -1, 1) * half_size
+        candidates = np.vstack([stop + edge_to_centre + distance * height * _DIRECTIONS for distance in _DISTANCES])
+        is_in_frame = ((candidates - half_size >= frame[0]) & (candidates + half_size <= frame[1])).all(axis=1)
+        covers_stop = _is_near(candidates, stops, half_size + 0.3 * height).any(axis=1)
+        padded_half_sizes = half_sizes + np.array([0.3, 0.05]) * height
+        covers_label = _is_near(candidates, centres, half_size + padded_half_sizes).any(axis=1)
+        candidates = candidates[is_in_frame & ~covers_stop & ~covers_label]
+        if not len(candidates):
+            continue
+        # A leader line that runs under another label seems to belong to that label, so this is a last resort.
+        leaders = np.linspace(stop, np.clip(stop, candidates - half_size, candidates + half_size), _POINTS_PER_LEADER)
+        crosses_label = _is_near(leaders, centres, half_sizes).any(axis=(0, 2))
+        covers_leader = _is_near(candidates, leader_points, half_size).any(axis=1)
+        best = (crosses_label | covers_leader).argmin()
+        centres[index] = candidates[best]
+        leader_points = np.vstack([leader_points, leaders[:, best]])
+    return centres
+
+
+def leader_ends(stops: np.ndarray, centres: np.ndarray, widths: np.ndarray, height: float) -> np.ndarray:
+    """Return where each stop's leader line meets its label, or NaN where the label is close enough to need none."""
+    half_sizes = _half_sizes(widths, height)
+    ends = np.clip(stops, centres - half_sizes, centres + half_sizes)
+    lengths = np.hypot(*(ends - stops).T)
+    return np.where(lengths[:, None] > 0.8 * height, ends, np.nan)
+
+
+def _half_sizes(widths: np.ndarray, height: float) -> np.ndarray:
+    return np.column_stack([widths, np.full(len(widths), height)]) / 2
+
+
+def _is_near(points: np.ndarray, others: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """Return, for each pair of a point and one of `others`, whether they are closer than `limits` in both x and y."""
+    return (np.abs(points[..., None, :] - others) < limits).all(axis=-1)
