@@ -1,11 +1,11 @@
 _target_: veabc.solvers.hybrid.HybridSolver
 
 time_limit: null  # seconds; 5 if neither budget is given
-iterations: null  # ruin-and-recreate steps; without a time limit, a seed always gives the same front
+iterations: null  # ruin-and-recreate steps; without a time limit, a seed always gives the same Pareto front
 
 sources: 4          # food sources of the distance bees; the vehicle bees have one for each smaller fleet
-onlookers: 2        # further flights in each cycle
-limit: 2            # flights without a gain before a source is abandoned
-flight_length: 3.0  # steps in a flight, as a multiple of n² max(0.4, n / 400) for n customers
+onlookers: 2        # annealing runs that onlookers add to each cycle
+limit: 2            # annealing runs without an improvement before a scout replaces a food source
+flight_length: 3.0  # steps in an annealing run, as a multiple of n² max(0.4, n / 400) for n customers
 mean_removed: 9.0   # customers removed in a step, on average
-recombine: true     # mix the routes of good solutions, after each flight
+recombine: true     # recombine the routes of good solutions after each annealing run

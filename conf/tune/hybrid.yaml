@@ -1,4 +1,5 @@
 # @package _global_
+# The ranges that `+tune=hybrid` searches. conf/solver/hybrid.yaml explains each parameter.
 defaults:
   - override /solver: hybrid
 

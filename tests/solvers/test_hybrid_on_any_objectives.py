@@ -1,4 +1,4 @@
-"""`hybrid` on objectives that rest on a schedule, under rules, and from a plan."""
+"""`hybrid` on objectives that need schedules, under constraints, and from a starting solution."""
 
 import json
 from functools import cache
@@ -21,49 +21,60 @@ from support.problems import random_instance, scores
 
 import veabc
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.search.network import network_of
-from veabc.solvers.hybrid.search.routes import new_routes, read_tour
-from veabc.solvers.hybrid.search.schedules import Place, follow_all, new_schedules, price_at
-from veabc.solvers.hybrid.search.terms import Terms
+from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
+from veabc.solvers.hybrid.ruin_recreate.linked_routes import new_linked_routes, read_nodes
+from veabc.solvers.hybrid.ruin_recreate.network import build_network
+from veabc.solvers.hybrid.ruin_recreate.schedules import (
+    InsertionPoint,
+    insertion_schedule_cost,
+    new_schedules,
+    reschedule_all,
+)
 from veabc.solvers.kernels.scaled import scale
 
 jit = cache(numba.njit(_nrt=False))
 
 
 @pytest.mark.parametrize(
-    "rules",
-    [rules for rules in CONSTRAINTS if "max_duration" not in rules] + [{"max_lateness": 30, "departure": "opening"}],
+    "constraints",
+    [constraints for constraints in CONSTRAINTS if "max_duration" not in constraints]
+    + [{"max_lateness": 30, "departure": "opening"}],
 )
-def test_the_price_of_an_insertion_is_what_it_adds(rules):
-    terms, tried = Terms(6, 1.0, waiting_weight=1.0, lateness_weight=1e3, overtime_penalty=1e6, shift=30), []
+def test_the_cost_of_an_insertion_is_what_it_adds(constraints):
+    controls, tried = (
+        StepControls(6, 1.0, waiting_weight=1.0, lateness_weight=1e3, overtime_penalty=1e6, duration_cap=30),
+        [],
+    )
 
     def cost(values):
         return values[2] + 1e3 * values[4] + 1e6 * max(0, values[3] - 30)
 
     @settings(max_examples=8)
-    @given(whole_instances(5, 5, rules))
+    @given(whole_instances(5, 5, constraints))
     def compare(instance):
         problem = scale(instance.problem())
-        network, solution, schedules = network_of(problem), new_routes(5), new_schedules(problem)
+        network, solution, schedules = build_network(problem), new_linked_routes(5), new_schedules(problem)
         for route in {tuple(route) for routes, _ in all_solutions(instance) for route in routes if len(route) > 1}:
             for place, customer in enumerate(route):
                 if before := route_values(instance, rest := route[:place] + route[place + 1 :]):
-                    jit(read_tour)(network, solution, np.array([*rest, 0], dtype=np.uint32))
-                    jit(follow_all)(network, solution, schedules, terms)
+                    jit(read_nodes)(network, solution, np.array([*rest, 0], dtype=np.uint32))
+                    jit(reschedule_all)(network, solution, schedules, controls)
                     ahead, behind = (0, *route)[place], (*route, 0)[place + 1]
-                    where = Place(customer, ahead or 6, network.time[ahead, customer], network.time[customer, behind])
-                    tried.append(jit(price_at)(network, solution, schedules, terms, where))
+                    where = InsertionPoint(
+                        customer, ahead or 6, network.time[ahead, customer], network.time[customer, behind]
+                    )
+                    tried.append(jit(insertion_schedule_cost)(network, solution, schedules, controls, where))
                     assert tried[-1] == cost(route_values(instance, route)) - cost(before)
 
     compare()
     assert min(tried) < 0 < max(tried)
 
 
-@pytest.mark.parametrize("rules", [CONSTRAINTS[0], *CONSTRAINTS[-2:]])
-def test_it_finds_the_true_front_of_two_objectives_and_nearly_all_of_five(rules):
-    names = FIVE if "max_lateness" in rules else FIVE[:4]
+@pytest.mark.parametrize("constraints", [CONSTRAINTS[0], *CONSTRAINTS[-2:]])
+def test_it_finds_the_true_front_of_two_objectives_and_nearly_all_of_five(constraints):
+    names = FIVE if "max_lateness" in constraints else FIVE[:4]
     for seed in range(3):
-        instance = whole_instance(seed, 6, rules)
+        instance = whole_instance(seed, 6, constraints)
         solutions = all_solutions(instance)
         for pair in [("distance", name) for name in names[2:]] + [("vehicles", "makespan"), names[-2:]]:
             assert scores(veabc.solve(instance, objectives=pair, iterations=40_000).front, pair) == true_front(
@@ -88,10 +99,10 @@ def test_its_claims_pass_the_checker_and_a_seed_fixes_them(rounding, asymmetric)
     assert len(veabc.solve(instance, objectives=FIVE, threads=2, **asked).front) > 20
 
 
-def test_a_long_front_is_thinned_and_keeps_its_ends(monkeypatch):
+def test_a_long_front_is_thinned_and_keeps_its_extreme_points(monkeypatch):
     asked = {"objectives": ["distance", "waiting"], "iterations": 60_000}
     whole = veabc.solve("R101.50", **asked).front
-    monkeypatch.setattr(constants, "MOST_POINTS", 10)
+    monkeypatch.setattr(constants, "MAX_FRONT_POINTS", 10)
     thinned = veabc.solve("R101.50", **asked).front
     assert len(thinned) < 0.6 * len(whole)
     assert (thinned[0].distance, thinned[-1].waiting) == (pytest.approx(whole[0].distance, rel=0.01), whole[-1].waiting)

@@ -12,17 +12,17 @@ from support.problems import instances
 import veabc
 from veabc.problem.checker import route_faults
 from veabc.solvers.hybrid import HybridSolver, constants
-from veabc.solvers.hybrid.archive import Archive, Tour
 from veabc.solvers.hybrid.bee import Bee, Effort
-from veabc.solvers.hybrid.budget import Budget
-from veabc.solvers.hybrid.recombination.columns import Columns
+from veabc.solvers.hybrid.budget import StepBudget
+from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive
+from veabc.solvers.hybrid.recombination.columns import PartitionColumns
 from veabc.solvers.hybrid.recombination.cover import cheapest_cover
-from veabc.solvers.hybrid.recombination.partition import recombine
-from veabc.solvers.hybrid.recombination.prices import bound_and_reduced_costs
-from veabc.solvers.hybrid.search.ejection import force_in, new_ejection
-from veabc.solvers.hybrid.search.network import network_of
-from veabc.solvers.hybrid.search.pool import new_pool, pool_routes
-from veabc.solvers.hybrid.search.routes import new_routes, read_tour, write_tour
+from veabc.solvers.hybrid.recombination.dual_values import bound_and_reduced_costs
+from veabc.solvers.hybrid.recombination.partition import recombine_part
+from veabc.solvers.hybrid.ruin_recreate.ejection import insert_with_ejections, new_ejection_buffers
+from veabc.solvers.hybrid.ruin_recreate.linked_routes import new_linked_routes, read_nodes, write_nodes
+from veabc.solvers.hybrid.ruin_recreate.network import build_network
+from veabc.solvers.hybrid.ruin_recreate.pool import add_to_pool, filled_entries, new_pool
 from veabc.solvers.kernels.random_stream import new_stream
 from veabc.solvers.kernels.scaled import scale
 from veabc.solvers.search import Search
@@ -31,28 +31,32 @@ jit = cache(numba.njit(_nrt=False))
 
 
 def new_bee(instance):
-    return Bee(network_of(scale(instance.problem())), Archive(), Budget(10**7, None), 9, seed=1)
+    return Bee(build_network(scale(instance.problem())), FleetArchive(), StepBudget(10**7, None), 9, seed=1)
 
 
-def landed(flight):
+def finish(search):
     while True:
         try:
-            next(flight)
+            next(search)
         except StopIteration as end:
             return end.value
 
 
-def test_recombination_joins_the_good_halves_of_two_tours():
-    """Two far pairs of neighbours. Each tour serves one pair together and the other singly."""
+def test_recombination_joins_the_good_halves_of_two_solutions():
+    """Two far pairs of neighbours. Each solution serves one pair together and the other singly."""
     places = [[0, 0], [10, 0], [11, 0], [-10, 0], [-11, 0]]
-    problem, pool, solution = scale(veabc.read_instance(coordinates=places).problem()), new_pool(4), new_routes(4)
-    jit(read_tour)(network_of(problem), solution, np.array([1, 0, 2, 0, 3, 4, 0], dtype=np.uint32))
-    jit(pool_routes)(pool, solution, problem.capacity)
-    tour = Tour(np.array([1, 2, 0, 3, 0, 4, 0]), 64)
-    for freed in ([0, 1, 2], [1, 2]):
-        better = recombine(pool, problem.distance, tour, freed, fleet=4).tour
+    problem, pool, solution = (
+        scale(veabc.read_instance(coordinates=places).problem()),
+        new_pool(4),
+        new_linked_routes(4),
+    )
+    jit(read_nodes)(build_network(problem), solution, np.array([1, 0, 2, 0, 3, 4, 0], dtype=np.uint32))
+    jit(add_to_pool)(pool, solution, problem.capacity)
+    incumbent = EncodedSolution(np.array([1, 2, 0, 3, 0, 4, 0]), 64)
+    for part in ([0, 1, 2], [1, 2]):
+        better = recombine_part(pool, problem.distance, incumbent, part, fleet=4).solution
         assert (sorted(route.tolist() for route in better.routes()), better.distance) == ([[1, 2, 0], [3, 4, 0]], 44)
-    assert recombine(pool, problem.distance, tour, [0, 1], fleet=4).tour.distance == 64
+    assert recombine_part(pool, problem.distance, incumbent, [0, 1], fleet=4).solution.distance == 64
 
 
 @settings(max_examples=25)
@@ -63,7 +67,7 @@ def test_no_partition_costs_less_than_the_bound_and_its_reduced_costs(seed, flee
     lengths = np.array([len(route) + 1 for route in routes])
     costs = np.append([0.5, 0.5], lengths[2:] / 8 * random.uniform(0.9, 1.1, 25))
     rows = np.concatenate([[*route, 0] for route in routes]).astype(np.int32)
-    columns = Columns(rows, np.cumsum(lengths) - lengths, lengths, np.zeros(27, dtype=np.int64))
+    columns = PartitionColumns(rows, np.cumsum(lengths) - lengths, lengths, np.zeros(27, dtype=np.int64))
     bound, reduced_costs = bound_and_reduced_costs(columns, costs, 2, fleet)
     assert reduced_costs.min() >= 0
     assert bound > 0.8
@@ -77,11 +81,11 @@ def test_no_partition_costs_less_than_the_bound_and_its_reduced_costs(seed, flee
 @given(instances(10, 30))
 def test_every_pooled_route_is_feasible_and_costs_what_the_pool_says(instance):
     bee = new_bee(instance)
-    problem, pool, tour = bee.network, bee.pool, bee.build()
-    landed(bee.anneal(tour, instance.customers, 0.3, Effort(3000, 1), pooling=True))
-    assert pool.used[0]
-    for _, distance, start, size in pool.entries[: pool.used[0]].tolist():
-        nodes = pool.nodes[start : start + size + 1]
+    problem, pool, start = bee.network, bee.pool, bee.construct()
+    finish(bee.anneal(start, instance.customers, 0.3, Effort(3000, 1), pooling=True))
+    assert len(filled_entries(pool))
+    for _, distance, first, size in filled_entries(pool).tolist():
+        nodes = pool.nodes[first : first + size + 1]
         assert not route_faults(instance, nodes[:-1].tolist())
         assert problem.distance[np.roll(nodes, 1), nodes].sum() == distance
 
@@ -91,14 +95,14 @@ def test_every_pooled_route_is_feasible_and_costs_what_the_pool_says(instance):
 def test_an_ejection_is_feasible_and_has_the_least_penalty_of_all(instance, seed):
     bee, random, customers = new_bee(instance), np.random.default_rng(seed), instance.customers
     *routes, (wanted, *_) = sorted(
-        (route[:-1].tolist() for route in bee.build().routes()), key=lambda _: random.random()
+        (route[:-1].tolist() for route in bee.construct().routes()), key=lambda _: random.random()
     )
     penalties = random.integers(1, 9, customers + 1).astype(float)
     least = min(
         (
             penalties[list(ejected)].sum()
             for route in routes
-            for count in range(constants.MOST_EJECTED + 1)
+            for count in range(constants.MAX_EJECTED + 1)
             for ejected in combinations(route, count)
             for kept in [[customer for customer in route if customer not in ejected]]
             for place in range(len(kept) + 1)
@@ -106,13 +110,15 @@ def test_an_ejection_is_feasible_and_has_the_least_penalty_of_all(instance, seed
         ),
         default=None,
     )
-    solution, tour = new_routes(customers), np.zeros(2 * customers, dtype=np.uint32)
-    jit(read_tour)(bee.network, solution, np.array([stop for route in routes for stop in [*route, 0]], dtype=np.uint32))
-    solution.absent[0], solution.totals["absent"] = wanted, 1
-    jit(force_in)(bee.network, solution, penalties, new_ejection(customers), new_stream(seed))
-    absent = solution.absent[: solution.totals["absent"][0]]
-    assert (None if wanted in absent else penalties[absent].sum()) == least
-    after = Tour(tour[: jit(write_tour)(solution, tour)], 0).routes() if routes else []
+    solution, nodes = new_linked_routes(customers), np.zeros(2 * customers, dtype=np.uint32)
+    jit(read_nodes)(
+        bee.network, solution, np.array([stop for route in routes for stop in [*route, 0]], dtype=np.uint32)
+    )
+    solution.unassigned[0], solution.totals["unassigned"] = wanted, 1
+    jit(insert_with_ejections)(bee.network, solution, penalties, new_ejection_buffers(customers), new_stream(seed))
+    unassigned = solution.unassigned[: solution.totals["unassigned"][0]]
+    assert (None if wanted in unassigned else penalties[unassigned].sum()) == least
+    after = EncodedSolution(nodes[: jit(write_nodes)(solution, nodes)], 0).routes() if routes else []
     assert not any(route_faults(instance, route[:-1].tolist()) for route in after)
 
 
@@ -136,7 +142,7 @@ def test_threads_share_one_budget_and_one_front_and_end_with_the_search():
     assert threading.active_count() == before
 
 
-def test_every_kind_of_bee_flies_and_the_budget_is_spent_exactly():
+def test_every_operator_is_used_and_the_budget_is_spent_exactly():
     progress = Search(HybridSolver(iterations=60_001), veabc.read_instance("R201.25"), 1).run().progress
     assert progress.iteration == 60_001
     assert set(progress.operators) == {

@@ -1,4 +1,8 @@
-"""One bee's flights. Each goes in short stretches, since neither a clock nor Ctrl-C reaches compiled code."""
+"""The searches that one bee can make: annealing runs, route elimination, perturbation and recombination.
+
+Neither a clock nor Ctrl-C reaches compiled code, so a search calls the kernels for one short *batch* of steps at a
+time. It is a generator that yields None after each batch, which lets the driver report solutions or stop.
+"""
 
 import math
 from collections.abc import Generator, Iterator
@@ -8,245 +12,328 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.archive import Archive, Tour
-from veabc.solvers.hybrid.budget import Budget
-from veabc.solvers.hybrid.penalties import ELIMINATION_STRETCH, Penalties, elimination_stages
-from veabc.solvers.hybrid.questions import Question
-from veabc.solvers.hybrid.recombination.crossing import cross, new_crossing
-from veabc.solvers.hybrid.recombination.partition import neighbouring_routes, recombine
-from veabc.solvers.hybrid.search.annealing import anneal, new_state, start
-from veabc.solvers.hybrid.search.front import new_front
-from veabc.solvers.hybrid.search.network import Network, with_distances
-from veabc.solvers.hybrid.search.pool import empty_if_crowded
-from veabc.solvers.hybrid.search.schedules import Schedules
-from veabc.solvers.hybrid.search.terms import Terms
-from veabc.solvers.hybrid.trade_offs import TradeOffs
+from veabc.solvers.hybrid.budget import StepBudget
+from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive, count_routes, split_routes
+from veabc.solvers.hybrid.penalties import (
+    ELIMINATION_BATCH_STEPS,
+    AdaptivePenalties,
+    adapted_overtime_penalty,
+    elimination_stages,
+)
+from veabc.solvers.hybrid.recombination.crossover import cross_members, new_crossover_buffers
+from veabc.solvers.hybrid.recombination.partition import neighbouring_routes, recombine_part
+from veabc.solvers.hybrid.ruin_recreate.annealing import AnnealingState, load_solution, new_annealing_state, take_steps
+from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
+from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork, with_distances
+from veabc.solvers.hybrid.ruin_recreate.pool import clear_if_nearly_full
+from veabc.solvers.hybrid.ruin_recreate.schedules import RouteSchedules
+from veabc.solvers.hybrid.ruin_recreate.trade_off_front import new_front
+from veabc.solvers.hybrid.scalarisation import ScalarisedSubproblem
+from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
 from veabc.solvers.kernels.scaled import DEPOT, UNLIMITED
 
-LONGEST_STRETCH, SHORTEST_STRETCH, FEWEST_STRETCHES = 2000, 100, 40
-_NO_TOUR = np.zeros(0, dtype=np.uint32)
+# An annealing run is cut into this many batches, unless they would then have too few or too many steps.
+BATCHES_PER_RUN = 40
+MIN_BATCH_STEPS = 100
+MAX_BATCH_STEPS = 2000
 
-# A flight pauses, yielding nothing, after each stretch, and returns the best complete tour that it saw.
-Flight = Generator[None, None, Tour]
+_NO_ROUTES = np.zeros(0, dtype=np.uint32)
+
+# A search that pauses after each batch, and returns the best complete solution that it found.
+BatchedSearch = Generator[None, None, EncodedSolution]
 
 
 class Effort(NamedTuple):
-    """So many steps or this share of the budget, whichever ends first."""
+    """The limits of one search: a number of steps and a share of the budget. The first to be reached ends it."""
 
     steps: int
     share: float
 
 
-class Timing(NamedTuple):
-    """What a bee needs where times count: under `max_duration`, and with `trade_offs` on objectives of a schedule."""
-
-    schedules: Schedules
-    trade_offs: TradeOffs | None
-
-
 class Bee:
-    """Every complete tour that it finds is offered to the archive."""
+    """The working memory and random numbers of one thread, which serve in turn as employed bee, onlooker and scout.
+
+    The complete solutions that it finds are offered to `archive`. It needs `schedules` if the problem has a
+    `max_duration` or an objective that needs them, and in the second case also `trade_offs`.
+
+    Temperatures are in the cost units that constants.py defines. A `fleet` is a cap on the vehicles, and one that
+    equals the number of customers is no cap.
+    """
 
     def __init__(
         self,
-        network: Network,
-        archive: Archive,
-        budget: Budget,
+        network: NeighbourNetwork,
+        archive: FleetArchive,
+        budget: StepBudget,
         mean_removed: float,
         seed: int,
-        timing: Timing | None = None,
+        schedules: RouteSchedules | None = None,
+        trade_offs: TradeOffArchive | None = None,
     ) -> None:
-        self.network, self.archive, self.budget = network, archive, budget
+        self.network = network
+        self.archive = archive
+        self.budget = budget
+        self.trade_offs = trade_offs
         self.customers = len(network.nodes) - 1
-        self.choice = np.random.default_rng(seed)
-        self.trade_offs = timing.trade_offs if timing else None
-        self._state = self._timed_state = new_state(network, seed)
-        self._uncapped = Terms(self.customers, float(mean_removed))
-        if timing:
-            self._uncapped = self._uncapped._replace(shift=timing.schedules.max_duration)
-            # One compiled search serves all that needs schedules, so tours have a front too, on nothing.
-            timed = self._state._replace(schedules=timing.schedules, front=new_front((), self.customers, room=1))
-            self._state = timed if self._uncapped.shift < UNLIMITED else self._state
-            self._timed_state = timed if self.trade_offs is None else timed._replace(front=self.trade_offs.front)
-        self.pool, self._crossing = self._state.pool, new_crossing(self.customers)
+        self.rng = np.random.default_rng(seed)
+        self._base_controls = StepControls(fleet=self.customers, mean_removed=float(mean_removed))
+
+        # The colony's cycles use `_state`, which is faster without schedules and has them only under `max_duration`.
+        # The two states share all their other arrays.
+        self._state = self._trade_off_state = new_annealing_state(network, seed)
+        if schedules is not None:
+            self._base_controls = self._base_controls._replace(duration_cap=schedules.max_duration)
+            # A state with schedules but no front would be a third variant to compile, so it gets an unused front.
+            unused_front = new_front((), self.customers, capacity=1)
+            if schedules.max_duration < UNLIMITED:
+                self._state = self._state._replace(schedules=schedules, front=unused_front)
+            if trade_offs is not None:
+                self._trade_off_state = self._state._replace(schedules=schedules, front=trade_offs.front)
+
+        self.pool = self._state.pool
+        self._crossover_buffers = new_crossover_buffers(self.customers)
+        # The work, counted in steps, that annealing has earned for set partitioning.
         self._recombination_credit = 0.0
 
-    def build(self, nodes: np.ndarray = _NO_TOUR) -> Tour:
-        """A tour from these routes, if any, by greedy insertion of the other customers in a random order."""
-        self._start(self.network, nodes, self.customers)
-        # Rounding to the safe side can refuse a route that only just passes the checker.
-        if self.fewest_absent or self._state.trial.totals["is_late"][0]:
-            self._start(self.network, _NO_TOUR, self.customers)
-        return self._complete_tour()
+    def construct(self, nodes: np.ndarray = _NO_ROUTES) -> EncodedSolution:
+        """Return a solution made from these routes, if any, by greedy insertion of the other customers."""
+        self._load(self.network, nodes, self.customers)
+        # Rounding to the safe side can make a route infeasible that only just passes the checker.
+        if self.fewest_unassigned or self._state.candidate.totals["is_late"][0]:
+            self._load(self.network, _NO_ROUTES, self.customers)
+        return self._archive_best()
 
-    def anneal(self, tour: Tour, fleet: int, heat: float, effort: Effort, pooling: bool) -> Flight:
-        """Cool from `heat`."""
-        penalties, reach = Penalties(self.network, fleet, heat, tour.vehicles), self._reach(tour, heat)
-        terms = self._start(self.network, tour.nodes, fleet)._replace(mean_removed=reach * self._uncapped.mean_removed)
-        dearness = max(1.0, self.customers / constants.ABSENCE_DEARER_FROM)
-        self._state.absence_penalties[:] = dearness * constants.FIRST_ABSENCE_PENALTY * self._unit
-        expected = min(effort.steps, self.budget.steps_in(effort.share))
-        pooled_share = min(constants.POOLED_SHARE, constants.MOST_POOLED_STEPS / max(1, expected))
-        best, taken = self._complete_tour(), 0
-        for progress, stretch in self._stretches(effort):
-            if penalties.is_stuck and progress > constants.GIVE_UP_AT:
-                penalties.forbid()
-                self._start(self.network, best.nodes, fleet)
-            unit, is_pooled = self._unit, pooling and 1 - progress <= pooled_share
-            terms = terms._replace(
-                temperature=_temperature(reach * heat, progress) * unit,
-                load_penalty=penalties.load * unit,
-                absence_step=penalties.absence_step * unit,
-                pool_below=is_pooled * (1 + constants.POOL_WITHIN) * self.archive.shortest(fleet).distance,
+    def anneal(
+        self, solution: EncodedSolution, fleet: int, temperature: float, effort: Effort, pooling: bool
+    ) -> BatchedSearch:
+        """Minimise distance in one run that cools from `temperature`. With `pooling`, good routes go to the pool."""
+        penalties = AdaptivePenalties(self.network, fleet, temperature, solution.vehicles)
+        long_route_factor = self._long_route_factor(solution, temperature)
+        controls = self._load(self.network, solution.nodes, fleet)
+        controls = controls._replace(mean_removed=long_route_factor * controls.mean_removed)
+        size_factor = max(1.0, self.customers / constants.UNASSIGNED_PENALTY_GROWS_FROM)
+        self._state.unassigned_penalties[:] = size_factor * constants.INITIAL_UNASSIGNED_PENALTY * self._cost_unit
+        pooling_share = min(constants.POOLING_SHARE, constants.MAX_POOLING_STEPS / max(1, self.expected_steps(effort)))
+        best = self._archive_best()
+        taken = 0
+        for progress, batch_steps in self._batches(effort):
+            if penalties.awaits_feasibility and progress > constants.RESTORE_BEST_AT:
+                penalties.forbid_violations()
+                self._load(self.network, best.nodes, fleet)
+            pool_threshold = 0.0
+            if pooling and 1 - progress <= pooling_share:
+                pool_threshold = (1 + constants.POOLING_GAP) * self.archive.shortest(fleet).distance
+            unit = self._cost_unit
+            controls = controls._replace(
+                temperature=_cooled(long_route_factor * temperature, progress) * unit,
+                load_penalty=penalties.load_penalty * unit,
+                unassigned_increment=penalties.unassigned_increment * unit,
+                pool_threshold=pool_threshold,
             )
-            taken += self._fly(self.network, terms, stretch)
-            penalties.adapt(self._state, stretch, progress)
-            if self._state.record["distance"][0] < best.distance:
-                best = self._complete_tour()
+            taken += self._run_batch(self.network, self._state, controls, batch_steps)
+            penalties.adapt(self._state, batch_steps, progress)
+            if self._state.status["best_distance"][0] < best.distance:
+                best = self._archive_best()
             yield
-        self._recombination_credit += pooling * constants.RECOMBINATION_SHARE * pooled_share * taken
+        if pooling:
+            self._recombination_credit += constants.RECOMBINATION_SHARE * pooling_share * taken
         return best
 
-    def introduce(self, nodes: np.ndarray) -> None:
-        """Offer a complete tour to the trade-offs."""
-        start(self.network, self._timed_state, self._uncapped, nodes.astype(np.uint32))
-
-    def answer(self, nodes: np.ndarray, question: Question, fleet: int, heat: float, effort: Effort) -> Iterator[None]:
-        """Cool from `heat`. The shift may be overstepped at a price, as only what is met on the way matters."""
-        state, (waiting_weight, lateness_weight), pace = self._timed_state, question.weights, self.pace
-        terms = self._uncapped._replace(fleet=fleet, waiting_weight=waiting_weight, lateness_weight=lateness_weight)
-        terms, penalty = terms._replace(shift=min(question.shift, terms.shift)), question.overtime_penalty
-        if is_short_of_vehicles := (tour := Tour(nodes, 0)).vehicles > fleet:
-            nodes = self._without_a_route(tour)
-        start(self.network, state, terms, nodes.astype(np.uint32))
-        times = state.schedules.totals[0]
-        weighed = waiting_weight * times["waiting"] + lateness_weight * times["lateness"]
-        unit = max(1.0, float(state.trial.totals["distance"][0] + constants.TIME_HEAT * weighed) / self.customers)
-        state.absence_penalties[:] = constants.ELIMINATION_PENALTY * unit
-        terms = terms._replace(absence_step=is_short_of_vehicles * constants.LARGEST_ABSENCE_STEP * unit)
-        for progress, stretch in self._stretches(effort):
-            terms = terms._replace(temperature=_temperature(heat, progress) * unit, overtime_penalty=penalty * pace)
-            self.budget.take(anneal(self.network, state, terms, allowed := self.budget.take(stretch)) - allowed)
-            penalty *= constants.PENALTY_FACTOR ** (1 if times["overtime"] else -1)
-            penalty = min(max(penalty, constants.OVERTIME_PENALTIES[0]), constants.OVERTIME_PENALTIES[1])
-            yield
-
-    def cross(self, steps: int) -> None:
-        cross(self.network, self._timed_state, self._uncapped, self._crossing, self.budget.take(steps))
-
-    def _stretches(self, effort: Effort) -> Iterator[tuple[float, int]]:
-        """How far a flight has come, from 0 to 1, and the steps that it is to take next."""
-        expected = min(effort.steps, self.budget.steps_in(effort.share))
-        stretch = int(np.clip(expected / FEWEST_STRETCHES, SHORTEST_STRETCH, LONGEST_STRETCH))
-        taken, began = 0, self.budget.spent
-        share = min(effort.share, 1 - began)
-        while share > 0 and (progress := max(taken / effort.steps, (self.budget.spent - began) / share)) < 1:
-            yield progress, stretch
-            taken += stretch
-
-    def eliminate_route(self, tour: Tour, effort: Effort) -> Generator[None, None, Tour | None]:
-        """Drop one route, and try to fit its customers into the others."""
-        nodes, fleet, unit = self._without_a_route(tour), tour.vehicles - 1, self._unit
-        until = min(1, self.budget.spent + effort.share)
-        rules = self._uncapped._replace(
-            temperature=constants.ELIMINATION_HEAT * unit, ejection_step=constants.EJECTION_PENALTY_STEP * unit
+    def eliminate_route(
+        self, solution: EncodedSolution, effort: Effort
+    ) -> Generator[None, None, EncodedSolution | None]:
+        """Remove one route and try to fit its customers into the others. Return the result, or None on failure."""
+        nodes = self._without_a_route(solution.nodes)
+        fleet = solution.vehicles - 1
+        unit = self._cost_unit
+        deadline = min(1, self.budget.spent + effort.share)
+        controls = self._base_controls._replace(
+            fleet=fleet,
+            temperature=constants.ELIMINATION_TEMPERATURE * unit,
+            ejection_increment=constants.EJECTION_INCREMENT * unit,
         )
-        for load_penalties, absence_penalty in elimination_stages(self.network, fleet, effort.steps):
-            terms = rules._replace(fleet=fleet, load_penalty=load_penalties[0] * unit)
-            start(self.network, self._state, terms, nodes.astype(np.uint32))
-            self._state.absence_penalties[:] = absence_penalty * unit
-            for penalty in load_penalties:
-                if not self.fewest_absent or self.budget.spent >= until:
-                    return None if self.fewest_absent else self._complete_tour()
-                self._fly(self.network, terms._replace(load_penalty=penalty * unit), ELIMINATION_STRETCH)
+        for stage in elimination_stages(self.network, fleet, effort.steps):
+            controls = controls._replace(load_penalty=stage.load_penalties[0] * unit)
+            load_solution(self.network, self._state, controls, nodes.astype(np.uint32))
+            self._state.unassigned_penalties[:] = stage.unassigned_penalty * unit
+            for load_penalty in stage.load_penalties:
+                if not self.fewest_unassigned:
+                    break
+                if self.budget.spent >= deadline:
+                    return None
+                controls = controls._replace(load_penalty=load_penalty * unit)
+                self._run_batch(self.network, self._state, controls, ELIMINATION_BATCH_STEPS)
                 yield
-            if not self.fewest_absent:
-                return self._complete_tour()
+            if not self.fewest_unassigned:
+                return self._archive_best()
         return None
 
-    def perturb(self, fleet: int, steps: int) -> Flight:
-        """Anneal with noise on each arc of the fleet's shortest tour, which every plain flight is drawn back to."""
-        avoided, distance = self.archive.shortest(fleet).nodes, self.network.distance.copy()
-        noise = self.choice.random(len(avoided)) * constants.HIGHEST_NOISE * self._unit
-        distance[np.roll(avoided, 1), avoided] += noise.astype(int)
-        noisy = with_distances(self.network, distance)
-        # Under a cap, a tour built from nothing might never be complete.
-        terms = self._start(noisy, avoided if fleet < self.customers else _NO_TOUR, fleet)
-        stretches = max(10, steps // LONGEST_STRETCH)
-        for heat in np.geomspace(constants.HOTTEST, 0.5 * constants.MILDEST, stretches):
-            if self.budget.spent < 1:
-                self._fly(noisy, terms._replace(temperature=float(heat) * self._unit), math.ceil(steps / stretches))
-                yield
-        self._start(self.network, self._best_nodes(), fleet)
-        return self._complete_tour()
+    def perturb(self, fleet: int, steps: int) -> BatchedSearch:
+        """Find a different solution, by annealing with noise added to the arcs of the fleet's shortest solution.
 
-    def recombine(self, tour: Tour, fleet: int) -> Flight:
-        """Part after part, for as long as the steps flown since the last time pay for."""
-        distance, part_steps, in_vain = self.network.distance, 0.0, 0.0
+        Runs without noise tend to return to that solution.
+        """
+        avoided = self.archive.shortest(fleet).nodes
+        noise = self.rng.random(len(avoided)) * constants.MAX_ARC_NOISE * self._cost_unit
+        distance = self.network.distance.copy()
+        distance[np.roll(avoided, 1), avoided] += noise.astype(int)
+        noisy_network = with_distances(self.network, distance)
+        # With a capped fleet, a solution that is built from nothing might never become complete.
+        controls = self._load(noisy_network, avoided if fleet < self.customers else _NO_ROUTES, fleet)
+        batches = max(10, steps // MAX_BATCH_STEPS)
+        for temperature in np.geomspace(constants.HIGH_TEMPERATURE, 0.5 * constants.MILD_TEMPERATURE, batches):
+            if self.budget.spent < 1:
+                controls = controls._replace(temperature=float(temperature) * self._cost_unit)
+                self._run_batch(noisy_network, self._state, controls, math.ceil(steps / batches))
+                yield
+        # Loading the result again measures it without the noise.
+        self._load(self.network, self._best_nodes(), fleet)
+        return self._archive_best()
+
+    def recombine(self, solution: EncodedSolution, fleet: int) -> BatchedSearch:
+        """Improve one part of a solution after another by set partitioning, while the credit from annealing lasts."""
+        distance = self.network.distance
         patience = constants.RECOMBINATION_PATIENCE * self._recombination_credit
+        part_steps = steps_without_gain = 0.0
         while self._recombination_credit > 0 and self.budget.steps_in(1 - self.budget.spent) > 2 * part_steps:
-            before, freed = tour.distance, neighbouring_routes(tour, distance, self.choice)
-            tour, part_steps = recombine(self.pool, distance, tour, freed, fleet)
+            distance_before = solution.distance
+            part = neighbouring_routes(solution, distance, self.rng)
+            solution, part_steps = recombine_part(self.pool, distance, solution, part, fleet)
             self._recombination_credit -= part_steps
-            in_vain = 0.0 if tour.distance < before else in_vain + part_steps
-            if in_vain > patience:
+            steps_without_gain = 0.0 if solution.distance < distance_before else steps_without_gain + part_steps
+            if steps_without_gain > patience:
                 self._recombination_credit = min(0.0, self._recombination_credit)
-            self.archive.offer(tour)
+            self.archive.offer(solution)
             yield
-        empty_if_crowded(self.pool)
-        return tour
+        clear_if_nearly_full(self.pool)
+        return solution
+
+    def offer_trade_off(self, nodes: np.ndarray) -> None:
+        """Evaluate a complete solution on all objectives, and offer it to `trade_offs`."""
+        load_solution(self.network, self._trade_off_state, self._base_controls, nodes.astype(np.uint32))
+
+    def anneal_subproblem(
+        self, nodes: np.ndarray, subproblem: ScalarisedSubproblem, fleet: int, temperature: float, effort: Effort
+    ) -> Iterator[None]:
+        """Make one run on a scalarised subproblem, which starts from `nodes` and cools from `temperature`.
+
+        The run need not end feasible, since its results are the solutions that it offers to `trade_offs` on the way.
+        """
+        state = self._trade_off_state
+        waiting_weight, lateness_weight = subproblem.weights
+        controls = self._base_controls._replace(
+            fleet=fleet,
+            waiting_weight=waiting_weight,
+            lateness_weight=lateness_weight,
+            duration_cap=min(subproblem.duration_cap, self._base_controls.duration_cap),
+        )
+        exceeds_fleet = count_routes(nodes) > fleet
+        if exceeds_fleet:
+            nodes = self._without_a_route(nodes)
+        load_solution(self.network, state, controls, nodes.astype(np.uint32))
+
+        # This record is a view, so it follows the changes that the kernels make.
+        times = state.schedules.totals[0]
+        time_cost = waiting_weight * times["waiting"] + lateness_weight * times["lateness"]
+        distance = state.candidate.totals["distance"][0]
+        unit = max(1.0, float(distance + constants.TIME_SHARE_OF_COST_UNIT * time_cost) / self.customers)
+        state.unassigned_penalties[:] = constants.ELIMINATION_UNASSIGNED_PENALTY * unit
+        if exceeds_fleet:
+            controls = controls._replace(unassigned_increment=constants.MAX_UNASSIGNED_INCREMENT * unit)
+
+        overtime_penalty = subproblem.overtime_penalty
+        for progress, batch_steps in self._batches(effort):
+            controls = controls._replace(
+                temperature=_cooled(temperature, progress) * unit, overtime_penalty=overtime_penalty * self.speed
+            )
+            self._run_batch(self.network, state, controls, batch_steps)
+            overtime_penalty = adapted_overtime_penalty(overtime_penalty, has_overtime=times["overtime"] > 0)
+            yield
+
+    def cross_trade_offs(self, steps: int) -> None:
+        """Spend up to `steps` steps on crossover between the members of `trade_offs`."""
+        allowed = self.budget.take(steps)
+        cross_members(self.network, self._trade_off_state, self._base_controls, self._crossover_buffers, allowed)
+
+    def expected_steps(self, effort: Effort) -> float:
+        """Estimate how many steps a search with this effort will get."""
+        return min(effort.steps, self.budget.steps_in(effort.share))
 
     @property
-    def fewest_absent(self) -> int:
-        """How close the last flight came to serving everybody."""
-        return int(self._state.record["absent"][0])
+    def fewest_unassigned(self) -> int:
+        """The fewest customers that the latest search has left unassigned, which is 0 if it served everybody."""
+        return int(self._state.status["best_unassigned"][0])
 
     @cached_property
-    def pace(self) -> float:
-        """The distance driven in a unit of time, between neighbours."""
-        listed = self.network.successors[self.network.successors["customer"] > 0]
-        distance, time = listed["distance"].sum(), listed["time"].sum()
+    def speed(self) -> float:
+        """The distance that is driven in a unit of time between neighbours, or failing that from the depot."""
+        arcs = self.network.successors[self.network.successors["customer"] > 0]
+        distance, time = arcs["distance"].sum(), arcs["time"].sum()
         if not (distance and time):
             distance, time = self.network.distance[DEPOT].sum(), self.network.time[DEPOT].sum()
         return max(1.0, float(distance)) / max(1.0, float(time))
 
     @property
-    def _unit(self) -> float:
+    def _cost_unit(self) -> float:
+        """The distance per customer of the shortest solution so far."""
         return max(1.0, self.archive.shortest(self.customers).distance / self.customers)
 
-    def _reach(self, tour: Tour, heat: float) -> float:
-        """In full for a flight at full heat. The others vary, as no one size of step suits all tours."""
-        length = max(1.0, self.customers / max(tour.vehicles * constants.SHORT_ROUTE, constants.SMALL_INSTANCE))
-        return length ** (0.5 if heat >= constants.HOTTEST else 0.5 * self.choice.random())
+    def _batches(self, effort: Effort) -> Iterator[tuple[float, int]]:
+        """Yield a run's progress, from 0 to 1, and the number of steps in its next batch, until the effort is spent."""
+        batch_steps = int(np.clip(self.expected_steps(effort) / BATCHES_PER_RUN, MIN_BATCH_STEPS, MAX_BATCH_STEPS))
+        taken = 0
+        spent_before = self.budget.spent
+        share = min(effort.share, 1 - spent_before)
+        if share <= 0:
+            return
+        while (progress := max(taken / effort.steps, (self.budget.spent - spent_before) / share)) < 1:
+            yield progress, batch_steps
+            taken += batch_steps
 
-    def _without_a_route(self, tour: Tour) -> np.ndarray:
-        """The smallest of three."""
-        routes = tour.routes()
-        del routes[min(self.choice.integers(len(routes), size=3), key=lambda index: len(routes[index]))]
+    def _long_route_factor(self, solution: EncodedSolution, temperature: float) -> float:
+        """Return the factor by which long routes raise a run's temperature and the customers that its steps remove.
+
+        A run at the high temperature gets the whole factor. The others get a random part of it, because no one size of
+        step suits all solutions.
+        """
+        usual_customers = max(solution.vehicles * constants.SHORT_ROUTE_CUSTOMERS, constants.SMALL_INSTANCE_CUSTOMERS)
+        ratio = max(1.0, self.customers / usual_customers)
+        return ratio ** (0.5 if temperature >= constants.HIGH_TEMPERATURE else 0.5 * self.rng.random())
+
+    def _without_a_route(self, nodes: np.ndarray) -> np.ndarray:
+        """Return a node array without the route that has the fewest customers of three random ones."""
+        routes = split_routes(nodes)
+        drawn = self.rng.integers(len(routes), size=3)
+        del routes[min(drawn, key=lambda index: len(routes[index]))]
         return np.concatenate(routes)
 
-    def _start(self, network: Network, nodes: np.ndarray, fleet: int) -> Terms:
-        terms = self._uncapped._replace(fleet=fleet)
-        start(network, self._state, terms, nodes.astype(np.uint32))
-        return terms
+    def _load(self, network: NeighbourNetwork, nodes: np.ndarray, fleet: int) -> StepControls:
+        """Make a node array the current solution, and return the basic controls for this fleet."""
+        controls = self._base_controls._replace(fleet=fleet)
+        load_solution(network, self._state, controls, nodes.astype(np.uint32))
+        return controls
 
-    def _fly(self, network: Network, terms: Terms, steps: int) -> int:
+    def _run_batch(self, network: NeighbourNetwork, state: AnnealingState, controls: StepControls, steps: int) -> int:
+        """Take up to `steps` steps from the budget, give back those that the kernel leaves, and return those used."""
         allowed = self.budget.take(steps)
-        taken = anneal(network, self._state, terms, allowed)
+        taken = take_steps(network, state, controls, allowed)
         self.budget.take(taken - allowed)
         return taken
 
     def _best_nodes(self) -> np.ndarray:
-        return self._state.best_tour[: self._state.record["length"][0]].copy()
+        return self._state.best_nodes[: self._state.status["best_length"][0]].copy()
 
-    def _complete_tour(self) -> Tour:
-        assert not self.fewest_absent, "the bee had no cap on its fleet, or started from a complete tour"
-        tour = Tour(self._best_nodes(), int(self._state.record["distance"][0]))
-        self.archive.offer(tour)
-        return tour
+    def _archive_best(self) -> EncodedSolution:
+        """Offer the latest search's best solution, which must be complete, to the archive, and return it."""
+        assert not self.fewest_unassigned, "the bee had no cap on its fleet, or started from a complete solution"
+        solution = EncodedSolution(self._best_nodes(), int(self._state.status["best_distance"][0]))
+        self.archive.offer(solution)
+        return solution
 
 
-def _temperature(heat: float, progress: float) -> float:
+def _cooled(start_temperature: float, progress: float) -> float:
+    """Return a run's temperature at this progress: it cools geometrically, and is quenched at the end."""
     if progress > constants.QUENCH_FROM:
-        return constants.QUENCHED
-    return heat * (min(heat, constants.COLDEST) / heat) ** (progress / constants.QUENCH_FROM)
+        return constants.QUENCH_TEMPERATURE
+    end_temperature = min(start_temperature, constants.LOW_TEMPERATURE)
+    return start_temperature * (end_temperature / start_temperature) ** (progress / constants.QUENCH_FROM)

@@ -1,4 +1,4 @@
-"""How much searching is left, in steps, in seconds, or both."""
+"""The budget of a search, in annealing steps, in seconds, or in both."""
 
 import math
 import threading
@@ -6,42 +6,55 @@ import time
 
 import numpy as np
 
-# So small a share is not divided further.
-_LAST_SCRAP = 0.005
+# Once less than this share of the budget is left, the next task gets all of it.
+_SMALLEST_DIVIDED_SHARE = 0.005
+# A time limit that has passed at once. It is not zero, because the time used is divided by it.
+_NO_SECONDS = 1e-9
 
 
-class Budget:
+class StepBudget:
+    """Limits on steps and on seconds, of which the first to be reached ends the search. Threads may share one.
+
+    Without a time limit the clock plays no part, so the search is reproducible.
+    """
+
     def __init__(self, steps: int | None, seconds: float | None) -> None:
         self.steps_taken = 0
-        self._steps, self._seconds = self._whole = steps or math.inf, seconds or math.inf
+        self._total_steps = steps or math.inf
+        self._total_seconds = seconds or math.inf
+        # The limits of the current phase, which `limit_to` sets.
+        self._step_limit = self._total_steps
+        self._time_limit = self._total_seconds
         self._lock = threading.Lock()
         self._started = time.perf_counter()
 
     @property
     def spent(self) -> float:
-        """From 0 to 1. Without a time limit the clock plays no part, so the search is reproducible."""
-        return max(self.steps_taken / self._steps, (time.perf_counter() - self._started) / self._seconds)
+        """The share of the current limits that has been used. The phase is over when it reaches 1."""
+        return max(self.steps_taken / self._step_limit, (time.perf_counter() - self._started) / self._time_limit)
 
     def steps_in(self, share: float) -> float:
-        """At the pace so far."""
+        """Estimate the number of steps in this share of the budget, at the speed so far."""
         return share * self.steps_taken / self.spent if self.steps_taken else math.inf
 
-    def share_of_rest(self, fraction: float) -> float:
-        rest = max(0.0, 1 - self.spent)
-        return rest if rest < _LAST_SCRAP else fraction * rest
+    def share_of_remaining(self, fraction: float) -> float:
+        """Convert a fraction of the remaining budget to a share of the whole. A tiny remainder is not divided."""
+        remaining = max(0.0, 1 - self.spent)
+        return remaining if remaining < _SMALLEST_DIVIDED_SHARE else fraction * remaining
 
     def take(self, steps: int) -> int:
-        """As many of these steps as are left. A negative number gives steps back."""
+        """Use up as many of these steps as are left, and return their number. A negative number gives steps back."""
         with self._lock:
-            steps = int(min(steps, self._steps - self.steps_taken))
+            steps = int(min(steps, self._step_limit - self.steps_taken))
             self.steps_taken += steps
         return steps
 
-    def allow(self, share: float, spared_seconds: float = 0.0) -> None:
-        """From now on, the budget is so much of the whole, counted from the start."""
-        steps, seconds = self._whole
-        self._steps = max(1.0, np.floor(share * steps))
-        self._seconds = max(share * seconds - spared_seconds, 1e-9)
+    def limit_to(self, share: float, reserved_seconds: float = 0.0) -> None:
+        """Set the limits to this share of the total budget, counted from the start, less `reserved_seconds`."""
+        self._step_limit = max(1.0, np.floor(share * self._total_steps))
+        self._time_limit = max(share * self._total_seconds - reserved_seconds, _NO_SECONDS)
 
     def end(self) -> None:
-        self._whole, self._seconds = (self._steps, 1e-9), 1e-9
+        """Use up the whole budget, so that every thread stops."""
+        self._total_steps = self._step_limit
+        self._total_seconds = self._time_limit = _NO_SECONDS

@@ -1,4 +1,8 @@
-"""The colony's cycle: employed bees on each objective, onlookers, recombination and scouts."""
+"""The colony's strategy: which food source gets the next annealing run, at what temperature and with what effort.
+
+Like the bee's searches, the methods here are generators that pause often, so that the driver can report solutions.
+The operator names that they count, such as "squeeze" for route elimination, are stored with a trial's results.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -9,73 +13,94 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.archive import Tour
-from veabc.solvers.hybrid.bee import Bee, Effort, Flight
+from veabc.solvers.hybrid.bee import BatchedSearch, Bee, Effort
+from veabc.solvers.hybrid.fleet_archive import EncodedSolution, count_routes
 from veabc.solvers.hybrid.parameters import HybridParameters
-from veabc.solvers.hybrid.questions import Question, Questions
-from veabc.solvers.hybrid.trade_offs import TradeOffs
+from veabc.solvers.hybrid.scalarisation import ScalarisedSubproblem, SubproblemSampler
+from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
 
-SHORTEST_FLIGHT = 500
-SCOUT_FLIGHTS_PER_FLIGHT = 6
+# A full annealing run has at least this many steps, however small the instance.
+MIN_RUN_STEPS = 500
+# A scout's perturbation takes the steps of a full run divided by this.
+PERTURBATIONS_PER_RUN = 6
+# The `failures` of a food source that has not had a run yet.
 NEW = -1
 
 
-class Aim(NamedTuple):
-    """The most vehicles that the answer may have, and the share of the first cycle that goes to the shortest tour."""
+class ColonyGoal(NamedTuple):
+    """Where on the Pareto front a colony spends its effort.
+
+    Attributes:
+        fleet: The most vehicles that a wanted solution has. Solutions with more are kept, but are not the goal.
+        distance_share: The share of the remaining budget for a distance bee's run, if smaller fleets compete for it.
+        minimises_vehicles: Whether the number of vehicles is an objective.
+    """
 
     fleet: int
     distance_share: float
-    seeks_vehicles: bool = True
+    minimises_vehicles: bool = True
 
 
 @dataclass
 class FoodSource:
-    """A tour and the largest fleet that it may use. `stalled` counts the flights since it improved, or is NEW."""
+    """A solution, the most vehicles that it may use, and the number of runs since it last improved, or NEW."""
 
-    tour: Tour
+    solution: EncodedSolution
     fleet: int
-    stalled: int = NEW
+    failures: int = NEW
 
 
-class Colony:
-    """Distance bees have sources of any fleet. Vehicle bees hold one source for each smaller fleet on the front."""
+class HybridColony:
+    """The food sources of one thread, and the cycle of employed bees, onlookers and scouts that improves them.
 
-    def __init__(self, bee: Bee, settings: HybridParameters, aim: Aim) -> None:
+    Both kinds of employed bee minimise distance. The *distance bees* may use any number of vehicles. The *vehicle bees*
+    have one food source for each smaller fleet on the front.
+
+    Attributes:
+        uses: How often each operator has been used.
+        successes: How many of those uses changed the front.
+    """
+
+    def __init__(self, bee: Bee, parameters: HybridParameters, goal: ColonyGoal) -> None:
         self.uses: Counter[str] = Counter()
         self.successes: Counter[str] = Counter()
-        self._bee, self._archive, self._budget, self._settings, self._aim = bee, bee.archive, bee.budget, settings, aim
-        steps = (
-            settings.flight_length
-            * bee.customers**2
-            * max(constants.CUBIC_FROM, bee.customers)
-            / constants.NOMINAL_SIZE
-        )
-        self._flight_steps = max(SHORTEST_FLIGHT, round(steps))
+        self._bee = bee
+        self._archive = bee.archive
+        self._budget = bee.budget
+        self._parameters = parameters
+        self._goal = goal
+        self._full_run_steps = _full_run_steps(parameters.flight_length, bee.customers)
         self._distance_sources: list[FoodSource] = []
         self._fleet_sources: dict[int, FoodSource] = {}
+        # For each fleet, the distance of the last solution that was passed down to it, which is not tried twice.
         self._passed_down: dict[int, int] = {}
-        self._fewest_possible = max(1, -(-int(bee.network.nodes["demand"].sum()) // max(1, bee.network.capacity)))
-        self._cycle = self._next_elimination = self._failed_eliminations = 0
+        # The total demand over the capacity, rounded up in whole numbers, is a lower bound on the vehicles.
+        total_demand = int(bee.network.nodes["demand"].sum())
+        self._fleet_lower_bound = max(1, -(-total_demand // max(1, bee.network.capacity)))
+        self._cycle = 0
+        self._next_elimination_cycle = 0
+        self._failed_eliminations = 0
 
-    def adopt(self, plans: Iterable[np.ndarray]) -> None:
-        """Before `search`. Each plan is completed, and the shortest is the first source."""
-        for nodes in plans:
-            tour = self._bee.build(nodes)
-            if (trade_offs := self._bee.trade_offs) is not None:
-                self._bee.introduce(tour.nodes)
-                trade_offs.thin()
-        self._distance_sources.append(FoodSource(self._archive.shortest(self._bee.customers), self._bee.customers, 0))
+    def start_from(self, starts: Iterable[np.ndarray]) -> None:
+        """Complete these node arrays, and make the shortest the first food source. Call this before `run_cycles`."""
+        bee = self._bee
+        for nodes in starts:
+            solution = bee.construct(nodes)
+            if bee.trade_offs is not None:
+                bee.offer_trade_off(solution.nodes)
+                bee.trade_offs.thin()
+        self._distance_sources.append(FoodSource(self._archive.shortest(bee.customers), bee.customers, failures=0))
 
-    def search(self) -> Iterator[None]:
-        """Pauses often, so that the caller can report."""
+    def run_cycles(self) -> Iterator[None]:
+        """Improve the front on vehicles and distance until the budget is spent."""
         while True:
-            yield from self._found_source()
-            yield from self._shrink_smallest_fleet()
+            yield from self._add_distance_source()
+            yield from self._reduce_smallest_fleet()
             yield from self._employ_on_distance()
-            yield from self._employ_between_the_ends(is_downward=True)
+            yield from self._employ_down_the_front()
             yield from self._employ_on_smallest_fleet()
             yield from self._restart_on_smallest_fleet()
-            yield from self._employ_between_the_ends(is_downward=False)
+            yield from self._employ_up_the_front()
             yield from self._send_onlookers()
             yield from self._send_scouts()
             self._cycle += 1
@@ -83,208 +108,282 @@ class Colony:
             if self._budget.spent >= 1:
                 return
 
-    def trade_off(self, trade_offs: TradeOffs) -> Iterator[None]:
-        """After `search`, where objectives rest on a schedule. Each flight asks its own question of the front."""
-        bee, alone = self._bee, np.column_stack([np.arange(self._bee.customers) + 1, np.zeros(self._bee.customers)])
-        for nodes in (alone.ravel(), *(self._archive.shortest(fleet).nodes for fleet in self._archive.fleets)):
-            bee.introduce(nodes)
-        questions = Questions(trade_offs.front, bee.pace, bee.choice)
-        for question in questions.survey():
-            yield from self._answer(
-                "scout", trade_offs, question, constants.HOTTEST, self._effort(1, constants.SURVEY_SHARE)
-            )
-        stalled = 0
-        while self._budget.spent < 1:
-            effort, before = self._effort(constants.QUESTION_FLIGHTS, constants.QUESTION_SHARE), trade_offs.changes
-            is_scout = bee.choice.random() < stalled / (stalled + constants.SETTLED_AFTER)
-            coolest, hottest = constants.QUESTION_HEATS
-            heat = coolest * ((constants.HOTTEST_QUESTION if is_scout else hottest) / coolest) ** bee.choice.random()
-            heat = min(heat, max(constants.QUENCHED, constants.HEAT_A_FLIGHT * self._affordable(effort)))
-            role, question = ("scout", questions.any()) if is_scout else ("employed_trade_off", questions.next())
-            yield from self._answer(role, trade_offs, question, heat, effort)
-            stalled = 0 if trade_offs.changes > before else min(stalled + 1, constants.SETTLED_AFTER)
+    def explore_trade_offs(self, trade_offs: TradeOffArchive) -> Iterator[None]:
+        """Run the trade-off phase, which follows `run_cycles`: solve scalarised subproblems until the budget ends."""
+        bee = self._bee
+        one_route_per_customer = np.column_stack([np.arange(bee.customers) + 1, np.zeros(bee.customers)]).ravel()
+        shortest_by_fleet = [self._archive.shortest(fleet).nodes for fleet in self._archive.fleets]
+        for nodes in (one_route_per_customer, *shortest_by_fleet):
+            bee.offer_trade_off(nodes)
 
-    def _answer(
-        self, role: str, trade_offs: TradeOffs, question: Question, heat: float, effort: Effort
+        sampler = SubproblemSampler(trade_offs, bee.speed, bee.rng)
+        for subproblem in sampler.sweep():
+            effort = self._effort(1, constants.SWEEP_SHARE)
+            yield from self._solve_subproblem("scout", trade_offs, subproblem, constants.HIGH_TEMPERATURE, effort)
+
+        failures = 0
+        while self._budget.spent < 1:
+            effort = self._effort(constants.SUBPROBLEM_RUNS, constants.SUBPROBLEM_SHARE)
+            changes_before = trade_offs.changes
+            is_scout = bee.rng.random() < failures / (failures + constants.STAGNATION_RUNS)
+            lowest, highest = constants.SUBPROBLEM_TEMPERATURE_RANGE
+            if is_scout:
+                highest = constants.MAX_SCOUT_TEMPERATURE
+            temperature = self._draw_temperature(lowest, highest, constants.MAX_TEMPERATURE_PER_RUN, effort)
+            operator = "scout" if is_scout else "employed_trade_off"
+            subproblem = sampler.at_random() if is_scout else sampler.near_gap()
+            yield from self._solve_subproblem(operator, trade_offs, subproblem, temperature, effort)
+            failures = 0 if trade_offs.changes > changes_before else min(failures + 1, constants.STAGNATION_RUNS)
+
+    def _solve_subproblem(
+        self,
+        operator: str,
+        trade_offs: TradeOffArchive,
+        subproblem: ScalarisedSubproblem,
+        temperature: float,
+        effort: Effort,
     ) -> Iterator[None]:
-        """A tour that is within the fleet of the answer stays so."""
-        nodes, began = trade_offs.nodes_of(question.member), self._budget.steps_taken
-        vehicles = Tour(nodes, 0).vehicles
-        fleet = self._aim.fleet if vehicles <= self._aim.fleet else self._bee.customers
-        if question.more_vehicles is not None:
-            fleet = max(self._fewest_possible, vehicles + question.more_vehicles)
-        with self._counted(role):
-            for _ in self._bee.answer(nodes, question, min(fleet, self._bee.customers), heat, effort):
+        """Make one run on a subproblem, and then cross members of the front."""
+        nodes = trade_offs.nodes_of(subproblem.member)
+        steps_before = self._budget.steps_taken
+        vehicles = count_routes(nodes)
+        if subproblem.extra_vehicles is not None:
+            fleet = max(self._fleet_lower_bound, vehicles + subproblem.extra_vehicles)
+        elif vehicles <= self._goal.fleet:
+            fleet = self._goal.fleet
+        else:
+            fleet = self._bee.customers
+        fleet = min(fleet, self._bee.customers)
+        with self._counting(operator):
+            for _ in self._bee.anneal_subproblem(nodes, subproblem, fleet, temperature, effort):
                 trade_offs.thin()
                 yield
-        if self._settings.recombine and self._budget.spent < 1:
-            with self._counted("recombination"):
-                self._bee.cross(round(constants.CROSSING_SHARE * min(effort.steps, self._budget.steps_taken - began)))
+        if self._parameters.recombine and self._budget.spent < 1:
+            with self._counting("recombination"):
+                run_steps = min(effort.steps, self._budget.steps_taken - steps_before)
+                self._bee.cross_trade_offs(round(constants.CROSSOVER_SHARE * run_steps))
                 trade_offs.thin()
 
-    def _found_source(self) -> Iterator[None]:
-        """One joins in each cycle, so that a small budget is not spread thin. A short flight shows what it needs."""
-        if len(self._distance_sources) < min(self._cycle + 1, self._settings.sources):
-            tour, effort = self._bee.build(), self._effort(0.1, constants.PROBE_SHARE)
-            yield
-            tour = yield from self._bee.anneal(tour, self._bee.customers, constants.MILDEST, effort, pooling=False)
-            self._distance_sources.append(FoodSource(tour, self._bee.customers))
+    def _add_distance_source(self) -> Iterator[None]:
+        """Add at most one distance source in each cycle, so that a small budget is not spread thinly.
 
-    def _shrink_smallest_fleet(self) -> Iterator[None]:
-        """Take routes off until that fails. The worse it fails, the later the next try, unless nothing fits yet."""
-        began = self._budget.spent
-        while (fewest := self._archive.fleets[0]) > self._fewest_possible:
-            is_urgent = fewest > self._aim.fleet
-            share = (constants.SOLE_SHARE / 2 if is_urgent else constants.ELIMINATION_SHARE) - (
-                self._budget.spent - began
-            )
-            if not is_urgent and (self._cycle < self._next_elimination or not self._aim.seeks_vehicles):
+        A short run on the greedy solution shows roughly how many vehicles and how much distance are needed.
+        """
+        bee = self._bee
+        if len(self._distance_sources) < min(self._cycle + 1, self._parameters.sources):
+            solution = bee.construct()
+            effort = self._effort(0.1, constants.NEW_SOURCE_SHARE)
+            yield
+            solution = yield from bee.anneal(solution, bee.customers, constants.MILD_TEMPERATURE, effort, pooling=False)
+            self._distance_sources.append(FoodSource(solution, bee.customers))
+
+    def _reduce_smallest_fleet(self) -> Iterator[None]:
+        """Eliminate routes from the solution with the fewest vehicles, until an attempt fails.
+
+        The more attempts have failed in a row, and the more customers the last one left unassigned, the more cycles
+        pass before the next. There is no such pause while every solution exceeds the goal's fleet.
+        """
+        spent_before = self._budget.spent
+        while (fewest := self._archive.fleets[0]) > self._fleet_lower_bound:
+            exceeds_goal = fewest > self._goal.fleet
+            total_share = constants.SOLE_GOAL_SHARE / 2 if exceeds_goal else constants.ELIMINATION_SHARE
+            share_left = total_share - (self._budget.spent - spent_before)
+            if not exceeds_goal and (self._cycle < self._next_elimination_cycle or not self._goal.minimises_vehicles):
                 return
-            with self._counted("squeeze"):
-                effort = Effort(2 * self._flight_steps, share)
+            with self._counting("squeeze"):
+                effort = Effort(2 * self._full_run_steps, share_left)
                 smaller = yield from self._bee.eliminate_route(self._archive.shortest(fewest), effort)
-            self._failed_eliminations = 0 if smaller else self._failed_eliminations + 1
-            if not smaller:
-                self._next_elimination = self._cycle + (self._failed_eliminations - 1) * self._bee.fewest_absent
+            if smaller is None:
+                self._next_elimination_cycle = self._cycle + self._failed_eliminations * self._bee.fewest_unassigned
+                self._failed_eliminations += 1
                 return
+            self._failed_eliminations = 0
 
     def _employ_on_distance(self) -> Iterator[None]:
-        """With any fleet, unless the shortest tour has more vehicles than the answer may."""
+        """Give each distance source a run. Its fleet is capped only once the shortest solution exceeds the goal's."""
         fleets = self._archive.fleets
-        is_over = fleets[-1] > self._aim.fleet
-        share = (
-            constants.SOLE_SHARE
-            if is_over or len(fleets) == 1 or not self._aim.seeks_vehicles
-            else self._aim.distance_share
-        )
+        exceeds_goal = fleets[-1] > self._goal.fleet
+        is_sole_goal = exceeds_goal or len(fleets) == 1 or not self._goal.minimises_vehicles
+        share = constants.SOLE_GOAL_SHARE if is_sole_goal else self._goal.distance_share
         for source in self._distance_sources:
-            if is_over:
-                source.fleet = max(self._aim.fleet, fleets[0])
-            if source.tour.vehicles > source.fleet:
-                source.tour = self._archive.shortest(source.fleet)
-            yield from self._exploit("employed_distance", source, self._effort(1, share))
+            if exceeds_goal:
+                source.fleet = max(self._goal.fleet, fleets[0])
+            if source.solution.vehicles > source.fleet:
+                source.solution = self._archive.shortest(source.fleet)
+            yield from self._improve("employed_distance", source, self._effort(1, share))
 
     def _employ_on_smallest_fleet(self) -> Iterator[None]:
-        fleets = self._smaller_fleets()
+        """Drop the sources of fleets that are off the front, and give the smallest fleet's source a run."""
+        fleets = self._vehicle_bee_fleets()
         self._fleet_sources = {fleet: source for fleet, source in self._fleet_sources.items() if fleet in fleets}
-        for fleet in fleets[:1]:
-            source = self._source_of(fleet)
-            yield from self._exploit("employed_fleet", source, self._effort(1, constants.SMALLEST_FLEET_SHARE))
+        if fleets:
+            source = self._fleet_source(fleets[0])
+            yield from self._improve("employed_fleet", source, self._effort(1, constants.SMALLEST_FLEET_SHARE))
 
     def _restart_on_smallest_fleet(self) -> Iterator[None]:
-        """Flights from one source keep to its basin, and leave the pool with little to combine."""
-        for fleet in self._smaller_fleets()[:1]:
-            for restart in range(constants.RESTARTS + 1):
-                source, effort = self._source_of(fleet), self._effort(1, constants.RESTART_SHARE)
-                if self._affordable(effort) < 1:
-                    return
-                rival = source
-                if restart < constants.RESTARTS:
-                    with self._counted("scout"):
-                        rival = FoodSource((yield from self._scout(fleet, from_larger=True)), fleet)
-                yield from self._exploit("employed_fleet", rival, effort)
-                if rival.tour.distance < source.tour.distance:
-                    source.tour, source.stalled = rival.tour, 0
+        """Anneal a few new solutions for the smallest fleet and then its source, while full runs are affordable.
 
-    def _employ_between_the_ends(self, is_downward: bool) -> Iterator[None]:
-        """Gains pass down the front by taking a route off, and up by allowing one more. Each fleet gets equal time."""
-        if not (count := len(fleets := self._smaller_fleets()[1:])):
+        Runs from a single source stay in its basin, and leave the pool with little to recombine.
+        """
+        fleets = self._vehicle_bee_fleets()
+        if not fleets:
             return
-        share = constants.DOWNWARD_SHARE / (count + 2) if is_downward else constants.UPWARD_SHARE / count
-        effort = self._effort(min(1, constants.MIDDLE_FLIGHTS / count), share)
-        for fleet in reversed(fleets) if is_downward else fleets:
-            yield from (self._pass_down if is_downward else self._pass_up)(fleet, effort)
+        fleet = fleets[0]
+        for restart in range(constants.RESTARTS + 1):
+            source = self._fleet_source(fleet)
+            effort = self._effort(1, constants.RESTART_SHARE)
+            if self._affordable_runs(effort) < 1:
+                return
+            challenger = source
+            if restart < constants.RESTARTS:
+                with self._counting("scout"):
+                    solution = yield from self._scout(fleet, from_larger_fleet=True)
+                challenger = FoodSource(solution, fleet)
+            yield from self._improve("employed_fleet", challenger, effort)
+            if challenger.solution.distance < source.solution.distance:
+                source.solution = challenger.solution
+                source.failures = 0
+
+    def _employ_down_the_front(self) -> Iterator[None]:
+        """Pass improvements down through the fleets between the extreme points, with the same effort for each."""
+        fleets = self._vehicle_bee_fleets()[1:]
+        if not fleets:
+            return
+        runs = min(1, constants.MIDDLE_FLEET_RUNS / len(fleets))
+        effort = self._effort(runs, constants.DOWNWARD_SHARE / (len(fleets) + 2))
+        for fleet in reversed(fleets):
+            yield from self._pass_down(fleet, effort)
+
+    def _employ_up_the_front(self) -> Iterator[None]:
+        """Pass improvements up through the fleets between the extreme points, with the same effort for each."""
+        fleets = self._vehicle_bee_fleets()[1:]
+        if not fleets:
+            return
+        runs = min(1, constants.MIDDLE_FLEET_RUNS / len(fleets))
+        effort = self._effort(runs, constants.UPWARD_SHARE / len(fleets))
+        for fleet in fleets:
+            yield from self._pass_up(fleet, effort)
 
     def _pass_down(self, fleet: int, effort: Effort) -> Iterator[None]:
+        """Eliminate a route from the next larger fleet's solution, and anneal the result as a source for this fleet."""
         larger = self._archive.shortest(fleet + 1)
-        if larger.vehicles > fleet and self._passed_down.get(fleet) != larger.distance:
-            self._passed_down[fleet] = larger.distance
-            with self._counted("squeeze"):
-                tour = yield from self._bee.eliminate_route(larger, effort._replace(share=effort.share / 2))
-            if tour:
-                source, effort = FoodSource(tour, fleet, stalled=0), effort._replace(steps=effort.steps // 2 + 1)
-                yield from self._exploit("employed_fleet", source, effort)
-                if source.tour.distance <= self._archive.shortest(fleet).distance:
-                    self._fleet_sources[fleet] = source
+        if larger.vehicles <= fleet or self._passed_down.get(fleet) == larger.distance:
+            return
+        self._passed_down[fleet] = larger.distance
+        with self._counting("squeeze"):
+            solution = yield from self._bee.eliminate_route(larger, effort._replace(share=effort.share / 2))
+        if solution is None:
+            return
+        source = FoodSource(solution, fleet, failures=0)
+        yield from self._improve("employed_fleet", source, effort._replace(steps=effort.steps // 2 + 1))
+        if source.solution.distance <= self._archive.shortest(fleet).distance:
+            self._fleet_sources[fleet] = source
 
     def _pass_up(self, fleet: int, effort: Effort) -> Iterator[None]:
+        """Give this fleet's source a run, which starts from a smaller fleet's solution if that is the shortest."""
         shortest = self._archive.shortest(fleet)
-        source = self._fleet_sources.setdefault(fleet, FoodSource(shortest, fleet, stalled=0))
+        source = self._fleet_sources.setdefault(fleet, FoodSource(shortest, fleet, failures=0))
         if shortest.vehicles < fleet:
-            source.tour = shortest
-        yield from self._exploit("employed_fleet", source, effort)
+            source.solution = shortest
+        yield from self._improve("employed_fleet", source, effort)
 
     def _send_onlookers(self) -> Iterator[None]:
-        """They favour sources that are close to the front and have improved of late."""
-        sources = self._sources()
-        for _ in range(self._settings.onlookers):
-            behind = [(1 + own.tour.distance) / (1 + self._archive.shortest(own.fleet).distance) - 1 for own in sources]
-            appeal = 1 / (
-                np.array([2 + own.stalled for own in sources]) * (constants.HALF_APPEAL_GAP + np.array(behind))
-            )
-            source = sources[self._bee.choice.choice(len(sources), p=appeal / appeal.sum())]
-            yield from self._exploit("onlooker", source, self._effort(1, constants.DISTANCE_SHARE))
+        """Give further runs to sources drawn by roulette, which favours those near the front and recently improved."""
+        sources = self._all_sources()
+        for _ in range(self._parameters.onlookers):
+            gaps = np.array([self._gap_to_front(source) for source in sources])
+            failures = np.array([source.failures for source in sources])
+            fitness = 1 / ((2 + failures) * (constants.ONLOOKER_HALVING_GAP + gaps))
+            source = sources[self._bee.rng.choice(len(sources), p=fitness / fitness.sum())]
+            yield from self._improve("onlooker", source, self._effort(1, constants.DISTANCE_SHARE))
 
     def _send_scouts(self) -> Iterator[None]:
-        """An exhausted source is left for another, if there is time to do that one justice."""
-        for source in self._sources():
-            if source.stalled >= self._settings.limit and self._affordable(self._effort(1, 0.5)) >= 1:
-                with self._counted("scout"):
-                    tour = yield from self._scout(source.fleet, from_larger=self._bee.choice.random() < 0.5)
-                    source.tour, source.stalled = tour, 0
+        """Replace the solution of each exhausted source, if half of the remaining budget affords it a full run."""
+        for source in self._all_sources():
+            if source.failures >= self._parameters.limit and self._affordable_runs(self._effort(1, 0.5)) >= 1:
+                with self._counting("scout"):
+                    from_larger_fleet = self._bee.rng.random() < 0.5
+                    source.solution = yield from self._scout(source.fleet, from_larger_fleet)
+                    source.failures = 0
 
-    def _scout(self, fleet: int, from_larger: bool) -> Flight:
-        """From the next larger fleet's tour with a route taken off, or else away from this fleet's best tour."""
-        larger, effort = self._archive.shortest(fleet + 1), self._effort(0.5, constants.ELIMINATION_SHARE)
-        if from_larger and larger.vehicles > fleet and (tour := (yield from self._bee.eliminate_route(larger, effort))):
-            return tour
-        return (yield from self._bee.perturb(fleet, self._flight_steps // SCOUT_FLIGHTS_PER_FLIGHT))
+    def _scout(self, fleet: int, from_larger_fleet: bool) -> BatchedSearch:
+        """Find a new solution for a fleet: by route elimination from the next larger fleet, or else by perturbation."""
+        larger = self._archive.shortest(fleet + 1)
+        effort = self._effort(0.5, constants.ELIMINATION_SHARE)
+        if from_larger_fleet and larger.vehicles > fleet:
+            solution = yield from self._bee.eliminate_route(larger, effort)
+            if solution is not None:
+                return solution
+        return (yield from self._bee.perturb(fleet, self._full_run_steps // PERTURBATIONS_PER_RUN))
 
-    def _exploit(self, role: str, source: FoodSource, effort: Effort) -> Iterator[None]:
-        """One flight from a source, and a recombination of its result, which replaces the source if shorter.
-
-        A new source is flown at full heat. Any other gets no more than the flight has the time to take out again.
-        """
+    def _improve(self, operator: str, source: FoodSource, effort: Effort) -> Iterator[None]:
+        """Anneal a source's solution, recombine the result, and keep that in the source if it is shorter."""
         if self._budget.spent >= 1:
             return
-        heat = constants.MILDEST * (constants.HOTTEST / constants.MILDEST) ** self._bee.choice.random()
-        heat = min(heat, max(constants.QUENCHED, 2 * constants.HOTTEST * self._affordable(effort)))
-        with self._counted(role):
-            heat = constants.HOTTEST if source.stalled == NEW else heat
-            found = yield from self._bee.anneal(source.tour, source.fleet, heat, effort, self._settings.recombine)
-        if self._settings.recombine:
-            with self._counted("recombination"):
+        high = constants.HIGH_TEMPERATURE
+        temperature = self._draw_temperature(constants.MILD_TEMPERATURE, high, 2 * high, effort)
+        if source.failures == NEW:
+            temperature = high
+        recombine = self._parameters.recombine
+        with self._counting(operator):
+            found = yield from self._bee.anneal(source.solution, source.fleet, temperature, effort, pooling=recombine)
+        if recombine:
+            with self._counting("recombination"):
                 found = yield from self._bee.recombine(found, source.fleet)
-        if found.distance < source.tour.distance:
-            source.tour, source.stalled = found, 0
+        if found.distance < source.solution.distance:
+            source.solution = found
+            source.failures = 0
         else:
-            source.stalled = max(0, source.stalled) + 1
+            source.failures = max(0, source.failures) + 1
 
-    def _effort(self, flights: float, share_of_rest: float) -> Effort:
-        return Effort(max(1, round(flights * self._flight_steps)), self._budget.share_of_rest(share_of_rest))
+    def _draw_temperature(self, lowest: float, highest: float, max_per_run: float, effort: Effort) -> float:
+        """Draw a starting temperature on a logarithmic scale, but no higher than the run has the steps to cool from.
 
-    def _affordable(self, effort: Effort) -> float:
-        """In whole flights."""
-        return min(effort.steps, self._budget.steps_in(effort.share)) / self._flight_steps
+        `max_per_run` is that limit for a full run. A shorter run has a proportionally lower one.
+        """
+        drawn = lowest * (highest / lowest) ** self._bee.rng.random()
+        return min(drawn, max(constants.QUENCH_TEMPERATURE, max_per_run * self._affordable_runs(effort)))
 
-    def _smaller_fleets(self) -> range:
+    def _effort(self, runs: float, share_of_remaining: float) -> Effort:
+        """Return the effort of this many full runs, limited to a share of the remaining budget."""
+        return Effort(max(1, round(runs * self._full_run_steps)), self._budget.share_of_remaining(share_of_remaining))
+
+    def _affordable_runs(self, effort: Effort) -> float:
+        """Estimate how many full runs this effort amounts to."""
+        return self._bee.expected_steps(effort) / self._full_run_steps
+
+    def _gap_to_front(self, source: FoodSource) -> float:
+        """Return by what share a source is longer than the shortest solution for its fleet."""
+        return (1 + source.solution.distance) / (1 + self._archive.shortest(source.fleet).distance) - 1
+
+    def _vehicle_bee_fleets(self) -> range:
+        """Return the fleet sizes on the front that are below both the shortest solution's and the goal's."""
+        if not self._goal.minimises_vehicles:
+            return range(0)
         fleets = self._archive.fleets
-        return range(fleets[0], min(fleets[-1], self._aim.fleet) * self._aim.seeks_vehicles)
+        return range(fleets[0], min(fleets[-1], self._goal.fleet))
 
-    def _source_of(self, fleet: int) -> FoodSource:
+    def _fleet_source(self, fleet: int) -> FoodSource:
+        """Return the vehicle bees' source for a fleet, which is made from the archive if there is none yet."""
         return self._fleet_sources.setdefault(fleet, FoodSource(self._archive.shortest(fleet), fleet))
 
-    def _sources(self) -> list[FoodSource]:
+    def _all_sources(self) -> list[FoodSource]:
         return [*self._distance_sources, *self._fleet_sources.values()]
 
     @contextmanager
-    def _counted(self, role: str) -> Iterator[None]:
-        """A use is a success if it moves the front."""
-        before = self._changes
-        self.uses[role] += 1
+    def _counting(self, operator: str) -> Iterator[None]:
+        """Count the enclosed work as one use of an operator, and as a success if it changes a front."""
+        changes_before = self._front_changes
+        self.uses[operator] += 1
         yield
-        self.successes[role] += self._changes > before
+        if self._front_changes > changes_before:
+            self.successes[operator] += 1
 
     @property
-    def _changes(self) -> int:
+    def _front_changes(self) -> int:
         return self._archive.changes + (0 if self._bee.trade_offs is None else self._bee.trade_offs.changes)
+
+
+def _full_run_steps(flight_length: float, customers: int) -> int:
+    steps = flight_length * customers**2 * max(constants.CUBIC_GROWTH_FROM, customers) / constants.NOMINAL_CUSTOMERS
+    return max(MIN_RUN_STEPS, round(steps))

@@ -1,110 +1,198 @@
-"""The tuned numbers of `hybrid`. docs/benchmarks.md says on which instances they were chosen.
+"""The tuned constants of the hybrid solver. docs/benchmarks.md says on which instances they were chosen.
 
-Temperatures and penalties are in *units*: the distance per customer of the shortest tour so far.
+Temperatures, penalties and noise are in *cost units*, unless a comment says otherwise. One cost unit is the distance
+per customer of the shortest solution so far. A *run* is an annealing run, and a *full run* has the number of steps that
+the parameter `flight_length` gives. A run's *progress* goes from 0 to 1.
 """
 
-# Neighbour lists. Longer ones than these cost more time than they gain, as the gaps of a step are tried too.
-NEAREST = 100
-NEIGHBOURS = 16
-ROUTE_ENDS_TRIED, WAITS_TRIED = 3, 4
-# In judging who is close, a unit of unavoidable waiting counts as this much travel (Vidal et al., 2013).
-WAITING_WEIGHT = 0.2
+# ---- Neighbour lists ----
 
-# Ruin and recreate. The string length, sparing and blinks follow Christiaens and Vanden Berghe (2020).
-LONGEST_STRING = 10
-SPARING_RATE, SPARE_ANOTHER_RATE = 0.5, 0.7
+# The number of nearest customers among which a ruin looks for routes to remove strings from.
+RUIN_NEIGHBOURS = 100
+# The number of predecessors, and of successors, beside which an insertion is tried. Longer lists cost more time than
+# they gain, because the gaps that the step has made are tried too.
+INSERTION_NEIGHBOURS = 16
+# The number of routes whose first and last positions an insertion also tries.
+ROUTE_ENDS_TRIED = 3
+# The number of routes whose longest wait an insertion also tries, if waiting has a cost.
+WAITS_TRIED = 4
+# In ranking neighbours, a unit of unavoidable waiting counts as this much travel time (Vidal et al., 2013).
+NEIGHBOUR_WAITING_WEIGHT = 0.2
+
+# ---- Ruin and recreate. The string length, split strings and blinks follow Christiaens and Vanden Berghe (2020). ----
+
+# The most customers that are removed from one route in a step.
+MAX_STRING_LENGTH = 10
+# The probability that a string keeps a customer in its middle, and the probability of each further one that it keeps.
+SPLIT_STRING_RATE = 0.5
+KEEP_ANOTHER_RATE = 0.7
+# How often an insertion skips a position that would be its best so far.
 BLINKS_PER_THOUSAND = 10
+# The share of steps that try to exchange the tails of two routes.
 TAIL_EXCHANGE_RATE = 0.25
-# Greedy insertion seldom opens a route, though the shortest tours with long routes need many.
+# The share of steps that try to split a route. Greedy insertion seldom opens a route, yet on instances with long routes
+# the shortest solutions need many.
 ROUTE_SPLIT_RATE = 0.1
-NEAR_ABSENT_RATE = 0.5
-# Steps stay within a window of customers that moves on slowly, so that its part of the matrices stays in the cache.
-WINDOW, STEPS_PER_CUSTOMER_PASSED = 200, 8
+# The probability that a ruin is centred on an unassigned customer, if there is one.
+RUIN_NEAR_UNASSIGNED_RATE = 0.5
+# Any other ruin is centred on one of this many consecutively numbered customers. The range moves on by one customer
+# after the given number of steps, slowly enough for its part of the matrices to stay in the processor's cache.
+RUIN_RANGE = 200
+STEPS_PER_RUIN_RANGE_MOVE = 8
 
-# Annealing.
-HOTTEST, MILDEST, COLDEST = 1.2, 0.35, 0.08
-# Long routes are few, and freeze early. Where they have more customers than this, a step removes more and a flight is
-# hotter, by up to the square root of the ratio. A small instance gains more from many quick steps.
-SHORT_ROUTE, SMALL_INSTANCE = 12, 100
-# A flight's last stretch is colder still, since a large solution is never at its best everywhere at once.
-QUENCH_FROM, QUENCHED = 0.93, 0.01
-# Routes are pooled from solutions this close to the best of their fleet, in the cooler part of a flight, and in no
-# more of its last steps than the pool has room for.
-POOL_WITHIN, POOLED_SHARE, MOST_POOLED_STEPS = 0.02, 0.7, 2_000_000
-# The most that a scout adds to each arc of the best tour.
-HIGHEST_NOISE = 0.7
+# ---- Annealing ----
 
-# Under a cap on the fleet, rules are relaxed up to this point of a flight, and then tightened until they hold.
+# A new food source starts at the high temperature. A later run starts between the mild and the high one.
+HIGH_TEMPERATURE = 1.2
+MILD_TEMPERATURE = 0.35
+# A run cools geometrically to this temperature.
+LOW_TEMPERATURE = 0.08
+# From this progress on, a run is quenched at a temperature that is lower still, because a large solution is never at
+# its best everywhere at once.
+QUENCH_FROM = 0.93
+QUENCH_TEMPERATURE = 0.01
+# Long routes are few, and freeze early. If the mean route has more customers than this, a step removes more customers
+# and a run is hotter, by up to the square root of the ratio.
+SHORT_ROUTE_CUSTOMERS = 12
+# That does not apply up to this many customers, where many quick steps gain more.
+SMALL_INSTANCE_CUSTOMERS = 100
+# A full run grows with the square of the number of customers up to this number, and with its cube from there. Small
+# instances gain from many runs that are recombined, and large ones from a single long run.
+CUBIC_GROWTH_FROM = 160
+# At this number of customers, a full run has `flight_length` steps for each pair of customers.
+NOMINAL_CUSTOMERS = 400
+
+# ---- Relaxed constraints, when the fleet is tight ----
+
+# Up to this progress, a run tolerates violations. After it, the penalties rise until the constraints hold.
 RELAXED_UNTIL = 0.7
-# A flight that has still not met them by here goes back to its best solution.
-GIVE_UP_AT = 0.9
-FIRST_ABSENCE_PENALTY, ABSENCE_STEP, LARGEST_ABSENCE_STEP = 1.0, 0.004, 0.1
-# Every step tries each absent customer again. Above this size the first penalty grows with the instance, or hundreds
-# would be absent and a flight would get a fortieth of its steps.
-ABSENCE_DEARER_FROM = 1000
-# Overload is allowed where demand fills this share of the fleet. At first, a route in ten may take one more customer.
-TIGHT_LOAD, OVERLOADED_SHARE = 0.95, 0.1
-# Without a cap, the fleet is that of the tour, and it counts as tight sooner.
-TIGHT_UNCAPPED_LOAD = 0.85
-# For an overload of one customer's mean demand.
-FIRST_LOAD_PENALTY, LOAD_PENALTY_RANGE = 3.0, (0.5, 1000.0)
-# After each stretch, the load penalty and the absence step go up or down by this.
+# A run that is still infeasible at this progress goes back to its best solution, and allows no more violations.
+RESTORE_BEST_AT = 0.9
+# The penalty for leaving a customer unassigned, at the start of a run.
+INITIAL_UNASSIGNED_PENALTY = 1.0
+# Above this many customers, that penalty grows in proportion to the instance. Every step tries to insert each
+# unassigned customer, so otherwise hundreds would be unassigned and a run would get a fortieth of its steps.
+UNASSIGNED_PENALTY_GROWS_FROM = 1000
+# The bounds on how much a customer's penalty grows in each step in which it is unassigned.
+MIN_UNASSIGNED_INCREMENT = 0.004
+MAX_UNASSIGNED_INCREMENT = 0.1
+# Overload is allowed if the total demand fills this share of a capped fleet's capacity.
+TIGHT_LOAD_SHARE = 0.95
+# The same if the fleet has no cap. The share is then of the vehicles that the run starts with.
+TIGHT_UNCAPPED_LOAD_SHARE = 0.85
+# At the start of a run at the high temperature, this share of the routes may each carry one mean demand too much.
+OVERLOADED_ROUTE_SHARE = 0.1
+# The penalty for an overload of one mean demand: at the start of a run at the high temperature, and its bounds.
+INITIAL_LOAD_PENALTY = 3.0
+MIN_LOAD_PENALTY = 0.5
+MAX_LOAD_PENALTY = 1000.0
+# After each batch of steps, the load penalty, the overtime penalty and the unassigned increment rise or fall by this.
 PENALTY_FACTOR = 1.2
 
-# Route elimination works best cool and with slow penalties: routes that stay compact have room to spare.
-ELIMINATION_HEAT, ELIMINATION_PENALTY, EJECTION_PENALTY_STEP = 0.4, 5.0, 1.0
-# Ejection counts customers and not loads. So where demand all but fills the fleet, overload is tried first, with a
-# penalty that rises to its highest in this many steps for each customer.
-BRIMFUL_LOAD, PACKING_STEPS = 0.99, 300
-STEPS_PER_EJECTION, MOST_EJECTED = 50, 3
+# ---- Route elimination. It works best cool and with slow penalties, since compact routes have room to spare. ----
 
-# Shares of the budget that is left. They bind on large instances, where one cycle is all there is.
-PROBE_SHARE = 0.02
+# The constant temperature of route elimination.
+ELIMINATION_TEMPERATURE = 0.4
+# The initial penalty for leaving a customer unassigned, and its growth whenever that customer is forced into a route.
+ELIMINATION_UNASSIGNED_PENALTY = 5.0
+EJECTION_INCREMENT = 1.0
+# One step in this many forces an unassigned customer into a route, and ejects at most the given number of others.
+STEPS_PER_EJECTION = 50
+MAX_EJECTED = 3
+# Ejection counts customers and not their loads. So if the demand fills this share of the fleet's capacity, a packing
+# stage that allows overload comes first.
+PACKING_LOAD_SHARE = 0.99
+# In that stage, the load penalty rises to its maximum in this many steps for each customer.
+PACKING_STEPS_PER_CUSTOMER = 300
+
+# ---- The largest share of the remaining budget for each task. These bind on large instances, which get one cycle. ----
+
+# For the short run that prepares a new food source.
+NEW_SOURCE_SHARE = 0.02
+# For route elimination.
 ELIMINATION_SHARE = 0.12
+# For a run of a distance bee or of an onlooker.
 DISTANCE_SHARE = 0.5
-# For an end of the front that has no rival for the time.
-SOLE_SHARE = 0.85
+# For an extreme point of the Pareto front that does not compete for the budget with the other extreme point.
+SOLE_GOAL_SHARE = 0.85
+# For the run on the smallest fleet, and for each restart on it.
 SMALLEST_FLEET_SHARE = 0.75
-# For the fleets between the ends: on the way down to the smallest, if they are many, and on the way back.
-DOWNWARD_SHARE, UPWARD_SHARE = 0.25, 0.7
-# A flight grows with the square of the size up to the first of these, and with its cube from there; at the second it
-# has `flight_length` steps for each pair of customers. Small instances gain from many flights that are recombined,
-# and large ones from a single long one.
-CUBIC_FROM, NOMINAL_SIZE = 160, 400
-# The smallest fleet has the roughest landscape. Where whole flights can be afforded, it gets these further starts.
-RESTARTS, RESTART_SHARE = 2, 0.25
-# The fleets between the ends share this many flights in a cycle.
-MIDDLE_FLIGHTS = 4
+RESTART_SHARE = 0.25
+# For the fleets between the extreme points together: on the way down to the smallest if they are many, and back up.
+DOWNWARD_SHARE = 0.25
+UPWARD_SHARE = 0.7
 
-# An onlooker finds a source this far behind the front half as appealing as one on it.
-HALF_APPEAL_GAP = 0.005
+# ---- The colony ----
 
-# Recombination gets this much time for each step in which routes were pooled. It gives up when this share of that
-# has gone by without a gain, as it does on long routes.
-RECOMBINATION_SHARE, RECOMBINATION_PATIENCE = 0.55, 0.2
-# A part has about so many customers. Its routes are chosen by their remoteness, times a random factor up to the blur.
-PART_CUSTOMERS, FEWEST_PART_ROUTES, PART_BLUR = (50, 120), 3, 1.3
-MOST_NODES = 30_000
+# The smallest fleet has the roughest landscape, so it gets this many restarts in a cycle if full runs are affordable.
+RESTARTS = 2
+# The fleets between the extreme points share the steps of this many full runs, in each pass over them.
+MIDDLE_FLEET_RUNS = 4
+# An onlooker is half as likely to pick a source with this relative gap to the front as one on the front.
+ONLOOKER_HALVING_GAP = 0.005
+# The most noise that a scout adds to each arc of the shortest solution.
+MAX_ARC_NOISE = 0.7
 
-# The rest is for waiting, makespan and lateness. It was tried on Solomon's RC families, and on the first halves of the
-# instances named above. The ends in distance and in vehicles come first, with these shares of the budget.
-SHARE_OF_TOURS, LEAST_SHARE_OF_TOURS = {"distance": 0.1, "vehicles": 0.25}, 0.03
-# The front keeps so many points, or fewer if they would have more stops than this in all.
-MOST_POINTS, MOST_STOPS = 2000, 400_000
-# The first questions survey the front, from these lightest to these heaviest weights. Each has this share of the rest.
-SURVEYED, SURVEYED_WEIGHTS, SURVEY_SHARE = 6, (0.02, 30.0), 0.02
-# A later one gets this many flights' steps, and no more than this share. Many short flights do as well as a few long.
-QUESTION_FLIGHTS, QUESTION_SHARE = 0.3, 0.02
-# Its heat is in this range, and no more than so much for each flight that it can afford.
-QUESTION_HEATS, HEAT_A_FLIGHT = (0.15, 1.5), 8.0
-# After so many flights without a gain, half of the questions are random ones. Those may be up to this hot.
-SETTLED_AFTER, HOTTEST_QUESTION = 10, 10.0
-# A question takes one of each at random: how many lines it chooses among, and its cap on the fleet.
-LINES_TRIED, MORE_VEHICLES = (1, 4), (-1, 0, 0, 0, 1)
-# This share of the weighed waiting and lateness counts toward the unit of its temperature.
-TIME_HEAT = 0.3
-# What a unit of time may cost, in the distance that is driven in one; and how many random weights are tried.
-WEIGHTS, WEIGHTS_TRIED = (0.003, 30.0), 24
-FIRST_OVERTIME_PENALTY, OVERTIME_PENALTIES = 2.0, (0.1, 300.0)
-# Members of the front are crossed for this many steps after each one flown.
-CROSSING_SHARE = 0.3
+# ---- Set partitioning ----
+
+# Routes are pooled from solutions within this relative gap of the shortest one for their fleet.
+POOLING_GAP = 0.02
+# They are pooled in this last, cooler share of a run, but in no more of its last steps than the pool has room for.
+POOLING_SHARE = 0.7
+MAX_POOLING_STEPS = 2_000_000
+# Recombination may do this much work, counted in steps, for each step in which routes were pooled.
+RECOMBINATION_SHARE = 0.55
+# It gives up after this share of its work has passed without an improvement, as happens with long routes.
+RECOMBINATION_PATIENCE = 0.2
+# The part of a solution that is recombined has about a number of customers drawn from this range.
+PART_CUSTOMERS_RANGE = (50, 120)
+# It has at least this many routes.
+MIN_PART_ROUTES = 3
+# Its routes are chosen by their distance from a random customer, times a random factor from 1 to this.
+MAX_PART_NOISE = 1.3
+# The most branches that the integer search may visit for one part.
+MAX_COVER_BRANCHES = 30_000
+
+# ---- The trade-off phase, for waiting, makespan and lateness ----
+# These were tuned on Solomon's RC families, and on the first halves of the instances used for the constants above.
+
+# The colony's cycles come first, and find the extreme points in distance and in vehicles. They get the sum of these
+# shares of the budget over the problem's objectives, and at least the minimum.
+CYCLES_SHARE_BY_OBJECTIVE = {"distance": 0.1, "vehicles": 0.25}
+MIN_CYCLES_SHARE = 0.03
+# The front is thinned when it has more points than this, or when its solutions have more customers than this in all.
+MAX_FRONT_POINTS = 2000
+MAX_FRONT_CUSTOMERS = 400_000
+# The phase opens with a sweep of this many subproblems, whose weights rise geometrically through this range.
+SWEEP_SUBPROBLEMS = 6
+SWEEP_WEIGHT_RANGE = (0.02, 30.0)
+# Each of them gets at most this share of the remaining budget.
+SWEEP_SHARE = 0.02
+# A later subproblem gets this part of a full run, and at most this share of the remaining budget. Many short runs do as
+# well as a few long ones.
+SUBPROBLEM_RUNS = 0.3
+SUBPROBLEM_SHARE = 0.02
+# Its starting temperature is drawn from this range, or up to the higher limit if the subproblem is a scout's.
+SUBPROBLEM_TEMPERATURE_RANGE = (0.15, 1.5)
+MAX_SCOUT_TEMPERATURE = 10.0
+# The temperature is also at most this, times the part of a full run that the budget affords.
+MAX_TEMPERATURE_PER_RUN = 8.0
+# In this phase, a cost unit is the starting solution's distance plus this share of its weighted waiting and lateness,
+# per customer.
+TIME_SHARE_OF_COST_UNIT = 0.3
+# After this many runs in a row that leave the front unchanged, half of the subproblems are scouts' random ones.
+STAGNATION_RUNS = 10
+# A subproblem draws one of these as the number of reference lines that it chooses among.
+REFERENCE_LINE_COUNTS = (1, 4)
+# If vehicles are an objective, it draws one of these to add to its starting solution's vehicles, as its cap on them.
+EXTRA_VEHICLE_CHOICES = (-1, 0, 0, 0, 1)
+# It draws this many candidates for its weights on waiting and lateness, from this range. These weights, those of the
+# sweep and the overtime penalty are costs of a unit of time, as multiples of the distance that is driven in one.
+WEIGHTS_TRIED = 24
+WEIGHT_RANGE = (0.003, 30.0)
+# The penalty for each unit of time that a route lasts beyond the subproblem's cap: at first, and its bounds.
+INITIAL_OVERTIME_PENALTY = 2.0
+MIN_OVERTIME_PENALTY = 0.1
+MAX_OVERTIME_PENALTY = 300.0
+# After each run, crossover gets this many steps for each step of the run.
+CROSSOVER_SHARE = 0.3

@@ -1,135 +1,154 @@
-"""Runs a colony on each thread, and reports what they find."""
+"""The top level of the search: it runs one colony on each thread, and reports the solutions that they find."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
-from itertools import cycle
 
 import numpy as np
 
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.archive import Archive, Tour
-from veabc.solvers.hybrid.bee import Bee, Timing
-from veabc.solvers.hybrid.budget import Budget
-from veabc.solvers.hybrid.colony import Aim, Colony
-from veabc.solvers.hybrid.numbering import Renumbered
+from veabc.solvers.hybrid.bee import Bee
+from veabc.solvers.hybrid.budget import StepBudget
+from veabc.solvers.hybrid.colony import ColonyGoal, HybridColony
+from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive
+from veabc.solvers.hybrid.numbering import Renumbering
+from veabc.solvers.hybrid.objectives import any_needs_schedules, needs_schedules
 from veabc.solvers.hybrid.parameters import HybridParameters
 from veabc.solvers.hybrid.recombination.cover import cheapest_cover
-from veabc.solvers.hybrid.recombination.partition import recombine
-from veabc.solvers.hybrid.search.network import network_of
-from veabc.solvers.hybrid.search.pool import new_pool
-from veabc.solvers.hybrid.search.schedules import new_schedules
-from veabc.solvers.hybrid.trade_offs import TradeOffs
+from veabc.solvers.hybrid.recombination.partition import recombine_part
+from veabc.solvers.hybrid.ruin_recreate.network import build_network
+from veabc.solvers.hybrid.ruin_recreate.pool import new_pool
+from veabc.solvers.hybrid.ruin_recreate.schedules import new_schedules
+from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
 from veabc.solvers.kernels.compiled import compiling
 from veabc.solvers.kernels.scaled import smallest_problem
 from veabc.solvers.protocol import Finding, Progress
 
-# Tours are reported once this many steps a customer have gone by, since turning them into routes takes time too.
-_STEPS_BETWEEN_REPORTS = 10
-# Trade-offs come and go by the thousand, so they are reported when the steps have doubled, or grown by so many.
-_MOST_STEPS_BETWEEN_FRONTS = 400_000
-# What reporting a point takes, and each of its customers. The search ends early enough for the last report.
-_SECONDS_A_POINT, _SECONDS_A_STOP = 1e-4, 1e-7
+# The cycles report after this many steps for each customer at the soonest, since decoding solutions takes time too.
+_REPORT_STEPS_PER_CUSTOMER = 10
+# In the trade-off phase, points come and go by the thousand. They are reported when the steps have doubled, or have
+# grown by this number.
+_MAX_STEPS_BETWEEN_REPORTS = 400_000
+# The time to report one solution, and each of its customers. The search ends early enough for its last report.
+_REPORT_SECONDS_PER_SOLUTION = 1e-4
+_REPORT_SECONDS_PER_CUSTOMER = 1e-7
 
 
-def search(
+def run_colonies(
     parameters: HybridParameters,
     problem: Problem,
     seed: int,
     threads: int = 1,
     fleet: int | None = None,
-    plans: Sequence[Routes] = (),
+    starts: Sequence[Routes] = (),
 ) -> Iterator[Finding]:
-    """With a `fleet`, the effort goes to solutions of at most so many vehicles. `plans` are starts."""
-    budget, archive, renumbered = Budget(parameters.iterations, parameters.seconds), Archive(), Renumbered(problem)
-    network, objectives = network_of(renumbered.problem), problem.objectives
-    # Side by side, colonies take one end of the front each.
-    shares = [constants.DISTANCE_SHARE] if threads == 1 else [constants.SOLE_SHARE, 1 - constants.SOLE_SHARE]
-    bees = [
-        Bee(network, archive, budget, parameters.mean_removed, seed + (thread << 32), _timing(problem, renumbered))
-        for thread in range(threads)
-    ]
-    aims = (Aim(fleet or problem.customers, share, "vehicles" in objectives) for share in cycle(shares))
-    colonies = [Colony(bee, parameters, aim) for bee, aim in zip(bees, aims, strict=False)]
-    trade_offs = [bee.trade_offs for bee in bees if bee.trade_offs is not None]
+    """Search for the Pareto front, and yield progress and solutions on the way.
 
-    def news(own_trade_offs: Sequence[TradeOffs] = ()) -> Iterator[Finding]:
+    With a `fleet`, the effort goes to solutions with at most that many vehicles. `starts` are solutions to start from,
+    which may be incomplete. The threads share the budget and the fleet archive, but each has its own trade-off archive.
+    """
+    budget = StepBudget(parameters.iterations, parameters.seconds)
+    archive = FleetArchive()
+    renumbering = Renumbering(problem)
+    network = build_network(renumbering.scaled)
+    has_trade_off_phase = any_needs_schedules(problem.objectives)
+
+    colonies = []
+    trade_off_archives = []
+    for thread in range(threads):
+        schedules = new_schedules(renumbering.scaled) if needs_schedules(problem) else None
+        trade_offs = None
+        if has_trade_off_phase:
+            trade_offs = TradeOffArchive(problem.objectives, problem.customers)
+            trade_off_archives.append(trade_offs)
+        bee = Bee(network, archive, budget, parameters.mean_removed, seed + (thread << 32), schedules, trade_offs)
+        goal = ColonyGoal(
+            fleet=fleet or problem.customers,
+            distance_share=_distance_share(thread, threads),
+            minimises_vehicles="vehicles" in problem.objectives,
+        )
+        colonies.append(HybridColony(bee, parameters, goal))
+    if starts:
+        for colony in colonies:
+            colony.start_from(map(renumbering.encode, starts))
+
+    def report(readable_trade_offs: Sequence[TradeOffArchive] = ()) -> Iterator[Finding]:
         yield _progress(colonies, budget)
-        yield from (renumbered.as_solution(tour.nodes) for tour in archive.take_unreported())
-        yield from (renumbered.as_solution(nodes) for own in own_trade_offs for nodes in own.take_unreported())
+        for solution in archive.take_unreported():
+            yield renumbering.decode(solution.nodes)
+        for readable in readable_trade_offs:
+            yield from map(renumbering.decode, readable.take_unreported())
 
-    for colony in colonies if plans else ():
-        colony.adopt(map(renumbered.as_nodes, plans))
-    if trade_offs:
-        share = sum(constants.SHARE_OF_TOURS.get(name, 0) for name in objectives)
-        budget.allow(max(share, constants.LEAST_SHARE_OF_TOURS))
+    if has_trade_off_phase:
+        cycles_share = sum(constants.CYCLES_SHARE_BY_OBJECTIVE.get(name, 0) for name in problem.objectives)
+        budget.limit_to(max(cycles_share, constants.MIN_CYCLES_SHARE))
     next_report = 0
-    for _ in _side_by_side([colony.search() for colony in colonies], budget):
+    for _ in _run_in_threads([colony.run_cycles() for colony in colonies], budget):
         if budget.steps_taken >= next_report:
-            next_report = budget.steps_taken + _STEPS_BETWEEN_REPORTS * problem.customers
-            yield from news()
-    if trade_offs:
-        yield from news()
-        budget.allow(1)
-        for _ in _side_by_side(list(map(Colony.trade_off, colonies, trade_offs)), budget):
-            unreported = sum(own.unreported for own in trade_offs)
-            budget.allow(1, spared_seconds=unreported * (_SECONDS_A_POINT + _SECONDS_A_STOP * problem.customers))
+            next_report = budget.steps_taken + _REPORT_STEPS_PER_CUSTOMER * problem.customers
+            yield from report()
+
+    if has_trade_off_phase:
+        yield from report()
+        budget.limit_to(1)
+        seconds_per_solution = _REPORT_SECONDS_PER_SOLUTION + _REPORT_SECONDS_PER_CUSTOMER * problem.customers
+        for _ in _run_in_threads(list(map(HybridColony.explore_trade_offs, colonies, trade_off_archives)), budget):
+            unreported = sum(each.unreported_count for each in trade_off_archives)
+            budget.limit_to(1, reserved_seconds=unreported * seconds_per_solution)
             if budget.steps_taken >= next_report:
-                next_report = budget.steps_taken + min(budget.steps_taken, _MOST_STEPS_BETWEEN_FRONTS)
-                # Another thread's front may be changing.
-                yield from news(trade_offs[:1])
-    yield from news(trade_offs)
+                next_report = budget.steps_taken + min(budget.steps_taken, _MAX_STEPS_BETWEEN_REPORTS)
+                # Only this thread's archive is safe to read, because the other threads may be changing theirs.
+                yield from report(trade_off_archives[:1])
+    yield from report(trade_off_archives)
 
 
-def needs_schedules(problem: Problem) -> bool:
-    return problem.max_duration is not None or not set(problem.objectives) <= set(DEFAULT_OBJECTIVES)
+def _distance_share(thread: int, threads: int) -> float:
+    """Return a colony's share for distance. Several colonies alternate between the two extreme points of the front."""
+    if threads == 1:
+        return constants.DISTANCE_SHARE
+    return constants.SOLE_GOAL_SHARE if thread % 2 == 0 else 1 - constants.SOLE_GOAL_SHARE
 
 
-def _timing(problem: Problem, renumbered: Renumbered) -> Timing | None:
-    if not needs_schedules(problem):
-        return None
-    is_traded = not set(problem.objectives) <= set(DEFAULT_OBJECTIVES)
-    return Timing(
-        new_schedules(renumbered.problem), TradeOffs(problem.objectives, problem.customers) if is_traded else None
-    )
+def _run_in_threads(searches: Sequence[Iterator[None]], budget: StepBudget) -> Iterator[None]:
+    """Run the first search in this thread, pausing whenever it does, and each of the others in a thread of its own.
 
-
-def _side_by_side(searches: Sequence[Iterator[None]], budget: Budget) -> Iterator[None]:
-    """Pauses whenever the first does. If it is abandoned, the others end too."""
-    with ThreadPoolExecutor(len(searches)) as pool:
-        helpers = [pool.submit(list, search) for search in searches[1:]]
+    If the first search fails or this generator is closed, the budget is ended, so that the others stop too.
+    """
+    with ThreadPoolExecutor(len(searches)) as executor:
+        futures = [executor.submit(list, search) for search in searches[1:]]
         try:
             yield from searches[0]
         except BaseException:
             budget.end()
             raise
-        for helper in helpers:
-            helper.result()
+        for future in futures:
+            future.result()
 
 
-def _progress(colonies: Sequence[Colony], budget: Budget) -> Progress:
-    # Copied first, as another thread may be counting.
+def _progress(colonies: Sequence[HybridColony], budget: StepBudget) -> Progress:
+    # Each counter is copied first, because another thread may be adding to it.
     uses = sum((colony.uses.copy() for colony in colonies), Counter())
-    roles = {role: (uses[role], sum(colony.successes[role] for colony in colonies)) for role in uses}
-    return Progress(budget.steps_taken, budget.steps_taken, roles)
+    operators = {name: (uses[name], sum(colony.successes[name] for colony in colonies)) for name in uses}
+    return Progress(budget.steps_taken, budget.steps_taken, operators)
 
 
 @cache
 def compile_kernels() -> None:
+    """Compile, or load from the cache, the kernels that every problem needs, by calling them on tiny inputs."""
     with compiling("hybrid"):
-        list(search(HybridParameters(iterations=10), smallest_problem(), seed=0))
+        list(run_colonies(HybridParameters(iterations=10), smallest_problem(), seed=0))
         route = np.array([1, 0], dtype=np.int32)
-        recombine(new_pool(1), np.ones((2, 2), dtype=np.int64), Tour(route, 2), freed=[0], fleet=1)
-        cheapest_cover(route, np.zeros(1), customers=1, fleet=1, ceiling=1.0, most_nodes=1)
+        recombine_part(new_pool(1), np.ones((2, 2), dtype=np.int64), EncodedSolution(route, 2), part=[0], fleet=1)
+        cheapest_cover(route, np.zeros(1), customers=1, fleet=1, cost_limit=1.0, max_branches=1)
 
 
 @cache
-def compile_schedules() -> None:
+def compile_schedule_kernels() -> None:
+    """Compile, or load from the cache, the variant of the kernels that tracks schedules."""
     with compiling("hybrid"):
         problem = replace(smallest_problem(), objectives=("waiting",))
-        list(search(HybridParameters(iterations=10_000), problem, seed=0))
+        list(run_colonies(HybridParameters(iterations=10_000), problem, seed=0))

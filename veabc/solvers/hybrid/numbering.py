@@ -1,9 +1,9 @@
-"""The search has its own numbers for the customers, in which neighbours are close, and so share lines of the cache."""
+"""The search's own customer numbers. Nearby customers get close numbers, so that their data share cache lines."""
 
 import numpy as np
 
 from veabc.problem.problem import Problem
-from veabc.problem.solution import Routes, Solution
+from veabc.problem.solution import Routes, Solution, solution_of
 from veabc.solvers.kernels.scaled import DEPOT, scale
 from veabc.solvers.kernels.times import solution_times
 
@@ -11,10 +11,13 @@ from veabc.solvers.kernels.times import solution_times
 _COARSEST_SHARED_SCALE = 1e-3
 
 
-class Renumbered:
+class Renumbering:
+    """A translation between a problem and the search's version of it, `scaled`, in whole numbers and renumbered."""
+
     def __init__(self, problem: Problem) -> None:
-        self._distance = problem.distance
-        self._original = order = _nearest_neighbour_tour(problem.distance)
+        order = _nearest_neighbour_order(problem.distance)
+        self._original_numbers = order
+        self._original_distance = problem.distance
         scaled = scale(problem)
         is_fine_enough = scaled.time_scale >= _COARSEST_SHARED_SCALE * scaled.distance_scale
         if problem.travel_time is problem.distance and is_fine_enough:
@@ -22,25 +25,36 @@ class Renumbered:
         distance = scaled.distance[np.ix_(order, order)]
         time = distance if scaled.travel_time is scaled.distance else scaled.travel_time[np.ix_(order, order)]
         columns = {name: getattr(scaled, name)[order] for name in ("demand", "ready", "due", "service", "on_time")}
-        self.problem = scaled._replace(distance=distance, travel_time=time, **columns)
+        self.scaled = scaled._replace(distance=distance, travel_time=time, **columns)
 
-    def as_solution(self, nodes: np.ndarray) -> Solution:
-        waiting, makespan, lateness = (
-            time / self.problem.time_scale for time in solution_times(self.problem, nodes.astype(np.uint32))
-        )
-        nodes = self._original[nodes]
-        distance = round(float(self._distance[np.append(DEPOT, nodes[:-1]), nodes].sum()), 9)
-        stops, ends = nodes.tolist(), np.flatnonzero(nodes == DEPOT).tolist()
-        routes = [stops[before + 1 : end] for before, end in zip([-1, *ends], ends, strict=False)]
-        return Solution(len(routes), distance, waiting, routes, makespan, lateness)
+    def decode(self, nodes: np.ndarray) -> Solution:
+        """Convert a node array of the search to a Solution, in the problem's own customer numbers and units."""
+        times = solution_times(self.scaled, nodes.astype(np.uint32))
+        nodes = self._original_numbers[nodes]
+        distance = self._original_distance[np.append(DEPOT, nodes[:-1]), nodes].sum()
+        stops = nodes.tolist()
+        ends = np.flatnonzero(nodes == DEPOT).tolist()
+        routes = [stops[previous_end + 1 : end] for previous_end, end in zip([-1, *ends], ends, strict=False)]
+        values = {
+            "vehicles": len(routes),
+            "distance": round(float(distance), 9),
+            "waiting": times.waiting / self.scaled.time_scale,
+            "makespan": times.makespan / self.scaled.time_scale,
+            "lateness": times.lateness / self.scaled.time_scale,
+        }
+        return solution_of(values, routes)
 
-    def as_nodes(self, routes: Routes) -> np.ndarray:
-        return np.argsort(self._original)[[stop for route in routes for stop in [*route, DEPOT]]]
+    def encode(self, routes: Routes) -> np.ndarray:
+        """Convert routes in the problem's own customer numbers to a node array of the search."""
+        new_numbers = np.argsort(self._original_numbers)
+        return new_numbers[[stop for route in routes for stop in [*route, DEPOT]]]
 
 
-def _nearest_neighbour_tour(distance: np.ndarray) -> np.ndarray:
-    barred, order = np.zeros(len(distance)), [DEPOT]
+def _nearest_neighbour_order(distance: np.ndarray) -> np.ndarray:
+    """Return the nodes in the order of a nearest-neighbour giant tour from the depot."""
+    visited_penalty = np.zeros(len(distance))
+    order = [DEPOT]
     for _ in range(len(distance) - 1):
-        barred[order[-1]] = np.inf
-        order.append(int((distance[order[-1]] + barred).argmin()))
+        visited_penalty[order[-1]] = np.inf
+        order.append(int((distance[order[-1]] + visited_penalty).argmin()))
     return np.array(order)

@@ -1,17 +1,26 @@
-"""The parameters of `solver=hybrid`."""
+"""The parameters that a user can set for `solver=hybrid`."""
 
 from dataclasses import dataclass
 
 from veabc.solvers.parameters import require_count, require_flag, require_positive
 from veabc.solvers.timed import TimedSolver
 
-SUPPORTED_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
+# The typical time of a step on a small instance. It serves only to estimate how long a trial will take.
 SECONDS_PER_STEP = 3e-6
 
 
 @dataclass(frozen=True)
 class HybridParameters(TimedSolver):
-    """See conf/solver/hybrid.yaml for each parameter."""
+    """The hybrid solver's parameters, besides `time_limit` and `iterations`. An iteration is one annealing step.
+
+    Attributes:
+        sources: The number of food sources of the distance bees. The vehicle bees have one for each smaller fleet.
+        onlookers: The number of annealing runs that onlookers add to each cycle.
+        limit: The number of runs without an improvement after which a scout replaces a food source.
+        flight_length: The steps in an annealing run, as a multiple of n² max(0.4, n / 400) for n customers.
+        mean_removed: The mean number of customers that a step removes.
+        recombine: Whether to recombine the routes of good solutions after each run.
+    """
 
     sources: int = 4
     onlookers: int = 2
@@ -30,4 +39,5 @@ class HybridParameters(TimedSolver):
         require_flag("recombine", self.recombine)
 
     def seconds_per_iteration(self, customers: int) -> float:
+        """Estimate the time of one step, which grows slowly with the size of the instance."""
         return SECONDS_PER_STEP * (1 + customers / 3000)

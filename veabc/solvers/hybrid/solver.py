@@ -1,27 +1,33 @@
-"""`solver=hybrid`. The kernels are imported late, so that planning needs no numba."""
+"""The class behind `solver=hybrid`. It imports the kernels only when they are needed, so planning needs no numba."""
 
 from collections.abc import Iterator, Sequence
 
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
-from veabc.solvers.hybrid.parameters import SUPPORTED_OBJECTIVES, HybridParameters
+from veabc.solvers.hybrid.objectives import SUPPORTED_OBJECTIVES, needs_schedules
+from veabc.solvers.hybrid.parameters import HybridParameters
 from veabc.solvers.parameters import require_supported_objectives
 from veabc.solvers.protocol import Finding
 
 
 class HybridSolver(HybridParameters):
+    """A bee colony whose bees anneal by ruin and recreate. `HybridParameters` describes its parameters."""
+
     def prepare(self) -> None:
+        """Compile the kernels that every problem needs."""
         from veabc.solvers.hybrid.driver import compile_kernels
 
         compile_kernels()
 
     def prepare_for(self, problem: Problem) -> None:
-        from veabc.solvers.hybrid.driver import compile_schedules, needs_schedules
+        """Compile the variant of the kernels that tracks schedules, if this problem needs it."""
+        from veabc.solvers.hybrid.driver import compile_schedule_kernels
 
         if needs_schedules(problem):
-            compile_schedules()
+            compile_schedule_kernels()
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
+        """Raise InputError if the problem has an objective that this solver cannot optimise."""
         require_supported_objectives(problem, SUPPORTED_OBJECTIVES)
 
     def solve(
@@ -34,8 +40,8 @@ class HybridSolver(HybridParameters):
         keep_to_fleet: bool = False,
     ) -> Iterator[Finding]:
         """Search for the Pareto front. The `Solver` protocol explains the keywords, which a trial never passes."""
-        from veabc.solvers.hybrid.driver import search
+        from veabc.solvers.hybrid.driver import run_colonies
 
         # Complete starting solutions are reported as they are, so that nothing worse can come back.
         yield from (routes for routes in start_from if sum(map(len, routes)) == problem.customers)
-        yield from search(self, problem, seed, threads, problem.fleet if keep_to_fleet else None, start_from)
+        yield from run_colonies(self, problem, seed, threads, problem.fleet if keep_to_fleet else None, start_from)

@@ -4,12 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.hybrid.search.pool import Pool
+from veabc.solvers.hybrid.ruin_recreate.pool import RoutePool, filled_entries
 from veabc.solvers.kernels.scaled import DEPOT
 
 
-class Columns(NamedTuple):
-    """A route's closing zero puts it in row 0, which counts the fleet."""
+class PartitionColumns(NamedTuple):
+    """A sparse matrix of routes. Each route's closing zero puts it in row 0, which is the constraint on the fleet.
+
+    Attributes:
+        rows: The rows of all the columns, each column in the order in which its route visits them.
+        starts: Where each column begins in `rows`.
+        lengths: The number of rows of each column, including row 0.
+        distances: The distance of each column's route.
+    """
 
     rows: np.ndarray
     starts: np.ndarray
@@ -17,27 +24,39 @@ class Columns(NamedTuple):
     distances: np.ndarray
 
     def rows_of(self, chosen: np.ndarray) -> np.ndarray:
+        """Return the rows of the chosen columns, one column after another."""
         lengths = self.lengths[chosen]
-        return self.rows[
-            np.repeat(self.starts[chosen] - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
-        ]
+        new_starts = np.cumsum(lengths) - lengths
+        offsets = np.repeat(self.starts[chosen] - new_starts, lengths)
+        return self.rows[offsets + np.arange(lengths.sum())]
 
 
-def columns_within(pool: Pool, distance: np.ndarray, own: np.ndarray, nodes_of_rows: np.ndarray) -> Columns:
-    """The routes in `own`, then those of the pool that serve nobody else."""
-    row_of = np.full(len(distance), -1, dtype=np.int32)
-    row_of[nodes_of_rows] = np.arange(len(nodes_of_rows))
-    entries = pool.entries[: pool.used[0]]
-    pooled = Columns(pool.nodes, entries["start"], entries["size"] + 1, entries["distance"])
-    # Most routes are ruled out by their ends, at a small part of the cost.
-    likely = np.flatnonzero(row_of[pool.nodes[pooled.starts]] > 0)
-    likely = likely[row_of[pool.nodes[pooled.starts[likely] + pooled.lengths[likely] - 2]] > 0]
-    rows = row_of[np.concatenate([own, pooled.rows_of(likely)])]
+def build_columns(
+    pool: RoutePool, distance: np.ndarray, incumbent: np.ndarray, node_of_row: np.ndarray
+) -> PartitionColumns:
+    """Return the routes of the node array `incumbent`, followed by the pooled routes that serve no other customers.
+
+    `node_of_row` lists the depot and then the incumbent's customers, and so numbers the rows.
+    """
+    row_of_node = np.full(len(distance), -1, dtype=np.int32)
+    row_of_node[node_of_row] = np.arange(len(node_of_row))
+    entries = filled_entries(pool)
+    pooled = PartitionColumns(pool.nodes, entries["start"], entries["size"] + 1, entries["distance"])
+
+    # The first and the last customer rule out most routes, at a small part of the cost of testing all customers.
+    shortlist = np.flatnonzero(row_of_node[pool.nodes[pooled.starts]] > 0)
+    last_customers = pool.nodes[pooled.starts[shortlist] + pooled.lengths[shortlist] - 2]
+    shortlist = shortlist[row_of_node[last_customers] > 0]
+
+    rows = row_of_node[np.concatenate([incumbent, pooled.rows_of(shortlist)])]
     ends = np.flatnonzero(rows == DEPOT) + 1
     lengths = np.diff(ends, prepend=0)
     starts = ends - lengths
-    own_distances = np.add.reduceat(distance[np.roll(own, 1), own], starts[: len(starts) - len(likely)])
-    distances = np.concatenate([own_distances, pooled.distances[likely]])
-    is_inside = np.minimum.reduceat(rows, starts) >= 0
-    rows, lengths = rows[np.repeat(is_inside, lengths)], lengths[is_inside]
-    return Columns(rows, np.cumsum(lengths) - lengths, lengths, distances[is_inside])
+    incumbent_arcs = distance[np.roll(incumbent, 1), incumbent]
+    incumbent_distances = np.add.reduceat(incumbent_arcs, starts[: len(starts) - len(shortlist)])
+    distances = np.concatenate([incumbent_distances, pooled.distances[shortlist]])
+
+    is_usable = np.minimum.reduceat(rows, starts) >= 0
+    rows = rows[np.repeat(is_usable, lengths)]
+    lengths = lengths[is_usable]
+    return PartitionColumns(rows, np.cumsum(lengths) - lengths, lengths, distances[is_usable])

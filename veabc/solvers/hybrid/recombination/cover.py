@@ -1,7 +1,8 @@
 """The integer step of set partitioning: a depth-first search for the exact cover with the least reduced cost.
 
-A tour costs the linear bound plus its routes' reduced costs, so few routes can ever be combined. This search gets
-through them many times faster than a general branch and cut, and a count of nodes makes it reproducible.
+A solution costs at least the dual bound plus its routes' reduced costs, so few combinations of routes can improve on
+the incumbent. This search gets through them many times faster than a general branch and cut. It is limited by a count
+of branches instead of by time, which makes it reproducible.
 """
 
 from typing import NamedTuple
@@ -12,118 +13,154 @@ from veabc.solvers.kernels.compiled import inlined, kernel
 from veabc.solvers.kernels.instructions import count_bits, lowest_bit
 from veabc.solvers.kernels.scaled import DEPOT
 
-COVERED, DEAD_END = 0, -1
+# What `_most_constrained_customer` returns when there is no customer to branch on.
+ALL_COVERED = 0
+DEAD_END = -1
+# Stands for a column where none has been tried yet, or none is left to try.
+NO_COLUMN = -1
 
 
-class Cover(NamedTuple):
-    """Columns come cheapest first. `serving[c]` and `usable[depth]` are sets of columns, as bits.
+class CoverSearchState(NamedTuple):
+    """The columns and the stack of the search. A set of columns is an array of 64-bit words, with a bit for each.
 
-    At each depth the search has a `customer`, the `column` that it now tries for that customer, and the `cost` of
-    the columns above.
+    Attributes:
+        rows: The customers of all the columns, each column ending in a zero.
+        starts: Where each column begins in `rows`.
+        costs: The cost of each column, in ascending order.
+        serving: For each customer, the set of the columns that serve it.
+        usable: For each depth, the set of the untried columns that overlap none of those chosen above.
+        customer: For each depth, the customer that is branched on.
+        column: For each depth, the column that is being tried for that customer.
+        cost_above: For each depth, the cost of the columns chosen above it.
+        is_covered: For each customer, whether a chosen column serves it.
+        best: The columns of the cheapest cover so far.
     """
 
-    nodes: np.ndarray
+    rows: np.ndarray
     starts: np.ndarray
     costs: np.ndarray
     serving: np.ndarray
     usable: np.ndarray
     customer: np.ndarray
     column: np.ndarray
-    cost: np.ndarray
-    covered: np.ndarray
+    cost_above: np.ndarray
+    is_covered: np.ndarray
     best: np.ndarray
 
 
 def cheapest_cover(
-    nodes: np.ndarray, costs: np.ndarray, customers: int, fleet: int, ceiling: float, most_nodes: int
+    rows: np.ndarray, costs: np.ndarray, customers: int, fleet: int, cost_limit: float, max_branches: int
 ) -> tuple[np.ndarray, int]:
-    """Which routes, if any, serve everybody once within the fleet and below the ceiling; and the nodes searched."""
-    ends = np.flatnonzero(nodes == DEPOT) + 1
-    starts, words = np.append(0, ends[:-1]), len(costs) // 64 + 1
+    """Search for the cheapest choice of at most `fleet` columns that serves each customer once, below `cost_limit`.
+
+    `rows` lists the customers of each column and then a zero. The columns must be in ascending order of `costs`.
+    Return the indices of the chosen columns, which are none if no cover was found, and the number of branches visited.
+    """
+    ends = np.flatnonzero(rows == DEPOT) + 1
+    starts = np.append(0, ends[:-1])
+    words = len(costs) // 64 + 1
     columns = np.repeat(np.arange(len(costs)), ends - starts)
     serving, usable = np.zeros((2, customers + 1, words), dtype=np.int64)
-    np.bitwise_or.at(serving, (nodes, columns >> 6), 1 << (columns & 63))
+    np.bitwise_or.at(serving, (rows, columns >> 6), 1 << (columns & 63))
+    # Every column ends at the depot, so this is the set of all columns.
     usable[0] = serving[DEPOT]
     customer, column, best = np.zeros((3, customers + 1), dtype=np.int64)
-    cost, covered = np.zeros(customers + 1), np.zeros(customers + 1, dtype=np.bool_)
-    cover = Cover(nodes.astype(np.int64), starts, costs, serving, usable, customer, column, cost, covered, best)
-    found, searched = _search(cover, fleet, float(ceiling), most_nodes)
-    return best[:found], searched
+    cost_above = np.zeros(customers + 1)
+    is_covered = np.zeros(customers + 1, dtype=np.bool_)
+    state = CoverSearchState(
+        rows.astype(np.int64), starts, costs, serving, usable, customer, column, cost_above, is_covered, best
+    )
+    best_size, branches = _search(state, fleet, float(cost_limit), max_branches)
+    return best[:best_size], branches
 
 
 @kernel
-def _search(cover: Cover, fleet: int, ceiling: float, most_nodes: int) -> tuple[int, int]:
-    """Returns how many columns of `best` make the cheapest cover found, and the nodes searched."""
-    depth = found = searched = 0
-    cover.customer[0], cover.column[0] = _scarcest_customer(cover, 0, ceiling), -1
-    while depth >= 0 and searched < most_nodes:
-        if cover.column[depth] >= 0:
-            _mark(cover, cover.column[depth], False)
-        column = cover.column[depth] = _take_next_column(cover, depth)
-        if column < 0 or cover.cost[depth] + cover.costs[column] >= ceiling:
+def _search(state: CoverSearchState, fleet: int, cost_limit: float, max_branches: int) -> tuple[int, int]:
+    """Fill `state.best`, and return the number of columns in it and the number of branches visited."""
+    depth = best_size = branches = 0
+    state.customer[0] = _most_constrained_customer(state, 0, cost_limit)
+    state.column[0] = NO_COLUMN
+    while depth >= 0 and branches < max_branches:
+        if state.column[depth] >= 0:
+            _set_covered(state, state.column[depth], False)
+        column = state.column[depth] = _take_next_column(state, depth)
+        if column < 0 or state.cost_above[depth] + state.costs[column] >= cost_limit:
             depth -= 1
             continue
-        searched += 1
-        cost = cover.cost[depth] + cover.costs[column]
-        _mark(cover, column, True)
-        _exclude_overlaps(cover, depth, column)
-        customer = _scarcest_customer(cover, depth + 1, ceiling - cost)
-        if customer == COVERED:
-            ceiling, found = cost - 1e-9, depth + 1
-            for level in range(found):
-                cover.best[level] = cover.column[level]
+        branches += 1
+        cost = state.cost_above[depth] + state.costs[column]
+        _set_covered(state, column, True)
+        _exclude_overlaps(state, depth, column)
+        customer = _most_constrained_customer(state, depth + 1, cost_limit - cost)
+        if customer == ALL_COVERED:
+            cost_limit = cost - 1e-9
+            best_size = depth + 1
+            for level in range(best_size):
+                state.best[level] = state.column[level]
         elif customer != DEAD_END and depth + 1 < fleet:
             depth += 1
-            cover.customer[depth], cover.column[depth], cover.cost[depth] = customer, -1, cost
-    return found, searched
+            state.customer[depth] = customer
+            state.column[depth] = NO_COLUMN
+            state.cost_above[depth] = cost
+    return best_size, branches
 
 
 @inlined
-def _take_next_column(cover: Cover, depth: int) -> int:
-    usable, customer = cover.usable[depth], cover.customer[depth]
-    for word in range(len(usable) if customer > 0 else 0):
-        bits = usable[word] & cover.serving[customer, word]
-        if bits != 0:
-            usable[word] ^= 1 << lowest_bit(bits)
-            return 64 * word + lowest_bit(bits)
-    return -1
+def _take_next_column(state: CoverSearchState, depth: int) -> int:
+    """Return the cheapest usable column that serves this depth's customer, and remove it from the usable ones."""
+    usable, customer = state.usable[depth], state.customer[depth]
+    if customer > 0:
+        for word in range(len(usable)):
+            bits = usable[word] & state.serving[customer, word]
+            if bits != 0:
+                usable[word] ^= 1 << lowest_bit(bits)
+                return 64 * word + lowest_bit(bits)
+    return NO_COLUMN
 
 
 @inlined
-def _mark(cover: Cover, column: int, covered: bool) -> None:
-    position = cover.starts[column]
-    while cover.nodes[position] != DEPOT:
-        cover.covered[cover.nodes[position]] = covered
+def _set_covered(state: CoverSearchState, column: int, is_covered: bool) -> None:
+    position = state.starts[column]
+    while state.rows[position] != DEPOT:
+        state.is_covered[state.rows[position]] = is_covered
         position += 1
 
 
 @inlined
-def _exclude_overlaps(cover: Cover, depth: int, column: int) -> None:
-    usable, position = cover.usable[depth + 1], cover.starts[column]
+def _exclude_overlaps(state: CoverSearchState, depth: int, column: int) -> None:
+    """Give the next depth those usable columns of this depth that share no customer with `column`."""
+    usable = state.usable[depth + 1]
+    position = state.starts[column]
     for word in range(len(usable)):
-        usable[word] = cover.usable[depth, word]
-    while cover.nodes[position] != DEPOT:
-        serving = cover.serving[cover.nodes[position]]
+        usable[word] = state.usable[depth, word]
+    while state.rows[position] != DEPOT:
+        serving = state.serving[state.rows[position]]
         for word in range(len(usable)):
             usable[word] &= ~serving[word]
         position += 1
 
 
 @inlined
-def _scarcest_customer(cover: Cover, depth: int, allowance: float) -> int:
-    """The unserved customer with the fewest columns that can still be afforded."""
-    usable, words = cover.usable[depth], 0
-    while 64 * words < len(cover.costs) and cover.costs[64 * words] < allowance:
+def _most_constrained_customer(state: CoverSearchState, depth: int, allowance: float) -> int:
+    """Return the uncovered customer with the fewest usable columns, or else ALL_COVERED or DEAD_END.
+
+    Only the words whose first column costs less than `allowance` are counted.
+    """
+    usable = state.usable[depth]
+    words = 0
+    while 64 * words < len(state.costs) and state.costs[64 * words] < allowance:
         words += 1
-    scarcest, fewest = COVERED, len(cover.costs) + 1
-    for customer in range(1, len(cover.covered)):
-        if cover.covered[customer]:
+    chosen = ALL_COVERED
+    fewest = len(state.costs) + 1
+    for customer in range(1, len(state.is_covered)):
+        if state.is_covered[customer]:
             continue
-        serving, count = cover.serving[customer], 0
+        serving = state.serving[customer]
+        count = 0
         for word in range(words):
             count += count_bits(usable[word] & serving[word])
         if not count:
             return DEAD_END
         if count < fewest:
-            scarcest, fewest = customer, count
-    return scarcest
+            chosen, fewest = customer, count
+    return chosen

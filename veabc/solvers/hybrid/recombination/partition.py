@@ -1,6 +1,7 @@
-"""Recombination: the shortest choice of pooled routes that serves the customers of a few neighbouring routes once.
+"""Set partitioning: replace a few neighbouring routes by the shortest choice of pooled routes for their customers.
 
-On a whole tour with a tight fleet, the bound is too weak for the integer search to get anywhere. On a part it ends.
+Only a part of a solution is re-optimised at a time. On a whole solution with a tight fleet, the bound is too weak for
+the integer search to make progress, whereas on a part the search finishes.
 """
 
 from collections.abc import Sequence
@@ -9,62 +10,84 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.archive import Tour
-from veabc.solvers.hybrid.recombination.columns import Columns, columns_within
+from veabc.solvers.hybrid.fleet_archive import EncodedSolution
+from veabc.solvers.hybrid.recombination.columns import PartitionColumns, build_columns
 from veabc.solvers.hybrid.recombination.cover import cheapest_cover
-from veabc.solvers.hybrid.recombination.prices import bound_and_reduced_costs
-from veabc.solvers.hybrid.search.pool import Pool
+from veabc.solvers.hybrid.recombination.dual_values import bound_and_reduced_costs
+from veabc.solvers.hybrid.ruin_recreate.pool import RoutePool
 
-MOST_INTEGER_COLUMNS = 4000
-# The integer search looks for a large gain first, where it has the least to try.
+# The integer search gets at most this many columns, those with the lowest reduced costs.
+MAX_INTEGER_COLUMNS = 4000
+# The integer search runs with each of these shares of the gap between bound and incumbent as its cost limit. So it
+# looks for a large improvement first, where it has the fewest columns to try.
 GAP_SHARES = (0.3, 0.6, 1.0)
+# The gap is reduced by this share of the incumbent's distance, to allow for rounding errors.
 TOLERANCE = 1e-8
-# What recombination costs, in steps of annealing. Counted and not timed, so that a seed gives the same front.
-STEPS_TO_START, STEPS_PER_ENTRY, STEPS_PER_NODE = 500, 0.04, 0.25
+# The work of a recombination, in annealing steps: a fixed part, a part for each nonzero of the matrix, and a part for
+# each branch of the integer search. It is counted instead of timed, so that a seed always gives the same result.
+SETUP_STEPS = 500
+STEPS_PER_NONZERO = 0.04
+STEPS_PER_BRANCH = 0.25
 
 
 class Recombined(NamedTuple):
-    tour: Tour
+    """The result of a recombination, and the work that it took, in annealing steps."""
+
+    solution: EncodedSolution
     steps: float
 
 
-def neighbouring_routes(tour: Tour, distance: np.ndarray, choice: np.random.Generator) -> list[int]:
-    """The routes that are closest, more or less, to a random customer."""
-    routes, away = tour.routes(), distance[choice.integers(1, len(distance))]
+def neighbouring_routes(solution: EncodedSolution, distance: np.ndarray, rng: np.random.Generator) -> list[int]:
+    """Return the indices of a few routes whose mean distance from a random customer, with some noise, is least."""
+    routes = solution.routes()
+    from_centre = distance[rng.integers(1, len(distance))]
     sizes = np.array([len(route) - 1 for route in routes])
-    remoteness = np.add.reduceat(away[tour.nodes] * (tour.nodes > 0), np.cumsum(sizes + 1) - sizes - 1) / sizes
-    order = np.argsort(remoteness * choice.uniform(1, constants.PART_BLUR, len(routes)), kind="stable")
-    count = 1 + np.searchsorted(np.cumsum(sizes[order]), choice.uniform(*constants.PART_CUSTOMERS))
-    return list(order[: max(constants.FEWEST_PART_ROUTES, count)])
+    starts = np.cumsum(sizes + 1) - sizes - 1
+    customer_distances = np.where(solution.nodes > 0, from_centre[solution.nodes], 0)
+    mean_distances = np.add.reduceat(customer_distances, starts) / sizes
+    order = np.argsort(mean_distances * rng.uniform(1, constants.MAX_PART_NOISE, len(routes)), kind="stable")
+    count = 1 + np.searchsorted(np.cumsum(sizes[order]), rng.uniform(*constants.PART_CUSTOMERS_RANGE))
+    return list(order[: max(constants.MIN_PART_ROUTES, count)])
 
 
-def recombine(pool: Pool, distance: np.ndarray, tour: Tour, freed: Sequence[int], fleet: int) -> Recombined:
-    """The tour with pooled routes in place of the `freed` ones, if that is shorter and within the fleet."""
-    routes = tour.routes()
-    kept = [route for index, route in enumerate(routes) if index not in freed]
-    own = np.concatenate([routes[index] for index in freed])
-    nodes_of_rows = np.unique(own)
-    columns = columns_within(pool, distance, own, nodes_of_rows)
-    # A fleet far beyond what is used would only weaken the bound.
-    chosen, nodes = _best_choice(columns, len(freed), min(fleet - len(kept), len(freed) + 2))
-    gain = int(columns.distances[: len(freed)].sum() - columns.distances[chosen].sum())
-    recombined = Tour(np.concatenate([*kept, nodes_of_rows[columns.rows_of(chosen)]]), tour.distance - gain)
-    return Recombined(recombined, STEPS_TO_START + STEPS_PER_ENTRY * len(columns.rows) + STEPS_PER_NODE * nodes)
+def recombine_part(
+    pool: RoutePool, distance: np.ndarray, solution: EncodedSolution, part: Sequence[int], fleet: int
+) -> Recombined:
+    """Replace the routes whose indices are in `part` by pooled routes, if that is shorter and within the fleet."""
+    routes = solution.routes()
+    kept = [route for index, route in enumerate(routes) if index not in part]
+    incumbent = np.concatenate([routes[index] for index in part])
+    node_of_row = np.unique(incumbent)
+    columns = build_columns(pool, distance, incumbent, node_of_row)
+    # Allowing many more vehicles than the part uses would only weaken the bound.
+    part_fleet = min(fleet - len(kept), len(part) + 2)
+    chosen, branches = _solve_partitioning(columns, len(part), part_fleet)
+    saving = int(columns.distances[: len(part)].sum() - columns.distances[chosen].sum())
+    nodes = np.concatenate([*kept, node_of_row[columns.rows_of(chosen)]])
+    steps = SETUP_STEPS + STEPS_PER_NONZERO * len(columns.rows) + STEPS_PER_BRANCH * branches
+    return Recombined(EncodedSolution(nodes, solution.distance - saving), steps)
 
 
-def _best_choice(columns: Columns, own: int, fleet: int) -> tuple[np.ndarray, int]:
-    """The first `own` columns, unless shorter ones are found; and the nodes that the search took."""
-    to_beat, customers, nodes = columns.distances[:own].sum(), int(columns.rows.max()), 0
-    bound, reduced_costs = bound_and_reduced_costs(columns, columns.distances / max(1, to_beat), own, fleet)
-    cheapest = np.argsort(reduced_costs, kind="stable")[:MOST_INTEGER_COLUMNS]
+def _solve_partitioning(columns: PartitionColumns, incumbent_size: int, fleet: int) -> tuple[np.ndarray, int]:
+    """Return the columns of a shorter partition, or else the incumbent's, and the number of branches visited.
+
+    The incumbent is the first `incumbent_size` columns.
+    """
+    incumbent_distance = columns.distances[:incumbent_size].sum()
+    customers = int(columns.rows.max())
+    branches = 0
+    costs = columns.distances / max(1, incumbent_distance)
+    bound, reduced_costs = bound_and_reduced_costs(columns, costs, incumbent_size, fleet)
+    cheapest = np.argsort(reduced_costs, kind="stable")[:MAX_INTEGER_COLUMNS]
     for share in GAP_SHARES:
-        # A route whose reduced cost passes the gap is in no better solution.
-        ceiling = share * (1 - bound - TOLERANCE)
-        offered = cheapest[reduced_costs[cheapest] < ceiling]
-        if len(offered) and nodes < constants.MOST_NODES:
-            rows, allowed = columns.rows_of(offered), constants.MOST_NODES - nodes
-            found, taken = cheapest_cover(rows, reduced_costs[offered], customers, fleet, ceiling, allowed)
-            nodes += taken
-            if len(found) and columns.distances[offered[found]].sum() < to_beat:
-                return offered[found], nodes
-    return np.arange(own), nodes
+        # This is reduced-cost fixing: a route whose reduced cost exceeds the gap is in no better solution.
+        cost_limit = share * (1 - bound - TOLERANCE)
+        eligible = cheapest[reduced_costs[cheapest] < cost_limit]
+        if len(eligible) and branches < constants.MAX_COVER_BRANCHES:
+            rows = columns.rows_of(eligible)
+            branches_left = constants.MAX_COVER_BRANCHES - branches
+            cover, visited = cheapest_cover(rows, reduced_costs[eligible], customers, fleet, cost_limit, branches_left)
+            branches += visited
+            if len(cover) and columns.distances[eligible[cover]].sum() < incumbent_distance:
+                return eligible[cover], branches
+    return np.arange(incumbent_size), branches

@@ -1,1 +1,0 @@
-"""The compiled search: ruin and recreate under simulated annealing, and ejection."""
