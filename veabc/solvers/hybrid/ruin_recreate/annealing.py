@@ -219,8 +219,10 @@ def _recreate(network: NeighbourNetwork, state: AnnealingState, controls: StepCo
             record_gap(solution, customer)
             continue
         threshold -= state.unassigned_penalties[customer]
-        must_assign_all = not (controls.unassigned_increment or controls.ejection_increment)
-        if must_assign_all or penalised_cost(solution, schedules, controls) > threshold:
+        # Without either increment, no customer may stay unassigned.
+        if not (controls.unassigned_increment or controls.ejection_increment):
+            return False
+        if penalised_cost(solution, schedules, controls) > threshold:
             return False
         mark_unassigned(solution, customer)
     offer_to_front(state.front, solution, schedules)

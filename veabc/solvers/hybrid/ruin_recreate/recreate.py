@@ -105,8 +105,9 @@ def insert_cheapest(insertion: Insertion, cost_limit: int) -> bool:
     for _ in range(min(totals.slots, constants.ROUTE_ENDS_TRIED)):
         route = route + 1 if route + 1 < totals.slots else 0
         depot = depot_stop(solution, route)
+        last_stop = stops[depot].previous
         best = _try_after(insertion, depot, best)
-        best = _try_after(insertion, stops[depot].previous, best)
+        best = _try_after(insertion, last_stop, best)
     best = _try_longest_waits(insertion, schedules, route, best)
 
     after = best[1]
