@@ -24,7 +24,7 @@ from veabc.runner.planning.compose import compose_experiments
 from veabc.solvers.command import CommandSolver
 from veabc.solvers.command.instance_files import write_solomon
 from veabc.solvers.command.printed import SolutionReader
-from veabc.solvers.command.template import Template
+from veabc.solvers.command.template import CommandTemplate
 from veabc.solvers.search import Search
 
 ACTOR = shlex.join([sys.executable, "-SE", str(ROOT / "tests/support/conf/actor.py")]) + " {instance}"
@@ -39,7 +39,7 @@ def test_solutions_come_from_what_is_printed_or_written(part):
     assert [point.vehicles for point in act(part).front] == [25]
 
 
-def test_other_text_and_a_doubtful_cost_go_to_the_log(capfd):
+def test_other_text_and_a_mismatched_cost_go_to_the_log(capfd):
     act("solves {alpha} {{alpha}}", alpha="a b; c")
     errors = capfd.readouterr().err
     assert "thinking about ['solves', 'a b; c', '{alpha}']" in errors
@@ -49,7 +49,7 @@ def test_other_text_and_a_doubtful_cost_go_to_the_log(capfd):
 @pytest.mark.parametrize("part", ["spawns", "answers_the_signal", "floods"])
 def test_at_the_limit_all_is_ended_and_what_was_printed_counts(part, tmp_path, monkeypatch):
     monkeypatch.setenv("PUPPET_LOG", str(log := tmp_path / "log"))
-    monkeypatch.setattr("veabc.solvers.command.run._pass_on", lambda _: None)
+    monkeypatch.setattr("veabc.solvers.command.run._copy_to_log", lambda _: None)
     assert [point.vehicles for point in act(part, time_limit=0.7).front] == [25]
     if part == "spawns":
         program, daemon, instance = log.read_text().split()
@@ -122,7 +122,7 @@ def test_a_bad_command_is_refused_at_once(command, parameters, cause):
 def test_the_command_is_taken_as_typed(typed):
     [[config]] = compose_experiments(["solver=command", f"solver.command={typed}"])
     assert config.solver({})["command"] == typed
-    assert Template(typed).filled({"instance": "{instance}"}) == shlex.split(typed)
+    assert CommandTemplate(typed).filled({"instance": "{instance}"}) == shlex.split(typed)
 
 
 def test_the_identity_covers_the_program_and_the_files_that_it_names(tmp_path, monkeypatch):
@@ -183,12 +183,12 @@ def test_solutions_are_read_wherever_the_stream_is_cut(cuts, newline):
     stream, others = text.replace("\n", newline).encode(), []
     reader, edges = SolutionReader(3, others.append), [0, *sorted(cuts), None]
     found = [printed for start, end in pairwise(edges) for printed in reader.feed(stream[start:end])]
-    assert [*found, *reader.finish(is_whole=False)] == [([[1, 2], [3]], 7.5), ([[3, 2, 1]], 8)]
+    assert [*found, *reader.finish(is_complete=False)] == [([[1, 2], [3]], 7.5), ([[3, 2, 1]], 8)]
     assert b"".join(others).split() == [b"hello", b"costs", b"fall"]
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-def test_the_example_program_finds_a_fair_tour(tmp_path, monkeypatch, command):
+def test_the_example_program_finds_a_fair_solution(tmp_path, monkeypatch, command):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     subprocess.run(["cc", "-o", "examples/my_program/savings", "examples/my_program/savings.c", "-lm"], check=True)
@@ -205,7 +205,7 @@ def test_colours_do_not_hide_a_solution(plain):
     reader = SolutionReader(3, lambda _: None)
     text = b"\x1b[1;32mRoute #1:PLAIN 1 \x1b[38;5;9m2PLAIN\nPLAINRoute #2: 3\nCost \x1b[1m7PLAIN\n\x1b[32mRoute #1: 1"
     found = [found for byte in text.replace(b"PLAIN", plain) for found in reader.feed(bytes([byte]))]
-    assert [*found, *reader.finish(is_whole=False)] == [([[1, 2], [3]], 7)]
+    assert [*found, *reader.finish(is_complete=False)] == [([[1, 2], [3]], 7)]
 
 
 @pytest.mark.parametrize("rounding", ["round", "trunc1"])

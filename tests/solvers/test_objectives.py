@@ -1,4 +1,4 @@
-"""Each objective and rule, in the checker and in every solver, against brute force."""
+"""Each objective and constraint, in the checker and in every solver, against brute force."""
 
 from importlib.util import find_spec
 from itertools import pairwise, permutations, product
@@ -13,12 +13,14 @@ import veabc
 from veabc.problem.checker import check
 from veabc.problem.objectives.pareto import non_dominated_rows, spread_rows
 
-for_all_rules = pytest.mark.parametrize("rules", CONSTRAINTS, ids=lambda rules: "+".join(rules) or "none")
+for_all_constraints = pytest.mark.parametrize(
+    "constraints", CONSTRAINTS, ids=lambda constraints: "+".join(constraints) or "none"
+)
 THOROUGH = {"keep": "feasible", "most_operators": 4, "limit": 5, "employed": 40, "onlookers": 40}
 
 
-def possible(rules):
-    return FIVE if "max_lateness" in rules else FIVE[:4]
+def possible(constraints):
+    return FIVE if "max_lateness" in constraints else FIVE[:4]
 
 
 class Listing:
@@ -30,10 +32,10 @@ class Listing:
         return self.solutions
 
 
-@for_all_rules
-def test_the_checker_accepts_what_brute_force_does_and_agrees_on_every_objective(rules):
+@for_all_constraints
+def test_the_checker_accepts_what_brute_force_does_and_agrees_on_every_objective(constraints):
     @settings(max_examples=6)
-    @given(whole_instances(2, 4, rules))
+    @given(whole_instances(2, 4, constraints))
     def compare(instance):
         count, accepted = instance.customers, {}
         for order, cuts in product(permutations(range(1, count + 1)), product([0, 1], repeat=count - 1)):
@@ -46,27 +48,29 @@ def test_the_checker_accepts_what_brute_force_does_and_agrees_on_every_objective
     compare()
 
 
-def test_each_rule_matters_on_those_instances():
-    outcomes = [repr([all_solutions(whole_instance(seed, 4, rules)) for seed in range(12)]) for rules in CONSTRAINTS]
+def test_each_constraint_matters_on_those_instances():
+    outcomes = [
+        repr([all_solutions(whole_instance(seed, 4, constraints)) for seed in range(12)]) for constraints in CONSTRAINTS
+    ]
     assert len(set(outcomes)) == len(CONSTRAINTS)
 
 
 @pytest.mark.parametrize("objectives", [FIVE, ("distance", "makespan"), ("waiting", "lateness"), ("makespan",)])
-def test_a_solver_is_told_the_problem_and_its_front_is_formed_on_the_objectives(objectives):
+def test_a_solver_is_given_the_problem_and_its_front_is_formed_on_the_objectives(objectives):
     instance = whole_instance(5, 5, CONSTRAINTS[-1])
     solutions = all_solutions(instance)
     solver = Listing([routes for routes, _ in solutions])
     solved = veabc.solve(instance, solver, objectives=objectives[::-1])
     assert scores(solved.front, objectives) == true_front(solutions, objectives)
     assert solved.objectives == solver.problem.objectives == objectives
-    assert {rule: getattr(solver.problem, rule) for rule in CONSTRAINTS[-1]} == CONSTRAINTS[-1]
+    assert {name: getattr(solver.problem, name) for name in CONSTRAINTS[-1]} == CONSTRAINTS[-1]
 
 
-@for_all_rules
-def test_paper_reaches_the_best_of_each_objective_and_most_of_the_front(rules):
-    names, found, wanted = possible(rules), 0, 0
+@for_all_constraints
+def test_paper_reaches_the_best_of_each_objective_and_most_of_the_front(constraints):
+    names, found, wanted = possible(constraints), 0, 0
     for seed in range(4):
-        instance = whole_instance(seed, 5, rules)
+        instance = whole_instance(seed, 5, constraints)
         best = true_front(all_solutions(instance), names)
         front = scores(
             veabc.solve(instance, "paper", objectives=names, iterations=200, parameters=THOROUGH).front, names
@@ -76,20 +80,20 @@ def test_paper_reaches_the_best_of_each_objective_and_most_of_the_front(rules):
     assert found > 0.7 * wanted
 
 
-@for_all_rules
+@for_all_constraints
 @pytest.mark.parametrize("solver", ["paper", "hybrid", "exact", "pyvrp"])
-def test_a_solver_finds_the_shortest_tour_under_the_rules_or_refuses_them(solver, rules):
+def test_a_solver_finds_the_shortest_distance_under_the_constraints_or_refuses_them(solver, constraints):
     if solver == "pyvrp" and not find_spec("pyvrp"):
         pytest.skip("needs the pyvrp extra")
     refuses = {
         "paper": False,
         "hybrid": False,
-        "exact": "max_duration" in rules,
-        "pyvrp": set(rules) == {"max_duration", "max_lateness"},
+        "exact": "max_duration" in constraints,
+        "pyvrp": set(constraints) == {"max_duration", "max_lateness"},
     }
     iterations = {"paper": 30, "hybrid": 3000, "exact": 300, "pyvrp": 100}[solver]
     for seed in range(3):
-        instance = whole_instance(seed, 5, rules)
+        instance = whole_instance(seed, 5, constraints)
         if refuses[solver]:
             with pytest.raises(veabc.InputError, match=r"max_duration.*solver=\w+"):
                 veabc.solve(instance, solver, iterations=iterations)
@@ -137,7 +141,7 @@ def test_a_false_claim_is_refused_and_a_missing_one_is_worked_out(tiny, name):
         ({"departure": "late"}, "nearest is 'latest'"),
     ],
 )
-def test_what_cannot_be_sought_is_refused(tiny, keywords, cause):
+def test_what_cannot_be_optimised_is_refused(tiny, keywords, cause):
     with pytest.raises(veabc.InputError, match=cause):
         veabc.solve(tiny, **{"solver": "paper"} | keywords)
 
@@ -150,7 +154,7 @@ def test_a_front_of_an_array_is_sorted_and_keeps_the_first_of_equals(columns):
     assert non_dominated_rows(points).tolist() == [listed.index(point) for point in best]
 
 
-def test_a_few_points_of_a_front_hold_its_ends_and_leave_no_wide_gap():
+def test_a_few_points_of_a_front_hold_its_extreme_points_and_leave_no_wide_gap():
     along = np.linspace(0, 1, 500) ** 3
     rows = spread_rows(np.column_stack([along, 1000 * (1 - along)]), 12)
     assert (len(set(rows)), rows[0], rows[-1]) == (12, 0, 499)

@@ -41,32 +41,32 @@ def test_a_large_instance_needs_a_stated_budget():
     assert PaperSolver(time_limit=3).estimate_seconds(1000) == 3
 
 
-def test_every_bee_flies_once_an_iteration():
+def test_every_bee_makes_one_neighbour_an_iteration():
     solver = PaperSolver(iterations=7, employed=5, onlookers=13, most_operators=1, without=["merge"])
     progress = Search(solver, veabc.read_instance("R101.25"), 1).run().progress
     assert (progress.iteration, progress.evaluations) == (7, 7 * (5 + 13))
     assert set(progress.operators) == set(OPERATORS) - {"merge"}
 
 
-def flown(solver, instance, iterations):
+def colony_after(solver, instance, iterations):
     colony = driver.new_colony(solver, scale(instance.problem()), seed=1)
     run_colony(colony, new_archive(colony.objectives, instance.customers, 1000), 0, iterations)
     return colony
 
 
 def test_each_block_of_bees_serves_its_own_objective(tiny):
-    colony = flown(PaperSolver(employed=4, limit=1000), tiny, 50)
-    assert colony.sources.score[:4, :2].tolist() == [[1, 24], [1, 24], [2, 18], [2, 18]]
+    colony = colony_after(PaperSolver(employed=4, limit=1000), tiny, 50)
+    assert colony.sources.values[:4, :2].tolist() == [[1, 24], [1, 24], [2, 18], [2, 18]]
 
 
 def test_scouts_abandon_a_source_at_the_limit(tiny):
-    assert flown(PaperSolver(employed=4, limit=1000), tiny, 50).stalled.min() > 40
-    assert flown(PaperSolver(employed=4, limit=5), tiny, 50).stalled.max() < 5
+    assert colony_after(PaperSolver(employed=4, limit=1000), tiny, 50).stalled.min() > 40
+    assert colony_after(PaperSolver(employed=4, limit=5), tiny, 50).stalled.max() < 5
 
 
 def test_onlookers_choose_in_proportion_to_fitness():
-    colony = flown(PaperSolver(employed=4, onlookers=40_000), veabc.read_instance("R101.25"), 0)
-    colony.sources.score[:2, 0], colony.sources.score[2:4, 1] = [1, 5], [90, 10]  # Vehicles; tenths of distance
+    colony = colony_after(PaperSolver(employed=4, onlookers=40_000), veabc.read_instance("R101.25"), 0)
+    colony.sources.values[:2, 0], colony.sources.values[2:4, 1] = [1, 5], [90, 10]  # Vehicles; tenths of distance
     pick_sources = numba.njit(_nrt=False)(_pick_sources)
     for block in (0, 1):
         pick_sources(colony, block)
@@ -89,7 +89,7 @@ def test_waiting_bees_find_less_waiting_and_the_archive_grows():
     assert len(three) > 2 * 3
 
 
-def test_the_front_does_not_depend_on_how_the_run_is_cut_into_stretches(monkeypatch):
+def test_the_front_does_not_depend_on_how_the_run_is_cut_into_batches(monkeypatch):
     usual = veabc.solve("RC105.25", PaperSolver(iterations=30)).front
-    monkeypatch.setattr(driver, "LONGEST_STRETCH_SECONDS", 0)
+    monkeypatch.setattr(driver, "LONGEST_BATCH_SECONDS", 0)
     assert veabc.solve("RC105.25", PaperSolver(iterations=30)).front == usual

@@ -12,11 +12,11 @@ from support.problems import instances
 from veabc.problem.checker import check
 from veabc.solvers.kernels.random_stream import new_stream, random_bits
 from veabc.solvers.kernels.scaled import scale
+from veabc.solvers.paper.costs import FORBIDDEN, matrix_index, new_arc_costs, reversal_cost, update_distance
 from veabc.solvers.paper.moves import is_feasible, make_move
 from veabc.solvers.paper.names import OPERATORS
-from veabc.solvers.paper.operators import draw_move, new_site
-from veabc.solvers.paper.prices import FORBIDDEN, carry_distance, new_prices, reversal_price
-from veabc.solvers.paper.roulette import new_roulette, reward, spin
+from veabc.solvers.paper.operators import draw_move, view_of
+from veabc.solvers.paper.roulette import new_roulette, record_success, spin
 from veabc.solvers.paper.vectors import DISTANCE, VEHICLES, as_solution, copy_row, new_vectors, randomise
 
 # Like every caller of these functions, without reference counting.
@@ -24,17 +24,17 @@ jit = numba.njit(_nrt=False)
 
 
 @jit
-def attempt(problem, prices, vectors, objective, operator, stream):
+def attempt(problem, costs, vectors, objective, operator, stream):
     """Makes one move from row 0 into row 1, feasible or not. Says if there was one, and if it was judged feasible."""
-    site = new_site(prices.arcs[objective], vectors, 0, 1.0)
-    move, price = draw_move(operator, site, vectors, 0, random_bits(stream), stream)
+    view = view_of(costs.arcs[matrix_index(objective)], vectors, 0, 1.0)
+    move, cost = draw_move(operator, view, vectors, 0, random_bits(stream), stream)
     if move.left == 0:
         return False, False
-    if move.reverse and not prices.symmetric:
-        price += reversal_price(problem.distance, site.nodes, move)
+    if move.reverse and not costs.symmetric:
+        cost += reversal_cost(problem.distance, view.nodes, move)
     make_move(vectors, 0, move, 1)
-    carry_distance(vectors, 0, 1, price, prices.vehicle if objective == VEHICLES else 0)
-    return True, price < FORBIDDEN // 2 and is_feasible(problem, site.nodes, move)
+    update_distance(vectors, 0, 1, cost, costs.vehicle if objective == VEHICLES else 0)
+    return True, cost < FORBIDDEN // 2 and is_feasible(problem, view.nodes, move)
 
 
 start = jit(randomise)
@@ -67,15 +67,15 @@ def neighbours(operator, vector):
 @pytest.mark.parametrize("operator", OPERATORS)
 @settings(max_examples=15)
 @given(instances(2, 6), st.sampled_from([VEHICLES, DISTANCE]), st.integers(0, 1000))
-def test_operator_is_the_papers_and_its_price_and_verdict_are_the_checkers(operator, instance, objective, seed):
+def test_operator_is_the_papers_and_its_cost_and_feasibility_are_the_checkers(operator, instance, objective, seed):
     problem, vectors, stream = scale(instance.problem()), new_vectors(2, instance.customers), new_stream(seed)
-    prices, others = new_prices(problem), np.random.default_rng(seed)
+    costs, others = new_arc_costs(problem), np.random.default_rng(seed)
     start(problem, vectors, 0, stream)
     for step in range(40):
         # Other operators walk the vector somewhere new in between.
         name = operator if step % 2 else OPERATORS[others.integers(len(OPERATORS))]
         before = vectors.nodes[0, 1 : vectors.length[0] + 1].tolist()
-        moved, feasible = attempt(problem, prices, vectors, objective, OPERATORS.index(name), stream)
+        moved, feasible = attempt(problem, costs, vectors, objective, OPERATORS.index(name), stream)
         if not moved:
             continue
         after = as_solution(problem, vectors, 1)
@@ -96,7 +96,7 @@ def test_the_start_gives_each_customer_a_vehicle_in_random_order(tiny):
     for _ in range(60):
         start(problem, vectors, 0, stream)
         seen.add(tuple(vectors.nodes[0, 1:6].tolist()))
-        assert vectors.score[0, :2].tolist() == [3, 24]
+        assert vectors.values[0, :2].tolist() == [3, 24]
     assert len(seen) == 6
     assert all(vector[1] == vector[3] == 0 for vector in seen)
 
@@ -104,10 +104,10 @@ def test_the_start_gives_each_customer_a_vehicle_in_random_order(tiny):
 def test_the_roulette_follows_its_counters_and_resets_at_20():
     roulette = new_roulette(OPERATORS, reset_at=20, adaptive=True)
     for _ in range(18):
-        reward(roulette, 4)
+        record_success(roulette, 4)
     spins = [spin(roulette, draw << 48) for draw in range(0, 2**15, 8)]
     assert spins.count(4) / len(spins) == pytest.approx(19 / 27, abs=0.002)
-    reward(roulette, 4)
+    record_success(roulette, 4)
     assert roulette.counters.tolist() == [1] * 9
     assert roulette.tickets[: roulette.ticket_count[0]].tolist() == list(range(9))
     assert roulette.successes[4] == 19
@@ -115,5 +115,5 @@ def test_the_roulette_follows_its_counters_and_resets_at_20():
 
 def test_a_uniform_roulette_counts_successes_but_ignores_them():
     roulette = new_roulette(OPERATORS, reset_at=20, adaptive=False)
-    reward(roulette, 4)
+    record_success(roulette, 4)
     assert (roulette.ticket_count[0], roulette.successes[4]) == (9, 1)

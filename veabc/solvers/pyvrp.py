@@ -1,4 +1,7 @@
-"""PyVRP (Wouda, Lan and Kool, 2024) with its own defaults, through the same protocol as anybody's solver."""
+"""`solver=pyvrp`, which runs PyVRP (Wouda, Lan and Kool, 2024) with its default parameters, as a baseline.
+
+The adapter follows the same protocol as a user's solver.
+"""
 
 import time
 from collections.abc import Generator, Iterator
@@ -12,22 +15,25 @@ from typing import Any
 import numpy as np
 
 from veabc.errors import InputError
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import OPENING, Problem
 from veabc.solvers.kernels.scaled import UNLIMITED, Scaled, scale
 from veabc.solvers.parameters import ABLE_SOLVERS, require_count, require_flag, require_supported_objectives
 from veabc.solvers.protocol import Finding, Progress
 from veabc.solvers.timed import TimedSolver
 
-# PyVRP multiplies sums of whole numbers by penalties of up to 100,000, and the products must fit in 64 bits.
-LARGEST_UNITS, LARGEST_LIFTED = 10**8, 10**10
+# PyVRP multiplies sums of whole numbers by penalties of up to 100,000, and the products must fit in 64 bits. These are
+# the largest values allowed when the problem is made whole, and after it is brought to a common scale.
+LARGEST_SCALED = 10**8
+LARGEST_ON_COMMON_SCALE = 10**10
 SECONDS_PER_ITERATION = 5e-4
+# After a solution is reported, the next report waits until the elapsed time has grown by this factor.
 REPORT_SPACING = 1.25
 
 
 @dataclass(frozen=True)
 class PyvrpSolver(TimedSolver):
-    """See conf/solver/pyvrp.yaml for each parameter."""
+    """PyVRP as a solver, which minimises distance. conf/solver/pyvrp.yaml explains each parameter."""
 
     front: bool = False
     fleet: int | None = None
@@ -42,59 +48,78 @@ class PyvrpSolver(TimedSolver):
 
     @property
     def version(self) -> str:
+        """The installed version of PyVRP. Stored trials run again if it changes."""
         return metadata.version("pyvrp")
 
     def seconds_per_iteration(self, customers: int) -> float:
+        """Return a rough time for one iteration, from which a trial's time is estimated."""
         return SECONDS_PER_ITERATION
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        require_supported_objectives(problem, DEFAULT_OBJECTIVES)
-        # PyVRP would shorten a shift by leaving so late that stops become late.
+        """Raise InputError for an objective other than vehicles and distance, or constraints that PyVRP would break."""
+        require_supported_objectives(problem, VEHICLES_AND_DISTANCE)
+        # PyVRP would shorten a route's duration by leaving the depot so late that stops become late.
         if problem.max_duration is not None and problem.max_lateness and problem.departure != OPENING:
             raise InputError(
-                f"it keeps to max_duration beside max_lateness only with departure=opening. {ABLE_SOLVERS}"
+                f"it cannot combine max_duration with max_lateness unless departure=opening. {ABLE_SOLVERS}"
             )
 
     def prepare(self) -> None:
+        """Import PyVRP, so that no trial is charged for that."""
         import_module("pyvrp")
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
-        """For a front, each run takes half of what is left, with one vehicle fewer than the last run used."""
-        started, seconds = time.perf_counter(), self.seconds or np.inf
-        fleet, done, data = (
-            min(self.fleet or problem.fleet or problem.customers, problem.customers),
-            0,
-            as_pyvrp(problem),
-        )
+        """Run PyVRP, and yield its progress and its best solutions.
+
+        With `front`, it runs repeatedly to build a Pareto front. Each run gets half of the remaining budget and one
+        vehicle fewer than the last one used, until a run finds no feasible solution.
+        """
+        started = time.perf_counter()
+        seconds = self.seconds or np.inf
+        share = 0.5 if self.front else 1.0
+        data = as_pyvrp(problem)
+        fleet = min(self.fleet or problem.fleet or problem.customers, problem.customers)
+        iterations_done = 0
         while fleet and fleet * problem.capacity >= problem.demand.sum() - 1e-9:
-            share = 0.5 if self.front else 1.0
             now = time.perf_counter()
             deadline = now + share * (started + seconds - now)
-            iterations = share * ((self.iterations or np.inf) - done)
-            used, done = yield from _run(capped(data, fleet), seed, deadline, iterations, done)
-            if not self.front or not used:
+            iterations = share * ((self.iterations or np.inf) - iterations_done)
+            run = _run_once(capped(data, fleet), seed, deadline, iterations, iterations_done)
+            vehicles_used, iterations_done = yield from run
+            if not self.front or not vehicles_used:
                 return
-            fleet = used - 1
+            fleet = vehicles_used - 1
 
 
-def _run(
-    data: Any, seed: int, deadline: float, iterations: float, done: int
+def _run_once(
+    data: Any, seed: int, deadline: float, most_iterations: float, earlier_iterations: int
 ) -> Generator[Finding, None, tuple[int, int]]:
-    """Yields the best now and then, and returns its last fleet. PyVRP only calls back, so it runs in a thread."""
+    """Run PyVRP once, and yield its best solution from time to time.
+
+    Return the number of vehicles in its last feasible solution, or 0 if it had none, and the iterations of this run
+    and the earlier ones together. PyVRP reports only through callbacks, so it runs in a thread that feeds a queue.
+    """
     import pyvrp
 
+    # A message is a solution, an exception that PyVRP raised, or None at the end.
     messages: SimpleQueue[Any] = SimpleQueue()
-    abandoned, count, used, unreported = Event(), -1, 0, None
-    started = report_at = time.perf_counter()
+    abandoned = Event()
+    # PyVRP calls `should_stop` once before its first iteration, which brings this count to 0.
+    iterations = -1
+    vehicles_used = 0
+    unreported = None
+    started = next_report = time.perf_counter()
 
     def should_stop(best_cost: int) -> bool:
-        nonlocal count, unreported, report_at
-        count, now = count + 1, time.perf_counter()
-        # Checking every new best would take its time from PyVRP's.
-        if unreported and now >= report_at:
+        nonlocal iterations, unreported, next_report
+        iterations += 1
+        now = time.perf_counter()
+        # Not every new best solution is reported, because checking them all would use up PyVRP's time.
+        if unreported and now >= next_report:
             messages.put(unreported)
-            unreported, report_at = None, started + REPORT_SPACING * (now - started)
-        return abandoned.is_set() or count >= iterations or now >= deadline
+            unreported = None
+            next_report = started + REPORT_SPACING * (now - started)
+        return abandoned.is_set() or iterations >= most_iterations or now >= deadline
 
     class Reporter(pyvrp.IteratedLocalSearchCallbacks):
         def on_start(self, ils: Any) -> None:
@@ -118,60 +143,72 @@ def _run(
         while (message := messages.get()) is not None:
             if isinstance(message, Exception):
                 raise message
-            yield Progress(done + count, done + count)
+            yield Progress(iteration=earlier_iterations + iterations, evaluations=earlier_iterations + iterations)
             if message.is_feasible():
-                used = message.num_routes()
+                vehicles_used = message.num_routes()
+                # PyVRP numbers its clients from 0.
                 yield [[stop.idx + 1 for stop in route if stop.is_client()] for route in message.routes()]
     finally:
         abandoned.set()
         thread.join()
-    return used, done + count
+    return vehicles_used, earlier_iterations + iterations
 
 
 def as_pyvrp(problem: Problem) -> Any:
+    """Return the problem as a `pyvrp.ProblemData` in whole numbers. Give it a fleet with `capped` before solving it."""
     import pyvrp
 
-    whole: Any = _on_one_scale(scale(problem, LARGEST_UNITS))
-    places = np.zeros((problem.customers + 1, 2)) if problem.coordinates is None else problem.coordinates
+    scaled: Any = _on_common_scale(scale(problem, LARGEST_SCALED))
+    coordinates = np.zeros((problem.customers + 1, 2)) if problem.coordinates is None else problem.coordinates
     clients = [
         pyvrp.Client(
             node,
-            delivery=[whole.demand[node]],
-            service_duration=whole.service[node],
-            tw_early=whole.ready[node],
-            tw_late=whole.due[node],
+            delivery=[scaled.demand[node]],
+            service_duration=scaled.service[node],
+            tw_early=scaled.ready[node],
+            tw_late=scaled.due[node],
         )
         for node in range(1, problem.customers + 1)
     ]
-    shift = {} if problem.max_duration is None else {"shift_duration": whole.max_duration}
-    shift |= {"start_late": 0} if shift and whole.leaves_at_opening else {}
+    duration_limit = {}
+    if problem.max_duration is not None:
+        duration_limit["shift_duration"] = scaled.max_duration
+        if scaled.leaves_at_opening:
+            duration_limit["start_late"] = 0
     return pyvrp.ProblemData(
-        [pyvrp.Location(x, y) for x, y in places],
+        [pyvrp.Location(x, y) for x, y in coordinates],
         clients,
-        [pyvrp.Depot(0, tw_late=whole.due[0])],
-        [pyvrp.VehicleType(capacity=[whole.capacity], tw_late=whole.due[0], **shift)],
-        [whole.distance],
-        [whole.travel_time],
+        [pyvrp.Depot(0, tw_late=scaled.due[0])],
+        [pyvrp.VehicleType(capacity=[scaled.capacity], tw_late=scaled.due[0], **duration_limit)],
+        [scaled.distance],
+        [scaled.travel_time],
     )
 
 
-def _on_one_scale(whole: Scaled) -> Scaled:
-    """PyVRP weighs a unit of lateness or overload against one of distance, so its own reader scales all three alike."""
-    finest = max(whole.distance_scale, whole.time_scale, whole.load_scale)
-    lifted: dict[str, Any] = {}
-    for own_scale, names in (
-        (whole.distance_scale, ["distance"]),
-        (
-            whole.time_scale,
-            ["travel_time", "ready", "due", "service", *["max_duration"] * (whole.max_duration < UNLIMITED)],
-        ),
-        (whole.load_scale, ["demand", "capacity"]),
-    ):
-        largest = max(1, *(int(np.max(getattr(whole, name))) for name in names))
-        factor = min(round(finest / own_scale), LARGEST_LIFTED // largest)
-        lifted |= {name: getattr(whole, name) * factor for name in names if factor > 1}
-    return whole._replace(**lifted)
-
-
 def capped(data: Any, fleet: int) -> Any:
+    """Return a copy of the `pyvrp.ProblemData` in which `fleet` vehicles are available."""
     return data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=fleet)])
+
+
+def _on_common_scale(scaled: Scaled) -> Scaled:
+    """Bring the distances, times and loads that PyVRP reads to the finest of their three scales, as far as they fit.
+
+    PyVRP's penalties weigh a unit of lateness or overload against a unit of distance, and its own reader scales all
+    three alike. The result's other fields, such as the scales, are not updated.
+    """
+    time_fields = ["travel_time", "ready", "due", "service"]
+    if scaled.max_duration < UNLIMITED:
+        time_fields.append("max_duration")
+    groups = [
+        (scaled.distance_scale, ["distance"]),
+        (scaled.time_scale, time_fields),
+        (scaled.load_scale, ["demand", "capacity"]),
+    ]
+    finest_scale = max(scaled.distance_scale, scaled.time_scale, scaled.load_scale)
+    rescaled: dict[str, Any] = {}
+    for group_scale, fields in groups:
+        largest = max(1, *(int(np.max(getattr(scaled, name))) for name in fields))
+        factor = min(round(finest_scale / group_scale), LARGEST_ON_COMMON_SCALE // largest)
+        if factor > 1:
+            rescaled |= {name: getattr(scaled, name) * factor for name in fields}
+    return scaled._replace(**rescaled)

@@ -1,10 +1,14 @@
-"""The paper's decomposition: split the customers by angle, solve each sector alone, and combine the fronts."""
+"""`solver=sectors`, which is the decomposition in the paper's section III.
+
+It splits the customers into sectors by their angle around the depot, solves each sector as a problem of its own, and
+combines the sectors' Pareto fronts into one.
+"""
 
 import copy
 import math
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,12 +27,15 @@ from veabc.solvers.parameters import require_count, require_positive, require_su
 from veabc.solvers.protocol import Finding, Progress, Solver
 from veabc.solvers.search import prepare, prepare_for
 
+# Two fronts are thinned until they form at most this many pairs of solutions.
 MOST_PAIRS = 20_000
+# A sector gets this much time even if the sectors before it have used up the time limit.
+SHORTEST_SECTOR_SECONDS = 1e-3
 
 
 @dataclass(frozen=True)
 class SectorSolver:
-    """See conf/solver/sectors.yaml for each parameter."""
+    """A solver that gives each sector to an inner solver. conf/solver/sectors.yaml explains each parameter."""
 
     inner: Solver
     group_size: int = 25
@@ -45,86 +52,137 @@ class SectorSolver:
 
     @property
     def objectives(self) -> Sequence[str]:
+        """The inner solver's objectives, which apply if the experiment names none."""
         return getattr(self.inner, "objectives", DEFAULT_OBJECTIVES)
 
     def inner_customers(self, customers: int) -> int:
+        """Return the size of the largest sector, for which the inner solver's parameters are resolved."""
         return math.ceil(customers / self._sector_count(customers))
 
     def estimate_seconds(self, customers: int) -> float | None:
-        each = estimate_seconds(self.inner, self.inner_customers(customers))
-        return self.time_limit or (each and each * self._sector_count(customers))
+        """Return the time limit, or else the inner solver's estimate for all sectors, if it gives one."""
+        per_sector = estimate_seconds(self.inner, self.inner_customers(customers))
+        if self.time_limit is not None:
+            return self.time_limit
+        return None if per_sector is None else per_sector * self._sector_count(customers)
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        # A user's own objective need not follow from its values on the sectors.
+        """Raise InputError for a user-defined objective, and for whatever the inner solver refuses."""
+        # The value of a user-defined objective need not follow from its values on the sectors.
         require_supported_objectives(problem, OBJECTIVES)
         if hasattr(self.inner, "refuse_objectives_or_constraints"):
             self.inner.refuse_objectives_or_constraints(problem)
 
     def prepare(self) -> None:
+        """Do the inner solver's untimed work, such as compiling."""
         prepare(self.inner)
 
     def prepare_for(self, problem: Problem) -> None:
+        """Do the inner solver's untimed work for this problem's objectives and constraints."""
         prepare_for(self.inner, problem)
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
+        """Yield the progress after each sector, and the combined front after the last."""
         started = time.perf_counter()
         sectors = split_by_angle(problem, self._sector_count(problem.customers))
-        combined, total = [solution_of(dict.fromkeys(OBJECTIVES, 0), [])], Progress()
+        # The front of the sectors solved so far starts as one solution without routes.
+        front = [solution_of(dict.fromkeys(OBJECTIVES, 0), [])]
+        total_progress = Progress()
         for index, sector in enumerate(sectors):
-            inner = self.inner
-            if self.time_limit is not None:
-                inner, left = copy.copy(inner), self.time_limit - (time.perf_counter() - started)
-                object.__setattr__(inner, "time_limit", max(1e-3, left / (len(sectors) - index)))
-            part, found, progress = problem.subset(sector), [], Progress()
-            checker = Checker(as_instance(part), problem.objectives)
-            for finding in as_findings(inner.solve(part, (seed * len(sectors) + index) % 2**32)):
-                if isinstance(finding, Progress):
-                    progress = finding
-                elif not isinstance(finding, Bounds):  # A sector's bounds say nothing of the whole.
-                    found.append(as_solution(checker, finding))
-            combined = _joined(combined, non_dominated(found, problem.objectives), sector, problem.objectives)
-            yield (total := _summed(total, progress))
-        yield from combined
+            inner = self._inner_with_time_share(time.perf_counter() - started, sectors_left=len(sectors) - index)
+            sector_seed = (seed * len(sectors) + index) % 2**32
+            sector_front, progress = _solve_sector(inner, problem.subset(sector), sector_seed)
+            front = _combined_front(front, sector_front, sector, problem.objectives)
+            total_progress = _summed_progress(total_progress, progress)
+            yield total_progress
+        yield from front
 
     def _sector_count(self, customers: int) -> int:
         return math.ceil(customers / self.group_size)
 
+    def _inner_with_time_share(self, seconds_used: float, sectors_left: int) -> Solver:
+        """Return the inner solver. Under a time limit, return a copy that has an equal share of the remaining time."""
+        if self.time_limit is None:
+            return self.inner
+        inner = copy.copy(self.inner)
+        share = max(SHORTEST_SECTOR_SECONDS, (self.time_limit - seconds_used) / sectors_left)
+        # Plain assignment would fail on a frozen dataclass.
+        object.__setattr__(inner, "time_limit", share)
+        return inner
+
 
 def split_by_angle(problem: Problem, count: int) -> list[list[int]]:
-    """Groups of equal size. The sweep starts after the widest empty angle, so that it cuts no cluster there."""
+    """Split the customers by their angle around the depot into `count` groups, as equal in size as possible.
+
+    The sweep starts after the widest angle without customers, so that its start cuts through no cluster.
+    """
     if problem.coordinates is None:
         raise InputError("solver=sectors needs coordinates, and this instance has only a matrix")
     x, y = (problem.coordinates[1:] - problem.coordinates[0]).T
-    # Rounded, so that customers in line with the depot tie on every processor.
+    # The angles are rounded, so that customers in line with the depot tie on every processor.
     angles = np.round(np.arctan2(y, x), 9)
     order = np.argsort(angles, kind="stable")
     gaps = np.diff(angles[order], prepend=angles[order[-1]] - 2 * np.pi)
-    return [group.tolist() for group in np.array_split(np.roll(order, -int(gaps.argmax())) + 1, count)]
+    customers = np.roll(order, -int(gaps.argmax())) + 1
+    return [group.tolist() for group in np.array_split(customers, count)]
 
 
-def _joined(
-    wholes: Sequence[Solution], parts: Sequence[Solution], sector: Sequence[int], objectives: Sequence[str]
+def _solve_sector(solver: Solver, subproblem: Problem, seed: int) -> tuple[list[Solution], Progress]:
+    """Return the front that the solver finds for one sector, and its last report of progress."""
+    checker = Checker(as_instance(subproblem), subproblem.objectives)
+    solutions = []
+    progress = Progress()
+    for finding in as_findings(solver.solve(subproblem, seed)):
+        if isinstance(finding, Progress):
+            progress = finding
+        elif not isinstance(finding, Bounds):  # Bounds on a sector are not bounds on the whole problem.
+            solutions.append(as_solution(checker, finding))
+    return non_dominated(solutions, subproblem.objectives), progress
+
+
+def _combined_front(
+    front: Sequence[Solution], sector_front: Sequence[Solution], sector: Sequence[int], objectives: Sequence[str]
 ) -> list[Solution]:
-    """The front of all pairs. Long fronts are thinned first, as the pairs are as many as their product."""
-    while len(wholes) * len(parts) > MOST_PAIRS:
-        wholes, parts = (_thinned(own, objectives, max(len(wholes), len(parts)) * 3 // 4) for own in (wholes, parts))
-    renumbered = [[[sector[customer - 1] for customer in route] for route in part.routes] for part in parts]
-    part_values, pairs = [values_of(part, OBJECTIVES) for part in parts], []
-    for whole in wholes:
-        own = values_of(whole, OBJECTIVES)
-        for routes, other in zip(renumbered, part_values, strict=True):
-            # An unstated value must come first, or `max` would pass over it.
-            both = ((b, a) if math.isnan(b) else (a, b) for a, b in zip(own, other, strict=True))
-            values = {name: objective.join(next(both)) for name, objective in OBJECTIVES.items()}
-            pairs.append(solution_of(values, whole.routes + routes))
-    return non_dominated(pairs, objectives)
+    """Join each solution of `front` with each of `sector_front`, and return the non-dominated results.
+
+    The routes of `sector_front` number their customers from 1, in the order of `sector`.
+    """
+    while len(front) * len(sector_front) > MOST_PAIRS:
+        most = max(len(front), len(sector_front)) * 3 // 4
+        front = _thinned(front, objectives, most)
+        sector_front = _thinned(sector_front, objectives, most)
+    additions = []
+    for solution in sector_front:
+        routes = [[sector[customer - 1] for customer in route] for route in solution.routes]
+        additions.append((_values_by_name(solution), routes))
+    combined = []
+    for solution in front:
+        values = _values_by_name(solution)
+        for added_values, added_routes in additions:
+            combined.append(solution_of(_joined_values(values, added_values), solution.routes + added_routes))
+    return non_dominated(combined, objectives)
+
+
+def _values_by_name(solution: Solution) -> dict[str, float]:
+    return dict(zip(OBJECTIVES, values_of(solution, OBJECTIVES), strict=True))
+
+
+def _joined_values(one: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
+    """Return the values of two partial solutions together. A value that either leaves unstated, as NaN, stays so."""
+    joined = {}
+    for name, objective in OBJECTIVES.items():
+        # The test is needed because `max` can pass over a NaN.
+        is_unstated = math.isnan(one[name]) or math.isnan(other[name])
+        joined[name] = math.nan if is_unstated else objective.join((one[name], other[name]))
+    return joined
 
 
 def _thinned(front: Sequence[Solution], objectives: Sequence[str], most: int) -> list[Solution]:
+    """Return at most `most` solutions that are well spread over the front."""
     return [front[row] for row in spread_rows(as_points(front, objectives), most)]
 
 
-def _summed(one: Progress, other: Progress) -> Progress:
+def _summed_progress(one: Progress, other: Progress) -> Progress:
     uses: Counter[str] = Counter()
     successes: Counter[str] = Counter()
     for name, (used, succeeded) in [*one.operators.items(), *other.operators.items()]:

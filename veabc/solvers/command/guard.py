@@ -1,7 +1,9 @@
-"""Runs a program, and sees to it that nothing of it stays. Arguments: its folder, its seconds, and its words.
+"""A script that runs a program under a time limit, and makes sure that none of its processes or files is left behind.
 
-This script imports little, since every trial waits for it. It has a session of its own, so it outlives a run that is
-killed, and learns of that when its standard input closes.
+    python guard.py FOLDER SECONDS PROGRAM [ARGUMENT ...]
+
+The guard runs in a session of its own, so it survives if veabc is killed, and learns of that when its standard input
+closes. It reports through small files in FOLDER. It imports very little, because every trial waits for it to start.
 """
 
 import ctypes
@@ -12,70 +14,94 @@ import sys
 import time
 from contextlib import suppress
 
-# In the folder: the program's exit code, or ENDED; and why it could not start.
-CODE_FILE, ERROR_FILE = "code", "error"
-ENDED = "ended"
-# Also there: when it started and stopped, by `time.monotonic`, which all processes share.
-START_FILE, STOP_FILE = "start", "stop"
+# This file holds the program's exit code, or STOPPED if the guard had to stop it.
+CODE_FILE = "code"
+STOPPED = "stopped"
+# This file exists only if the program could not be started, and holds the reason.
+ERROR_FILE = "error"
+# These files hold the times at which it started and stopped, by `time.monotonic`, whose clock all processes share.
+START_FILE = "start"
+STOP_FILE = "stop"
+
 POLL_SECONDS = 0.005
-# Between SIGTERM and SIGKILL, for a program that prints its best solution when it is asked to stop.
-LAST_WORDS_SECONDS = 0.5
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+# A program gets this long between SIGTERM and SIGKILL, in case it prints its best solution when it is asked to stop.
+KILL_DELAY_SECONDS = 0.5
+
+_STDIN, _STDOUT = 0, 1
+_PR_SET_PDEATHSIG = 1
+_PR_SET_CHILD_SUBREAPER = 36
 
 
-def main(folder: str, seconds: float, words: list[str]) -> None:
-    # Orphans then become our children, so not even a daemon escapes.
-    _process_option(_PR_SET_CHILD_SUBREAPER, 1)
-    # Slurm signals every process of a job, and we must be the last to go.
+def main(folder: str, seconds: float, command_line: list[str]) -> None:
+    """Run the program for at most `seconds`, report how it ended, and remove the folder."""
+    # Orphaned descendants then become the guard's children, so that not even a daemon escapes.
+    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+    # Slurm signals every process of a job, and the guard must outlive the others to clean up after them.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: None)
-    _write(folder, START_FILE, started := time.monotonic())
-    if not (program := os.fork()):
-        _become(words, folder)
-    # Only now, so that the program need not wait for it.
+    started = time.monotonic()
+    _write(folder, START_FILE, started)
+    program_pid = os.fork()
+    if program_pid == 0:
+        _exec_program(command_line, folder)
+    # This import comes after the fork, so that the program does not have to wait for it.
     import shutil
 
     try:
-        _write(folder, CODE_FILE, _watch(program, started + seconds, folder))
-        # The end of the output tells the solver that all is over. It closes our input when it has read the files.
-        os.close(1)
-        os.read(0, 1)
+        _write(folder, CODE_FILE, _supervise(program_pid, started + seconds, folder))
+        # The end of the output tells the solver that the run is over. The solver closes the guard's input in turn,
+        # once it has read the files.
+        os.close(_STDOUT)
+        os.read(_STDIN, 1)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _become(words: list[str], folder: str) -> None:
+def _exec_program(command_line: list[str], folder: str) -> None:
+    """Replace this forked child by the program, in a process group of its own. This function never returns."""
     try:
         os.setpgid(0, 0)
-        _process_option(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        # The program is killed if the guard itself dies.
+        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), _STDIN)
+        # Blocked signals, and the two that Python ignores, would otherwise be inherited by the program.
         signal.pthread_sigmask(signal.SIG_SETMASK, [])
         for number in (signal.SIGPIPE, signal.SIGXFSZ):
             signal.signal(number, signal.SIG_DFL)
-        os.execvp(words[0], words)
+        os.execvp(command_line[0], command_line)
     except OSError as error:
         _write(folder, ERROR_FILE, error.strerror)
     finally:
         os._exit(127)
 
 
-def _watch(program: int, deadline: float, folder: str) -> int | str:
+def _supervise(program_pid: int, deadline: float, folder: str) -> int | str:
+    """Return the program's exit code, or STOPPED if it had to be stopped. Either way, kill all that it started."""
     try:
-        if (code := _exit_code(program, deadline)) is None:
-            _signal_all(program, signal.SIGTERM)
-            _exit_code(program, time.monotonic() + LAST_WORDS_SECONDS)
-        return ENDED if code is None else code
+        code = _wait_for_exit(program_pid, deadline)
+        if code is not None:
+            return code
+        _signal_all(program_pid, signal.SIGTERM)
+        _wait_for_exit(program_pid, time.monotonic() + KILL_DELAY_SECONDS)
+        return STOPPED
     finally:
         _write(folder, STOP_FILE, time.monotonic())
-        _kill_all(program)
+        _kill_all(program_pid)
 
 
-def _exit_code(program: int, deadline: float) -> int | None:
-    """None at the deadline, or as soon as the run has gone."""
-    while not (waited := os.waitpid(program, os.WNOHANG))[0]:
-        if (left := deadline - time.monotonic()) <= 0 or select.select([0], [], [], min(left, POLL_SECONDS))[0]:
+def _wait_for_exit(program_pid: int, deadline: float) -> int | None:
+    """Return the program's exit code, or None if the deadline passes or the guard's input closes before it exits."""
+    while True:
+        exited_pid, status = os.waitpid(program_pid, os.WNOHANG)
+        if exited_pid:
+            return os.waitstatus_to_exitcode(status)
+        seconds_left = deadline - time.monotonic()
+        if seconds_left <= 0:
             return None
-    return os.waitstatus_to_exitcode(waited[1])
+        # Nothing is ever written to the input, so it becomes readable only by being closed.
+        closed, _, _ = select.select([_STDIN], [], [], min(seconds_left, POLL_SECONDS))
+        if closed:
+            return None
 
 
 def _write(folder: str, name: str, value: object) -> None:
@@ -84,7 +110,7 @@ def _write(folder: str, name: str, value: object) -> None:
 
 
 def _kill_all(group: int) -> None:
-    """Each is waited for, which also adds its processor time to the trial's."""
+    """Kill every descendant and wait for each, which also adds its processor time to the trial's."""
     with suppress(ChildProcessError):
         while True:
             _signal_all(group, signal.SIGKILL)
@@ -92,6 +118,7 @@ def _kill_all(group: int) -> None:
 
 
 def _signal_all(group: int, number: int) -> None:
+    """Send a signal to the program's process group, and to every descendant that has left that group."""
     with suppress(OSError):
         os.killpg(group, number)
     for pid in _descendants():
@@ -101,18 +128,24 @@ def _signal_all(group: int, number: int) -> None:
 
 
 def _descendants() -> list[int]:
-    """Only on Linux. Elsewhere, the program's process group is all that can be found."""
+    """Return the ids of the guard's descendants. This needs Linux; elsewhere only the process group can be reached."""
+    if not os.path.isdir("/proc"):
+        return []
     children: dict[int, list[int]] = {}
-    for name in filter(str.isdecimal, os.listdir("/proc") if os.path.isdir("/proc") else []):
+    for name in filter(str.isdecimal, os.listdir("/proc")):
         with suppress(OSError, IndexError), open(f"/proc/{name}/stat", "rb") as file:
-            children.setdefault(int(file.read().rpartition(b")")[2].split()[1]), []).append(int(name))
+            # The line reads "pid (name) state parent ...", and the name may itself contain brackets and spaces.
+            parent = int(file.read().rpartition(b")")[2].split()[1])
+            children.setdefault(parent, []).append(int(name))
     family = [os.getpid()]
+    # The list grows during the loop, which makes this a breadth-first search.
     for pid in family:
         family += children.get(pid, [])
     return family[1:]
 
 
-def _process_option(option: int, value: int) -> None:
+def _prctl(option: int, value: int) -> None:
+    """Set an option of this process on Linux, and do nothing elsewhere."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value), 0, 0, 0)
 

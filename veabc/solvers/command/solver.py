@@ -1,4 +1,4 @@
-"""The parameters of `solver=command`, and what its program is told."""
+"""The class behind `solver=command`, which checks its parameters and decides what its program is given."""
 
 import glob
 import math
@@ -12,26 +12,33 @@ from veabc.problem.rounding import ROUNDINGS
 from veabc.solvers.command.instance_files import (
     FILE_NAMES,
     USUAL_ROUNDING,
-    has_own_times,
-    roundings_of,
+    matching_roundings,
+    times_differ_from_distances,
     write_matrix,
     write_solomon,
     write_vrplib,
 )
-from veabc.solvers.command.run import OUTPUT_NAME, Run
-from veabc.solvers.command.template import Template, digest_of_contents, files_named_in, program_path
+from veabc.solvers.command.run import OUTPUT_NAME, ProgramRun
+from veabc.solvers.command.template import CommandTemplate, digest_of_contents, files_named_in, program_path
 from veabc.solvers.parameters import ABLE_SOLVERS, require_choice, require_positive
 from veabc.solvers.timed import DEFAULT_SECONDS
 
-PLACEHOLDERS = ("instance", "time_limit", "seed", "output", "rounding", "distance", "travel_time", "scratch")
-# Commands were free to have parameters of these names before veabc had values for them, so such a parameter wins.
-ABOUT_THE_PROBLEM = ("objectives", *CONSTRAINTS)
-# A program that uses all its time needs a moment to print. This is less than tables flag as an overrun.
-SLACK_SHARE, SLACK_SECONDS = 0.02, 0.04
+# veabc always fills in these placeholders itself, so none of the program's parameters may have such a name.
+RESERVED_PLACEHOLDERS = ("instance", "time_limit", "seed", "output", "rounding", "distance", "travel_time", "scratch")
+# These are filled in from the problem, unless the program has a parameter of the same name. The parameter wins so that
+# configs written for releases without these placeholders keep their meaning.
+PROBLEM_PLACEHOLDERS = ("objectives", *CONSTRAINTS)
+# A program that uses all its time needs a moment to print, so it gets the larger of this share of its time limit and
+# these seconds. That is less than what tables flag as an overrun.
+SLACK_SHARE = 0.02
+SLACK_SECONDS = 0.04
 
 
 class CommandSolver:
-    """See conf/solver/command.yaml for each parameter. Any other is the program's own, and fills its placeholder."""
+    """A solver that runs an external program. conf/solver/command.yaml explains each parameter.
+
+    Any further keyword is a parameter of the program, and fills the placeholder of the same name in `command`.
+    """
 
     def __init__(
         self,
@@ -41,104 +48,128 @@ class CommandSolver:
         rounding: str | None = None,
         grace: float = 0.0,
         files: Sequence[str] = (),
-        **own: object,
+        **program_parameters: object,
     ) -> None:
         self.time_limit = DEFAULT_SECONDS if time_limit is None else time_limit
         require_positive("time_limit", self.time_limit)
         require_choice("format", format, list(FILE_NAMES))
-        self._format, self._rounding = format, USUAL_ROUNDING[format] if rounding is None else rounding
+        self._format = format
+        self._rounding = USUAL_ROUNDING[format] if rounding is None else rounding
         require_choice("rounding", self._rounding, ROUNDINGS)
         if grace != 0:
             require_positive("grace", grace)
-        self._template, self._grace, self._own = Template(command), grace, own
-        self._patterns = [str(pattern) for pattern in (files if isinstance(files, list | tuple) else [files])]
-        self._refuse_unmatched_names()
-        program_path(self._template.filled(own)[0])
+        self._grace = grace
+        self._template = CommandTemplate(command)
+        self._program_parameters = program_parameters
+        patterns = files if isinstance(files, list | tuple) else [files]
+        self._file_patterns = [str(pattern) for pattern in patterns]
+        self._check_placeholders()
+        # A missing program is reported now, before any trial runs.
+        program_path(self._template.filled(program_parameters)[0])
 
     @property
     def version(self) -> str:
-        program, *arguments = self._template.filled(self._own)
+        """A digest of the program, the files that its command names and `files`. Trials run again if it changes."""
+        program, *arguments = self._template.filled(self._program_parameters)
         paths = [program_path(program), *files_named_in(arguments)]
-        for pattern in self._patterns:
-            if not (matches := sorted(glob.glob(pattern, recursive=True))):
+        for pattern in self._file_patterns:
+            matches = sorted(glob.glob(pattern, recursive=True))
+            if not matches:
                 raise InputError(f"solver.files: nothing matches {pattern}")
             paths += matches
         return digest_of_contents(paths)
 
     def resolve(self, customers: int) -> dict[str, float]:
+        """Return the time limit that applies, which is the default one if none was given."""
         return {"time_limit": self.time_limit}
 
     def refuse_if_unsuited(self, problem: Problem) -> None:
-        self._rounding_told(problem)
+        """Raise InputError if the program has no way to learn the problem's distances and travel times."""
+        self._rounding_for_program(problem)
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        used = self._template.placeholders
-        if problem.max_duration is not None and self._format != "vrplib" and "max_duration" not in used:
+        """Raise InputError if the problem has a `max_duration` that neither the file nor the command would pass on."""
+        passes_max_duration = self._format == "vrplib" or "max_duration" in self._template.placeholders
+        if problem.max_duration is not None and not passes_max_duration:
             raise InputError(
-                "Solomon's format cannot say max_duration. Put {max_duration} in solver.command, or write "
-                f"solver.format=vrplib, which states VEHICLES_MAX_DURATION. Or: {ABLE_SOLVERS}"
+                "Solomon's format cannot express max_duration. Put {max_duration} in solver.command, or write "
+                f"solver.format=vrplib, which states VEHICLES_MAX_DURATION. Or use another solver: {ABLE_SOLVERS}"
             )
 
-    def solve(self, problem: Problem, seed: int) -> Run:
-        def words(folder: Path) -> list[str]:
-            told = self._write_files(problem, folder) | {"time_limit": self.time_limit, "seed": seed}
-            posed = {name: getattr(problem, name) for name in ABOUT_THE_PROBLEM}
-            posed["max_duration"] = math.inf if problem.max_duration is None else problem.max_duration
-            return self._template.filled(posed | self._own | told)
+    def solve(self, problem: Problem, seed: int) -> ProgramRun:
+        """Return a run of the program, which starts when it is iterated over and yields the program's solutions."""
 
-        return Run(problem, words, self.time_limit + max(self._grace, SLACK_SECONDS, SLACK_SHARE * self.time_limit))
+        def set_up(folder: Path) -> list[str]:
+            reserved = self._write_files(problem, folder) | {"time_limit": self.time_limit, "seed": seed}
+            from_problem = {name: getattr(problem, name) for name in PROBLEM_PLACEHOLDERS}
+            if problem.max_duration is None:
+                from_problem["max_duration"] = math.inf
+            return self._template.filled(from_problem | self._program_parameters | reserved)
 
-    def _refuse_unmatched_names(self) -> None:
+        extra_seconds = max(self._grace, SLACK_SECONDS, SLACK_SHARE * self.time_limit)
+        return ProgramRun(problem, set_up, self.time_limit + extra_seconds)
+
+    def _check_placeholders(self) -> None:
+        """Raise InputError if a placeholder has no value, a parameter has no placeholder, or {instance} is missing."""
         used = self._template.placeholders
-        for name in sorted(used.difference(PLACEHOLDERS, ABOUT_THE_PROBLEM, self._own)):
-            error = unknown("placeholder in solver.command", name, [*PLACEHOLDERS, *ABOUT_THE_PROBLEM, *self._own])
+        known = [*RESERVED_PLACEHOLDERS, *PROBLEM_PLACEHOLDERS, *self._program_parameters]
+        if without_value := used.difference(known):
+            name = min(without_value)
+            error = unknown("placeholder in solver.command", name, known)
             raise InputError(f"{error}\nSet solver.{name}, or write {{{{{name}}}}} for the braces themselves.")
-        for name in self._own:
-            if name in PLACEHOLDERS:
+        for name in self._program_parameters:
+            if name in RESERVED_PLACEHOLDERS:
                 raise InputError(f"solver.{name} cannot be set, since veabc fills in {{{name}}}")
             if name not in used:
                 raise InputError(f"solver.{name} would have no effect, since solver.command has no {{{name}}}")
         if "instance" not in used:
             raise InputError("solver.command needs {instance}, which stands for the file that the program is to solve")
 
-    def _rounding_told(self, problem: Problem) -> str | None:
-        """The rounding under which the program gets the distances from the coordinates. None if it gets a matrix."""
-        used, possible = self._template.placeholders, roundings_of(problem)
-        if has_own_times(problem) and "travel_time" not in used:
+    def _rounding_for_program(self, problem: Problem) -> str | None:
+        """Return the rounding with which the program is to compute distances, or None if it is given them as a matrix.
+
+        Raise InputError if neither way would give it the problem's distances and travel times.
+        """
+        used = self._template.placeholders
+        matching = matching_roundings(problem)
+        if times_differ_from_distances(problem) and "travel_time" not in used:
             raise InputError(
                 "the instance's travel times differ from its distances. Put {travel_time} in solver.command."
             )
-        if self._rounding in possible:
+        if self._rounding in matching:
             return self._rounding
-        if possible and "rounding" in used:
-            return possible[0]
+        if matching and "rounding" in used:
+            return matching[0]
         if self._format == "vrplib" or "distance" in used:
             return None
-        matrix = "write solver.format=vrplib or put {distance} in solver.command, to pass a matrix"
-        if not possible:
-            raise InputError(f"Solomon's format cannot carry the instance's distances: {matrix}.")
+        advice = "write solver.format=vrplib or put {distance} in solver.command, to pass a matrix"
+        if not matching:
+            raise InputError(f"Solomon's format cannot carry the instance's distances: {advice}.")
         raise InputError(
-            f"the instance's rounding is {possible[0]}, which Solomon's format cannot say, and the program is "
-            f"taken to use {self._rounding}. Write solver.rounding={possible[0]} if it uses that; or put "
-            f"{{rounding}} in solver.command; or run with rounding={self._rounding}; or {matrix}."
+            f"the instance's rounding is {matching[0]}, which Solomon's format cannot express, and the program is "
+            f"assumed to use {self._rounding}. Write solver.rounding={matching[0]} if it uses that; or put "
+            f"{{rounding}} in solver.command; or run with rounding={self._rounding}; or {advice}."
         )
 
     def _write_files(self, problem: Problem, folder: Path) -> dict[str, object]:
-        """Returns the values of the placeholders."""
-        rounding, instance = self._rounding_told(problem), folder / FILE_NAMES[self._format]
+        """Write the program's input files into the folder, and return the placeholders' values that go with them."""
+        rounding = self._rounding_for_program(problem)
+        instance_file = folder / FILE_NAMES[self._format]
         if self._format == "solomon":
-            write_solomon(instance, problem)
+            write_solomon(instance_file, problem)
         else:
-            write_vrplib(instance, problem, with_matrix=rounding is None)
-        matrices = {name: folder / f"{name}.txt" for name in self._template.placeholders & {"distance", "travel_time"}}
-        for name, path in matrices.items():
-            write_matrix(path, getattr(problem, name))
-        (scratch := folder / "scratch").mkdir()
-        # A matrix is rounded already.
-        told = {
-            "instance": instance,
+            write_vrplib(instance_file, problem, with_matrix=rounding is None)
+        scratch = folder / "scratch"
+        scratch.mkdir()
+        values: dict[str, object] = {
+            "instance": instance_file,
             "output": folder / OUTPUT_NAME,
             "scratch": scratch,
+            # A matrix is already rounded, so the program must take its entries as they are.
             "rounding": rounding or "exact",
         }
-        return {**told, **matrices}
+        for name in self._template.placeholders & {"distance", "travel_time"}:
+            matrix_file = folder / f"{name}.txt"
+            write_matrix(matrix_file, getattr(problem, name))
+            values[name] = matrix_file
+        return values

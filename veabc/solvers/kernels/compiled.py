@@ -1,4 +1,4 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""The decorators that compile kernels with numba, and the cache in which their machine code is kept."""
 
 import atexit
 import fcntl
@@ -24,49 +24,51 @@ from veabc.solvers.identity.sources import digest_of_bytes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-PATIENCE_SECONDS = 30
+# A process that has waited this long for another to finish compiling says so.
+LOCK_NOTICE_SECONDS = 30
 
-# Counting references to arrays at every call costs more than the work itself. Without numba's runtime there is
-# no counting, and in return a kernel cannot allocate: Python hands it every array.
+# Counting references to arrays at every call costs more than the work itself, so numba's runtime (NRT) is turned off.
+# As a result a kernel cannot allocate memory, and Python must hand it every array.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-# Casts for use in kernels. numba tests every signed index for being negative, so hot indices are unsigned.
+# Kernels use these casts. numba tests every signed index for being negative, so indices in hot loops are unsigned.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
 
 def inlined(function: Function) -> Function:
-    """For a small function of the inner loops, which is compiled into each kernel that calls it."""
+    """Mark a small function of the inner loops, so that its body is compiled into each function that calls it."""
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def compiled(function: Function) -> Function:
-    """For a larger function that kernels call."""
+    """Mark a larger function that kernels call, and that need not be inlined."""
     return register_jitable(**_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
-    """For a function that Python calls. Its machine code is cached."""
-    # numba notices a change to the function's own file only, so the folder's name covers all that it imports.
-    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    """Mark a function that Python calls. It is compiled at its first call, and its machine code is cached on disk."""
+    # numba notices a change to the function's own file only, so the folder is named after a digest of that
+    # file and of all that it imports.
+    previous_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     folder = cache_folder() / _processor_type() / digest_of_bytes(function.__module__)
     numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
     try:
         dispatcher: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
-    _load_sooner(dispatcher)
+        numba.config.CACHE_DIR = previous_folder  # type: ignore[attr-defined]
+    _speed_up_cache_loading(dispatcher)
     return dispatcher
 
 
-def _load_sooner(dispatcher: Any) -> None:
-    """Before it loads finished code, numba imports its whole compiler and scipy, which takes half a second.
+def _speed_up_cache_loading(dispatcher: Any) -> None:
+    """Make numba load cached machine code without first importing its compiler and scipy, which takes half a second.
 
-    The way round that is private. Wherever it has gone or changed, the usual way serves.
+    This relies on private parts of numba. If they have gone or changed, numba's standard loader is used.
     """
     with suppress(AttributeError):
-        cached = dispatcher._cache
-        usual = cached.load_overload
+        disk_cache = dispatcher._cache
+        standard_load = disk_cache.load_overload
 
         def load(*arguments: Any, **keywords: Any) -> Any:
             try:
@@ -74,44 +76,52 @@ def _load_sooner(dispatcher: Any) -> None:
 
                 signature, context = arguments
                 rtsys.initialize(context)
-                return cached._load_overload(signature, context)
+                return disk_cache._load_overload(signature, context)
             except (ImportError, AttributeError, TypeError, ValueError):
-                return usual(*arguments, **keywords)
+                return standard_load(*arguments, **keywords)
 
-        cached.load_overload = load
+        disk_cache.load_overload = load
 
 
 @cache
 def _processor_type() -> str:
-    """Nodes of two types that compile at once into one folder can each end up with the other's machine code."""
-    described = [
+    """Return a short digest of the type of processor, so that each type gets a cache folder of its own.
+
+    If nodes of two types compiled into one folder at once, each could end up with the other's machine code.
+    """
+    description = [
         llvmlite.binding.get_host_cpu_name(),
         *(os.environ.get(f"NUMBA_CPU_{key}") for key in ("NAME", "FEATURES")),
     ]
     with suppress(RuntimeError):
-        described.append(llvmlite.binding.get_host_cpu_features().flatten())
-    return hashlib.sha256(repr(described).encode()).hexdigest()[:8]
+        description.append(llvmlite.binding.get_host_cpu_features().flatten())
+    return hashlib.sha256(repr(description).encode()).hexdigest()[:8]
 
 
 @contextmanager
 def compiling(solver_name: str) -> Iterator[None]:
-    """Around the first calls of a solver's kernels: one process compiles at a time, and says so."""
+    """Wrap the first calls of a solver's kernels, so that one process compiles at a time and tells the user."""
     with (cache_folder() / f"{solver_name}.lock").open("a") as lock:
-        # Some shared file systems have no locks. Then both compile, and numba renames whole files into place.
-        waiting = threading.Timer(PATIENCE_SECONDS, sys.stderr.write, [f"Waiting for whoever holds {lock.name}\n"])
-        waiting.start()
+        message = f"Waiting for whoever holds {lock.name}\n"
+        notice = threading.Timer(LOCK_NOTICE_SECONDS, sys.stderr.write, [message])
+        notice.start()
         try:
+            # Some shared file systems have no locks. Several processes then compile at once, which is safe because
+            # numba renames complete files into place.
             with suppress(OSError):
                 fcntl.flock(lock, fcntl.LOCK_EX)
         finally:
-            waiting.cancel()
-        with event.install_listener("numba:compile", _Announcer(solver_name)):
+            notice.cancel()
+        with event.install_listener("numba:compile", _CompilationNotice(solver_name)):
             yield
 
 
 @cache
 def cache_folder() -> Path:
-    """The first that is ours and writable of VEABC_CACHE, the user's cache folder and a temporary folder."""
+    """Return the folder for machine code: VEABC_CACHE, or else the user's cache folder, or else a temporary one.
+
+    A folder is skipped unless this user owns it and can write to it. The last resort is removed at exit.
+    """
     candidates = [
         os.environ.get("VEABC_CACHE"),
         os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "veabc"),
@@ -122,7 +132,7 @@ def cache_folder() -> Path:
             folder = Path(candidate).absolute()
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-            # The cache holds code that will be run, so never take somebody else's.
+            # The cache holds code that will be run, so another user's folder is never trusted.
             if folder.stat().st_uid == os.getuid():
                 return folder
     folder = Path(tempfile.mkdtemp(prefix="veabc-cache-"))
@@ -130,7 +140,9 @@ def cache_folder() -> Path:
     return folder
 
 
-class _Announcer(event.Listener):
+class _CompilationNotice(event.Listener):
+    """A listener that prints one line when numba first starts to compile, and none if the code is cached."""
+
     def __init__(self, solver_name: str) -> None:
         self._message = f"Compiling the {solver_name} solver. This takes some 15 seconds, and happens once.\n"
 

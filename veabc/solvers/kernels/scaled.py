@@ -1,7 +1,8 @@
-"""A problem in whole numbers, so that sums are exact and a move's cost never drifts.
+"""A problem scaled to whole numbers, so that sums are exact and adding up the costs of moves gathers no error.
 
-Distances, times and loads each get the smallest power of ten that makes them whole: 10 under trunc1. Where none
-does, twelve digits are kept, and times and loads are rounded to the safe side.
+Distances, times and loads are each multiplied by the smallest power of ten that makes them whole, which is 10 under
+trunc1. If no power does, twelve digits are kept. Times and loads are then rounded to the safe side, so that what is
+feasible in whole numbers is also feasible in the original problem.
 """
 
 import math
@@ -14,16 +15,31 @@ from veabc.problem.problem import OPENING, Problem, latest_starts
 
 DEPOT = 0
 
-# No scaled arc, time or load is larger, which leaves a 64-bit sum room for a million of them.
+# No scaled distance, time or load is larger than this, so a sum of a million of them fits in 64 bits.
 LARGEST = 10**12
+# This is the value of `Scaled.max_duration` if the problem has no such constraint.
 UNLIMITED = 2**60
+# A value counts as whole if its relative distance from a whole number is at most this.
 _FLOAT_NOISE = 1e-14
 
 
 class Scaled(NamedTuple):
-    """Times count from the depot's opening. A scale is the number of units in one of the problem's own.
+    """A `Problem` in whole numbers, with times counted from the depot's opening. Index 0 of each array is the depot.
 
-    `due` includes the lateness that is allowed, and `on_time` does not.
+    Attributes:
+        distance: The matrix of distances.
+        travel_time: The matrix of travel times, which may be the same array as `distance`.
+        demand: Each node's demand.
+        ready: The earliest start of service at each node.
+        due: The latest feasible start of service at each node, which includes any lateness that is allowed.
+        service: Each node's service time.
+        capacity: The capacity of a vehicle.
+        distance_scale: The number of scaled units in one of the problem's units of distance.
+        time_scale: The number of scaled units in one of its units of time.
+        load_scale: The number of scaled units in one of its units of demand.
+        on_time: The latest start of service at each node that does not count as late.
+        max_duration: The longest that a route may take, or UNLIMITED.
+        leaves_at_opening: Whether vehicles must leave when the depot opens.
     """
 
     distance: np.ndarray
@@ -42,64 +58,98 @@ class Scaled(NamedTuple):
 
 
 def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
+    """Return the problem in whole numbers, with scales that keep its distances, times and loads within `largest`."""
     opening = problem.ready[DEPOT]
     ready = np.maximum(problem.ready - opening, 0)
-    # No route ends after the horizon, and none carries more than all the demand, so larger bounds say nothing.
+    # No route ends after the horizon or carries more than the total demand. Larger bounds, which may be infinite, are
+    # cut down to those.
     horizon = math.ceil(ready.max() + problem.service.sum() + problem.travel_time.max(axis=1).sum()) + 1
-    due, on_time = np.minimum(np.array([latest_starts(problem), problem.due]) - opening, horizon)
-    limit = np.array([min(horizon, horizon if problem.max_duration is None else problem.max_duration)])
+    due = np.minimum(latest_starts(problem) - opening, horizon)
+    on_time = np.minimum(problem.due - opening, horizon)
     capacity = np.array([min(problem.capacity, math.ceil(problem.demand.sum()) + 1)])
 
-    distance_scale, distances_whole = _best_scale(_blocks(problem.distance), largest)
+    distance_scale, distances_are_whole = _best_scale(_blocks(problem.distance), largest)
     time_scale, _ = _best_scale([*_blocks(problem.travel_time), ready, due, on_time, problem.service], largest)
     load_scale, _ = _best_scale([problem.demand, capacity], largest)
 
-    distance = _whole(problem.distance, distance_scale, np.rint)
-    if problem.travel_time is problem.distance and distances_whole and time_scale == distance_scale:
+    distance = _to_whole(problem.distance, distance_scale, np.rint)
+    if problem.travel_time is problem.distance and distances_are_whole and time_scale == distance_scale:
         travel_time = distance
     else:
-        travel_time = _whole(problem.travel_time, time_scale, np.ceil)
+        travel_time = _to_whole(problem.travel_time, time_scale, np.ceil)
     for matrix in (distance, travel_time):
         np.fill_diagonal(matrix, 0)
-    ready, service = _whole(np.array([ready, problem.service]), time_scale, np.ceil)
-    due, on_time = _whole(np.array([due, on_time]), time_scale, np.floor)
-    demand = _whole(problem.demand, load_scale, np.ceil)
-    whole_capacity = int(_whole(capacity, load_scale, np.floor)[0])
+    ready = _to_whole(ready, time_scale, np.ceil)
+    service = _to_whole(problem.service, time_scale, np.ceil)
+    due = _to_whole(due, time_scale, np.floor)
+    on_time = _to_whole(on_time, time_scale, np.floor)
+    demand = _to_whole(problem.demand, load_scale, np.ceil)
+    whole_capacity = int(_to_whole(capacity, load_scale, np.floor)[0])
 
-    # Rounding to the safe side must not shut out a customer whom one vehicle can only just serve.
+    # Rounding to the safe side must not exclude a customer who can only just be served by a vehicle of their own. So
+    # each bound is relaxed as far as such a direct trip needs.
     direct_start = np.maximum(travel_time[DEPOT], ready)
     due = np.maximum(due, direct_start)
     due[DEPOT] = max(due[DEPOT], (direct_start + service + travel_time[:, DEPOT]).max())
     demand = np.minimum(demand, whole_capacity)
-    on_time = on_time if problem.max_lateness else due
-    on_time[DEPOT], leaves_at_opening, max_duration = due[DEPOT], problem.departure == OPENING, UNLIMITED
+    if not problem.max_lateness:
+        on_time = due
+    on_time[DEPOT] = due[DEPOT]
+    leaves_at_opening = problem.departure == OPENING
+    max_duration = UNLIMITED
     if problem.max_duration is not None:
-        alone = (direct_start if leaves_at_opening else travel_time[DEPOT]) + service + travel_time[:, DEPOT]
-        max_duration = int(max(_whole(limit, time_scale, np.floor)[0], alone.max()))
-    scales, rules = (distance_scale, time_scale, load_scale), (on_time, max_duration, leaves_at_opening)
-    return Scaled(distance, travel_time, demand, ready, due, service, whole_capacity, *scales, *rules)
+        outward = direct_start if leaves_at_opening else travel_time[DEPOT]
+        direct_durations = outward + service + travel_time[:, DEPOT]
+        limit = _to_whole(np.array([min(horizon, problem.max_duration)]), time_scale, np.floor)[0]
+        max_duration = int(max(limit, direct_durations.max()))
+    return Scaled(
+        distance=distance,
+        travel_time=travel_time,
+        demand=demand,
+        ready=ready,
+        due=due,
+        service=service,
+        capacity=whole_capacity,
+        distance_scale=distance_scale,
+        time_scale=time_scale,
+        load_scale=load_scale,
+        on_time=on_time,
+        max_duration=max_duration,
+        leaves_at_opening=leaves_at_opening,
+    )
 
 
 def smallest_problem() -> Problem:
-    """Something to run the kernels on, so that they are compiled."""
-    arcs, nothing = 1 - np.eye(3), np.zeros(3)
-    return Problem(arcs, arcs, nothing, nothing, nothing + 9, nothing, 1.0, None, None)
+    """Return a problem with two customers, on which a solver runs its kernels in order to have them compiled."""
+    arcs = 1 - np.eye(3)
+    zeros = np.zeros(3)
+    return Problem(
+        distance=arcs,
+        travel_time=arcs,
+        demand=zeros,
+        ready=zeros,
+        due=np.full(3, 9.0),
+        service=zeros,
+        capacity=1.0,
+        fleet=None,
+        coordinates=None,
+    )
 
 
-def _best_scale(rows: list[np.ndarray], largest: int) -> tuple[float, bool]:
-    """The scale, and whether it makes every value whole."""
-    finest = math.floor(math.log10(largest / max(1.0, *(row.max() for row in rows))))
-    digits = min(0, finest)
-    for row in rows:
-        while not _is_whole(row * 10.0**digits).all():
-            if digits == finest:
-                return 10.0**finest, False
+def _best_scale(arrays: list[np.ndarray], largest: int) -> tuple[float, bool]:
+    """Return the power of ten by which to scale these arrays, and whether it makes every value whole."""
+    most_digits = math.floor(math.log10(largest / max(1.0, *(array.max() for array in arrays))))
+    digits = min(0, most_digits)
+    for array in arrays:
+        while not _is_whole(array * 10.0**digits).all():
+            if digits == most_digits:
+                return 10.0**most_digits, False
             digits += 1
     return 10.0**digits, True
 
 
 def _blocks(matrix: np.ndarray) -> list[np.ndarray]:
-    """Views of a few rows each, so that work on a large matrix needs no second one."""
+    """Split a matrix into views of a few rows each, so that work on a large one needs no copy of its full size."""
     return np.array_split(matrix, 1 + matrix.size // 50_000)
 
 
@@ -107,9 +157,10 @@ def _is_whole(values: np.ndarray) -> np.ndarray:
     return np.abs(values - np.rint(values)) <= _FLOAT_NOISE * np.abs(values)
 
 
-def _whole(values: np.ndarray, factor: float, direction: Callable[..., np.ndarray]) -> np.ndarray:
+def _to_whole(values: np.ndarray, factor: float, rounding: Callable[..., np.ndarray]) -> np.ndarray:
+    """Return `values * factor` as integers. `rounding` applies only to those that are not whole up to float noise."""
     result = np.empty(values.shape, dtype=np.int64)
     for source, target in zip(_blocks(values), _blocks(result), strict=True):
         scaled = source * factor
-        target[:] = np.where(_is_whole(scaled), np.rint(scaled), direction(scaled))
+        target[:] = np.where(_is_whole(scaled), np.rint(scaled), rounding(scaled))
     return result

@@ -1,4 +1,8 @@
-"""VE-ABC as Nahum, Hadas and Spiegel describe it."""
+"""`solver=paper`: the vector evaluated artificial bee colony (VE-ABC), as Nahum, Hadas and Spiegel describe it.
+
+Start reading at colony.py, which follows the steps of the paper. docs/algorithm.md lists the misprints that are
+corrected here, and the choices that were made where the paper is silent.
+"""
 
 from veabc.solvers.paper.solver import PaperSolver
 

@@ -1,4 +1,4 @@
-"""The paper's set E: the non-dominated solutions of all iterations."""
+"""The archive, which is the paper's set E: the non-dominated solutions of all iterations, or Pareto front so far."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,15 @@ from veabc.solvers.kernels.scaled import Scaled
 from veabc.solvers.paper.vectors import Vectors, as_solution, copy_row, new_vectors
 
 
-class Archive(NamedTuple):
-    """Rows below `size[0]` are members; `unreported` marks those that Python has not seen."""
+class PaperArchive(NamedTuple):
+    """The non-dominated solutions that the colony has found.
+
+    Attributes:
+        vectors: The members, in the first `size[0]` rows.
+        unreported: For each row, whether the driver has yet to pass that solution on.
+        size: The number of members, in an array of one element so that kernels can change it.
+        objectives: The columns of `vectors.values` on which dominance is tested.
+    """
 
     vectors: Vectors
     unreported: np.ndarray
@@ -19,13 +26,17 @@ class Archive(NamedTuple):
     objectives: np.ndarray
 
 
-def new_archive(objectives: np.ndarray, customers: int, room: int) -> Archive:
-    return Archive(new_vectors(room, customers), np.zeros(room, dtype=np.bool_), np.array([0]), objectives)
+def new_archive(objectives: np.ndarray, customers: int, room: int) -> PaperArchive:
+    """Return an empty archive that can hold `room` solutions."""
+    return PaperArchive(new_vectors(room, customers), np.zeros(room, dtype=np.bool_), np.array([0]), objectives)
 
 
-def with_room(archive: Archive, newcomers: int) -> Archive:
-    """Kernels cannot allocate, so the archive grows here, between their calls."""
-    if has_room(archive, newcomers):
+def with_room(archive: PaperArchive, new_members: int) -> PaperArchive:
+    """Return the archive, doubled in size if it could not take this many new members.
+
+    Kernels cannot allocate memory, so the archive grows here, between their calls.
+    """
+    if has_room(archive, new_members):
         return archive
 
     def doubled(array: np.ndarray) -> np.ndarray:
@@ -34,27 +45,33 @@ def with_room(archive: Archive, newcomers: int) -> Archive:
     return archive._replace(vectors=Vectors(*map(doubled, archive.vectors)), unreported=doubled(archive.unreported))
 
 
-def take_unreported(problem: Scaled, archive: Archive) -> list[Solution]:
+def take_unreported(problem: Scaled, archive: PaperArchive) -> list[Solution]:
+    """Return the members that have joined the archive since the last call."""
     rows = np.flatnonzero(archive.unreported[: archive.size[0]])
     archive.unreported[:] = False
     return [as_solution(problem, archive.vectors, row) for row in rows.tolist()]
 
 
 @inlined
-def has_room(archive: Archive, newcomers: int) -> bool:
-    return archive.size[0] + newcomers <= len(archive.unreported)
+def has_room(archive: PaperArchive, new_members: int) -> bool:
+    """Return whether the archive can take this many new members without growing."""
+    return archive.size[0] + new_members <= len(archive.unreported)
 
 
 @compiled
-def offer(archive: Archive, vectors: Vectors, row: int) -> bool:
-    """Add the solution as the last member unless a member is as good, and remove the members that it dominates."""
+def add_if_non_dominated(archive: PaperArchive, vectors: Vectors, row: int) -> bool:
+    """Add the solution in `row` unless a member dominates or equals it, and return whether it was added.
+
+    The members that it dominates are removed, and it becomes the last member.
+    """
     members = archive.vectors
     for member in range(archive.size[0]):
-        if _is_as_good(archive, members.score[member], vectors.score[row]):
+        if _weakly_dominates(archive, members.values[member], vectors.values[row]):
             return False
     size = archive.size[0]
     for member in range(size - 1, -1, -1):
-        if _is_as_good(archive, vectors.score[row], members.score[member]):
+        if _weakly_dominates(archive, vectors.values[row], members.values[member]):
+            # The last member fills the gap.
             size -= 1
             copy_row(members, size, members, member)
             archive.unreported[member] = archive.unreported[size]
@@ -65,8 +82,8 @@ def offer(archive: Archive, vectors: Vectors, row: int) -> bool:
 
 
 @inlined
-def _is_as_good(archive: Archive, score: np.ndarray, other: np.ndarray) -> bool:
-    as_good = True
+def _weakly_dominates(archive: PaperArchive, values: np.ndarray, other_values: np.ndarray) -> bool:
+    is_no_worse = True
     for objective in archive.objectives:
-        as_good &= score[objective] <= other[objective]
-    return as_good
+        is_no_worse &= values[objective] <= other_values[objective]
+    return is_no_worse

@@ -1,4 +1,4 @@
-"""Testing and making a move. Every operator's move has one shape: two stretches of the vector change places."""
+"""Testing and making a move. Every operator's move has the same form: two subsequences of the vector change places."""
 
 from typing import NamedTuple
 
@@ -6,15 +6,17 @@ import numpy as np
 
 from veabc.solvers.kernels.compiled import inlined
 from veabc.solvers.kernels.scaled import DEPOT, Scaled
-from veabc.solvers.paper.vectors import VEHICLES, Vectors, forget_merges, node_at
+from veabc.solvers.paper.vectors import VEHICLES, Vectors, clear_unmergeable, node_at
 
-LATE = 2**61
+# `_drive` returns this in place of a time when a constraint is violated.
+INFEASIBLE = 2**61
 
 
 class Move(NamedTuple):
-    """Positions [left, left_end) change places with [right, right_end); `reverse` is 1 if both are turned round.
+    """An exchange of the positions [left, left_end) with [right, right_end). If `reverse` is 1, both are reversed.
 
-    An insertion is an exchange with an empty stretch, and a reversal one with the empty stretch beside it.
+    An insertion is an exchange with an empty subsequence. A reversal is an exchange with the empty subsequence
+    that directly follows.
     """
 
     left: int
@@ -26,24 +28,27 @@ class Move(NamedTuple):
 
 @inlined
 def is_feasible(problem: Scaled, nodes: np.ndarray, move: Move) -> bool:
-    """Drives the routes that the move would change, without making it."""
+    """Return whether the routes that the move would change meet the time windows and the capacity.
+
+    The move is not made, and `max_duration` is left to the caller.
+    """
     start = move.left
     while node_at(nodes, start - 1) != DEPOT:
         start -= 1
     end = move.right_end
     while node_at(nodes, end) != DEPOT:
         end += 1
-    vehicle = (DEPOT, 0, 0)
-    for first, beyond, reverse in _stretches(move, start, end + 1):
-        vehicle = _drive(problem, nodes, first, beyond, reverse, vehicle)
-        if vehicle[1] == LATE:
+    vehicle = (DEPOT, 0, 0)  # Its last node, its time and its load
+    for piece_start, piece_end, reverse in _pieces_after(move, start, end + 1):
+        vehicle = _drive(problem, nodes, piece_start, piece_end, reverse, vehicle)
+        if vehicle[1] == INFEASIBLE:
             return False
     return True
 
 
 @inlined
-def _stretches(move: Move, start: int, end: int) -> tuple[tuple[int, int, int], ...]:
-    """Positions [start, end) in the order that the move gives them."""
+def _pieces_after(move: Move, start: int, end: int) -> tuple[tuple[int, int, int], ...]:
+    """Cut the positions [start, end) into five pieces (start, end, reverse), in their order after the move."""
     return (
         (start, move.left, 0),
         (move.right, move.right_end, move.reverse),
@@ -57,7 +62,10 @@ def _stretches(move: Move, start: int, end: int) -> tuple[tuple[int, int, int], 
 def _drive(
     problem: Scaled, nodes: np.ndarray, start: int, end: int, reverse: int, vehicle: tuple[int, int, int]
 ) -> tuple[int, int, int]:
-    """The vehicle's place, time and load after a stretch; its time is LATE if it broke a constraint."""
+    """Return the vehicle's last node, time and load after it has visited the positions [start, end).
+
+    At each zero a new vehicle takes over. The time is INFEASIBLE if a time window or the capacity is violated.
+    """
     last, time, load = vehicle
     position, step, stop = (end - 1, -1, start - 1) if reverse else (start, 1, end)
     while position != stop:
@@ -65,13 +73,13 @@ def _drive(
         time = max(time + problem.travel_time[np.uint64(last), node], problem.ready[node])
         load += problem.demand[node]
         if time > problem.due[node] or load > problem.capacity:
-            return last, LATE, load
+            return last, INFEASIBLE, load
         time += problem.service[node]
         last = node
         if node == DEPOT:
             time = load = 0
             if not reverse:
-                # Whole routes inside the stretch are as feasible as before.
+                # Routes that lie wholly inside the piece stay feasible, so skip ahead to its last zero.
                 position = end - 1
                 while node_at(nodes, position) != DEPOT:
                     position -= 1
@@ -81,19 +89,29 @@ def _drive(
 
 @inlined
 def make_move(vectors: Vectors, row: int, move: Move, target: int) -> None:
-    """Write the moved vector to another row, without its empty routes. The caller sets its distance."""
-    nodes, moved, ends = vectors.nodes[row], vectors.nodes[target], vectors.route_ends[target]
-    position, routes, last = 1, 0, DEPOT
-    for start, end, reverse in _stretches(move, 1, vectors.length[row] + 3):
+    """Write the result of the move to the row `target`, dropping empty routes, and count its vehicles.
+
+    The caller sets its distance and its other values.
+    """
+    nodes = vectors.nodes[row]
+    new_nodes = vectors.nodes[target]
+    route_ends = vectors.route_ends[target]
+    position = 1
+    routes = 0
+    last = DEPOT
+    for start, end, reverse in _pieces_after(move, 1, vectors.length[row] + 3):
         index, step = (end - 1, -1) if reverse else (start, 1)
         for _ in range(end - start):
+            # To avoid branches, every node is written, also as a route's end. The counters advance only when the
+            # entry is to stay: `routes` when a zero follows a customer, and `position` unless a zero follows a zero.
             node = node_at(nodes, index)
-            moved[np.uint64(position)], ends[np.uint64(routes)] = node, position
+            new_nodes[np.uint64(position)] = node
+            route_ends[np.uint64(routes)] = position
             routes += (node == DEPOT) & (last != DEPOT)
             position += (node | last) != DEPOT
             index += step
             last = node
-    moved[position] = DEPOT
+    new_nodes[position] = DEPOT
     vectors.length[target] = position - 2
-    vectors.score[target, VEHICLES] = routes
-    forget_merges(vectors, target)
+    vectors.values[target, VEHICLES] = routes
+    clear_unmergeable(vectors, target)

@@ -1,7 +1,9 @@
-"""The objectives, and the paper's operators in its order. Apart from the kernels, so that planning needs no numba."""
+"""The names of the solver's objectives and operators, kept apart from the kernels so that planning needs no numba."""
 
+# The blocks of bees follow this order, so a change to it would change the routes that a seed gives.
 SUPPORTED_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
 
+# The nine operators are listed in the paper's order.
 OPERATORS = (
     "swap",
     "swap_subsequences",

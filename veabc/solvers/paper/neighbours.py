@@ -1,4 +1,4 @@
-"""A bee's flight: from a food source to a neighbour, by a random number of random operators."""
+"""How a bee makes a neighbour of a food source: it applies a random number of randomly chosen operators in turn."""
 
 from typing import NamedTuple
 
@@ -7,20 +7,40 @@ import numpy as np
 from veabc.solvers.kernels.compiled import compiled, inlined
 from veabc.solvers.kernels.random_stream import random_below, random_bits
 from veabc.solvers.kernels.scaled import UNLIMITED, Scaled
-from veabc.solvers.kernels.times import times_of
+from veabc.solvers.paper.costs import FORBIDDEN, ArcCosts, matrix_index, reversal_cost, update_distance
 from veabc.solvers.paper.moves import Move, is_feasible, make_move
-from veabc.solvers.paper.operators import MERGE, Site, draw_move, new_site
-from veabc.solvers.paper.prices import FORBIDDEN, Prices, carry_distance, reversal_price
-from veabc.solvers.paper.roulette import Roulette, reward, spin
-from veabc.solvers.paper.vectors import DISTANCE, LATENESS, MAKESPAN, VEHICLES, WAITING, Vectors, copy_row, is_better
+from veabc.solvers.paper.operators import MERGE, VectorView, draw_move, view_of
+from veabc.solvers.paper.roulette import Roulette, record_success, spin
+from veabc.solvers.paper.vectors import (
+    MAKESPAN,
+    VEHICLES,
+    Vectors,
+    copy_row,
+    depends_on_schedule,
+    evaluate_schedule,
+    is_better,
+)
 
-# The last rows of the vectors: two that a flight writes to in turn, and the best neighbour so far.
+# These rows follow the food sources. The first holds the best neighbour so far, and the operators write their
+# results to the other two in turn.
 SPARE_ROWS = 3
 
 
 class Neighbourhood(NamedTuple):
+    """All that a bee needs to make a neighbour.
+
+    Attributes:
+        problem: The problem in whole numbers.
+        costs: The arc costs from which the cost of a move is computed.
+        roulette: The wheel that chooses each operator.
+        stream: The state of the random number generator.
+        most_operators: A neighbour is made by 1 to this many operators.
+        subsequence_share: The longest subsequence that an operator takes, as a share of the vector.
+        keep_worse: Whether an operator's feasible result is kept even if it is worse than what it was made from.
+    """
+
     problem: Scaled
-    prices: Prices
+    costs: ArcCosts
     roulette: Roulette
     stream: np.ndarray
     most_operators: int
@@ -29,15 +49,18 @@ class Neighbourhood(NamedTuple):
 
 
 @compiled
-def exploit(neighbourhood: Neighbourhood, vectors: Vectors, source: int, objective: int, bees: int) -> bool:
-    """Send bees from one source. The best of their neighbours replaces it if better, and then this is True."""
-    arcs = neighbourhood.prices.arcs[VEHICLES if objective == VEHICLES else DISTANCE]
-    site = new_site(arcs, vectors, source, neighbourhood.subsequence_share)
+def improve_source(neighbourhood: Neighbourhood, vectors: Vectors, source: int, objective: int, bees: int) -> bool:
+    """Let each of `bees` bees make a neighbour of the source, and return whether the source was improved.
+
+    The best of the neighbours replaces the source if it is better on `objective`.
+    """
+    arcs = neighbourhood.costs.arcs[matrix_index(objective)]
+    view = view_of(arcs, vectors, source, neighbourhood.subsequence_share)
     best_row = len(vectors.length) - SPARE_ROWS
     best = source
-    # A lone customer has no neighbours.
-    for _ in range(bees if site.length > 1 else 0):
-        neighbour = _fly(neighbourhood, vectors, source, site, objective)
+    # A solution with a single customer has no neighbours.
+    for _ in range(bees if view.length > 1 else 0):
+        neighbour = _make_neighbour(neighbourhood, vectors, source, view, objective)
         if neighbour != source and is_better(vectors, neighbour, best, objective):
             copy_row(vectors, neighbour, vectors, best_row)
             best = best_row
@@ -47,11 +70,17 @@ def exploit(neighbourhood: Neighbourhood, vectors: Vectors, source: int, objecti
 
 
 @inlined
-def _fly(neighbourhood: Neighbourhood, vectors: Vectors, row: int, site: Site, objective: int) -> int:
-    """The row of the neighbour. Nothing is copied until an operator's result is kept."""
-    roulette, stream = neighbourhood.roulette, neighbourhood.stream
-    price_decides = neighbourhood.prices.symmetric and not neighbourhood.keep_worse and objective <= DISTANCE
-    highest_price = 0 if price_decides else FORBIDDEN // 2
+def _make_neighbour(neighbourhood: Neighbourhood, vectors: Vectors, row: int, view: VectorView, objective: int) -> int:
+    """Apply random operators to the vector in `row`, and return the row that holds the neighbour.
+
+    Nothing is copied until a move is feasible, so the result is `row` itself if no move was kept.
+    """
+    roulette = neighbourhood.roulette
+    stream = neighbourhood.stream
+    # Where a move's cost tells for certain that it will be rejected, it is dropped at once. Otherwise only moves that
+    # use a forbidden arc are.
+    cost_decides = neighbourhood.costs.symmetric and not neighbourhood.keep_worse and not depends_on_schedule(objective)
+    highest_cost = 0 if cost_decides else FORBIDDEN // 2
     operators = 1 + random_below(stream, neighbourhood.most_operators)
     next_bits = random_bits(stream)
     next_operator = spin(roulette, next_bits)
@@ -61,41 +90,37 @@ def _fly(neighbourhood: Neighbourhood, vectors: Vectors, row: int, site: Site, o
         next_bits = random_bits(stream)
         next_operator = spin(roulette, next_bits)
         roulette.uses[np.uint64(operator)] += 1
-        move, change = draw_move(operator, site, vectors, row, bits, stream)
-        if change <= highest_price:
-            row = _try_move(neighbourhood, vectors, row, objective, operator, move, change)
-            site = new_site(site.arcs, vectors, row, neighbourhood.subsequence_share)
-            next_operator = spin(roulette, next_bits)  # The counters may have changed.
+        move, cost = draw_move(operator, view, vectors, row, bits, stream)
+        if cost <= highest_cost:
+            row = _try_move(neighbourhood, vectors, row, objective, operator, move, cost)
+            view = view_of(view.arcs, vectors, row, neighbourhood.subsequence_share)
+            # A success changes the wheel, so the spin that was made ahead is repeated with the same bits.
+            next_operator = spin(roulette, next_bits)
     return row
 
 
 @inlined
 def _try_move(
-    neighbourhood: Neighbourhood, vectors: Vectors, row: int, objective: int, operator: int, move: Move, change: int
+    neighbourhood: Neighbourhood, vectors: Vectors, row: int, objective: int, operator: int, move: Move, cost: int
 ) -> int:
-    """The row of the result, which is the same row if the move is undone."""
-    if move.reverse and not neighbourhood.prices.symmetric:
-        change += reversal_price(neighbourhood.problem.distance, vectors.nodes[row], move)
-    if change > 0 and not neighbourhood.keep_worse and objective <= DISTANCE:
+    """Return the spare row that holds the move's result if that is kept, or `row` itself if the move is rejected."""
+    if move.reverse and not neighbourhood.costs.symmetric:
+        cost += reversal_cost(neighbourhood.problem.distance, vectors.nodes[row], move)
+    if cost > 0 and not neighbourhood.keep_worse and not depends_on_schedule(objective):
         return row
     if not is_feasible(neighbourhood.problem, vectors.nodes[row], move):
         vectors.unmergeable[row, move.left] |= operator == MERGE
         return row
+    # The result goes to the last row, or to the one before it if the last holds the current vector.
     last_row = len(vectors.length) - 1
     target = last_row - (row == last_row)
     make_move(vectors, row, move, target)
-    carry_distance(vectors, row, target, change, neighbourhood.prices.vehicle if objective == VEHICLES else 0)
-    if objective > DISTANCE or neighbourhood.problem.max_duration < UNLIMITED:
-        measure_times(neighbourhood.problem, vectors, target)
-        if vectors.score[target, MAKESPAN] > neighbourhood.problem.max_duration:
+    update_distance(vectors, row, target, cost, neighbourhood.costs.vehicle if objective == VEHICLES else 0)
+    if depends_on_schedule(objective) or neighbourhood.problem.max_duration < UNLIMITED:
+        evaluate_schedule(neighbourhood.problem, vectors, target)
+        if vectors.values[target, MAKESPAN] > neighbourhood.problem.max_duration:
             vectors.unmergeable[row, move.left] |= operator == MERGE
             return row
     if is_better(vectors, target, row, objective):
-        reward(neighbourhood.roulette, operator)
+        record_success(neighbourhood.roulette, operator)
     return target if neighbourhood.keep_worse or not is_better(vectors, row, target, objective) else row
-
-
-@inlined
-def measure_times(problem: Scaled, vectors: Vectors, row: int) -> None:
-    score = vectors.score[row]
-    score[WAITING], score[MAKESPAN], score[LATENESS] = times_of(problem, vectors.nodes[row], vectors.length[row] + 2)

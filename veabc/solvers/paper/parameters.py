@@ -1,4 +1,4 @@
-"""The parameters of `solver=paper`."""
+"""The parameters of `solver=paper`, and the paper's formulas for their values at each size of instance."""
 
 from dataclasses import dataclass
 
@@ -7,16 +7,22 @@ from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.solvers.paper.names import OPERATORS, SUPPORTED_OBJECTIVES
 from veabc.solvers.parameters import chosen, require_choice, require_count, require_positive
 
-# The paper fitted its formulas to these sizes. They rise again below, and ask for days of work above.
+# The paper fitted its formulas to this range of customers. Below it they rise again, and above it they ask for days
+# of work, so other instances get the values of the nearer end.
 SMALLEST_FITTED, LARGEST_FITTED = 25, 100
+# An instance with more customers than this needs a time limit or a number of iterations from the user.
 LARGEST_WITHOUT_BUDGET = 400
-MOST_VECTOR_PLACES = 2 * 10**8
+# This cap on the employed bees times the customers bounds the memory that the food sources take.
+LARGEST_COLONY = 2 * 10**8
 SECONDS_PER_OPERATOR = 25e-9
 
 
 @dataclass(frozen=True)
 class PaperParameters:
-    """A count left at None takes the paper's value for the size of the instance. See conf/solver/paper.yaml."""
+    """The parameters of VE-ABC, each of which conf/solver/paper.yaml explains.
+
+    If `limit`, `iterations`, `employed` or `onlookers` is None, it takes the paper's value for the instance's size.
+    """
 
     limit: int | None = None
     iterations: int | None = None
@@ -38,9 +44,11 @@ class PaperParameters:
             raise InputError(f"solver.objectives must name at least one of: {', '.join(SUPPORTED_OBJECTIVES)}")
         if self.without == OPERATORS:
             raise InputError("solver.without must leave at least one operator")
-        for name, least in (("limit", 1), ("iterations", 1), ("employed", len(self.objectives)), ("onlookers", 0)):
+        # Each objective has a block of its own, which needs at least one employed bee.
+        minimums = {"limit": 1, "iterations": 1, "employed": len(self.objectives), "onlookers": 0}
+        for name, minimum in minimums.items():
             if getattr(self, name) is not None:
-                require_count(name, getattr(self, name), least)
+                require_count(name, getattr(self, name), minimum)
         if self.time_limit is not None:
             require_positive("time_limit", self.time_limit)
         require_count("most_operators", self.most_operators, 1, 10_000)
@@ -50,9 +58,11 @@ class PaperParameters:
         require_count("counter_reset", self.counter_reset, 2, 200)
 
     def resolve(self, customers: int) -> dict[str, object]:
+        """Return the values of the parameters that depend on the size, and the two lists in their standard order."""
         return {**self.budget(customers), "objectives": self.objectives, "without": self.without}
 
     def budget(self, customers: int) -> dict[str, int]:
+        """Return `limit`, `iterations`, `employed` and `onlookers`, each as given or else by the paper's formula."""
         if customers > LARGEST_WITHOUT_BUDGET and self.iterations is None and self.time_limit is None:
             raise InputError(
                 f"the paper gives no budget for {customers} customers, and its formulas would run for days. "
@@ -60,8 +70,9 @@ class PaperParameters:
             )
         size = min(max(customers, SMALLEST_FITTED), LARGEST_FITTED)
         employed = self.employed or 5 * size
-        if employed * customers > MOST_VECTOR_PLACES:
-            raise InputError(f"solver.employed may be at most {MOST_VECTOR_PLACES // customers:,} at this size")
+        if employed * customers > LARGEST_COLONY:
+            raise InputError(f"solver.employed may be at most {LARGEST_COLONY // customers:,} at this size")
+        # The first two formulas are misprinted in the paper. These give the values that it states.
         return {
             "limit": self.limit or round((4 * size**2 - 225 * size + 5000) / 75),
             "iterations": self.iterations or size**2 - 60 * size + 1000,
@@ -70,7 +81,9 @@ class PaperParameters:
         }
 
     def estimate_seconds(self, customers: int) -> float:
+        """Estimate the time of a trial from the number of operators that it will apply."""
         budget = self.budget(customers)
-        operators = budget["iterations"] * (budget["employed"] + budget["onlookers"]) * (self.most_operators + 1) / 2
+        neighbours = budget["iterations"] * (budget["employed"] + budget["onlookers"])
+        operators = neighbours * (self.most_operators + 1) / 2
         seconds = operators * SECONDS_PER_OPERATOR * max(1, customers / LARGEST_FITTED)
         return min(seconds, self.time_limit or seconds)

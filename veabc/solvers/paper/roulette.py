@@ -1,4 +1,4 @@
-"""The operator roulette of the paper's section III."""
+"""The roulette wheel of the paper's section III, which chooses operators and favours those that have succeeded."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,12 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.solvers.kernels.compiled import inlined, signed
-from veabc.solvers.kernels.random_stream import below
+from veabc.solvers.kernels.random_stream import draw_below
 from veabc.solvers.paper.names import OPERATORS
 
 
 class Roulette(NamedTuple):
-    """The wheel holds as many tickets of an operator as its counter says, so a spin is one look-up."""
+    """A wheel that holds as many tickets of each operator as its counter says, so that a spin is a single look-up.
+
+    Attributes:
+        tickets: The operator of each ticket. The array starts with one ticket for each operator in use.
+        ticket_count: The number of tickets on the wheel, in an array of one element so that kernels can change it.
+        counters: For each operator, 1 plus its successes since the last reset.
+        uses: For each operator, how often it has been applied in the whole search.
+        successes: For each operator, how often it has given a better vector in the whole search.
+        operator_count: The number of operators in use.
+        reset_at: When any counter reaches this value, all counters return to 1.
+        adaptive: Whether successes add tickets. If not, all operators stay equally likely.
+    """
 
     tickets: np.ndarray
     ticket_count: np.ndarray
@@ -24,19 +35,30 @@ class Roulette(NamedTuple):
 
 
 def new_roulette(operators: Sequence[str], reset_at: int, adaptive: bool) -> Roulette:
+    """Return a wheel with one ticket for each of the named operators."""
     tickets = np.zeros(len(operators) * reset_at, dtype=np.uint8)
     tickets[: len(operators)] = [OPERATORS.index(name) for name in operators]
-    uses, successes = np.zeros((2, len(OPERATORS)), dtype=np.int64)
-    return Roulette(tickets, np.array([len(operators)]), uses + 1, uses, successes, len(operators), reset_at, adaptive)
+    return Roulette(
+        tickets=tickets,
+        ticket_count=np.array([len(operators)]),
+        counters=np.ones(len(OPERATORS), dtype=np.int64),
+        uses=np.zeros(len(OPERATORS), dtype=np.int64),
+        successes=np.zeros(len(OPERATORS), dtype=np.int64),
+        operator_count=len(operators),
+        reset_at=reset_at,
+        adaptive=adaptive,
+    )
 
 
 @inlined
 def spin(roulette: Roulette, bits: int) -> int:
-    return signed(roulette.tickets[np.uint64(below(bits, 0, roulette.ticket_count[0]))])
+    """Return the operator that part 0 of the random `bits` selects."""
+    return signed(roulette.tickets[np.uint64(draw_below(bits, 0, roulette.ticket_count[0]))])
 
 
 @inlined
-def reward(roulette: Roulette, operator: int) -> None:
+def record_success(roulette: Roulette, operator: int) -> None:
+    """Count a success of the operator. An adaptive wheel also gives it another ticket, which may cause a reset."""
     roulette.successes[operator] += 1
     if not roulette.adaptive:
         return
