@@ -1,16 +1,31 @@
+# The defaults of `veabc run`. Override any key on the command line, as in `seeds=10` or `solver=hybrid`.
+
+# Each of the last three entries picks a file from the folder of that name.
 defaults:
   - _self_
   - instances: solomon
   - solver: paper
   - cluster: local
 
+# Results are stored in this folder, which several experiments may share.
 output: results/runs
-name: null        # of the experiment; by default the sweep's, or else the solver's
-seeds: 1          # a count means seeds 1 to that; a list, or 41,42,43, names them
-rounding: auto    # trunc1, exact or round; auto is trunc1 for benchmarks, else what the file declares, else exact
-objectives: null  # of vehicles, distance, waiting, makespan, lateness and MODULE.FUNCTION; by default the first two
-workers: null     # on this machine; by default one for each usable CPU
-timeout: null     # seconds after which a trial is ended; what it had yielded is kept, and flagged
-memory: null      # such as 2G or 500M: a trial that holds more is ended, and has failed
-dry_run: false    # print the plan and stop
-sweep: {}         # +sweep=NAME takes one from sweep/
+# The experiment's name. By default it is named after the sweep, or else after the solver.
+name: null
+# A number N runs the seeds 1 to N. A list such as [7,8], or 41,42,43 on the command line, names the seeds.
+seeds: 1
+# Distances and travel times are cut to one decimal (trunc1), left unrounded (exact) or made whole (round).
+# auto takes trunc1 for the benchmarks. For other files it takes what the file declares, or else exact.
+rounding: auto
+# The objectives to minimise: any of vehicles, distance, waiting, makespan and lateness, or your own as MODULE.FUNCTION.
+# By default they are vehicles and distance.
+objectives: null
+# This many trials run at once on this machine. By default there is one for each usable CPU.
+workers: null
+# A trial is stopped after this many seconds. The solutions that it had yielded are kept, and it is flagged.
+timeout: null
+# A trial that uses more memory than this, such as 2G or 500M, is stopped and counts as failed.
+memory: null
+# If true, the plan is printed and nothing runs.
+dry_run: false
+# A sweep compares several settings of a solver. `+sweep=NAME` loads one from the folder sweep/.
+sweep: {}

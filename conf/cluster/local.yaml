@@ -1,1 +1,1 @@
-kind: local
+kind: local  # Trials run on this machine, as many at once as `workers` says.

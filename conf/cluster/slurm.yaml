@@ -1,12 +1,12 @@
-kind: slurm
-jobs: 10           # array tasks to pack the missing trials into
-cpus: 1            # for each job, which runs that many trials at once
-time: "60"         # for each job, in any of sbatch's forms; quote it in YAML, which reads 1:00:00 as 3600
-memory: null       # for each job, such as 4G
-partition: null
-account: null
-qos: null
-max_running: null  # a cap on jobs running at once
-setup: []          # shell lines to run first, such as ["module load python"]
-sbatch: {}         # further options, such as {constraint: epyc, exclusive: true}
-wait: false        # stay, with a progress bar, until the jobs have ended
+kind: slurm        # Trials are submitted to Slurm as a job array. docs/clusters.md has the details.
+jobs: 10           # The trials that are not stored yet are shared among this many jobs.
+cpus: 1            # Each job gets this many CPUs, and runs that many trials at once.
+time: "60"         # Each job's time limit, in any of sbatch's forms. Quote it, since YAML reads 1:00:00 as 3600.
+memory: null       # Each job's memory, such as 4G. Here and in the next three keys, null takes the site's default.
+partition: null    # The jobs are submitted to this partition.
+account: null      # The jobs are charged to this account.
+qos: null          # The jobs ask for this quality of service.
+max_running: null  # At most this many jobs run at once. null sets no cap.
+setup: []          # Each job runs these shell lines first, such as ["module load python"].
+sbatch: {}         # These further options go to sbatch, such as {constraint: epyc, exclusive: true}.
+wait: false        # If true, the command shows a progress bar until the jobs have ended.

@@ -1,9 +1,19 @@
+# Any program that reads an instance from a file and prints routes. docs/own-solvers.md lists the placeholders.
 _target_: veabc.solvers.command.CommandSolver
 
-command: null    # such as ./mine {instance} {time_limit} {seed}; docs/own-solvers.md lists the placeholders
-time_limit: 5    # seconds, after which the program is ended
-format: solomon  # of the instance file; or vrplib
-rounding: null   # what the program does with coordinates; by default trunc1 for solomon, and round for vrplib
-grace: 0         # further seconds, for a program that prints only after its time is up; tables flag the overrun
-files: []        # patterns of further files whose contents decide the results, such as build/**/*.class
-# Any other key, such as `alpha: 0.5`, fills {alpha} in the command.
+# The command to run, with placeholders in braces, such as ./mine {instance} {time_limit} {seed}
+command: null
+# The program is stopped after this many seconds.
+time_limit: 5
+# The instance file is written in this format, which is solomon or vrplib.
+format: solomon
+# How the program rounds the distances that it computes from coordinates: trunc1, exact or round.
+# By default it is assumed to use trunc1 with the format solomon, and round with vrplib.
+rounding: null
+# A program that prints only after its time is up gets this many further seconds. Tables flag the overrun.
+grace: 0
+# Trials run again when the program changes, or a file that the command names, or a file that matches one of these
+# patterns, such as build/**/*.class
+files: []
+
+# Any other key is a parameter of the program. For example, `alpha: 0.5` fills in {alpha} in the command.

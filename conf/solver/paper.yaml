@@ -1,18 +1,35 @@
+# The paper's vector evaluated artificial bee colony (VE-ABC), which docs/algorithm.md describes.
 _target_: veabc.solvers.paper.PaperSolver
 
-# null takes the paper's value for the size: at 25, 50 and 100 customers,
-limit: null        # 25, 50 and 300
-iterations: null   # 125, 500 and 5000
-employed: null     # 5 for each customer
-onlookers: null    # 10 for each employed bee
-time_limit: null   # seconds; the search ends at this or at `iterations`, whichever comes first
-objectives: [vehicles, distance]  # unless the experiment names others
+# In the next four keys, null takes the paper's value for the size of the instance.
+# A scout replaces a food source (a solution) that has not improved for this many iterations.
+# The paper's values are 25, 50 and 300, at 25, 50 and 100 customers.
+limit: null
+# The search ends after this many iterations. The paper's values are 125, 500 and 5000.
+iterations: null
+# The number of employed bees, each of which has one food source. The paper has 5 for each customer.
+employed: null
+# The number of onlooker bees, which try further neighbours of good sources. The paper has 10 for each employed bee.
+onlookers: null
 
-# The paper leaves these open; docs/algorithm.md gives the reasons for each default.
-most_operators: 17      # a neighbour is made by 1 to this many operators
-keep: not_worse         # which of their results are kept: not_worse, or any that is feasible
-subsequence_share: 1.0  # the longest subsequence, as a share of the vector
+# The search ends after this many seconds or after `iterations`, whichever comes first.
+time_limit: null
+# These objectives are optimised unless the experiment names others.
+objectives: [vehicles, distance]
 
-roulette: adaptive  # or uniform
+# The paper leaves the next three choices open. docs/algorithm.md gives the reasons for each default.
+# A bee makes a neighbour by applying a random number of operators, from 1 to this many.
+most_operators: 17
+# With not_worse, an operator's result is kept if it is feasible and no worse on the bee's objective.
+# With feasible, every feasible result is kept.
+keep: not_worse
+# An operator's subsequence covers at most this share of the solution's vector.
+subsequence_share: 1.0
+
+# Operators are chosen by roulette. An adaptive one favours those that have succeeded, and a uniform one does not.
+roulette: adaptive
+# The adaptive roulette counts each operator's successes, from 1. All counters are reset when one reaches this value.
 counter_reset: 20
-without: []  # of swap, swap_subsequences, insert, insert_subsequence, reverse, swap_reversed, insert_reversed, merge, split
+# These operators are left out. The nine are swap, swap_subsequences, insert, insert_subsequence, reverse,
+# swap_reversed, insert_reversed, merge and split.
+without: []

@@ -1,3 +1,4 @@
+# Compare the paper's nine operators with a uniform choice among them, and with leaving out each one in turn.
 cases:
   all operators: {}
   uniform roulette: {roulette: uniform}

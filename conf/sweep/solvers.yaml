@@ -1,8 +1,10 @@
 # @package _global_
+
+# Compare three solvers at the same time limit.
 solver:
   time_limit: 2
 sweep:
   solvers: [paper, hybrid, pyvrp]
   only_for:
-    # Or it would stop at the paper's own count, before its time is up.
+    # Without this, paper would stop at the paper's number of iterations, before its time is up.
     paper: {iterations: 1000000000}
