@@ -1,1 +1,1 @@
-"""What the scripts share."""
+"""Code that several of the scripts share."""

@@ -1,4 +1,7 @@
-"""Which published points keep their routes. Those of every point of long fronts would outweigh the repository."""
+"""Choosing the published points that keep their routes.
+
+The routes of every point of long Pareto fronts would take more space than the rest of the repository.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,29 +9,32 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from experiments.common.publishing import tidy
+from experiments.common.publishing import repack_trials
 from veabc.problem.objectives.pareto import non_dominated_rows
 
 
-def ends(points: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
-    """Each trial's best point in each objective."""
+def extreme_points(points: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
+    """Return each trial's best point in each objective."""
     return pd.concat(points.sort_values(name, kind="stable").drop_duplicates("trial_id") for name in objectives)
 
 
 def joint_fronts(points: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
-    """Under trunc1, where one decimal is exact. Of equal points, one with routes is taken."""
+    """Return, for each instance, the non-dominated points of all trials together.
+
+    Values are rounded to one decimal, which is exact under trunc1. Among equal points, one with routes is preferred.
+    """
     points = points.dropna(subset=list(objectives)).round(dict.fromkeys(objectives, 1))
-    points = points.assign(is_bare=points["routes"].isna()).sort_values(["is_bare", "solver", "trial_id"])
+    points = points.assign(lacks_routes=points["routes"].isna()).sort_values(["lacks_routes", "solver", "trial_id"])
     return pd.concat(
-        own.iloc[non_dominated_rows(own[list(objectives)].to_numpy())] for _, own in points.groupby("instance")
+        rows.iloc[non_dominated_rows(rows[list(objectives)].to_numpy())] for _, rows in points.groupby("instance")
     )
 
 
-def keep_routes_of(folder: Path, *points: pd.DataFrame) -> None:
-    """All other points keep only their figures."""
+def keep_only_routes_of(folder: Path, *points: pd.DataFrame) -> None:
+    """Rewrite a folder's trials so that these points keep their routes, and all other points only their values."""
     kept = {_key(point.trial_id, point.routes) for point in pd.concat(points).dropna(subset="routes").itertuples()}
 
-    def abridged(trials: pa.Table) -> pa.Table:
+    def without_other_routes(trials: pa.Table) -> pa.Table:
         rows = trials.to_pylist()
         for row in rows:
             for point in row["front"]:
@@ -36,7 +42,7 @@ def keep_routes_of(folder: Path, *points: pd.DataFrame) -> None:
                     point["routes"] = None
         return pa.Table.from_pylist(rows, trials.schema)
 
-    tidy(folder, abridged)
+    repack_trials(folder, without_other_routes)
 
 
 def _key(trial_id: str, routes: Sequence[Sequence[int]]) -> tuple[object, ...]:

@@ -1,4 +1,4 @@
-"""The time and memory of a command, and instances of any size to try it on."""
+"""Measuring the time and memory of a veabc command, and making instances of any size to measure it on."""
 
 import os
 import subprocess
@@ -13,17 +13,20 @@ import pandas as pd
 import psutil
 
 VEABC = [sys.executable, "-m", "veabc"]
+SECONDS_BETWEEN_SAMPLES = 2
 
 
 def random_table(customers: int) -> pd.DataFrame:
-    """Customers spread evenly over a square and over the day, each with a demand of 10."""
+    """Return an instance as a table. Its customers are uniformly random in place and time, each with a demand of 10."""
     x, y, ready = np.random.default_rng(customers).uniform(0, 500, (3, customers + 1))
     table = pd.DataFrame({"x": x, "y": y, "demand": 10, "ready": 3 * ready, "due": 3 * ready + 400, "service": 10})
-    table.iloc[0] = [250, 250, 0, 0, 2500, 0]
+    table.iloc[0] = [250, 250, 0, 0, 2500, 0]  # The depot lies in the centre, and is open all day.
     return table
 
 
 class Measured(NamedTuple):
+    """A command's time from start to exit, its peak memory, that of its largest Ray worker, and what it printed."""
+
     seconds: float
     megabytes: float
     worker_megabytes: float
@@ -31,21 +34,23 @@ class Measured(NamedTuple):
 
 
 def measure(*arguments: object) -> Measured:
-    """Run a veabc command, for its time from start to exit and the peak memory of itself and its largest worker."""
-    started, ended, workers = time.perf_counter(), threading.Event(), [0]
+    """Run `veabc` with these arguments in a new process, and measure it. Exit the script if the command fails."""
+    started = time.perf_counter()
+    ended = threading.Event()
+    worker_bytes = [0]
 
-    def watch_workers() -> None:
-        while not ended.wait(2):
+    def sample_workers() -> None:
+        while not ended.wait(SECONDS_BETWEEN_SAMPLES):
             with suppress(psutil.Error):
-                family = psutil.Process(process.pid).children(recursive=True)
-                workers.extend(child.memory_info().rss for child in family if child.name().startswith("ray::"))
+                children = psutil.Process(process.pid).children(recursive=True)
+                worker_bytes.extend(child.memory_info().rss for child in children if child.name().startswith("ray::"))
 
     with subprocess.Popen([*VEABC, *map(str, arguments)], stdout=subprocess.PIPE, text=True) as process:
-        threading.Thread(target=watch_workers, daemon=True).start()
+        threading.Thread(target=sample_workers, daemon=True).start()
         assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
         ended.set()
     if status:
         sys.exit(f"veabc {arguments[0]} failed")
-    return Measured(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6, max(workers) / 1e6, output)
+    return Measured(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6, max(worker_bytes) / 1e6, output)

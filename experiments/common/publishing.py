@@ -1,4 +1,4 @@
-"""Where published results go, and in what form."""
+"""Where the published results are stored, and the helpers that run, compress and write them."""
 
 import os
 import shutil
@@ -21,18 +21,23 @@ PUBLISHED = Path(__file__).parents[2] / "results" / "published"
 
 
 def output_folder(study: str) -> Path:
-    """results/published/STUDY, or STUDY under the folder given as the script's first argument."""
+    """Return results/published/STUDY, or STUDY under another folder if the script has that as its first argument."""
     return (Path(sys.argv[1]) if len(sys.argv) > 1 else PUBLISHED) / study
 
 
 @contextmanager
 def study_on_files(study: str, pattern: str, files: str) -> Iterator[Path]:
-    """Gives the output folder, for instances that are not ours to publish. A first argument names their folder."""
-    if len(sys.argv) < 2 or not any((folder := Path(sys.argv.pop(1))).glob(pattern)):
+    """Yield the output folder of a study whose instances we may not publish, and afterwards delete their stored copies.
+
+    The script's first argument, which is consumed here, must be a folder with files that match `pattern`. That folder
+    is the working directory inside the block. `files` describes the files, for the message if they are missing.
+    """
+    folder = Path(sys.argv.pop(1)) if len(sys.argv) > 1 else None
+    if folder is None or not any(folder.glob(pattern)):
         sys.exit(f"Name a folder with {files}. The docs say where to get them.")
     output = output_folder(study).absolute()
     try:
-        # So that no path is stored with the results.
+        # The study can then give the path as ".", so that no local path is stored with the results.
         with chdir(folder):
             yield output
     finally:
@@ -40,34 +45,45 @@ def study_on_files(study: str, pattern: str, files: str) -> Iterator[Path]:
 
 
 def run_undisturbed(*overrides: Any, output: Path, **keys: Any) -> None:
-    """A trial that a busy machine starved of its time is run again, whoever's it is and whatever it found."""
+    """Call `veabc.run`, and run again each trial that a busy machine starved of processor time.
+
+    Such a trial is discarded whatever its solver and its result, so that no solver is favoured.
+    """
     for _ in range(5):
         starved = veabc.run(*overrides, output=output, **keys).trials.query("timing_flag == 'starved'")
         if starved.empty:
             return
-        tidy(output, methodcaller("filter", ~pc.field("trial_id").isin(starved["trial_id"].tolist())))
+        repack_trials(output, methodcaller("filter", ~pc.field("trial_id").isin(starved["trial_id"].tolist())))
     sys.exit("Trials keep being starved of time. Run this again when the machine is quiet.")
 
 
-def tidy(folder: Path, abridged: Callable[[pa.Table], pa.Table] = lambda table: table) -> None:
-    """Pack the trials tightly, and take the place where a library is installed out of their logs."""
+def repack_trials(folder: Path, transform: Callable[[pa.Table], pa.Table] = lambda table: table) -> None:
+    """Rewrite a folder's trials with high compression, and with the local path of site-packages removed from the logs.
+
+    `transform` may change or filter each file's table first.
+    """
     for path in list_files(folder, "trials"):
-        table = abridged(pq.read_table(path))
+        table = transform(pq.read_table(path))
         logs = pc.replace_substring(table["log"], sysconfig.get_path("purelib") + os.sep, "")
         table = table.set_column(table.column_names.index("log"), table.field("log"), logs)
-        # Neighbours on a front share most routes, which a dictionary's packed bits would hide from the compressor.
+        # Neighbouring points of a front share most routes. Dictionary encoding would hide that from the compressor.
         packing = {"compression": "zstd", "compression_level": 19, "use_dictionary": False}
-        pq.write_table(table, packed := pa.BufferOutputStream(), write_page_checksum=True, **packing)
-        keep(path, packed.getvalue().to_pybytes())
+        packed = pa.BufferOutputStream()
+        pq.write_table(table, packed, write_page_checksum=True, **packing)
+        write_if_changed(path, packed.getvalue().to_pybytes())
 
 
-def keep(path: Path, content: bytes) -> None:
-    """A file that already has this content is left untouched."""
+def write_if_changed(path: Path, content: bytes) -> None:
+    """Write the file and say so, unless it already has this content."""
     if not path.exists() or path.read_bytes() != content:
         write_bytes(path, content)
         print(f"Wrote {os.path.relpath(path)}", flush=True)
 
 
 def markdown(headings: list[str], rows: list) -> str:
+    """Return a Markdown table. Each row is a sequence of cells."""
     lines = [headings, ["---"] * len(headings), *rows]
     return "".join(f"| {' | '.join(map(str, cells))} |\n" for cells in lines)
+
+
+keep = write_if_changed

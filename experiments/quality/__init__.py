@@ -1,1 +1,1 @@
-"""What measures the quality of fronts outside the published study, and whether the rivals' adapters are fair."""
+"""Scripts that measure Pareto fronts outside the published study, and check that the rivals' adapters are fair."""

@@ -1,6 +1,9 @@
-"""`hybrid` and `paper` on all five objectives, in the setting of Castro-Gutierrez, Landa-Silva and Moreno Pérez.
+"""Compare `hybrid` and `paper` on five objectives, in the setting of Castro-Gutierrez, Landa-Silva and Moreno Pérez.
 
-Its first argument is a folder with their instances, and any others are patterns of names. All 30 take 40 minutes.
+    python -m experiments.quality.five_objectives INSTANCE_FOLDER [NAME_PATTERN ...]
+
+INSTANCE_FOLDER holds their instances, and all 30 take 40 minutes. For each, the script prints both hypervolume ratios,
+and how far hybrid's fewest vehicles and shortest distance are from those of a run on these two objectives alone.
 """
 
 import sys
@@ -10,31 +13,36 @@ import warnings
 import pandas as pd
 
 import veabc
-from experiments.common.rivalry import FIVE_OBJECTIVES, PAPER_FOR_ITS_TIME, THEIR_INSTANCES
+from experiments.common.rivalry import FIVE_OBJECTIVES, PAPER_UNTIL_TIME_LIMIT, THEIR_INSTANCES
+
+
+def compare(instance_folder: str, pattern: str, output: str) -> pd.DataFrame:
+    """Run the instances whose names match the pattern, and return a row for each."""
+    instances = THEIR_INSTANCES | {"path": instance_folder, "names": [pattern]}
+    seconds = 20 if pattern.startswith("test50-") else 60
+    common = [f"solver.time_limit={seconds}", f"output={output}"]
+    both_solvers = ["solver=hybrid,paper", PAPER_UNTIL_TIME_LIMIT]
+    trials = veabc.run(common, both_solvers, objectives=FIVE_OBJECTIVES, instances=instances).trials
+    trials = trials.set_index(["solver", "instance"])
+    hybrid, paper = trials.loc["hybrid"], trials.loc["paper"]
+    hybrid_on_two = veabc.run(common, "solver=hybrid", instances=instances).trials.set_index("instance")
+    return pd.DataFrame(
+        {
+            "points": hybrid["front_size"],
+            "ratio": hybrid["hypervolume_ratio"],
+            "paper's ratio": paper["hypervolume_ratio"],
+            "more vehicles": hybrid["vehicles"] - hybrid_on_two["vehicles"],
+            "excess %": 100 * (hybrid["distance"] / hybrid_on_two["distance"] - 1),
+            "seconds": hybrid["seconds"],
+        }
+    )
+
 
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     warnings.simplefilter("ignore", veabc.InputWarning)
-    rows = []
+    patterns = sys.argv[2:] or ["test50-*", "test150-*", "test250-*"]
     with tempfile.TemporaryDirectory() as folder:
-        for pattern in sys.argv[2:] or ["test50-*", "test150-*", "test250-*"]:
-            instances = THEIR_INSTANCES | {"path": sys.argv[1], "names": [pattern]}
-            common = [f"solver.time_limit={20 if pattern.startswith('test50-') else 60}", f"output={folder}"]
-            both = ["solver=hybrid,paper", PAPER_FOR_ITS_TIME]
-            five = veabc.run(common, both, objectives=FIVE_OBJECTIVES, instances=instances).trials
-            five = five.set_index(["solver", "instance"])
-            two = veabc.run(common, "solver=hybrid", instances=instances).trials.set_index("instance")
-            own = five.loc["hybrid"]
-            columns = {
-                "points": own["front_size"],
-                "ratio": own["hypervolume_ratio"],
-                "paper's": five.loc["paper"]["hypervolume_ratio"],
-            }
-            columns |= {
-                "more vehicles": own["vehicles"] - two["vehicles"],
-                "excess %": 100 * (own["distance"] / two["distance"] - 1),
-            }
-            rows.append(pd.DataFrame(columns | {"seconds": own["seconds"]}))
-    table = pd.concat(rows)
+        table = pd.concat([compare(sys.argv[1], pattern, folder) for pattern in patterns])
     print(pd.concat([table, table.agg(["mean", "min", "max"])]).round(3).to_string())

@@ -1,6 +1,8 @@
-"""`hybrid` on distance and makespan at 1,000 customers: its widest gap and its memory. Two minutes on two cores.
+"""Measure the gaps in `hybrid`'s Pareto fronts of distance and makespan at 1,000 customers, and its memory.
 
-Its argument is a folder with Gehring and Homberger's files.
+    python -m experiments.quality.large_fronts INSTANCE_FOLDER
+
+INSTANCE_FOLDER holds Gehring and Homberger's files. It takes two minutes on two cores.
 """
 
 import sys
@@ -11,15 +13,20 @@ import pandas as pd
 
 import veabc
 
-NAMES, OBJECTIVES = ["C2_10_2", "R1_10_2", "R2_10_2", "RC2_10_2"], ["distance", "makespan"]
+NAMES = ["C2_10_2", "R1_10_2", "R2_10_2", "RC2_10_2"]
+OBJECTIVES = ["distance", "makespan"]
 
 
 def widest_gap(front: pd.DataFrame) -> float:
-    """The lesser side of the rectangle between two neighbours: a long step along one axis alone misses little."""
-    return 100 * sides(front).min(axis=1).max()
+    """Return the widest gap between two neighbouring points, in per cent of the front's range.
+
+    A gap is the smaller of the steps in the two objectives, since a long step in only one of them misses little.
+    """
+    return 100 * steps_between_points(front).min(axis=1).max()
 
 
-def sides(front: pd.DataFrame) -> np.ndarray:
+def steps_between_points(front: pd.DataFrame) -> np.ndarray:
+    """Return the step from each point to the next in each objective, as a share of that objective's range."""
     points = front[OBJECTIVES].to_numpy()
     return np.abs(np.diff(points, axis=0)) / np.ptp(points, axis=0)
 
@@ -34,5 +41,6 @@ if __name__ == "__main__":
         )
         table = results.trials.set_index("instance")[["front_size", "seconds", "peak_megabytes"]]
         for name, front in results.fronts.groupby("instance"):
-            table.loc[name, ["longest step %", "widest gap %"]] = 100 * sides(front).max(), widest_gap(front)
+            table.loc[name, "longest step %"] = 100 * steps_between_points(front).max()
+            table.loc[name, "widest gap %"] = widest_gap(front)
     print(table.round(1).to_string())

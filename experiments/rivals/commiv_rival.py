@@ -1,7 +1,9 @@
-"""commiv's ruin and recreate, as so many `runs` with different seeds.
+"""An adapter for commiv's ruin-and-recreate search, which shares its time among `runs` runs with different seeds.
 
-For `vehicles_first` it has a penalty on each vehicle, or its own `fleet_min`. A run that is not `paced` takes commiv's
-usual count of iterations, and is repeated while time is left.
+With `vehicles_first`, it puts a penalty on each vehicle, or uses commiv's own `fleet_min`. A `paced` run gets as many
+iterations as fit its time. Any other takes commiv's default number, and is repeated while time is left.
+
+This file's code is part of the identity of published trials, so only its comments and docstrings may change.
 """
 
 import time
@@ -15,13 +17,17 @@ from whole_numbers import in_whole_numbers, vehicle_cost
 from veabc import Problem
 
 FIRST_ITERATIONS = 2000
-# Its annealing cools by the count of iterations, so short runs measure its pace, until one takes this share of time.
+# commiv's annealing cools by iterations and not by time. So its speed is first measured in ever longer runs, until one
+# takes this share of the time limit.
 PACING_SHARE = 0.02
+# A run is planned to fill the first share of its time. None starts once only the second share of the limit is left.
 USED_SHARE, LAST_SCRAP = 0.97, 0.04
 
 
 @dataclass
 class Commiv:
+    """commiv as a solver. solver/commiv.yaml explains each parameter."""
+
     time_limit: float = 5.0
     vehicles_first: bool = False
     fleet_min: bool = False
@@ -36,6 +42,7 @@ class Commiv:
         import_module("commiv")
 
     def solve(self, problem: Problem, seed: int) -> Iterator[list[list[int]]]:
+        """Yield the routes of each run, including the short ones that measure the speed."""
         import commiv
 
         if not np.array_equal(problem.distance, problem.travel_time):
@@ -45,6 +52,7 @@ class Commiv:
         saving = {"fleet_min": True} if self.fleet_min else {"veh_penalty": vehicle_cost(whole)}
         options, iterations = saving if self.vehicles_first else {}, FIRST_ITERATIONS
         while (left := deadline - (started := time.perf_counter())) > LAST_SCRAP * self.time_limit:
+            # Without `paced` the product is 0, which asks for commiv's default number of iterations.
             budget = {"iters": iterations * self.paced, "wall_ms": max(1, int(1000 * left))}
             yield commiv.solve_vrptw(*data, seed=seed, **budget, **options).routes
             seconds, seed = time.perf_counter() - started, seed + 2**32

@@ -1,4 +1,7 @@
-"""OR-Tools' routing library with its iterated local search, or with the guided one that its manual recommends."""
+"""An adapter for OR-Tools' routing library, with iterated local search or the guided one that its manual recommends.
+
+This file's code is part of the identity of published trials, so only its comments and docstrings may change.
+"""
 
 import time
 from dataclasses import dataclass
@@ -12,6 +15,8 @@ from veabc import Problem
 
 @dataclass
 class OrTools:
+    """OR-Tools as a solver. solver/ortools.yaml explains each parameter."""
+
     time_limit: float = 5.0
     vehicles_first: bool = False
     iterated: bool = True
@@ -25,13 +30,13 @@ class OrTools:
         import_module("ortools.constraint_solver.pywrapcp")
 
     def solve(self, problem: Problem, seed: int) -> list[list[list[int]]]:
-        """The search has no seed."""
+        """Return the best solution found, if there is one. OR-Tools' search takes no seed, so `seed` is unused."""
         from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
         started, whole = time.perf_counter(), in_whole_numbers(problem)
         manager = pywrapcp.RoutingIndexManager(whole.customers + 1, whole.fleet, 0)
         model = pywrapcp.RoutingModel(manager)
-        # Matrices, since a Python callback for each arc would take most of the time.
+        # The costs are registered as matrices, since a Python callback for each arc would take most of the time.
         model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(whole.distance.tolist()))
         model.SetFixedCostOfAllVehicles(vehicle_cost(whole) * self.vehicles_first)
         model.AddDimension(model.RegisterUnaryTransitVector(whole.demand.tolist()), 0, whole.capacity, True, "load")
@@ -52,10 +57,10 @@ class OrTools:
 
 
 def _ruin_and_recreate(search: Any) -> None:
-    """Christiaens and Vanden Berghe's removal of strings, with their values, under annealing.
+    """Set up Christiaens and Vanden Berghe's string removal, with their parameter values, under simulated annealing.
 
-    A local search after each step, fixed temperatures, whole routes as the ruin, and parallel insertion to recreate
-    all gave longer tours in a small trial.
+    Four alternatives each gave longer distances in a small test: a local search after each step, fixed temperatures,
+    removing whole routes, and recreating by parallel insertion.
     """
     search.use_iterated_local_search = True
     steps = search.iterated_local_search_parameters

@@ -1,4 +1,10 @@
-"""PyVRP on distance and one objective of time: a run for each rung of a ladder, each started from the last."""
+"""An adapter that builds a Pareto front of distance and makespan, or of distance and waiting, from many runs of PyVRP.
+
+Makespan gets an epsilon-constraint sweep, and waiting a weighted-sum sweep. The names in this file call the sweep a
+ladder, and each of its steps a rung. Each step is one run, which starts from the best solution of the step before.
+
+This file's code is part of the identity of published trials, so only its comments and docstrings may change.
+"""
 
 import time
 from collections.abc import Iterator
@@ -11,15 +17,20 @@ import numpy as np
 from veabc import Problem
 from veabc.solvers.pyvrp import as_pyvrp, capped
 
-# Costs are whole numbers. Duration includes travel, so at this weight on it distance has none of its own.
+# PyVRP's costs are whole numbers, so the weights on distance and on duration add up to this. Duration includes travel,
+# so distance still counts when all the weight is on duration.
 WHOLE_WEIGHT = 100
-# By the second objective, from experiments/quality/ladders.py.
+# These numbers of steps did best for each second objective, in experiments/quality/pyvrp_sweep_steps.py.
 BEST_RUNGS = {"makespan": 320, "waiting": 40}
 
 
 @dataclass
 class PyvrpLadder:
-    """Limits on a shift fall from the first run's makespan to the least possible, or weights on duration rise."""
+    """A sweep of PyVRP runs as a solver. solver/pyvrp_ladder.yaml explains each parameter.
+
+    For makespan, the limit on a route's duration falls geometrically from the first run's makespan to the least that
+    is possible. For waiting, the weight on the routes' total duration rises.
+    """
 
     time_limit: float = 20.0
     rungs: int | None = None
@@ -37,7 +48,7 @@ class PyvrpLadder:
             raise ValueError("it seeks distance and makespan, or distance and waiting, and takes no rules")
 
     def solve(self, problem: Problem, seed: int) -> Iterator[list[list[int]]]:
-        """Every feasible solution that was a run's best at some time counts, not only its last."""
+        """Yield every feasible solution that was a run's best at some time, and not only each run's last."""
         import pyvrp
 
         started, free, bests = time.perf_counter(), capped(as_pyvrp(problem), problem.customers), []
@@ -69,12 +80,15 @@ class PyvrpLadder:
 
 
 def _at(deadline: float) -> Any:
+    """Return a stopping criterion that ends a run at the deadline."""
     return lambda _: time.perf_counter() >= deadline
 
 
 def _with(data: Any, **changes: int) -> Any:
+    """Return a copy of the problem data with these changes to its vehicle type."""
     return data.replace(vehicle_types=[data.vehicle_type(0).replace(**changes)])
 
 
 def _clients(solution: Any) -> list[list[int]]:
+    """Return the routes as lists of PyVRP's clients, which are numbered from 0."""
     return [[stop.idx for stop in route if stop.is_client()] for route in solution.routes()]

@@ -1,4 +1,7 @@
-"""PyVRP with the fewest vehicles first. On distance, the bundled solver=pyvrp stands for it."""
+"""An adapter that makes PyVRP minimise the vehicles first. For distance alone, use the bundled `solver=pyvrp`.
+
+This file's code is part of the identity of published trials, so only its comments and docstrings may change.
+"""
 
 import time
 from collections.abc import Iterator
@@ -9,11 +12,14 @@ from typing import Any
 from veabc import Problem
 from veabc.solvers.pyvrp import as_pyvrp, capped
 
+# Reducing the fleet ends at this share of the time limit, unless no feasible solution is known by then.
 FLEET_SHARE = 0.5
 
 
 @dataclass
 class PyvrpFleet:
+    """PyVRP as a solver that minimises the vehicles, and then the distance."""
+
     time_limit: float = 5.0
 
     @property
@@ -24,7 +30,10 @@ class PyvrpFleet:
         import_module("pyvrp")
 
     def solve(self, problem: Problem, seed: int) -> Iterator[list[list[int]]]:
-        """Takes vehicles away as pyvrp.minimise_fleet does, which returns no routes, and then shortens the tour."""
+        """Remove vehicles while a feasible solution is found, and then minimise the distance with the smallest fleet.
+
+        The first phase works like `pyvrp.minimise_fleet`, which cannot be used because it returns no routes.
+        """
         import pyvrp
         from pyvrp.stop import FirstFeasible, MultipleCriteria
 
@@ -48,4 +57,5 @@ class PyvrpFleet:
 
 
 def _clients(solution: Any) -> list[list[int]]:
+    """Return the routes as lists of PyVRP's clients, which are numbered from 0."""
     return [[stop.idx for stop in route if stop.is_client()] for route in solution.routes()]

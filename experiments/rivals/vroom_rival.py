@@ -1,4 +1,7 @@
-"""VROOM, through pyvroom. Its `exploration` level, from 0 to 5, shares the time among 4 to 32 searches."""
+"""An adapter for VROOM, through pyvroom. Its `exploration` level, from 0 to 5, shares the time among 4 to 32 searches.
+
+This file's code is part of the identity of published trials, so only its comments and docstrings may change.
+"""
 
 import time
 from collections.abc import Iterator
@@ -12,12 +15,14 @@ from whole_numbers import in_whole_numbers, vehicle_cost
 
 from veabc import Problem
 
-# VROOM passes its timeout by a few per cent.
+# VROOM overruns its timeout by a few per cent, so it is given only this share of the time that is left.
 TOLD_SHARE = 0.96
 
 
 @dataclass
 class Vroom:
+    """VROOM as a solver. solver/vroom.yaml explains each parameter."""
+
     time_limit: float = 5.0
     vehicles_first: bool = False
     exploration: int = 5
@@ -30,10 +35,13 @@ class Vroom:
         import_module("vroom")
 
     def solve(self, problem: Problem, seed: int) -> Iterator[list[list[int]]]:
-        """VROOM has no seed, and ends when its searches do. The time that is left goes to the jobs in other orders."""
+        """Yield the solution of each run of VROOM that serves every customer.
+
+        VROOM takes no seed, and ends when its searches do. While time is left, it runs again on shuffled customers.
+        """
         deadline, whole = time.perf_counter() + self.time_limit, in_whole_numbers(problem)
         order, random, last_seconds = np.arange(1, whole.customers + 1), np.random.default_rng(seed), 0.0
-        # Its constructions cannot be cut short, so another run needs a fair part of the last one's time.
+        # VROOM's construction cannot be cut short, so a further run starts only if half of the last run's time is left.
         while (left := deadline - (started := time.perf_counter())) > last_seconds / 2:
             found = self._model(whole, order).solve(
                 self.exploration, nb_threads=1, timeout=timedelta(seconds=TOLD_SHARE * left)

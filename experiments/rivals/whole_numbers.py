@@ -1,4 +1,7 @@
-"""What the three adapters share. Each rival takes whole numbers only."""
+"""Scaling a problem for commiv, OR-Tools and VROOM, each of which takes only whole numbers.
+
+This file's code is part of the identity of published trials, so only its comments and docstrings may change.
+"""
 
 from dataclasses import replace
 
@@ -6,12 +9,13 @@ import numpy as np
 
 from veabc import Problem
 
-# Tenths are exact under trunc1. Otherwise thousandths, with times rounded to the safe side.
+# Tenths are exact under trunc1. Other problems are scaled to thousandths, with times rounded to the safe side.
 SCALES = (10, 1000)
 NOISE = 1e-6
 
 
 def in_whole_numbers(problem: Problem) -> Problem:
+    """Return the problem scaled to whole numbers, with finite due times, a finite capacity and a stated fleet."""
     times = [problem.distance, problem.travel_time, problem.ready, problem.service]
     scale = next((scale for scale in SCALES if all(_is_whole(values * scale) for values in times)), SCALES[-1])
     load_scale = 1 if _is_whole(problem.demand) else SCALES[-1]
@@ -30,7 +34,10 @@ def in_whole_numbers(problem: Problem) -> Problem:
 
 
 def vehicle_cost(whole: Problem) -> int:
-    """More than a vehicle fewer adds to a tour in practice: a tenth of serving every customer alone."""
+    """Return a fixed cost for a vehicle, which is a tenth of the distance of serving every customer alone.
+
+    In practice that is more than the distance that is added by using one vehicle fewer.
+    """
     return int(whole.distance[0].sum() + whole.distance[:, 0].sum()) // 10 + 1
 
 

@@ -1,1 +1,1 @@
-"""What measures speed and memory. Nothing is kept."""
+"""Scripts that measure speed and memory. They print their measurements, and store nothing."""

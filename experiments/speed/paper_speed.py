@@ -1,6 +1,8 @@
-"""Nanoseconds for each operator applied: `solver=paper` beside the straightforward loop. About a minute.
+"""Measure the nanoseconds for each operator applied, in `solver=paper` and in the plain loop of straightforward.py.
 
-Both run the paper's iterations and limit, with a small colony so that the slow one ends.
+    python -m experiments.speed.paper_speed
+
+Both use the paper's iterations and limit, with a small colony so that the plain loop finishes. It takes about a minute.
 """
 
 import time
@@ -8,20 +10,27 @@ import time
 import veabc
 from experiments.speed.straightforward import run_colony
 
+NAMES = ("C104", "C201", "R101", "R208", "RC105", "RC204")
+# These are the paper's iterations and limit for each number of customers.
 BUDGETS = {25: (125, 25), 50: (500, 50), 100: (5000, 300)}
 EMPLOYED = 4
+# `solver=paper` gets a colony ten times as large, or setting up would take most of so short a run.
+PAPER_EMPLOYED = 10 * EMPLOYED
+# Each employed bee comes with ten onlookers, and each bee applies 1 to 17 operators.
+PAPER_BEES = 11 * PAPER_EMPLOYED
 MEAN_OPERATORS = 9
 
+# This first call compiles the plain loop.
 run_colony(veabc.read_instance("R101.25").problem(), 1, EMPLOYED, 1)
 for customers, (iterations, limit) in BUDGETS.items():
-    plain = tuned = 0.0
-    names = ("C104", "C201", "R101", "R208", "RC105", "RC204")
-    for name in names:
-        instance, started = veabc.read_instance(name, customers=customers), time.perf_counter()
-        count = run_colony(instance.problem(), iterations, EMPLOYED, limit)
-        plain += (time.perf_counter() - started) / count
-        # Ten times the colony, or setting up would be most of so short a run.
-        seconds = veabc.solve(instance, "paper", iterations=iterations, parameters={"employed": 10 * EMPLOYED}).seconds
-        tuned += seconds / (iterations * 110 * EMPLOYED * MEAN_OPERATORS)
-    plain, tuned = (1e9 * total / len(names) for total in (plain, tuned))
-    print(f"{customers} customers: straightforward {plain:.0f} ns, paper {tuned:.0f} ns")
+    plain_ns = paper_ns = 0.0
+    for name in NAMES:
+        instance = veabc.read_instance(name, customers=customers)
+        started = time.perf_counter()
+        operators = run_colony(instance.problem(), iterations, EMPLOYED, limit)
+        plain_ns += 1e9 * (time.perf_counter() - started) / operators
+        solved = veabc.solve(instance, "paper", iterations=iterations, parameters={"employed": PAPER_EMPLOYED})
+        paper_ns += 1e9 * solved.seconds / (iterations * PAPER_BEES * MEAN_OPERATORS)
+    plain_ns /= len(NAMES)
+    paper_ns /= len(NAMES)
+    print(f"{customers} customers: straightforward {plain_ns:.0f} ns, paper {paper_ns:.0f} ns")

@@ -1,4 +1,9 @@
-"""Steps and fronts of `hybrid` on one thread and on two. About a minute and a half on two idle cores."""
+"""Compare the number of steps and the Pareto fronts of `hybrid` on one thread and on two.
+
+    python -m experiments.speed.threads
+
+It takes about a minute and a half on two idle cores.
+"""
 
 import veabc
 from veabc.solvers.hybrid import HybridSolver

@@ -1,4 +1,9 @@
-"""The paper's experiment and its sector heuristic, with ten seeds. About 40 minutes on two cores."""
+"""Repeat the paper's experiment on all 168 instances, and its sector heuristic on three, each with ten seeds.
+
+    python -m experiments.study.paper [RESULTS_FOLDER]
+
+It takes about 40 minutes on two cores.
+"""
 
 import veabc
 from experiments.common.publishing import output_folder

@@ -1,7 +1,9 @@
-"""Rebuild the reference fronts that the package ships, from all that is in results/published. Runs no solver.
+"""Rebuild the reference Pareto fronts that the package ships, from all of results/published. No solver is run.
 
-Arguments are folders of other people's route files for 100 customers, named like R101.sol. Each file is checked under
-trunc1 and credited to its folder's name. Without them, the points that the present fronts owe to such files stay.
+    python -m experiments.study.reference_fronts [ROUTE_FOLDER ...]
+
+A ROUTE_FOLDER holds other people's route files for 100 customers, named like R101.sol. Each file is checked under
+trunc1, and credited to its folder's name. Points that the shipped fronts already owe to such files stay without them.
 """
 
 import sys
@@ -19,19 +21,25 @@ from experiments.common.rivalry import TWO_OBJECTIVES
 from veabc.problem.benchmarks.best_known import published_values
 from veabc.problem.benchmarks.shipped_fronts import fronts_file
 from veabc.problem.checker import verified
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.proof import is_met
 from veabc.problem.result_readers.routes import read_routes
 from veabc.solvers.loading import BUNDLED
 
+# These are the columns that identify an instance, and a point of its front.
 INSTANCE = ["customers", "instance"]
 POINT = [*INSTANCE, "vehicles", "distance", "source"]
-OPTIMA, FRONTS_FILE = "solomon-shortest", fronts_file(DEFAULT_OBJECTIVES)
+# This names the table of best-known shortest distances for Solomon's instances.
+OPTIMA = "solomon-shortest"
+FRONTS_FILE = fronts_file(VEHICLES_AND_DISTANCE)
 
 
 @cache
 def published_points() -> pd.DataFrame:
-    """Every published point on Solomon's instances under trunc1, whatever was sought, and what its trial has proved."""
+    """Return every published point on Solomon's instances under trunc1, whatever objectives its trial optimised.
+
+    Each comes with the bounds that its trial proved. `cap` is the largest fleet for which its `distance_bound` holds.
+    """
     frames = []
     for study in sorted(folder.parent for folder in PUBLISHED.glob("*/trials")):
         results = veabc.load_results(study)
@@ -45,17 +53,21 @@ def published_points() -> pd.DataFrame:
 
 
 def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
+    """Check each route file in the folder, and yield its point in the columns of POINT."""
     for path in sorted(folder.iterdir()):
-        solution = verified(instance := veabc.read_instance(path.stem), read_routes(path)[0].routes)
+        instance = veabc.read_instance(path.stem)
+        solution = verified(instance, read_routes(path)[0].routes)
         yield instance.customers, instance.name, solution.vehicles, solution.distance, folder.name
 
 
 def reference_fronts(route_folders: Sequence[Path]) -> pd.DataFrame:
+    """Return the table of FRONTS_FILE, which has each instance's front of vehicles and distance, with its bounds."""
     ours = published_points().dropna(subset="routes").astype({"vehicles": int})
     theirs = [point for folder in route_folders for point in points_in(folder)]
-    theirs += [(size, name, *figure, OPTIMA) for (name, size), figure in published_values(OPTIMA).items()]
+    theirs += [(size, name, *values, OPTIMA) for (name, size), values in published_values(OPTIMA).items()]
     earlier = pd.read_csv(FRONTS_FILE)[POINT]
-    # Of equal points the first is kept: that of a bundled solver, or else another whose routes are published.
+    # Of equal points the first is kept, so the order decides who is credited: a bundled solver, or else another whose
+    # routes are published. The prefix "~" sorts the other solvers' names last.
     points = pd.concat(
         [
             ours[POINT].sort_values("source", key=lambda names: names.where(names.isin(BUNDLED), "~" + names)),
@@ -64,12 +76,17 @@ def reference_fronts(route_folders: Sequence[Path]) -> pd.DataFrame:
         ]
     )
     proofs = dict(list(ours.dropna(subset="distance_bound").groupby(INSTANCE)))
-    return pd.concat([_front(own, proofs[key]) for key, own in points.groupby(INSTANCE)], ignore_index=True)
+    return pd.concat(
+        [_front_with_bounds(rows, proofs[key]) for key, rows in points.groupby(INSTANCE)], ignore_index=True
+    )
 
 
-def _front(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFrame:
+def _front_with_bounds(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFrame:
+    """Return one instance's non-dominated points, each with the best lower bound that any trial has proved for it."""
     points = points.sort_values(["vehicles", "distance"], kind="stable", ignore_index=True)
-    front = points[~(points["distance"] >= points["distance"].cummin().shift())]
+    is_dominated = points["distance"] >= points["distance"].cummin().shift()
+    front = points[~is_dominated]
+    # A point's bound must hold for every fleet below that of the next point.
     caps = front["vehicles"].shift(-1).fillna(front["customers"] + 1) - 1
     front = front.assign(
         bound=[round(proofs.loc[proofs["cap"] >= cap, "distance_bound"].max(), 1) for cap in caps],
@@ -84,19 +101,21 @@ def _front(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFrame:
 
 
 def fronts_on(objectives: tuple[str, ...]) -> pd.DataFrame:
+    """Return the table of reference fronts on these objectives, for the instances of 100 customers."""
     fronts = joint_fronts(published_points().query("customers == 100"), objectives)
     return fronts[["instance", "customers", *objectives, "source"]]
 
 
 if __name__ == "__main__":
     for objectives in TWO_OBJECTIVES:
-        (fronts := fronts_on(objectives)).to_csv(fronts_file(objectives), index=False)
+        fronts = fronts_on(objectives)
+        fronts.to_csv(fronts_file(objectives), index=False)
         print(objectives, fronts["source"].value_counts().to_dict())
     fronts = reference_fronts([Path(folder) for folder in sys.argv[1:]])
     fronts.to_csv(FRONTS_FILE, index=False)
-    whole = fronts.groupby(INSTANCE).agg({"proved": "all", "vehicles": "min", "fewest_vehicles_bound": "min"})
-    whole["smallest fleet proved"] = whole["vehicles"] == whole["fewest_vehicles_bound"]
-    whole["fronts proved"] = whole["proved"] & whole["smallest fleet proved"]
+    summary = fronts.groupby(INSTANCE).agg({"proved": "all", "vehicles": "min", "fewest_vehicles_bound": "min"})
+    summary["smallest fleet proved"] = summary["vehicles"] == summary["fewest_vehicles_bound"]
+    summary["fronts proved"] = summary["proved"] & summary["smallest fleet proved"]
     counts = fronts.groupby("customers")["proved"].agg(points="size", points_proved="sum")
-    print(counts.join(whole.groupby("customers")[["vehicles", "smallest fleet proved", "fronts proved"]].sum()))
+    print(counts.join(summary.groupby("customers")[["vehicles", "smallest fleet proved", "fronts proved"]].sum()))
     print(pd.crosstab(fronts["customers"], fronts["source"]))

@@ -1,12 +1,14 @@
-"""Hybrid beside four rivals at equal time, on distance and on fewest vehicles. About 90 minutes on two cores.
+"""Compare `hybrid` with four rival solvers at equal time, on distance and on the fewest vehicles.
 
-It needs rivals/requirements.txt, and takes each rival's set-up from rivals/setups.csv. Its arguments are a folder with
-Gehring and Homberger's files of 1,000 customers and, to measure again, an empty folder for the results.
+    python -m experiments.study.solvers INSTANCE_FOLDER [RESULTS_FOLDER]
+
+INSTANCE_FOLDER holds Gehring and Homberger's files of 1,000 customers. The script needs the packages in
+rivals/requirements.txt, and takes each rival's set-up from rivals/setups.csv. It takes about 90 minutes on two cores.
 """
 
 import veabc
-from experiments.common.publishing import study_on_files, tidy
-from experiments.common.rivalry import OBJECTIVES, RIVALS, SECONDS, best_setups
+from experiments.common.publishing import repack_trials, study_on_files
+from experiments.common.rivalry import RIVAL_OBJECTIVES, RIVALS, SECONDS, best_setups
 
 # The second and seventh of each of Gehring and Homberger's families were not used in tuning, nor in choosing set-ups.
 SAMPLES = {
@@ -17,18 +19,20 @@ SAMPLES = {
 
 
 def overrides(customers: int, objective: str) -> list[str]:
-    setups = best_setups(customers, objective)
-    own = [f"sweep.only_for.{rival}.{word}" for rival, setup in setups.items() for word in setup.split()]
-    return [f"+sweep={objective}", *SAMPLES[customers], f"solver.time_limit={SECONDS[customers]}", *own]
+    """Return the overrides for the experiment at this size, with each rival in its best set-up for the objective."""
+    rival_overrides = []
+    for rival, setup in best_setups(customers, objective).items():
+        rival_overrides += [f"sweep.only_for.{rival}.{assignment}" for assignment in setup.split()]
+    return [f"+sweep={objective}", *SAMPLES[customers], f"solver.time_limit={SECONDS[customers]}", *rival_overrides]
 
 
 if __name__ == "__main__":
     with study_on_files("solvers", "*_10_2*", "Gehring and Homberger's files of 1,000 customers") as output:
         for customers in SAMPLES:
-            # Hybrid gives both ends of the front in one trial, which the two experiments share.
-            for objective in OBJECTIVES:
+            # One trial of hybrid gives both extreme points of the Pareto front, so the two experiments share it.
+            for objective in RIVAL_OBJECTIVES:
                 name = f"{objective}-{customers}"
                 veabc.run(overrides(customers, objective), name=name, output=output, config_dir=RIVALS)
-        # At these sizes, the proved fronts are the yardstick.
+        # At these sizes hybrid is compared with the proved fronts, so no rival runs.
         veabc.run("solver=hybrid", "instances.customers=[25,50]", "solver.time_limit=2", name="small", output=output)
-    tidy(output)
+    repack_trials(output)

@@ -1,4 +1,7 @@
-"""Each rival against hybrid, instance by instance, as the tables of docs/benchmarks.md."""
+"""The tables of docs/benchmarks.md that compare each rival solver with `hybrid`, instance by instance.
+
+`python experiments/rebuild.py` makes them, from the results that solvers.py has stored.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,47 +14,59 @@ from experiments.common.publishing import markdown
 from experiments.common.rivalry import SECONDS
 
 SIZES = tuple(SECONDS)
-NAMES = {"pyvrp": "PyVRP", "pyvrp_fleet": "PyVRP", "commiv": "commiv", "vroom": "VROOM", "ortools": "OR-Tools"}
+LABELS = {"pyvrp": "PyVRP", "pyvrp_fleet": "PyVRP", "commiv": "commiv", "vroom": "VROOM", "ortools": "OR-Tools"}
+HEADINGS = {
+    "distance": ["Mean gap, %", "Its distance is shorter", "equal", "longer"],
+    "vehicles": [
+        "Vehicles in all",
+        "Its fleet is smaller",
+        "equal",
+        "larger",
+        "Distance at equal fleets, % over hybrid's",
+    ],
+}
 
 
 def standings_tables(folder: Path) -> dict[str, str]:
-    distance = ["Mean gap, %", "Its tour is shorter", "equal", "longer"]
-    vehicles = ["Vehicles in all", "Its fleet is smaller", "equal", "larger", "Tour at equal fleets, % over hybrid's"]
-    return {
-        objective: markdown(
-            ["Customers", "Solver", *headings, "Where it beats hybrid"],
-            [row for size in SIZES for row in _rows(folder, objective, size)],
-        )
-        for objective, headings in (("distance", distance), ("vehicles", vehicles))
-    }
+    """Return the Markdown tables "distance" and "vehicles", made from the results in this folder."""
+    tables = {}
+    for objective, headings in HEADINGS.items():
+        rows = [row for size in SIZES for row in _rows(folder, objective, size)]
+        tables[objective] = markdown(["Customers", "Solver", *headings, "Where it beats hybrid"], rows)
+    return tables
 
 
 def _rows(folder: Path, objective: str, size: int) -> Iterator[list[object]]:
+    """Yield hybrid's row and then each rival's. A solver is represented by its best point in the objective."""
     results = veabc.load_results(folder, f"{objective}-{size}")
     if results.trials["distance"].isna().any():
         raise ValueError(f"a trial of {objective}-{size} has no solution, and these tables would hide it")
     points = results.fronts.sort_values(objective).drop_duplicates(["solver", "instance"])
-    ends = {solver: own.set_index("instance").sort_index() for solver, own in points.groupby("solver")}
-    hybrid = ends.pop("hybrid")
-    compared = _on_distance if objective == "distance" else _on_vehicles
-    cells = compared(hybrid, hybrid)
-    yield [f"{size:,}", "**hybrid**", cells[0], *[""] * len(cells[1:])]
-    for solver, name in NAMES.items():
-        if solver in ends:
-            yield ["", name, *compared(ends[solver], hybrid)]
+    best = {solver: rows.set_index("instance").sort_index() for solver, rows in points.groupby("solver")}
+    hybrid = best.pop("hybrid")
+    cells_of = _distance_cells if objective == "distance" else _vehicle_cells
+    # Only the first cell means anything when hybrid is compared with itself.
+    first_cell, *other_cells = cells_of(hybrid, hybrid)
+    yield [f"{size:,}", "**hybrid**", first_cell, *("" for _ in other_cells)]
+    for solver, label in LABELS.items():
+        if solver in best:
+            yield ["", label, *cells_of(best[solver], hybrid)]
 
 
-def _on_distance(own: pd.DataFrame, hybrid: pd.DataFrame) -> list[object]:
-    excess = own["distance"] - hybrid["distance"]
-    return [f"{own['gap'].mean():.3f}", *_by_sign(excess), ", ".join(own.index[excess < 0])]
+def _distance_cells(rival: pd.DataFrame, hybrid: pd.DataFrame) -> list[object]:
+    excess = rival["distance"] - hybrid["distance"]
+    return [f"{rival['gap'].mean():.3f}", *_count_signs(excess), ", ".join(rival.index[excess < 0])]
 
 
-def _on_vehicles(own: pd.DataFrame, hybrid: pd.DataFrame) -> list[object]:
-    more = own["vehicles"] - hybrid["vehicles"]
-    longer = (100 * (own["distance"] / hybrid["distance"] - 1))[more == 0]
-    wins = [f"{name} (a smaller fleet)" for name in own.index[more < 0]] + list(longer.index[longer < 0])
-    return [own["vehicles"].sum(), *_by_sign(more), f"{longer.mean():+.2f}" if len(longer) else "", ", ".join(wins)]
+def _vehicle_cells(rival: pd.DataFrame, hybrid: pd.DataFrame) -> list[object]:
+    more_vehicles = rival["vehicles"] - hybrid["vehicles"]
+    # Distances are compared only where the fleets are equal.
+    excess = (100 * (rival["distance"] / hybrid["distance"] - 1))[more_vehicles == 0]
+    mean_excess = f"{excess.mean():+.2f}" if len(excess) else ""
+    wins = [f"{name} (a smaller fleet)" for name in rival.index[more_vehicles < 0]] + list(excess.index[excess < 0])
+    return [rival["vehicles"].sum(), *_count_signs(more_vehicles), mean_excess, ", ".join(wins)]
 
 
-def _by_sign(differences: pd.Series) -> list[int]:
+def _count_signs(differences: pd.Series) -> list[int]:
+    """Return how many of the differences are negative, zero and positive."""
     return [int((np.sign(differences) == sign).sum()) for sign in (-1, 0, 1)]

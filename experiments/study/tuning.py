@@ -1,4 +1,9 @@
-"""The paper's limit and counts of bees, tuned at the paper's own effort. About 13 minutes on two cores."""
+"""Tune the limit and the numbers of bees of `solver=paper`, with as many evaluations as the paper's own values take.
+
+    python -m experiments.study.tuning [RESULTS_FOLDER]
+
+It tunes at 25 and 50 customers, for the hypervolume ratio and for the gap, and takes about 13 minutes on two cores.
+"""
 
 import veabc
 from experiments.common.publishing import output_folder

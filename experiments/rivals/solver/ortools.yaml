@@ -1,6 +1,7 @@
+# The routing library of OR-Tools.
 _target_: ortools_rival.OrTools
 
-time_limit: 5
-vehicles_first: false  # a fixed cost for each vehicle
-iterated: true         # ruin and recreate; or else guided local search
-start: parallel_cheapest_insertion  # any of its first solution strategies
+time_limit: 5          # The search ends after this many seconds.
+vehicles_first: false  # If true, it minimises the vehicles before the distance, by a fixed cost for each vehicle.
+iterated: true         # If true, it uses iterated local search with ruin and recreate; if false, guided local search.
+start: parallel_cheapest_insertion  # This may be any of OR-Tools' first solution strategies.

@@ -86,8 +86,8 @@ def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
     demand = _to_whole(problem.demand, load_scale, np.ceil)
     whole_capacity = int(_to_whole(capacity, load_scale, np.floor)[0])
 
-    # Rounding to the safe side must not exclude a customer who can only just be served by a vehicle of their own. So
-    # each bound is relaxed as far as such a direct trip needs.
+    # Rounding to the safe side must not exclude a customer whom a direct trip can only just serve. So each bound is
+    # relaxed as far as such a trip needs.
     direct_start = np.maximum(travel_time[DEPOT], ready)
     due = np.maximum(due, direct_start)
     due[DEPOT] = max(due[DEPOT], (direct_start + service + travel_time[:, DEPOT]).max())
