@@ -54,9 +54,8 @@ def time_one_trial(folder: Path) -> list[veabc.Solution]:
     It comes from `solver=sectors`, which combines two fronts of `paper` and so gives a long one.
     """
     instance = veabc.read_instance("RC201", max_lateness=300, departure="opening")
-    front = veabc.solve(
-        instance, "sectors", objectives=FIVE_OBJECTIVES, time_limit=8, parameters={"group_size": 50}
-    ).front
+    solved = veabc.solve(instance, "sectors", objectives=FIVE_OBJECTIVES, time_limit=8, parameters={"group_size": 50})
+    front = solved.front
     found = [front[row] for row in spread_rows(as_points(front, FIVE_OBJECTIVES), POINTS)]
     findings = Findings(instance, FIVE_OBJECTIVES)
     with timed(f"Filtering {REPEATS * len(found)} solutions"):
@@ -99,12 +98,9 @@ def time_many_trials(folder: Path, front: list[veabc.Solution]) -> None:
             method = Method("made up", {"setting": setting}, "", None, objectives=FIVE_OBJECTIVES)
             row = new_trial(instance, None, method, seed).identity_columns() | {"setting": f"setting {setting}"}
             planned.append(row)
-            row = (
-                row
-                | front_columns(instance, FIVE_OBJECTIVES, made_up)
-                | {"parameters": "{}", "finished": datetime.now(UTC)}
-            )
-            table = pa.Table.from_pylist([row | {"seconds": 1.0, "trace": [], "operators": []}], SCHEMAS["trials"])
+            result = front_columns(instance, FIVE_OBJECTIVES, made_up)
+            details = {"parameters": "{}", "finished": datetime.now(UTC), "seconds": 1.0, "trace": [], "operators": []}
+            table = pa.Table.from_pylist([row | result | details], SCHEMAS["trials"])
             writer.append(_with_routes(table, points.values.field("routes")))
     settings: dict[str, dict] = {row["setting"]: {} for row in planned}
     save_experiment(folder, Experiment("long", {}, settings, pa.Table.from_pylist(planned, SCHEMAS["experiments"])))
