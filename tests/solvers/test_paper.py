@@ -89,6 +89,17 @@ def test_waiting_bees_find_less_waiting_and_the_archive_grows():
     assert len(three) > 2 * 3
 
 
+def test_called_directly_on_a_problem_that_names_no_objectives_it_optimises_its_own():
+    instance, solver = veabc.read_instance("R202.25"), PaperSolver(iterations=10, objectives=OBJECTIVES)
+
+    def last_progress(solver, problem):
+        return [finding for finding in solver.solve(problem, 1) if isinstance(finding, veabc.Progress)][-1]
+
+    progress = last_progress(solver, instance.problem())
+    assert progress == last_progress(solver, instance.problem(OBJECTIVES))
+    assert progress != last_progress(PaperSolver(iterations=10), instance.problem())
+
+
 def test_the_front_does_not_depend_on_how_the_run_is_cut_into_batches(monkeypatch):
     usual = veabc.solve("RC105.25", PaperSolver(iterations=30)).front
     monkeypatch.setattr(driver, "LONGEST_BATCH_SECONDS", 0)

@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
 from veabc.solvers.kernels.compiled import compiling
 from veabc.solvers.kernels.random_stream import new_stream
@@ -31,8 +32,8 @@ LONGEST_BATCH_SECONDS = 0.05
 def search(parameters: PaperParameters, problem: Problem, seed: int) -> Iterator[Finding]:
     """Optimise the problem's objectives. After each batch, yield the progress and the archive's new members."""
     started = time.perf_counter()
-    # The solver's `objectives` only serve experiments that name none, and then they are the problem's too.
-    if parameters.objectives != problem.objectives:
+    # A program may give the objectives to the solver alone, and call `solve` with a problem that names none.
+    if problem.objectives != DEFAULT_OBJECTIVES:
         parameters = replace(parameters, objectives=problem.objectives)
     deadline = started + (parameters.time_limit or math.inf)
     budget = parameters.budget(problem.customers)
