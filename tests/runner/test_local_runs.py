@@ -19,7 +19,7 @@ from support.files import CSV, VRPLIB
 import veabc
 from veabc.runner.planning.compose import compose_experiments
 from veabc.runner.planning.plan import make_plan
-from veabc.runner.ray_pool.messages import Start
+from veabc.runner.ray_pool.messages import PoolOptions
 from veabc.runner.ray_pool.pool import RayPool
 from veabc.runner.worker.attempt import Conditions
 
@@ -263,7 +263,7 @@ def test_a_trial_that_waits_for_a_worker_is_not_taken_to_be_running(tmp_path, mo
     monkeypatch.setenv("PUPPET_LOG", str(log := tmp_path / "starts.log"))
     overrides = [*PUPPET[2:], "solver.pause=600", "seeds=2", f"output={tmp_path}"]
     plan = make_plan(compose_experiments(overrides, [str(ROOT / "tests" / "support" / "conf")])[0])
-    with closing(RayPool(Start(None, 1, Conditions("launch", None, sys.path)))) as pool:
+    with closing(RayPool(PoolOptions(None, 1, Conditions("launch", None, sys.path)))) as pool:
         for trial in plan.trials:
             pool.submit([trial])
         wait_until(lambda: log.exists() and log.read_text())

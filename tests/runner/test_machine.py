@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from veabc.runner import machine
-from veabc.runner.worker.usage import measured
+from veabc.runner.worker.usage import measure_usage
 
 # Half a second of processor time and 300 MB, however busy the machine is.
 BUSY = """
@@ -32,22 +32,22 @@ def test_a_quota_of_either_version_of_cgroups_limits_the_workers(tmp_path, monke
     for name, text in (files | {"own": own}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    monkeypatch.setattr(machine, "CGROUPS", tmp_path)
-    monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(machine, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(machine, "PROCESS_CGROUPS", tmp_path / "own")
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "64")
     assert machine.usable_cpus() == cpus
 
 
 def test_children_count_whether_they_have_ended_or_live_on_but_only_in_their_own_trial():
-    with measured() as ended:
+    with measure_usage() as ended:
         subprocess.run([sys.executable, "-c", BUSY], input=b"", capture_output=True)
-    with measured() as living:
+    with measure_usage() as living:
         child = subprocess.Popen([sys.executable, "-c", BUSY], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         child.stdout.readline()
-    with measured() as later:
+    with measure_usage() as later:
         child.communicate()
-    with measured() as idle:
+    with measure_usage() as idle:
         pass
     assert min(ended.cpu_seconds, living.cpu_seconds) > 0.45 > later.cpu_seconds
     assert ended.peak_megabytes > 300
@@ -56,8 +56,8 @@ def test_children_count_whether_they_have_ended_or_live_on_but_only_in_their_own
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a peak is only sampled")
 def test_a_brief_peak_is_seen_and_is_not_held_against_the_next_trial():
-    with measured() as greedy:
+    with measure_usage() as greedy:
         assert len(b"x" * 300_000_000)
-    with measured() as modest:
+    with measure_usage() as modest:
         pass
     assert greedy.peak_megabytes > modest.peak_megabytes + 290

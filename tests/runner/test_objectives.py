@@ -1,4 +1,4 @@
-"""Objectives and rules in a run: what is planned, what is stored, and what makes a trial another."""
+"""Objectives and constraints in a run: what is planned, what is stored, and what makes a trial another."""
 
 import shutil
 import sys
@@ -20,7 +20,7 @@ def ids(*overrides):
     return [trial.trial_id for trial in planned(*overrides)]
 
 
-def test_only_other_objectives_or_rules_make_other_trials():
+def test_only_other_objectives_or_constraints_make_other_trials():
     defaults = ["objectives=[distance,vehicles]", "instances.departure=latest", "instances.max_lateness=0"]
     assert ids() == ids(*defaults)
     assert ids("solver=hybrid") == ids("solver=hybrid", *defaults)
@@ -40,13 +40,13 @@ def test_only_other_objectives_or_rules_make_other_trials():
 
 
 def test_one_solvers_objectives_are_the_experiments_where_it_names_none():
-    def sought(*overrides):
+    def optimised(*overrides):
         return [trial.method.objectives for trial in planned(*overrides)]
 
     stated, usual = ("distance", "waiting"), ("vehicles", "distance")
-    assert sought("solver=paper,pairs,exact", "solver.objectives=[distance,waiting]") == [stated, stated, usual]
-    assert sought("solver.objectives=[distance,waiting],[vehicles,distance]") == [stated, usual]
-    assert sought("solver.objectives=[distance,waiting]", "objectives=[makespan]") == [("makespan",)]
+    assert optimised("solver=paper,pairs,exact", "solver.objectives=[distance,waiting]") == [stated, stated, usual]
+    assert optimised("solver.objectives=[distance,waiting],[vehicles,distance]") == [stated, usual]
+    assert optimised("solver.objectives=[distance,waiting]", "objectives=[makespan]") == [("makespan",)]
 
 
 @pytest.mark.parametrize(
@@ -68,14 +68,14 @@ def test_a_run_that_cannot_work_is_refused_before_it_starts(tmp_path, command, o
     assert (code, cause in errors, (tmp_path / "x").exists()) == (2, True, False)
 
 
-def test_a_program_is_told_the_objectives_and_the_rules(tmp_path, capfd):
+def test_a_program_is_told_the_objectives_and_the_constraints(tmp_path, capfd):
     script = "import sys; print(*sys.argv[2:], open(sys.argv[1]).read()); print('Route #1: 1\\nRoute #2: 2\\nCost 1')"
     (tmp_path / "program.py").write_text(script)
     words = f"{sys.executable} {tmp_path / 'program.py'}"
     words += " {instance} {objectives} {max_duration} {max_lateness} {departure}"
-    rules = {"max_duration": 200, "max_lateness": 2.5, "departure": "opening"}
+    constraints = {"max_duration": 200, "max_lateness": 2.5, "departure": "opening"}
     parameters = {"command": words, "format": "vrplib"}
-    solved = veabc.solve("R101.2", "command", parameters=parameters, objectives=["lateness", "makespan"], **rules)
+    solved = veabc.solve("R101.2", "command", parameters=parameters, objectives=["lateness", "makespan"], **constraints)
     printed = capfd.readouterr().err
     assert "makespan,lateness 200 2.5 opening" in printed
     assert "VEHICLES_MAX_DURATION : 200" in printed

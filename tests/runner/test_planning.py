@@ -9,7 +9,7 @@ import veabc
 from veabc.errors import InputError
 from veabc.runner.planning.compose import compose_experiments
 from veabc.runner.planning.plan import make_plan
-from veabc.runner.slurm.submission import pack
+from veabc.runner.slurm.submission import divide_among_jobs
 
 ONE = "instances.names=R101.25"
 
@@ -221,7 +221,7 @@ def test_a_dry_run_counts_what_is_stored_and_writes_nothing(command, paper_run):
 
 def test_packing_balances_cost_and_loses_no_trial():
     trials = plan().trials
-    packs = pack(trials, {trial.method: trial.method.estimate for trial in trials}, jobs=5)
+    packs = divide_among_jobs(trials, {trial.method: trial.method.estimate for trial in trials}, jobs=5)
     loads = [sum(trial.method.estimate for trial in job) for job in packs]
     assert max(loads) / min(loads) < 1.02
     assert sorted(trial.trial_id for job in packs for trial in job) == sorted(trial.trial_id for trial in trials)

@@ -15,7 +15,7 @@ from support.commands import OWN, PAPER, PUPPET, ROOT, TUNING, finish, fronts_by
 
 from veabc import InputError
 from veabc.runner.ray_pool.address import cluster_address
-from veabc.runner.ray_pool.processes import kill_family
+from veabc.runner.ray_pool.processes import kill_session
 
 pytestmark = pytest.mark.slow
 TOKEN = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(16)}
@@ -60,7 +60,7 @@ class Cluster:
         assert self.nodes[name].poll() is None, log.read_text()
 
     def kill_node(self, name):
-        kill_family(self.nodes[name].pid)
+        kill_session(self.nodes[name].pid)
         self.nodes[name].wait()
 
     def starts_on(self, name):

@@ -15,8 +15,8 @@ from support.stored import store, trial
 import veabc
 from veabc.api.tune import _losses
 from veabc.runner.tuning.config import Range, TuneConfig
-from veabc.runner.tuning.proposals import Proposals
-from veabc.runner.tuning.race import Course, Racing
+from veabc.runner.tuning.proposals import Proposer
+from veabc.runner.tuning.race import RacingSearch, TuningProblem
 from veabc.store.experiments import list_experiments
 
 TOY = ["--config-dir", "conf", "solver=toy", "+tune=toy", "instances=files", "instances.path=own"]
@@ -33,22 +33,22 @@ def raced(pairs, trials, seed):
         ]
         return np.abs(np.array(candidates)[:, None] - 30) + hardness[list(numbers)] + noise
 
-    racing = Racing(Course(pairs, lambda proposal: proposal.values["x"], losses), 90, trials, seed)
-    racing.search(Proposals({"x": Range(0, 200)}, seed), 8, lambda: None)
+    racing = RacingSearch(TuningProblem(pairs, lambda proposal: proposal.values["x"], losses), 90, trials, seed)
+    racing.run(Proposer({"x": Range(0, 200)}, seed), 8, lambda: None)
     return racing, met
 
 
 def test_the_race_sees_through_noise_and_drops_losers_early():
     racing, met = raced(40, 900, seed=1)
     assert abs(racing.leader - 30) <= 2
-    assert len(met) < 0.4 * 40 * racing.tried
+    assert len(met) < 0.4 * 40 * racing.candidates_tried
 
 
 @settings(max_examples=10)
 @given(st.integers(1, 40), st.integers(2, 6), st.integers(0, 99))
 def test_the_budget_holds_and_a_leader_has_met_every_pair(pairs, whole_runs, seed):
     racing, met = raced(pairs, pairs * whole_runs, seed)
-    assert (racing.spent, racing.tried > 0) == (len(met), True)
+    assert (racing.trials_used, racing.candidates_tried > 0) == (len(met), True)
     assert len(met) <= pairs * whole_runs
     assert all((racing.leader, number) in met for number in range(pairs))
 
@@ -140,6 +140,6 @@ def test_a_bad_tuning_is_refused(command, monkeypatch, overrides, cause):
 
 @pytest.mark.parametrize(("low", "high"), [(0.9999, 0.999999), (-1000.01, -1000.0), (1e-9, 1.0)])
 def test_a_narrow_range_is_searched_inside(low, high):
-    proposals = Proposals({"cooling": Range(low, high)}, seed=1)
+    proposals = Proposer({"cooling": Range(low, high)}, seed=1)
     tried = {proposals.ask().values["cooling"] for _ in range(12)}
     assert (len(tried), low <= min(tried), max(tried) <= high) == (12, True, True)

@@ -1,1 +1,1 @@
-"""From a config to stored trials: planning and execution. The only package that touches Ray."""
+"""Plans the trials of an experiment, runs them and stores their results. No other package uses Ray."""

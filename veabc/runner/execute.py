@@ -1,4 +1,4 @@
-"""Feeds trials to the workers, a few at a time, and stores each result within a second or so of its arrival."""
+"""Feeds trials to the workers, a few at a time, and stores each result within about a second of its arrival."""
 
 import time
 from collections import deque
@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from veabc.runner.delays import Delays
+from veabc.runner.delays import DelayWarnings
 from veabc.runner.progress import ProgressBar
 from veabc.runner.ray_pool.messages import Notice
 from veabc.runner.ray_pool.pool import RayPool
 from veabc.runner.signals import StopRequest
 from veabc.runner.trial import Method, Trial
-from veabc.runner.worker.result import Result
+from veabc.runner.worker.result import TrialResult
 from veabc.solvers.loading import build_solver
 from veabc.solvers.search import prepare, prepare_for
 from veabc.store.claims import Claims
@@ -21,135 +21,160 @@ from veabc.store.writer import RowWriter
 
 FLUSH_SECONDS = 1.0
 POLL_SECONDS = 0.1
-# Enough to keep every worker fed, and few enough that runs sharing a folder end together.
+# This is enough to keep every worker busy, and few enough that runs which share a folder end together.
 BATCHES_PER_WORKER = 4
+# Very short trials share one Ray task, up to this expected time and this number of trials.
 BATCH_SECONDS = 0.1
-LARGEST_BATCH = 32
+MAX_BATCH_SIZE = 32
 
 
 def prepare_solvers(trials: Sequence[Trial]) -> None:
-    """Compile once, before the workers would race to."""
-    kinds = {(own.method.code_version, own.method.objectives, own.instance.max_duration is None): own for own in trials}
-    for trial in kinds.values():
-        # A solver that fails here fails in its trials too, where that is recorded.
+    """Compile the solvers of these trials now, so that the workers do not all compile them at once."""
+    # What a solver compiles depends on its code, on the objectives, and on whether route duration is limited.
+    one_of_each_kind = {
+        (trial.method.code_version, trial.method.objectives, trial.instance.max_duration is None): trial
+        for trial in trials
+    }
+    for trial in one_of_each_kind.values():
+        # A solver that fails here also fails in its trials, where the failure is recorded.
         with suppress(Exception):
-            prepare(solver := build_solver(trial.method.parameters))
+            solver = build_solver(trial.method.parameters)
+            prepare(solver)
             prepare_for(solver, trial.instance.first(1).problem(trial.method.objectives))
 
 
 class Execution:
-    """`stored` is given where other runs may share the trials; Slurm jobs have theirs to themselves."""
+    """The loop that sends trials to a pool of workers and writes their results to the results folder.
+
+    Pass `stored` if other runs may be working on the same trials. Each trial is then claimed before it runs, and is
+    skipped if another run has stored it. A Slurm job passes None, since its trials are its alone.
+
+    After `run`, `finished` and `failed` hold the ids of the trials that ended, and `has_begun` says whether the pool
+    was up before any request to stop.
+    """
 
     def __init__(self, trials: Sequence[Trial], folder: Path, bar: ProgressBar, stored: StoredTrials | None) -> None:
         self.has_begun = False
         self.finished: set[str] = set()
         self.failed: set[str] = set()
         self._waiting = deque(trials)
-        self._taken_by_others: list[Trial] = []
-        # Each trial with its share of a batch.
+        self._claimed_by_others: list[Trial] = []
+        # The submitted trials by id, each with the fraction of its batch that it makes up.
         self._in_flight: dict[str, tuple[Trial, float]] = {}
-        self._pace: dict[Method, float] = {}
-        self._unflushed: list[str] = []
+        self._latest_seconds: dict[Method, float] = {}
+        # A claim is released only once its trial's result is on disk.
+        self._claims_to_release: list[str] = []
         self._writers = {kind: RowWriter(folder, kind) for kind in ("trials", "failures")}
-        self._bar, self._stored = bar, stored
+        self._bar = bar
+        self._stored = stored
         self._claims = Claims(folder) if stored is not None else None
 
     def run(self, pool: RayPool, stop: StopRequest) -> None:
+        """Run until every trial has ended or a stop is requested. The results that have arrived are always stored."""
         with ExitStack() as cleanup:
             if self._claims:
                 cleanup.callback(self._claims.close)
             cleanup.callback(self._bar.close)
             cleanup.callback(self._flush)
-            delays = Delays(self._bar.warn)
+            delays = DelayWarnings(self._bar.warn)
             while pool.workers is None and not stop:
                 self._collect(pool, stop)
-                delays.for_ray()
+                delays.check_ray_startup()
             self.has_begun = not stop
             self._bar.start_clock()
-            flushed = time.monotonic()
-            while not stop and (self._waiting or self._in_flight or self._taken_by_others):
-                self._feed(pool)
+            last_flush = time.monotonic()
+            while not stop and (self._waiting or self._in_flight or self._claimed_by_others):
+                self._submit_more(pool)
                 self._collect(pool, stop)
-                if time.monotonic() - flushed >= FLUSH_SECONDS:
+                if time.monotonic() - last_flush >= FLUSH_SECONDS:
                     self._flush()
-                    running = pool.running([trial for trial, _ in self._in_flight.values()])
-                    delays.for_trials(running, shared_cluster=bool(pool.address))
-                    if self._taken_by_others and not self._in_flight:
-                        delays.for_other_run(len(self._taken_by_others))
-                    self._waiting.extend(self._taken_by_others)
-                    self._taken_by_others, flushed = [], time.monotonic()
+                    self._warn_of_delays(pool, delays)
+                    # The other run may have stored these trials by now, or have died and lost its claims.
+                    self._waiting.extend(self._claimed_by_others)
+                    self._claimed_by_others.clear()
+                    last_flush = time.monotonic()
 
-    def _feed(self, pool: RayPool) -> None:
-        room = BATCHES_PER_WORKER * max(1, pool.workers or 0)
-        load = round(sum(share for _, share in self._in_flight.values()))
-        # Refilling by halves spreads the cost of looking at the folder over several batches.
-        if load > room // 2:
+    def _warn_of_delays(self, pool: RayPool, delays: DelayWarnings) -> None:
+        running = pool.running([trial for trial, _ in self._in_flight.values()])
+        delays.check_trials(running, shared_cluster=bool(pool.address))
+        if self._claimed_by_others and not self._in_flight:
+            delays.check_other_run(len(self._claimed_by_others))
+
+    def _submit_more(self, pool: RayPool) -> None:
+        max_batches = BATCHES_PER_WORKER * max(1, pool.workers or 0)
+        batches_in_flight = round(sum(fraction for _, fraction in self._in_flight.values()))
+        # Refilling only when half have ended spreads the cost of reading the folder over several batches.
+        if batches_in_flight > max_batches // 2:
             return
-        batches = [self._claim_batch() for _ in range(room - load)]
-        # Only after the claim can we be sure that nobody stores the trial behind our back.
+        batches = [self._claim_batch() for _ in range(max_batches - batches_in_flight)]
+        # Another run may have stored a trial at any moment before our claim, so the folder is read after the claim.
         if any(batches) and self._stored is not None:
             self._stored.refresh(known=self._writers["trials"].paths)
-        for batch in batches:
-            if batch := [trial for trial in batch if not self._pass_over(trial)]:
+        for claimed in batches:
+            if batch := [trial for trial in claimed if not self._skip_if_stored(trial)]:
                 pool.submit(batch)
                 self._in_flight |= {trial.trial_id: (trial, 1 / len(batch)) for trial in batch}
 
     def _claim_batch(self) -> list[Trial]:
-        """One trial, or several that their like have shown to be so short that a task each would cost more."""
+        """Claim the next trial, or several if their method has proved too quick to be worth a Ray task for each."""
         batch: list[Trial] = []
         seconds = 0.0
-        while self._waiting and len(batch) < LARGEST_BATCH:
-            expected = self._pace.get(self._waiting[0].method, BATCH_SECONDS)
+        while self._waiting and len(batch) < MAX_BATCH_SIZE:
+            expected = self._latest_seconds.get(self._waiting[0].method, BATCH_SECONDS)
             if batch and seconds + expected > BATCH_SECONDS:
                 break
             trial = self._waiting.popleft()
-            if self._pass_over(trial):
+            if self._skip_if_stored(trial):
                 continue
             if self._claims and not self._claims.take(trial.trial_id):
-                self._taken_by_others.append(trial)
+                self._claimed_by_others.append(trial)
             else:
                 batch.append(trial)
                 seconds += expected
         return batch
 
-    def _pass_over(self, trial: Trial) -> bool:
-        """True, and counted as done, if another run has stored it."""
+    def _skip_if_stored(self, trial: Trial) -> bool:
+        """Return whether another run has stored the trial, and if so count it as done."""
         if self._stored is None or trial.trial_id not in self._stored:
             return False
         self._bar.finish(trial.trial_id)
-        self._unflushed.append(trial.trial_id)
+        self._claims_to_release.append(trial.trial_id)
         return True
 
     def _collect(self, pool: RayPool, stop: StopRequest) -> None:
         for message in pool.collect(POLL_SECONDS):
-            if isinstance(message, Result):
+            if isinstance(message, TrialResult):
                 self._record(message, stop)
-            elif not message.fatal:
-                self._bar.warn(message.text)
+            elif message.fatal:
+                self._raise_unless_stopped(pool, message, stop)
             else:
-                self._end(pool, message, stop)
+                self._bar.warn(message.text)
         self._bar.show()
 
-    def _record(self, result: Result, stop: StopRequest) -> None:
+    def _record(self, result: TrialResult, stop: StopRequest) -> None:
         trial, _ = self._in_flight.pop(result.trial_id)
-        self._pace[trial.method] = result.row.get("seconds", BATCH_SECONDS)
+        self._latest_seconds[trial.method] = result.row.get("seconds", BATCH_SECONDS)
         failed = result.kind == "failures"
         # The signal that stops a run may have hit its workers too, which is no fault of the trial.
         if failed and stop:
             return
         self._writers[result.kind].add(trial.identity_columns() | result.row)
-        self._unflushed.append(result.trial_id)
+        self._claims_to_release.append(result.trial_id)
         self._bar.finish(result.trial_id, failed)
-        (self.failed if failed else self.finished).add(result.trial_id)
+        if failed:
+            self.failed.add(result.trial_id)
+        else:
+            self.finished.add(result.trial_id)
 
-    def _end(self, pool: RayPool, notice: Notice, stop: StopRequest) -> None:
-        time.sleep(POLL_SECONDS)  # A signal to the whole job may reach the driver first.
+    def _raise_unless_stopped(self, pool: RayPool, notice: Notice, stop: StopRequest) -> None:
+        # A signal to the whole job may end Ray's driver just before it reaches this process.
+        time.sleep(POLL_SECONDS)
         if not stop:
-            raise pool.error(notice)
+            raise pool.error_for(notice)
 
     def _flush(self) -> None:
         for writer in self._writers.values():
             writer.flush()
-        while self._claims and self._unflushed:
-            self._claims.release(self._unflushed.pop())
-        self._unflushed.clear()
+        while self._claims and self._claims_to_release:
+            self._claims.release(self._claims_to_release.pop())
+        self._claims_to_release.clear()

@@ -1,4 +1,4 @@
-"""What this process may use of its machine, and how it starts another of its kind."""
+"""Facts about this machine: how many CPUs a run may use, and where a child process finds this copy of veabc."""
 
 import os
 import sysconfig
@@ -6,37 +6,47 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-CGROUPS, OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+CGROUP_ROOT = Path("/sys/fs/cgroup")
+PROCESS_CGROUPS = Path("/proc/self/cgroup")
+# The files that hold a CPU quota and its period, in version 2 and in version 1 of Linux's control groups.
+_QUOTA_FILES = (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"])
 
 
 def usable_cpus() -> int:
-    """Ray would count the whole machine, whatever a scheduler or container has granted."""
+    """Return the number of CPUs that this process may use, given its affinity, Slurm job and container.
+
+    Ray's own count is that of the whole machine, whatever a scheduler or container has granted.
+    """
     limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
     with suppress(KeyError, ValueError):
         limits.append(int(os.environ.get("SLURM_CPUS_PER_TASK") or os.environ["SLURM_CPUS_ON_NODE"]))
     for folder in _cgroup_folders():
-        # Version 2 has both numbers in one file. No limit is `max` there, and -1 in version 1.
-        for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+        for names in _QUOTA_FILES:
+            # Without a limit, the quota is `max` in version 2, which is no number, and -1 in version 1.
             with suppress(OSError, ValueError):
-                quota, period = map(int, " ".join((folder / name).read_text() for name in names).split())
-                limits += [quota // period] * (quota > 0)
+                text = " ".join((folder / name).read_text() for name in names)
+                quota, period = map(int, text.split())
+                if quota > 0:
+                    limits.append(quota // period)
     return max(1, min(limits))
 
 
-def own_import_path() -> list[str]:
-    """What PYTHONPATH needs for a child to import this copy of veabc, which may not be the installed one."""
-    home = str(Path(__file__).parents[2])
-    return [] if home == sysconfig.get_path("purelib") else [home]
+def veabc_import_paths() -> list[str]:
+    """Return what a child process needs on PYTHONPATH to import this copy of veabc: nothing, if it is installed."""
+    parent_folder = str(Path(__file__).parents[2])
+    return [] if parent_folder == sysconfig.get_path("purelib") else [parent_folder]
 
 
 def _cgroup_folders() -> Iterator[Path]:
-    """Ours and those above it, any of which may hold a quota. A container may see only the topmost."""
+    """Yield the possible folders of this process's control groups and their ancestors, since any may hold a quota."""
+    # A container may see only the root.
     groups = {"/"}
     with suppress(OSError):
-        for line in OWN_CGROUPS.read_text().splitlines():
+        for line in PROCESS_CGROUPS.read_text().splitlines():
             _, controllers, group = line.split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
                 groups.add(group)
-    for own in map(Path, groups):
-        for place in (own, *own.parents):
-            yield from (mount / place.relative_to("/") for mount in (CGROUPS, CGROUPS / "cpu", CGROUPS / "cpu,cpuacct"))
+    mounts = (CGROUP_ROOT, CGROUP_ROOT / "cpu", CGROUP_ROOT / "cpu,cpuacct")
+    for path in map(Path, groups):
+        for ancestor in (path, *path.parents):
+            yield from (mount / ancestor.relative_to("/") for mount in mounts)

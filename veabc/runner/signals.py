@@ -1,4 +1,4 @@
-"""Turns signals into a request that the run can honour between two steps, so that no write is cut short."""
+"""Turns signals into a request to stop, which a run acts on between two steps so that no write is cut short."""
 
 import signal
 import threading
@@ -10,6 +10,8 @@ from types import FrameType
 
 @dataclass
 class StopRequest:
+    """A flag that becomes true when a signal asks the run to stop. It keeps the number of the first such signal."""
+
     signal_number: int | None = None
 
     def __bool__(self) -> bool:
@@ -18,25 +20,32 @@ class StopRequest:
 
 @contextmanager
 def deferred_signals(*extra: signal.Signals) -> Iterator[StopRequest]:
-    """A hang-up that is ignored, as by nohup, stays so."""
+    """Within the block, record SIGINT, SIGTERM, SIGHUP and any `extra` signals in a StopRequest instead of exiting.
+
+    If SIGHUP is being ignored, as it is under nohup, it stays ignored.
+    """
     request = StopRequest()
 
-    def note(number: int, _frame: FrameType | None) -> None:
+    def record(number: int, _frame: FrameType | None) -> None:
         request.signal_number = request.signal_number or number
 
     numbers = [signal.SIGINT, signal.SIGTERM, *extra]
-    numbers += [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
-    with handled(numbers, note):
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    with handled(numbers, record):
         yield request
 
 
 @contextmanager
 def handled(numbers: Sequence[signal.Signals], handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
-    """Only the main thread gets signals; elsewhere this does nothing."""
+    """Install a handler for these signals, and restore the previous handlers after the block.
+
+    Only the main thread receives signals, so in any other thread this does nothing.
+    """
     in_main_thread = threading.current_thread() is threading.main_thread()
     previous = {number: signal.signal(number, handler) for number in numbers if in_main_thread}
     try:
         yield
     finally:
-        for number, usual in previous.items():
-            signal.signal(number, usual)
+        for number, previous_handler in previous.items():
+            signal.signal(number, previous_handler)

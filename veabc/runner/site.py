@@ -1,9 +1,9 @@
-"""Runs trials wherever the config says: on a Ray of our own, on one that is joined, or on Slurm."""
+"""Runs trials where the config says: on a private Ray on this machine, on an existing Ray cluster, or on Slurm."""
 
 import os
 import sys
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from veabc.runner.execute import Execution, prepare_solvers
@@ -11,64 +11,76 @@ from veabc.runner.machine import usable_cpus
 from veabc.runner.planning.config import LocalCluster, RayCluster, RunConfig, SlurmCluster
 from veabc.runner.progress import ProgressBar
 from veabc.runner.ray_pool.address import cluster_address
-from veabc.runner.ray_pool.messages import Start
+from veabc.runner.ray_pool.messages import PoolOptions
 from veabc.runner.ray_pool.pool import RayPool
 from veabc.runner.signals import deferred_signals
 from veabc.runner.slurm.submission import Submission
-from veabc.runner.trial import Method, Trial
+from veabc.runner.trial import Estimates, Trial
 from veabc.runner.worker.attempt import Conditions
 from veabc.store.trials import StoredTrials
 
-Estimates = Mapping[Method, float | None]
-
 
 class Ending(NamedTuple):
-    """`submitted` describes Slurm jobs that were left in the queue."""
+    """How a run ended. If it left Slurm jobs in the queue, `submitted` is the text that tells the user about them."""
 
     interrupted: bool = False
     submitted: str | None = None
 
 
-class Site:
-    """Ray starts with the first trials, and stays up until this is closed. `workers` count only if `is_local`."""
+class Backend:
+    """The place where trials run: a private Ray, an existing Ray cluster, or Slurm.
 
-    def __init__(self, config: RunConfig, stored: StoredTrials, most_trials: int = sys.maxsize) -> None:
-        self._cluster, self.stored = config.cluster, stored
+    Ray starts with the first call of `run` and stays up until `close`. `workers` applies only if `is_local`, and is
+    at most `max_trials`.
+    """
+
+    def __init__(self, config: RunConfig, stored: StoredTrials, max_trials: int = sys.maxsize) -> None:
+        self.stored = stored
         self.is_local = isinstance(config.cluster, LocalCluster)
-        self.workers = max(1, min(config.workers or usable_cpus(), most_trials))
+        self.workers = max(1, min(config.workers or usable_cpus(), max_trials))
+        self._cluster = config.cluster
         self._address = cluster_address(config.cluster.address) if isinstance(config.cluster, RayCluster) else None
-        paths = [os.path.abspath(path) for path in sys.path]
-        self._conditions = Conditions(uuid.uuid4().hex[:12], config.timeout, paths, None, config.memory, os.getcwd())
+        self._conditions = Conditions(
+            launch_id=uuid.uuid4().hex[:12],
+            timeout=config.timeout,
+            import_paths=[os.path.abspath(path) for path in sys.path],
+            memory_limit=config.memory,
+            working_folder=os.getcwd(),
+        )
         self._pool: RayPool | None = None
 
-    def submission(self, trials: Sequence[Trial], estimates: Estimates) -> Submission | None:
-        """What Slurm would be sent, if that is where trials run."""
+    def slurm_submission(self, trials: Sequence[Trial], estimates: Estimates) -> Submission | None:
+        """Return the Slurm jobs for these trials without submitting them, or None if trials do not run on Slurm."""
         if not isinstance(self._cluster, SlurmCluster):
             return None
         return Submission(self.stored.folder, self._cluster, trials, estimates, self._conditions)
 
-    def run(self, trials: Sequence[Trial], estimates: Estimates, is_round: bool = False) -> Ending:
-        """A round of a tuning is always waited for."""
+    def run(self, trials: Sequence[Trial], estimates: Estimates, is_tuning_round: bool = False) -> Ending:
+        """Run the trials and store their results.
+
+        On Slurm this returns once the jobs are submitted, unless `cluster.wait` is set or this is a round of a tuning.
+        """
         if self.is_local and not self._pool:
             prepare_solvers(trials)
+        label = "this round: " if is_tuning_round else ""
+        # The bar is drawn only after the steps that may refuse the run, or their errors would be printed into it.
         with deferred_signals() as stop:
-            if slurm := self.submission(trials, estimates):
-                submitted = slurm.submit()
-                if not is_round:
-                    if not slurm.cluster.wait:
+            if submission := self.slurm_submission(trials, estimates):
+                submitted = submission.submit()
+                if not is_tuning_round:
+                    if not submission.cluster.wait:
                         return Ending(submitted=submitted)
                     print(submitted, file=sys.stderr, flush=True)
+                submission.wait(self.stored, ProgressBar(trials, estimates, label), stop)
             else:
-                self._pool = self._pool or RayPool(Start(self._address, self.workers, self._conditions))
-            # Drawn only once nothing can be refused, or an error would be printed into it.
-            bar = ProgressBar(trials, estimates, "this round: " * is_round)
-            if slurm:
-                slurm.wait(self.stored, bar, stop)
-            elif self._pool:
+                if not self._pool:
+                    self._pool = RayPool(PoolOptions(self._address, self.workers, self._conditions))
+                bar = ProgressBar(trials, estimates, label)
                 Execution(trials, self.stored.folder, bar, self.stored).run(self._pool, stop)
         return Ending(interrupted=bool(stop))
 
     def close(self) -> None:
+        """Shut down the private Ray, or leave the cluster. A signal cannot interrupt this."""
         with deferred_signals():
             if self._pool:
                 self._pool.close()

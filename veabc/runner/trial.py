@@ -1,4 +1,8 @@
-"""A trial, and what makes it the same trial as another."""
+"""A trial, which is one run of one solver on one instance with one seed, and the id that it is stored under.
+
+Slurm jobs read `Trial` and `Method` from pickles that were written at submission. Moving or renaming either class,
+renaming a field of `Method` or reordering those of `Trial` would break the jobs that are waiting in a queue.
+"""
 
 import hashlib
 import json
@@ -15,10 +19,17 @@ from veabc.problem.objectives.names import Objectives
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """A solver with every parameter resolved. `estimate` is its own guess of the seconds that a trial takes.
+    """A solution method: a solver, with every parameter resolved for one instance size, and its objectives.
 
-    `arguments` make `veabc solve` use it. It seeks `objectives`, which are `is_imposed` if its parameters and code do
-    not imply them; `objective_code` is a digest of any that are a user's own.
+    Attributes:
+        solver_name: The name of the solver's config, as tables show it.
+        parameters: The config from which the solver is built.
+        code_version: The identity of the solver's code.
+        estimate: The solver's own estimate of the seconds that a trial takes, if it gives one.
+        arguments: The command-line arguments that make `veabc solve` use this method.
+        objectives: The objectives to optimise.
+        is_imposed: Whether the experiment chose other objectives than the solver's parameters and code imply.
+        objective_code: A digest of the code of any user-defined objectives.
     """
 
     solver_name: str
@@ -32,11 +43,20 @@ class Method:
 
     @cached_property
     def canonical_parameters(self) -> str:
+        """The parameters as the text that goes into a trial's id."""
         return canonical_text(self.parameters)
 
 
+# The expected seconds of one trial of each method, or None where that is unknown.
+Estimates = Mapping[Method, float | None]
+
+
 class Trial(NamedTuple):
-    """`arguments` make `veabc solve` read its instance."""
+    """One run of a method on an instance with a seed.
+
+    `benchmark` names the bundled benchmark that the instance is, if any. `arguments` are the command-line arguments
+    that make `veabc solve` read the instance.
+    """
 
     trial_id: str
     instance: Instance
@@ -46,12 +66,14 @@ class Trial(NamedTuple):
     arguments: tuple[str, ...] = ()
 
     def foreground_command(self) -> str:
+        """Return the `veabc solve` command that repeats this trial in the user's own process, for debugging."""
         return shlex.join(["veabc", "solve", *self.arguments, "--seed", str(self.seed), *self.method.arguments])
 
     def __str__(self) -> str:
         return f"{self.instance.name}.{self.instance.customers} seed {self.seed} ({self.method.solver_name})"
 
     def identity_columns(self) -> dict[str, Any]:
+        """Return the stored columns that say which trial a row is about."""
         return {
             "trial_id": self.trial_id,
             "instance": self.instance.name,
@@ -67,29 +89,39 @@ class Trial(NamedTuple):
         }
 
     def id_under(self, code_version: str) -> str:
-        """The id that it would have with other code."""
+        """Return the id that this trial would have with another version of the solver's code."""
         return _trial_id(self.instance, self.method, code_version, self.seed)
 
 
 def new_trial(
     instance: Instance, benchmark: str | None, method: Method, seed: int, arguments: tuple[str, ...] = ()
 ) -> Trial:
+    """Return a trial whose id is computed from its instance, method and seed."""
     return Trial(_trial_id(instance, method, method.code_version, seed), instance, benchmark, method, seed, arguments)
 
 
 def canonical_text(parameters: Mapping[str, Any]) -> str:
+    """Return parameters as JSON that depends neither on the order of keys nor on writing 2.0 for 2."""
     return json.dumps(_canonical(parameters), sort_keys=True)
 
 
 def _trial_id(instance: Instance, method: Method, code_version: str, seed: int) -> str:
-    """Covers all that can change a result, and no name, path or count of workers. Stored trials rest on this text."""
-    identity = f"{instance.digest} {instance.rounding} {method.canonical_parameters} {code_version} {seed}"
-    terms = [",".join(method.objectives) * method.is_imposed, method.objective_code, constraints_text(instance)]
-    return hashlib.sha256(" ".join([identity, *filter(None, terms)]).encode()).hexdigest()[:24]
+    """Return a hash of everything that can change a result, which excludes names, paths and the number of workers.
+
+    Stored trials are found by this id, so the text that is hashed must never change.
+    """
+    parts = [f"{instance.digest} {instance.rounding} {method.canonical_parameters} {code_version} {seed}"]
+    if method.is_imposed:
+        parts.append(",".join(method.objectives))
+    if method.objective_code:
+        parts.append(method.objective_code)
+    if constraints := constraints_text(instance):
+        parts.append(constraints)
+    return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:24]
 
 
 def _canonical(value: Any) -> Any:
-    """2.0 is 2."""
+    """Return the value with its keys as text, its tuples as lists and its whole floats as integers."""
     if isinstance(value, Mapping):
         return {str(key): _canonical(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,1 +1,1 @@
-"""From the words of a command line to a list of trials."""
+"""Turns command-line overrides and YAML configs into a list of trials."""

@@ -1,4 +1,4 @@
-"""The config edge: from overrides and YAML to checked configs."""
+"""Composes checked configs from command-line overrides and YAML files, with Hydra."""
 
 import inspect
 import itertools
@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 from hydra import compose, initialize_config_dir
@@ -21,67 +21,101 @@ from veabc.errors import InputError, unknown
 from veabc.problem.objectives.names import importable_folders
 from veabc.runner.planning.config import RunConfig, checked_config
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, require_harmless
-from veabc.runner.planning.interpolation import Template, as_tree
-from veabc.runner.planning.limits import CheckedFiles, require_few_references
+from veabc.runner.planning.interpolation import ConfigTemplate, as_tree
+from veabc.runner.planning.limits import CheckedConfigSource, require_few_references
 from veabc.runner.planning.overrides import Overrides, as_override, read_overrides
 from veabc.solvers.loading import BUNDLED, TARGET, solver_class
 from veabc.trees import flattened
 
 _PACKAGE = Path(__file__).parents[2]
-# A wheel carries its own copy; a checkout keeps the tree at the top.
+# An installed wheel has the bundled configs inside the package, and a checkout has them beside it.
 CONFIG_FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-MOST_COMBINATIONS = 200
+MAX_COMBINATIONS = 200
+# This matches an unquoted value such as 2:00:00, which YAML reads as a number in base 60.
 _BASE_60 = re.compile(r"(?<=:\s)\s*([1-9]\d*(?::[0-5]?\d)+)(?=\s*(?:$|[,}]))")
-_NOT_SETTINGS = tuple(
+# Hydra fills in these keys itself, or from its logging groups.
+_GENERATED_HYDRA_KEYS = tuple(
     f"hydra.{key}" for key in ("runtime", "overrides", "job.override_dirname", "job_logging", "hydra_logging")
 )
 
 
+class _Composition(NamedTuple):
+    """A config, with the overrides that it was composed from."""
+
+    arguments: Sequence[str]
+    config: RunConfig
+
+
 def compose_experiments(arguments: Sequence[str], config_dirs: Sequence[str | Path] = ()) -> list[list[RunConfig]]:
-    """The configs of each experiment. Those that differ only in solver, instances or seeds make one experiment."""
-    folders = [CONFIG_FOLDER, *importable_folders(config_dirs)]
-    options: dict[str, set[str]] = {}
-    for path in (path for folder in folders for path in folder.glob("*/*.yaml")):
-        options.setdefault(path.parent.name, set()).add(path.stem)
-    overrides = read_overrides(arguments, options)
-    if (combinations := math.prod(map(len, overrides.choices))) > MOST_COMBINATIONS:
+    """Return the configs of each experiment that the overrides describe. `config_dirs` are the user's config folders.
+
+    An override with several values, such as `solver=paper,hybrid`, gives a config for each. Configs that differ only
+    in solver, instances or seeds belong to the same experiment.
+    """
+    user_folders = importable_folders(config_dirs)
+    groups = _config_groups([CONFIG_FOLDER, *user_folders])
+    overrides = read_overrides(arguments, groups)
+    if (combinations := math.prod(map(len, overrides.choices))) > MAX_COMBINATIONS:
         raise InputError(
-            f"these overrides make {combinations:,} configs, and the limit is {MOST_COMBINATIONS}. "
+            f"these overrides make {combinations:,} configs, and the limit is {MAX_COMBINATIONS}. "
             "Give seeds and instances as lists, such as seeds=[1,2,3]."
         )
-    composer = _Composer(folders, options, overrides)
-    experiments: dict[str, list[tuple[Sequence[str], RunConfig]]] = {}
+    composer = _Composer(user_folders, groups, overrides)
+    experiments: dict[str, list[_Composition]] = {}
     for chosen in itertools.product(*overrides.choices):
-        first = composer.config(chosen)
-        if first.sweep.solvers and "solver" in overrides.typed and first.solver_name not in first.sweep.solvers:
-            listed = ",".join([*first.sweep.solvers, first.solver_name])
+        config = composer.config(chosen)
+        swept_solvers = config.sweep.solvers
+        if swept_solvers and "solver" in overrides.typed and config.solver_name not in swept_solvers:
+            listed = ",".join([*swept_solvers, config.solver_name])
             raise InputError(
-                f"the sweep names its own solvers. To add {first.solver_name}, write sweep.solvers=[{listed}]"
+                f"the sweep names its own solvers. To add {config.solver_name}, write sweep.solvers=[{listed}]"
             )
-        each = [[*chosen, f"solver={solver}"] for solver in first.sweep.solvers]
-        composed = [(own, composer.config(own)) for own in each]
-        experiments.setdefault(first.experiment_key, []).extend(composed or [(chosen, first)])
-    return [list(_with_own_keys(composed, composer, overrides)) for composed in experiments.values()]
+        compositions = experiments.setdefault(config.experiment_key, [])
+        if swept_solvers:
+            for solver in swept_solvers:
+                with_solver = [*chosen, f"solver={solver}"]
+                compositions.append(_Composition(with_solver, composer.config(with_solver)))
+        else:
+            compositions.append(_Composition(chosen, config))
+    return [list(_drop_foreign_keys(compositions, composer, overrides)) for compositions in experiments.values()]
 
 
-def _with_own_keys(
-    composed: Sequence[tuple[Sequence[str], RunConfig]], composer: "_Composer", overrides: Overrides
+def _config_groups(folders: Sequence[Path]) -> dict[str, set[str]]:
+    """Return the names of the configs in each config group, such as "paper" in the group "solver"."""
+    groups: dict[str, set[str]] = {}
+    for folder in folders:
+        for path in folder.glob("*/*.yaml"):
+            groups.setdefault(path.parent.name, set()).add(path.stem)
+    return groups
+
+
+def _drop_foreign_keys(
+    compositions: Sequence[_Composition], composer: "_Composer", overrides: Overrides
 ) -> Iterator[RunConfig]:
-    """Among several solvers, a key of the command line goes to those that have it, or to all if none has."""
-    solvers = {config.solver_name: config for _, config in composed}
+    """Yield each config of an experiment without the `solver.KEY` overrides that are meant for other solvers.
+
+    Where there are several solvers, such an override goes to those that have the parameter. If none has it, it goes to
+    all, so that it is refused.
+    """
+    solvers = {config.solver_name: config for _, config in compositions}
     keys = [key for key in (*overrides.typed, *overrides.swept) if key.startswith("solver.") and len(solvers) > 1]
-    owners = {key: [name for name, config in solvers.items() if _has_key(config, key)] for key in keys}
-    for chosen, config in composed:
+    owners = {key: [name for name, config in solvers.items() if _solver_has_key(config, key)] for key in keys}
+    for arguments, config in compositions:
         foreign = [key for key in keys if owners[key] and config.solver_name not in owners[key]]
-        kept = [word for word in chosen if _key_of(word) not in foreign]
-        config = config if len(kept) == len(chosen) else composer.config(kept)
+        kept = [argument for argument in arguments if _key_of(argument) not in foreign]
+        if len(kept) < len(arguments):
+            config = composer.config(kept)
         values = {key: listed for key, listed in config.sweep.values.items() if key not in foreign}
         yield replace(config, sweep=replace(config.sweep, values=values))
 
 
-def _has_key(config: RunConfig, key: str) -> bool:
-    """A class that takes any keyword has every key, but a program only those that its command names."""
-    solver, name = config.resolved["solver"], key.split(".")[1]
+def _solver_has_key(config: RunConfig, key: str) -> bool:
+    """Return whether the config's solver takes the parameter that `solver.KEY` names.
+
+    A class with `**kwargs` takes every parameter, but an external program takes only those that its command names.
+    """
+    solver = config.resolved["solver"]
+    name = key.split(".")[1]
     accepted = inspect.signature(solver_class(solver[TARGET])).parameters
     if name in accepted or name == TARGET:
         return True
@@ -94,45 +128,57 @@ def _key_of(override: str) -> str:
 
 
 class _Composer:
-    def __init__(self, folders: list[Path], options: dict[str, set[str]], overrides: Overrides) -> None:
-        self._folders, self._options, self._overrides = folders, options, overrides
-        for own in (path for folder in folders[1:] for path in folder.glob("*/*.yaml")):
-            if (CONFIG_FOLDER / own.parent.name / own.name).exists() and not own.parents[1].samefile(CONFIG_FOLDER):
-                raise InputError(f"{own} has the name of a bundled config, which Hydra would take instead. Rename it.")
-        self._usual = _hydra_settings(self._compose([]))
-        # Such as ${now:...}: it must be the same in each config, or they would part into several experiments.
-        self._remembered: Any = None
+    """Composes and checks one config at a time, from the bundled configs and the user's."""
 
-    def config(self, chosen: Sequence[str]) -> RunConfig:
-        for override in chosen:
-            key, _, value = override.lstrip("+").partition("=")
-            group, value = key.partition("@")[0], value.removesuffix(".yaml")
-            if group in self._options and not override.startswith("++") and value not in self._options[group]:
-                raise unknown(group, value, sorted(self._options[group]))
-        composed = self._compose(chosen)
+    def __init__(self, user_folders: list[Path], groups: dict[str, set[str]], overrides: Overrides) -> None:
+        self._user_folders = user_folders
+        self._groups = groups
+        self._overrides = overrides
+        _require_distinct_names(user_folders)
+        self._default_hydra_settings = _hydra_settings(self._compose([]))
+        # All configs share OmegaConf's cache. Otherwise a value such as ${now:...} would differ between them, and
+        # split them into several experiments.
+        self._resolver_cache: Any = None
+
+    def config(self, arguments: Sequence[str]) -> RunConfig:
+        """Return the checked config for overrides that each have a single value."""
+        for override in arguments:
+            self._require_known_choice(override)
+        composed = self._compose(arguments)
         require_few_references(as_tree(composed))
         OmegaConf.set_struct(composed, False)
-        OmegaConf.set_cache(composed, self._remembered or OmegaConf.get_cache(composed))
+        OmegaConf.set_cache(composed, self._resolver_cache or OmegaConf.get_cache(composed))
         self._apply_hydra_settings(composed)
-        template = Template(composed)
-        self._remembered = OmegaConf.get_cache(composed)
+        template = ConfigTemplate(composed)
+        self._resolver_cache = OmegaConf.get_cache(composed)
         self._refuse_base_60({key: template.tree.get(key) for key in ("cluster", "instances")})
-        config = checked_config(template, dict(composed.hydra.runtime.choices), self._overrides, self._folders[1:])
-        for name in config.sweep.only_for.keys() - self._options["solver"]:
-            raise unknown("solver in sweep.only_for", name, self._options["solver"])
+        config = checked_config(template, dict(composed.hydra.runtime.choices), self._overrides, self._user_folders)
+        for name in config.sweep.only_for:
+            if name not in self._groups["solver"]:
+                raise unknown("solver in sweep.only_for", name, self._groups["solver"])
         return config
 
-    def _compose(self, overrides: Sequence[str]) -> DictConfig:
-        search_path = as_override("hydra.searchpath", [CheckedFiles.address(folder) for folder in self._folders[1:]])
-        # The caller may be a Hydra application too, and Hydra allows one at a time.
-        outer, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
+    def _require_known_choice(self, override: str) -> None:
+        """Raise InputError if the override chooses a config that its group does not have."""
+        key, _, value = override.lstrip("+").partition("=")
+        group = key.partition("@")[0]
+        name = value.removesuffix(".yaml")
+        if group in self._groups and not override.startswith("++") and name not in self._groups[group]:
+            raise unknown(group, name, sorted(self._groups[group]))
+
+    def _compose(self, arguments: Sequence[str]) -> DictConfig:
+        entries = [CheckedConfigSource.search_path_entry(folder) for folder in self._user_folders]
+        search_path = as_override("hydra.searchpath", entries)
+        # The caller may be a Hydra application too, and Hydra allows only one at a time.
+        callers_hydra = GlobalHydra.instance().hydra
+        GlobalHydra.instance().hydra = None
         try:
             with warnings.catch_warnings(), initialize_config_dir(str(CONFIG_FOLDER), "veabc", version_base="1.3"):
                 warnings.simplefilter("ignore")
-                return compose("config", [*overrides, search_path], return_hydra_config=True)
+                return compose("config", [*arguments, search_path], return_hydra_config=True)
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
-            causes = [str(cause).split("\n\n")[0].strip() for cause in (error, error.__cause__) if cause]
-            message = " ".join(" ".join(dict.fromkeys(causes)).split())
+            message = _one_line_message(error)
+            # A launcher or sweeper that is not installed gets the same advice as one that is.
             if group := re.search(r"hydra[/.](launcher|sweeper)", message):
                 require_harmless(group[0], None)
             raise InputError(f"cannot compose the config: {message}") from error
@@ -141,36 +187,67 @@ class _Composer:
                 "cannot compose the config: its `defaults` lists are nested too deeply, or in a circle"
             ) from None
         finally:
-            GlobalHydra.instance().hydra = outer
+            GlobalHydra.instance().hydra = callers_hydra
 
     def _apply_hydra_settings(self, composed: DictConfig) -> None:
-        """Those from a user's YAML files show only now."""
-        changed = {key: value for key, value in _hydra_settings(composed).items() if value != self._usual.get(key)}
+        """Take Hydra's output folder as `output`, and refuse any other Hydra setting that would have no effect.
+
+        This needs the composed config, since settings may come from the user's YAML files.
+        """
+        defaults = self._default_hydra_settings
+        changed = {key: value for key, value in _hydra_settings(composed).items() if value != defaults.get(key)}
         folders = {key: changed.pop(key) for key in OUTPUT_KEYS if key in changed}
         for key, value in changed.items():
             require_harmless(key, value)
-        typed = {key: folder for key, folder in folders.items() if key in self._overrides.typed}
+        typed_folders = {key: folder for key, folder in folders.items() if key in self._overrides.typed}
         if "output" in self._overrides.typed:
-            typed["output"] = as_tree(composed)["output"]
-        # A file may give both of Hydra's folders, for runs and for sweeps; the first then serves for both.
-        if len(set(typed.values())) > 1:
-            raise InputError(f"{' and '.join(typed)} each name the folder for the results. Write output=DIR alone.")
-        if typed or folders:
-            composed.output = next(iter((typed or folders).values()))
+            typed_folders["output"] = as_tree(composed)["output"]
+        if len(set(typed_folders.values())) > 1:
+            keys = " and ".join(typed_folders)
+            raise InputError(f"{keys} each name the folder for the results. Write output=DIR alone.")
+        # The command line wins over files. A file may give Hydra's folders for both runs and sweeps, and then the
+        # first is taken.
+        if chosen := typed_folders or folders:
+            composed.output = next(iter(chosen.values()))
 
     def _refuse_base_60(self, sections: dict[str, Any]) -> None:
-        """YAML reads 2:00:00 as the number 7200, which Slurm or a rule would take for minutes."""
+        """Raise InputError if a number in these sections was written as an unquoted time in a YAML file.
+
+        YAML reads 2:00:00 as the number 7200, which Slurm or a constraint would take for minutes.
+        """
         numbers = [value for value in flattened(sections).values() if type(value) is int and value >= 60]
-        files = (path for folder in self._folders for depth in ("*.yaml", "*/*.yaml") for path in folder.glob(depth))
-        for path in filter(Path.is_file, files if numbers else ()):
+        if not numbers:
+            return
+        for path in _yaml_files([CONFIG_FOLDER, *self._user_folders]):
             for line, text in enumerate(path.read_text(errors="replace").splitlines(), start=1):
                 for written in _BASE_60.findall(text.partition("#")[0]):
                     if (number := yaml.safe_load(written)) in numbers:
                         raise InputError(f'{path}, line {line}: YAML reads {written} as {number}. Write "{written}".')
 
 
+def _require_distinct_names(user_folders: Sequence[Path]) -> None:
+    """Raise InputError if a user's config has the same group and name as a bundled one."""
+    for folder in user_folders:
+        for path in folder.glob("*/*.yaml"):
+            if (CONFIG_FOLDER / path.relative_to(folder)).exists() and not folder.samefile(CONFIG_FOLDER):
+                raise InputError(f"{path} has the name of a bundled config, which Hydra would take instead. Rename it.")
+
+
+def _yaml_files(folders: Sequence[Path]) -> Iterator[Path]:
+    for folder in folders:
+        for pattern in ("*.yaml", "*/*.yaml"):
+            yield from filter(Path.is_file, folder.glob(pattern))
+
+
+def _one_line_message(error: Exception) -> str:
+    """Return the first paragraphs of an error and of its cause, on one line."""
+    paragraphs = [str(cause).split("\n\n")[0].strip() for cause in (error, error.__cause__) if cause]
+    text = " ".join(dict.fromkeys(paragraphs))
+    return " ".join(text.split())
+
+
 def _hydra_settings(composed: DictConfig) -> dict[str, Any]:
-    """Without what Hydra fills in itself, and with the logging groups by name instead of content."""
+    """Return Hydra's settings by dotted key, and the choice in each of its groups, without what Hydra generates."""
     settings = flattened({"hydra": as_tree(composed.hydra)})
     groups = {key.removeprefix("hydra.runtime.choices."): settings[key] for key in settings if ".choices.hydra/" in key}
-    return groups | {key: value for key, value in settings.items() if not key.startswith(_NOT_SETTINGS)}
+    return groups | {key: value for key, value in settings.items() if not key.startswith(_GENERATED_HYDRA_KEYS)}

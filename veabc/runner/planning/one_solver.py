@@ -1,4 +1,4 @@
-"""A solver's config for `veabc solve`, composed as it is for a run."""
+"""Composes the config of a single solver for `veabc solve`, in the same way as for a run."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,17 +9,21 @@ from veabc.solvers.loading import TARGET
 
 
 def composed_solver(name: str, assignments: Sequence[str], config_dirs: Sequence[str]) -> dict[str, Any]:
-    """`name` is that of a config, or the import path of a class."""
+    """Return a solver's config with the KEY=VALUE `assignments` of `--set` applied.
+
+    `name` is the name of a solver config, or the import path of a class.
+    """
     for assignment in assignments:
         if "=" not in assignment:
             raise InputError(f"--set takes KEY=VALUE, such as limit=20, not '{assignment}'")
     overrides = ["~solver", f"solver.{TARGET}={name}"] if "." in name else [f"solver={name}"]
     overrides += [f"solver.{assignment.lstrip('+').removeprefix('solver.')}" for assignment in assignments]
-    [config, *others], *more = compose_experiments(overrides, config_dirs)
-    if others or more or config.sweep.values:
+    configs = [config for experiment in compose_experiments(overrides, config_dirs) for config in experiment]
+    config = configs[0]
+    if len(configs) > 1 or config.sweep.values:
         raise InputError(
             "`veabc solve` takes one value for each key. For a list, write KEY=[A,B]; to sweep, use `veabc run`."
         )
-    # Unless it was asked for, a null budget is left to the default of `veabc solve`.
-    unset = {"time_limit", "iterations"} - config.typed
-    return {key: value for key, value in config.solver({}).items() if value is not None or key not in unset}
+    # A null budget is left out unless the user asked for it, so that the default of `veabc solve` applies.
+    dropped_if_null = {"time_limit", "iterations"} - config.typed
+    return {key: value for key, value in config.solver({}).items() if value is not None or key not in dropped_if_null}

@@ -1,4 +1,4 @@
-"""Command-line overrides, made forgiving before Hydra sees them."""
+"""Reads the KEY=VALUE overrides of the command line, and rewrites them in the stricter form that Hydra needs."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -13,30 +13,35 @@ from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from hydra.errors import HydraException
 
 from veabc.errors import InputError
-from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, is_hydras, require_harmless
-from veabc.runner.planning.limits import MOST_VALUES, require_levels, require_small_override
+from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, is_hydra_key, require_harmless
+from veabc.runner.planning.limits import MAX_VALUES, require_shallow, require_small_override
 from veabc.trees import flattened
 
-# Hydra's grammar refuses a bare ~, accent, space or bracket, all common in paths, and takes a comma, as in Slurm's
-# lists of partitions and nodes, for a sweep.
+# The values of these keys are quoted for the user. Hydra's grammar refuses a bare ~, accent, space or bracket, which
+# are common in paths. It also takes a comma, as in Slurm's lists of partitions and nodes, for a sweep.
 _TEXT_KEYS = re.compile(
     r"output|name|instances\.(path|best_known|distance|travel_time|columns\.\w+)"
     r"|hydra\.(run|sweep)\.dir|cluster\.(partition|qos|sbatch\..+)"
 )
-_NOT_TEXT = re.compile(r"null|'.*'|\".*\"|\[.*\]")
+_NULL_QUOTED_OR_LIST = re.compile(r"null|'.*'|\".*\"|\[.*\]")
 _COMMAND_KEY = re.compile(r"solver(\.inner)*\.command")
+# This matches one or more quoted texts with commas between them.
 _QUOTED_TEXTS = re.compile(r"""(?:(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")(?:,|$))+""")
-# They change no trial, so the second value would find nothing left to run.
+# These keys are no part of a trial's id, so a second value would find nothing left to run.
 _UNSWEEPABLE = re.compile(r"cluster(\..+)?|workers|timeout|memory|dry_run")
+# These config groups are in the `defaults` list. Hydra needs a + before the choice of any other.
 _DEFAULT_GROUPS = ("solver", "instances", "cluster")
 
 
 @dataclass
 class Overrides:
-    """Each entry of `choices` lists the alternatives of one override; `swept` holds several values of a solver key.
+    """The overrides of a command line, sorted by how they are applied.
 
-    `typed` holds the keys that were given one value, and any group that was chosen. `words` are the overrides as
-    they were written, but for those that only say where results go.
+    Attributes:
+        choices: For each override that goes to Hydra, its alternatives. Each combination of these makes one config.
+        swept: The values of each `solver.KEY` that was given several. These make the settings of a sweep.
+        typed: The keys that the command line sets, and the config groups that it chooses, other than those in `swept`.
+        words: The overrides as they were written, without `output`, `name` and Hydra's own keys.
     """
 
     choices: list[list[str]] = field(default_factory=list)
@@ -46,40 +51,48 @@ class Overrides:
 
 
 def read_overrides(arguments: Sequence[str], groups: Mapping[str, Collection[str]]) -> Overrides:
-    overrides, parsed = Overrides(), [_parse(argument) for argument in arguments]
-    last_set = {key: index for index, override in enumerate(parsed) for key in _keys_set(override)}
+    """Parse and sort the overrides. `groups` holds the names of the configs in each config group.
+
+    As in Hydra, a later override of a key wins over an earlier one.
+    """
+    overrides = Overrides()
+    parsed = [_parse(argument) for argument in arguments]
+    last_index = {key: index for index, override in enumerate(parsed) for key in _keys_set_by(override)}
     for index, (argument, override) in enumerate(zip(arguments, parsed, strict=True)):
         key = _key(override)
-        overrides.words += [argument] * (key not in ("output", "name") and not is_hydras(key))
-        if is_hydras(key) and key not in OUTPUT_KEYS:
+        if key not in ("output", "name") and not is_hydra_key(key):
+            overrides.words.append(argument)
+        if is_hydra_key(key) and key not in OUTPUT_KEYS:
             require_harmless(key, None if override.is_delete() else override.get_value_string())
         elif override.is_delete():
             overrides.choices.append([argument])
         elif not override.is_sweep_override():
-            overrides.choices.append([_spelling(key, override.get_value_element_as_str(), groups)])
-            overrides.typed |= {key for key in _keys_set(override) if last_set[key] == index}
-        elif last_set[key] == index:  # As in Hydra, a later override of the same key wins.
-            _add_sweep(overrides, key, _values(override, argument, groups), groups)
+            overrides.choices.append([_for_hydra(key, override.get_value_element_as_str(), groups)])
+            overrides.typed |= {set_key for set_key in _keys_set_by(override) if last_index[set_key] == index}
+        elif last_index[key] == index:
+            _add_sweep(overrides, key, _swept_values(override, argument, groups), groups)
     # A later sweep.values.KEY wins over solver.KEY in the same way.
-    overrides.typed -= {
-        key for key in overrides.typed if last_set.get(key.replace("solver.", "sweep.values.", 1), -1) > last_set[key]
-    }
+    for key in list(overrides.typed):
+        sweep_key = key.replace("solver.", "sweep.values.", 1)
+        if last_index.get(sweep_key, -1) > last_index[key]:
+            overrides.typed.remove(key)
     return overrides
 
 
 def as_override(key: str, value: Any) -> str:
-    """The override that sets a key to a Python value."""
-    return f"{key}={_literal(value)}"
+    """Return the override that sets a key to a Python value."""
+    return f"{key}={_hydra_literal(value)}"
 
 
 def without_references(text: str) -> str:
-    """So that OmegaConf leaves each `${` as it is."""
+    """Return the text with each `${` escaped, so that OmegaConf does not take it for a reference."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
 def _add_sweep(overrides: Overrides, key: str, values: list[Any], groups: Collection[str]) -> None:
+    """Add an override that has several values, in the way that suits its key."""
     if key == "objectives" and not any(isinstance(value, list) for value in values):
-        # As --objectives takes them. Nobody means an experiment for each.
+        # As with --objectives, `objectives=a,b` is one list, and not an experiment for each objective.
         overrides.choices.append([f"++{as_override(key, values)}"])
         return
     if _UNSWEEPABLE.fullmatch(key):
@@ -88,24 +101,26 @@ def _add_sweep(overrides: Overrides, key: str, values: list[Any], groups: Collec
             f"For a list, write {key}=[A,B]; for text with a comma, \"{key}='A,B'\"."
         )
     if key == "seeds":
-        named = [seed for value in values for seed in (value if isinstance(value, list) else [value])]
-        overrides.choices.append([f"++{as_override(key, named)}"])
+        seeds = [seed for value in values for seed in (value if isinstance(value, list) else [value])]
+        overrides.choices.append([f"++{as_override(key, seeds)}"])
     elif key.startswith("solver.") and key != "solver.inner":
         overrides.swept[key] = values
     else:
-        overrides.choices.append([_spelling(key, _literal(value), groups) for value in values])
+        overrides.choices.append([_for_hydra(key, _hydra_literal(value), groups) for value in values])
         overrides.typed.add(key)
 
 
 def _parse(argument: str) -> Override:
+    """Parse an override with Hydra's parser, after quoting its value if that is a path, a name or a command."""
     require_small_override(argument)
     key, equals, value = argument.partition("=")
     if not equals and not key.startswith("~"):
         raise InputError(f"'{argument}' is not an override. Write KEY=VALUE, such as solver=hybrid.")
-    is_flag = key.lstrip("+").startswith("cluster.") and value.lower() in ("true", "false")
-    if _TEXT_KEYS.fullmatch(key.lstrip("+")) and not _NOT_TEXT.fullmatch(value) and not is_flag:
+    bare_key = key.lstrip("+")
+    is_flag = bare_key.startswith("cluster.") and value.lower() in ("true", "false")
+    if _TEXT_KEYS.fullmatch(bare_key) and not _NULL_QUOTED_OR_LIST.fullmatch(value) and not is_flag:
         argument = as_override(key, value)
-    if _COMMAND_KEY.fullmatch(key.lstrip("+")) and not _QUOTED_TEXTS.fullmatch(value):
+    if _COMMAND_KEY.fullmatch(bare_key) and not _QUOTED_TEXTS.fullmatch(value):
         argument = as_override(key, without_references(value))
     try:
         return OverridesParser.create().parse_override(argument)
@@ -117,57 +132,68 @@ def _parse(argument: str) -> Override:
 
 
 def _key(override: Override) -> str:
-    return override.key_or_group + (f"@{override.package}" if override.package else "")
+    return f"{override.key_or_group}@{override.package}" if override.package else override.key_or_group
 
 
-def _keys_set(override: Override) -> Iterable[str]:
-    """A mapping sets the keys in it."""
+def _keys_set_by(override: Override) -> Iterable[str]:
+    """Return the dotted keys that an override sets, which are several if its value is a mapping."""
     return flattened({_key(override): None if override.is_sweep_override() else override.value()})
 
 
-def _spelling(key: str, value: str, groups: Collection[str]) -> str:
-    key = "solver@solver.inner" if key == "solver.inner" and not value.startswith("{") else key
+def _for_hydra(key: str, value: str, groups: Collection[str]) -> str:
+    """Return an override with the prefix that Hydra needs, whichever the user wrote."""
+    is_mapping = value.startswith("{")
+    if key == "solver.inner" and not is_mapping:
+        key = "solver@solver.inner"
     group = key.partition("@")[0]
-    if group in groups and not value.startswith("{"):
-        return ("" if group in _DEFAULT_GROUPS else "+") + key + "=" + value.strip("'\"")
-    # Hydra would let `+typo=1` pass and say little of `typo=1`. Both get through, for the schema to refuse.
+    if group in groups and not is_mapping:
+        prefix = "" if group in _DEFAULT_GROUPS else "+"
+        name = value.strip("'\"")
+        return f"{prefix}{key}={name}"
+    # Hydra would accept `+typo=1` and say little about `typo=1`. With ++ both reach the schema, which refuses them.
     return f"++{key}={value}"
 
 
-def _values(override: Override, argument: str, groups: Mapping[str, Collection[str]]) -> list[Any]:
+def _swept_values(override: Override, argument: str, groups: Mapping[str, Collection[str]]) -> list[Any]:
+    """Return the values of an override that is written as a list of choices, a range or a glob."""
     if isinstance(pattern := override.value(), Glob):
         group = "solver" if override.key_or_group == "solver.inner" else override.key_or_group
         if group not in groups:
             raise InputError(
                 f"{argument}: glob chooses configs of {', '.join(sorted(groups))}. List the values instead."
             )
-        # `command` is no solver until it is given a program.
+        # The solver `command` cannot run until it is given a program, so no glob chooses it.
         values = pattern.filter(sorted(set(groups[group]) - {"command"}))
     elif override.is_discrete_sweep():
-        values = [value for value, _ in zip(override.sweep_iterator(), range(MOST_VALUES + 1), strict=False)]
+        values = list(islice(override.sweep_iterator(), MAX_VALUES + 1))
     else:
         raise InputError(f"{argument}: list the values, as in 10,20,40 or range(10,50,10)")
-    if not 0 < len(values) <= MOST_VALUES:
-        raise InputError(f"{argument} must give between 1 and {MOST_VALUES:,} values")
-    return _plain(values)
+    if not 0 < len(values) <= MAX_VALUES:
+        raise InputError(f"{argument} must give between 1 and {MAX_VALUES:,} values")
+    return _unquoted(values)
 
 
-def _plain(value: Any) -> Any:
+def _unquoted(value: Any) -> Any:
+    """Return a parsed value with each of Hydra's quoted strings replaced by its text."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _unquoted(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [_unquoted(item) for item in value]
     return value.text if isinstance(value, QuotedString) else value
 
 
-def _literal(value: Any, levels: int = 0) -> str:
-    require_levels("a value", levels)
+def _hydra_literal(value: Any, depth: int = 0) -> str:
+    """Return a Python value as it is written in an override."""
+    require_shallow("a value", depth)
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{_literal(item, levels + 1)}" for key, item in value.items()) + "}"
+        return "{" + ",".join(f"{key}:{_hydra_literal(item, depth + 1)}" for key, item in value.items()) + "}"
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return "[" + ",".join(_literal(item, levels + 1) for item in islice(value, MOST_VALUES + 2)) + "]"
-    if value is None or isinstance(value, Real):
-        return "null" if value is None else str(value)
+        # A huge iterable is cut off just above the limit, so that the override is refused when it is parsed.
+        return "[" + ",".join(_hydra_literal(item, depth + 1) for item in islice(value, MAX_VALUES + 2)) + "]"
+    if value is None:
+        return "null"
+    if isinstance(value, Real):
+        return str(value)
     return QuotedString(str(value), Quote.single).with_quotes()

@@ -1,7 +1,7 @@
-"""From configs to the list of trials. Every mistake in a config shows here, before anything runs or is written."""
+"""Expands configs into a list of trials. Every mistake in a config is found here, before anything runs or is stored."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -20,7 +20,7 @@ from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.foreground import instance_arguments, solver_arguments
 from veabc.runner.planning.selection import select_instances
 from veabc.runner.planning.sweeps import Setting, count_settings, settings_of
-from veabc.runner.trial import Method, Trial, new_trial
+from veabc.runner.trial import Estimates, Method, Trial, new_trial
 from veabc.solvers.identity.added_parameters import without_added_defaults
 from veabc.solvers.identity.code_version import code_version, forget_code, objective_code
 from veabc.solvers.loading import TARGET, build_solver, estimate_seconds, with_objectives
@@ -29,171 +29,224 @@ from veabc.store.experiments import Experiment
 from veabc.store.schema import SCHEMAS
 from veabc.store.trials import StoredTrials
 
-MOST_TRIALS = 1_000_000
-MOST_SETTINGS = 10_000
+MAX_TRIALS = 1_000_000
+MAX_SETTINGS = 10_000
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`trials` holds each distinct trial once, smallest instance first."""
+    """An experiment that is ready to run. `trials` holds each distinct trial once, smallest instances first."""
 
     config: RunConfig
     experiment: Experiment
     trials: list[Trial]
 
-    def estimates(self, stored: StoredTrials) -> dict[Method, float | None]:
-        """Seconds a trial: the mean of its like that are stored, or else its solver's own guess; at most `timeout`."""
+    def estimates(self, stored: StoredTrials) -> Estimates:
+        """Return the expected seconds of a trial of each method, which are at most `timeout`.
+
+        That is the mean time of the method's stored trials in this plan, or else the solver's own estimate.
+        """
         measured = defaultdict(list)
         for trial in self.trials:
             if trial.trial_id in stored:
                 measured[trial.method].append(stored.seconds[trial.trial_id])
-        guesses = {trial.method: trial.method.estimate for trial in self.trials}
-        estimates = guesses | {method: fmean(seconds) for method, seconds in measured.items()}
-        return {
-            method: seconds and min(seconds, self.config.timeout or seconds) for method, seconds in estimates.items()
-        }
+        estimates = {trial.method: trial.method.estimate for trial in self.trials}
+        estimates |= {method: fmean(seconds) for method, seconds in measured.items()}
+        if timeout := self.config.timeout:
+            return {method: None if seconds is None else min(seconds, timeout) for method, seconds in estimates.items()}
+        return estimates
 
 
-class Subject(NamedTuple):
-    """An instance, with what its trials and their tables need to know of it."""
+class PlannedInstance(NamedTuple):
+    """An instance of an experiment, with what its trials and their tables need to know about it.
+
+    Attributes:
+        instance: The instance itself.
+        benchmark: The name of the bundled benchmark that it is, if any.
+        best_known: The best-known values that the user gave for it in `instances.best_known`, if any.
+        arguments: The command-line arguments that make `veabc solve` read it.
+    """
 
     instance: Instance
     benchmark: str | None
-    figure: BestKnown | None
+    best_known: BestKnown | None
     arguments: tuple[str, ...]
 
 
-class Entry(NamedTuple):
-    """A line of an experiment's list."""
+class LabelledTrial(NamedTuple):
+    """A row of an experiment's list of trials: a trial, its setting's label, and the user's best-known values.
+
+    The same trial is listed under two labels if two settings resolve to the same parameters.
+    """
 
     trial: Trial
     label: str
-    figure: BestKnown | None
+    best_known: BestKnown | None
 
 
 def make_plan(configs: Sequence[RunConfig]) -> Plan:
+    """Return the plan of the experiment that these configs make up: each setting on each instance with each seed."""
     forget_code()
-    selections = {repr(config.instances): config for config in configs}
-    subjects = {key: subjects_of(config) for key, config in selections.items()}
-    _refuse_if_too_large(configs, [len(subjects[repr(config.instances)]) for config in configs])
-    implied, places, entries = _implied_objectives(configs, subjects), {}, []
-    labelled: dict[tuple[str, int], str] = {}
-    for config in configs:
-        selected = subjects[repr(config.instances)]
+    instances_by_config = _instances_by_config(configs)
+    _require_small_plan(configs, instances_by_config)
+    inferred_objectives = _infer_objectives(configs, instances_by_config)
+    coordinates = {}
+    trials = []
+    parameters_by_label: dict[tuple[str, int], str] = {}
+    for config, instances in zip(configs, instances_by_config, strict=True):
         for setting in settings_of(config, configs):
-            places[setting.label] = setting.place
-            methods = _methods_seeking(implied, config, setting, selected)
+            coordinates[setting.label] = setting.coordinates
+            methods = _methods_preferring(inferred_objectives, config, setting, instances)
             for size, method in methods.items():
-                if (
-                    labelled.setdefault((setting.label, size), method.canonical_parameters)
-                    != method.canonical_parameters
-                ):
+                first_parameters = parameters_by_label.setdefault((setting.label, size), method.canonical_parameters)
+                if method.canonical_parameters != first_parameters:
                     raise InputError(
                         f"two different settings would both be labelled '{setting.label}', and tables would pool them. "
                         "Sweep solver.KEY=A,B, or name each under sweep.cases."
                     )
-            for subject in selected:
-                method = methods[subject.instance.customers]
-                entries += [new_entry(subject, method, seed, setting.label) for seed in config.seeds]
+            for planned in instances:
+                method = methods[planned.instance.customers]
+                trials += [labelled_trial(planned, method, seed, setting.label) for seed in config.seeds]
     name = configs[0].name or "+".join(dict.fromkeys(config.solver_name for config in configs))
-    return plan_of(configs, name, places, entries)
+    return plan_from_trials(configs, name, coordinates, trials)
 
 
-def subjects_of(config: RunConfig) -> list[Subject]:
-    sources, own = select_instances(config.instances, config.rounding), config.instances.best_known
-    figures = read_own_best_known(own, list(sources), config.instances.decimal) if own else {}
+def planned_instances(config: RunConfig) -> list[PlannedInstance]:
+    """Read the instances that a config selects, and any best-known values that the user gave for them."""
+    sources = select_instances(config.instances, config.rounding)
+    path = config.instances.best_known
+    best_known = read_own_best_known(path, list(sources), config.instances.decimal) if path else {}
     return [
-        Subject(instance, benchmark_of(instance), figures.get(instance), instance_arguments(instance, source))
+        PlannedInstance(
+            instance, benchmark_of(instance), best_known.get(instance), instance_arguments(instance, source)
+        )
         for instance, source in sources.items()
     ]
 
 
-def methods_of(config: RunConfig, setting: Setting, subjects: Sequence[Subject]) -> dict[int, Method]:
-    """By the number of customers."""
+def methods_by_size(config: RunConfig, setting: Setting, instances: Sequence[PlannedInstance]) -> dict[int, Method]:
+    """Return a setting's method for each number of customers, since parameters may depend on that number.
+
+    Raise InputError if the solver refuses the parameters, the objectives or one of the instances.
+    """
     methods = {}
-    for size in sorted({subject.instance.customers for subject in subjects}):
+    for size in instance_sizes(instances):
         parameters = setting.parameters(size)
-        parameters = with_objectives(parameters, config.objectives) if config.objectives else parameters
+        if config.objectives:
+            parameters = with_objectives(parameters, config.objectives)
         parameters = without_added_defaults(parameters, size)
         solver = build_solver(parameters)
         objectives = config.objectives or objectives_of(solver)
         for name in (parameters[TARGET], *objectives):
             if name.startswith("__main__."):
                 raise InputError(f"workers cannot import {name} from the main script: put it in a module of its own")
-        instances = [subject.instance for subject in subjects if subject.instance.customers == size]
-        require_suited(solver, setting.solver_name, instances, objectives)
+        of_this_size = [planned.instance for planned in instances if planned.instance.customers == size]
+        require_suited(solver, setting.solver_name, of_this_size, objectives)
         methods[size] = Method(
-            setting.solver_name,
-            parameters,
-            code_version(parameters),
-            estimate_seconds(solver, size),
-            solver_arguments(config, parameters),
-            objectives,
+            solver_name=setting.solver_name,
+            parameters=parameters,
+            code_version=code_version(parameters),
+            estimate=estimate_seconds(solver, size),
+            arguments=solver_arguments(config, parameters),
+            objectives=objectives,
             is_imposed=objectives != objectives_of(solver),
             objective_code=objective_code(objectives),
         )
     return methods
 
 
-def _implied_objectives(configs: Sequence[RunConfig], subjects: Mapping[str, Sequence[Subject]]) -> Objectives | None:
-    """Where an experiment of several solvers names none: those that one of them states, if no other says otherwise."""
-    if configs[0].objectives or len({config.solver_name for config in configs}) < 2:
-        return None
-    stated = [
-        {objectives_of(build_solver(setting.parameters(size))) for setting in settings_of(config, configs)}
-        for config in configs
-        for size in [subjects[repr(config.instances)][0].instance.customers]
-    ]
-    named = set().union(*stated) - {DEFAULT_OBJECTIVES}
-    return named.pop() if len(named) == 1 and max(map(len, stated)) == 1 else None
+def labelled_trial(planned: PlannedInstance, method: Method, seed: int, label: str) -> LabelledTrial:
+    """Return the trial of a method on an instance with a seed, listed under a setting's label."""
+    trial = new_trial(planned.instance, planned.benchmark, method, seed, planned.arguments)
+    return LabelledTrial(trial, label, planned.best_known)
 
 
-def _methods_seeking(
-    implied: Objectives | None, config: RunConfig, setting: Setting, subjects: Sequence[Subject]
-) -> dict[int, Method]:
-    """A solver that cannot seek another's objectives keeps its own, and tables then say that it is not comparable."""
-    if implied:
-        with suppress(UnsuitedError):
-            return methods_of(replace(config, objectives=implied), setting, subjects)
-    return methods_of(config, setting, subjects)
-
-
-def new_entry(subject: Subject, method: Method, seed: int, label: str) -> Entry:
-    return Entry(new_trial(subject.instance, subject.benchmark, method, seed, subject.arguments), label, subject.figure)
-
-
-def plan_of(
-    configs: Sequence[RunConfig], name: str, places: dict[str, dict[str, Any]], entries: Iterable[Entry]
+def plan_from_trials(
+    configs: Sequence[RunConfig], name: str, coordinates: dict[str, dict[str, Any]], trials: Iterable[LabelledTrial]
 ) -> Plan:
-    distinct = {(entry.label, entry.trial.instance.name, entry.trial.trial_id): entry for entry in entries}
-    ordered, config = sorted(distinct.values(), key=lambda entry: _running_order(entry.trial)), configs[0]
-    resolved = config.resolved if len(configs) == 1 else {"configs": [config.resolved for config in configs]}
-    experiment = Experiment(name, resolved, places, _trial_list(ordered), overrides=config.overrides)
-    return Plan(config, experiment, list({trial.trial_id: trial for trial, _, _ in ordered}.values()))
+    """Return the plan of an experiment with these trials. `coordinates` holds those of each setting, by its label."""
+    first = configs[0]
+    distinct = {(row.label, row.trial.instance.name, row.trial.trial_id): row for row in trials}
+    rows = sorted(distinct.values(), key=lambda row: _running_order(row.trial))
+    resolved = first.resolved if len(configs) == 1 else {"configs": [config.resolved for config in configs]}
+    experiment = Experiment(name, resolved, coordinates, _trial_table(rows), overrides=first.overrides)
+    trial_by_id = {row.trial.trial_id: row.trial for row in rows}
+    return Plan(first, experiment, list(trial_by_id.values()))
 
 
-def instances_of(trials: Sequence[Trial]) -> list[Instance]:
+def distinct_instances(trials: Sequence[Trial]) -> list[Instance]:
+    """Return the instances of these trials, each once."""
     return list(dict.fromkeys(trial.instance for trial in trials))
 
 
+def instance_sizes(instances: Sequence[PlannedInstance]) -> list[int]:
+    """Return the distinct numbers of customers of these instances, in ascending order."""
+    return sorted({planned.instance.customers for planned in instances})
+
+
+def _instances_by_config(configs: Sequence[RunConfig]) -> list[list[PlannedInstance]]:
+    """Return the instances of each config. A selection that several configs share is read only once."""
+    config_by_selection = {repr(config.instances): config for config in configs}
+    by_selection = {selection: planned_instances(config) for selection, config in config_by_selection.items()}
+    return [by_selection[repr(config.instances)] for config in configs]
+
+
+def _infer_objectives(
+    configs: Sequence[RunConfig], instances_by_config: Sequence[Sequence[PlannedInstance]]
+) -> Objectives | None:
+    """Return common objectives for an experiment that has several solvers and does not set `objectives` itself.
+
+    These are the objectives that one of the solvers states. There are none if no solver states any, if two state
+    different ones, or if a solver's objectives are swept.
+    """
+    if configs[0].objectives or len({config.solver_name for config in configs}) < 2:
+        return None
+    objectives_by_config = []
+    for config, instances in zip(configs, instances_by_config, strict=True):
+        size = instances[0].instance.customers
+        solvers = (build_solver(setting.parameters(size)) for setting in settings_of(config, configs))
+        objectives_by_config.append({objectives_of(solver) for solver in solvers})
+    is_swept = any(len(found) > 1 for found in objectives_by_config)
+    # A solver that states no objectives reports the default value.
+    stated = set().union(*objectives_by_config) - {DEFAULT_OBJECTIVES}
+    return stated.pop() if len(stated) == 1 and not is_swept else None
+
+
+def _methods_preferring(
+    objectives: Objectives | None, config: RunConfig, setting: Setting, instances: Sequence[PlannedInstance]
+) -> dict[int, Method]:
+    """Return a setting's methods with these objectives, if there are any and the solver can optimise them.
+
+    Otherwise the solver keeps its own objectives, and the tables will say that it is not comparable.
+    """
+    if objectives:
+        with suppress(UnsuitedError):
+            return methods_by_size(replace(config, objectives=objectives), setting, instances)
+    return methods_by_size(config, setting, instances)
+
+
 def _running_order(trial: Trial) -> tuple[int, int, str]:
-    """All settings of one instance and seed run together, so that a run cut short still gives pairs to compare."""
+    """Keep all settings of one instance and seed together, so that an interrupted run still has pairs to compare."""
     return trial.instance.customers, trial.seed, trial.instance.name
 
 
-def _refuse_if_too_large(configs: Sequence[RunConfig], instance_counts: Sequence[int]) -> None:
-    settings = [count_settings(config) for config in configs]
-    trials = sum(len(config.seeds) * a * b for config, a, b in zip(configs, settings, instance_counts, strict=True))
-    for count, limit, what in ((trials, MOST_TRIALS, "trials"), (sum(settings), MOST_SETTINGS, "settings")):
+def _require_small_plan(configs: Sequence[RunConfig], instances_by_config: Sequence[Sequence[PlannedInstance]]) -> None:
+    trials = settings = 0
+    for config, instances in zip(configs, instances_by_config, strict=True):
+        setting_count = count_settings(config)
+        settings += setting_count
+        trials += setting_count * len(instances) * len(config.seeds)
+    for count, limit, what in ((trials, MAX_TRIALS, "trials"), (settings, MAX_SETTINGS, "settings")):
         if count > limit:
             raise InputError(f"the plan has {count:,} {what}, and the limit is {limit:,}. Split it into several runs.")
 
 
-def _trial_list(entries: Sequence[Entry]) -> pa.Table:
-    rows = [
-        trial.identity_columns()
-        | {"setting": label}
-        | ({"own_best_vehicles": figure.vehicles, "own_best_distance": figure.distance} if figure else {})
-        for trial, label, figure in entries
-    ]
+def _trial_table(trials: Sequence[LabelledTrial]) -> pa.Table:
+    """Return the list of an experiment's trials as the table that is stored."""
+    rows = []
+    for trial, label, best_known in trials:
+        row = trial.identity_columns() | {"setting": label}
+        if best_known:
+            row |= {"own_best_vehicles": best_known.vehicles, "own_best_distance": best_known.distance}
+        rows.append(row)
     return pa.Table.from_pylist(rows, SCHEMAS["experiments"])

@@ -1,4 +1,7 @@
-"""Planned trials that are stored already under another code version: of the same code, or of code since edited."""
+"""Finds planned trials that are already stored under another code version.
+
+Either an earlier release gave the same code another version, and the trial is reused, or the code has been edited.
+"""
 
 import json
 from collections import defaultdict
@@ -15,40 +18,46 @@ from veabc.store.trials import StoredTrials
 
 
 def with_former_ids(plan: Plan, stored: StoredTrials) -> Plan:
-    """Gives each trial that an earlier release stored, with the same code, the id that it has there.
+    """Return the plan with each trial that an earlier release stored, with the same code, under the id it has there.
 
-    That release went by the bytes of a user's files. The experiment notes what they matched, so that the trials
-    still count after a comment has changed those bytes.
+    That release took a code version from the bytes of a user's files. The experiment records which current version
+    each former one matched, so that the trials still count after an edit to a comment has changed those bytes.
     """
-    methods = {trial.method for trial in plan.trials}
-    other_versions = {version for _, version in stored.methods} - {method.code_version for method in methods}
+    parameters_by_version = {trial.method.code_version: trial.method.parameters for trial in plan.trials}
+    other_versions = {version for _, version in stored.methods} - parameters_by_version.keys()
     if not other_versions:
         return plan
-    one_of_each = {method.code_version: method.parameters for method in methods}
-    known = same_code(stored.folder) | {format_1_code_version(config): now for now, config in one_of_each.items()}
-    matches = {former: now for former, now in known.items() if former in other_versions and now in one_of_each}
-    former_ids = {
-        trial.trial_id: former_id
-        for former, now in matches.items()
-        for trial in plan.trials
-        if trial.method.code_version == now
-        and trial.trial_id not in stored
-        and (former_id := trial.id_under(former)) in stored
+    current_by_former = same_code(stored.folder) | {
+        format_1_code_version(parameters): version for version, parameters in parameters_by_version.items()
     }
+    matches = {
+        former: current
+        for former, current in current_by_former.items()
+        if former in other_versions and current in parameters_by_version
+    }
+    former_ids = {}
+    for former, current in matches.items():
+        for trial in plan.trials:
+            is_missing = trial.method.code_version == current and trial.trial_id not in stored
+            if is_missing and (former_id := trial.id_under(former)) in stored:
+                former_ids[trial.trial_id] = former_id
+
     trials = [trial._replace(trial_id=former_ids.get(trial.trial_id, trial.trial_id)) for trial in plan.trials]
-    listed = plan.experiment.trials
-    ids = pa.array([former_ids.get(trial_id, trial_id) for trial_id in listed["trial_id"].to_pylist()])
-    listed = listed.set_column(listed.column_names.index("trial_id"), "trial_id", ids)
-    return Plan(plan.config, replace(plan.experiment, trials=listed, same_code=matches), trials)
+    table = plan.experiment.trials
+    ids = pa.array([former_ids.get(trial_id, trial_id) for trial_id in table["trial_id"].to_pylist()])
+    table = table.set_column(table.column_names.index("trial_id"), "trial_id", ids)
+    return Plan(plan.config, replace(plan.experiment, trials=table, same_code=matches), trials)
 
 
 def stored_with_other_code(missing: Sequence[Trial], stored: StoredTrials) -> list[Trial]:
-    """Those that must run only because their solver's code has changed."""
-    versions = defaultdict(set)
+    """Return those of the missing trials that must run only because their solver's code has changed."""
+    versions_by_parameters = defaultdict(set)
     for parameters, version in stored.methods:
-        versions[canonical_text(json.loads(parameters))].add(version)
+        versions_by_parameters[canonical_text(json.loads(parameters))].add(version)
     return [
         trial
         for trial in missing
-        if any(trial.id_under(version) in stored for version in versions[trial.method.canonical_parameters])
+        if any(
+            trial.id_under(version) in stored for version in versions_by_parameters[trial.method.canonical_parameters]
+        )
     ]

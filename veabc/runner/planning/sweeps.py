@@ -1,4 +1,4 @@
-"""From a sweep to its settings: the points of its grid."""
+"""Expands a sweep into its settings, which are the points of a grid of parameter values."""
 
 import itertools
 import math
@@ -8,69 +8,110 @@ from typing import Any
 
 from veabc.errors import InputError, unknown
 from veabc.runner.planning.config import RunConfig
-from veabc.runner.planning.interpolation import owner_of
+from veabc.runner.planning.interpolation import parent_and_name
 from veabc.solvers.loading import is_solver_config, resolve_config
 from veabc.trees import flattened
+
+# The values, or the factors, that each swept parameter takes, by dotted key.
+_Axes = dict[str, list[Any]]
 
 
 @dataclass(frozen=True)
 class Setting:
-    """One solver with one choice on each axis. `place` gives those choices; a factor's axis is `NAME factor`."""
+    """A solver with one choice on each axis of a sweep.
+
+    Attributes:
+        label: The setting's name in tables.
+        coordinates: The choice on each axis, by the axis's name. The axis of a factor is called `KEY factor`.
+        solver_name: The name of the solver's config.
+        solver_config: Returns the solver's config with the given values.
+        values: The values that this setting gives to parameters, by dotted key.
+        factors: The numbers by which it multiplies parameters, by dotted key.
+    """
 
     label: str
-    place: dict[str, Any]
+    coordinates: dict[str, Any]
     solver_name: str
-    solver: Callable[[Mapping[str, Any]], dict[str, Any]]
+    solver_config: Callable[[Mapping[str, Any]], dict[str, Any]]
     values: dict[str, Any]
     factors: dict[str, float]
 
     def parameters(self, customers: int) -> dict[str, Any]:
-        """Factors apply to resolved values, so each scales its own parameter, and only a reference to it follows."""
-        written = self.solver(self.values)
-        resolved = resolve_config(written, customers)
+        """Return the solver's fully resolved parameters for an instance with this many customers.
+
+        Factors apply after the solver has resolved its defaults. So a factor changes only its own parameter, and any
+        that refers to it with `${...}`.
+        """
+        unscaled = self.solver_config(self.values)
+        resolved = resolve_config(unscaled, customers)
         if not self.factors:
             return resolved
-        scaled = {}
-        for key, factor in self.factors.items():
-            owner, name = owner_of(resolved, key)
-            if name not in owner:
-                raise unknown("key", f"solver.{key}", [f"solver.{valid}" for valid in _flattened(resolved)])
-            if type(base := owner[name]) not in (int, float):
-                raise InputError(f"sweep.factors.{key} has nothing to multiply: solver.{key} is {base!r}")
-            scaled[key] = max(min(base, 1), round(base * factor)) if isinstance(base, int) else base * factor
-        before = flattened(written)
-        for key, value in flattened(self.solver(self.values | scaled)).items():
+        scaled = {key: _scaled_value(resolved, key, factor) for key, factor in self.factors.items()}
+        before = flattened(unscaled)
+        for key, value in flattened(self.solver_config(self.values | scaled)).items():
             if value != before.get(key):
-                owner, name = owner_of(resolved, key)
-                owner[name] = value
+                parent, name = parent_and_name(resolved, key)
+                parent[name] = value
         return resolve_config(resolved, customers)
 
 
 def count_settings(config: RunConfig) -> int:
-    values, factors = _axes(config)
-    return math.prod(map(len, [*values.values(), *factors.values()])) * max(1, len(config.sweep.cases))
+    """Return the number of a config's settings, without making them."""
+    value_axes, factor_axes = _axes(config)
+    grid_size = math.prod(len(axis) for axis in [*value_axes.values(), *factor_axes.values()])
+    return grid_size * max(1, len(config.sweep.cases))
 
 
-def settings_of(config: RunConfig, rivals: Sequence[RunConfig]) -> Iterator[Setting]:
-    """`rivals` are all the configs of the experiment; labels say what tells this one from them."""
-    values, factors = _axes(config)
-    own = _parameters(f"sweep.only_for.{config.solver_name}", config.sweep.only_for.get(config.solver_name))
-    own = {key: value for key, value in own.items() if key not in config.typed}
-    cases = {str(name): _parameters(f"sweep.cases.{name}", case) for name, case in config.sweep.cases.items()}
-    _refuse_overruled(cases, values, config.typed)
-    solver = {"solver": config.solver_name} if len({rival.solver_name for rival in rivals}) > 1 else {}
-    if config.inner_name and len({rival.inner_name for rival in rivals} - {None}) > 1:
-        solver["inner"] = f"inner={config.inner_name}"
-    for case, chosen, scaled in itertools.product(cases or [""], _grid(values), _grid(factors)):
-        named = solver | ({"case": case} if case else {})
-        words = [*named.values(), *(f"{key}={_shown(value)}" for key, value in chosen.items())]
-        words += [f"{key} x{factor:g}" for key, factor in scaled.items()]
-        place = named | chosen | {f"{key} factor": factor for key, factor in scaled.items()}
-        label, given = ", ".join(words) or config.solver_name, own | cases.get(case, {}) | chosen
-        yield Setting(label, place, config.solver_name, config.solver, given, scaled)
+def settings_of(config: RunConfig, all_configs: Sequence[RunConfig]) -> Iterator[Setting]:
+    """Yield a config's settings. Their labels name the solver only if it differs among the experiment's configs."""
+    value_axes, factor_axes = _axes(config)
+    only_for = _checked_values(f"sweep.only_for.{config.solver_name}", config.sweep.only_for.get(config.solver_name))
+    only_for = {key: value for key, value in only_for.items() if key not in config.typed}
+    cases = {str(name): _checked_values(f"sweep.cases.{name}", case) for name, case in config.sweep.cases.items()}
+    _refuse_overruled_keys(cases, value_axes, config.typed)
+    solver_names = _distinguishing_names(config, all_configs)
+    for case, values, factors in itertools.product(cases or [""], _grid(value_axes), _grid(factor_axes)):
+        names = solver_names | ({"case": case} if case else {})
+        label_parts = [
+            *names.values(),
+            *(f"{key}={_format_value(value)}" for key, value in values.items()),
+            *(f"{key} x{factor:g}" for key, factor in factors.items()),
+        ]
+        yield Setting(
+            label=", ".join(label_parts) or config.solver_name,
+            coordinates=names | values | {f"{key} factor": factor for key, factor in factors.items()},
+            solver_name=config.solver_name,
+            solver_config=config.solver,
+            values=only_for | cases.get(case, {}) | values,
+            factors=factors,
+        )
 
 
-def _refuse_overruled(cases: Mapping[str, Mapping[str, Any]], swept: Collection[str], typed: Collection[str]) -> None:
+def _distinguishing_names(config: RunConfig, all_configs: Sequence[RunConfig]) -> dict[str, str]:
+    """Return the config's coordinates on the axes `solver` and `inner`, where the experiment varies those."""
+    names = {}
+    if len({other.solver_name for other in all_configs}) > 1:
+        names["solver"] = config.solver_name
+    if config.inner_name and len({other.inner_name for other in all_configs} - {None}) > 1:
+        names["inner"] = f"inner={config.inner_name}"
+    return names
+
+
+def _scaled_value(parameters: dict[str, Any], key: str, factor: float) -> float:
+    """Return a parameter times a factor. A whole number stays whole, and a positive one stays at least 1."""
+    parent, name = parent_and_name(parameters, key)
+    if name not in parent:
+        raise unknown("key", f"solver.{key}", [f"solver.{valid}" for valid in _by_dotted_key(parameters)])
+    base = parent[name]
+    if type(base) not in (int, float):
+        raise InputError(f"sweep.factors.{key} has nothing to multiply: solver.{key} is {base!r}")
+    return max(min(base, 1), round(base * factor)) if isinstance(base, int) else base * factor
+
+
+def _refuse_overruled_keys(
+    cases: Mapping[str, Mapping[str, Any]], swept: Collection[str], typed: Collection[str]
+) -> None:
+    """Raise InputError if a case sets a swept parameter, or if every case overrules a value from the command line."""
     for name, case in cases.items():
         for key in case:
             if key in swept:
@@ -79,37 +120,44 @@ def _refuse_overruled(cases: Mapping[str, Mapping[str, Any]], swept: Collection[
                 raise InputError(f"solver.{key} would have no effect, since every case of the sweep sets it")
 
 
-def _axes(config: RunConfig) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
-    values, factors = (
-        {key: given if isinstance(given, list) else [given] for key, given in _flattened(axes).items()}
-        for axes in (config.sweep.values, config.sweep.factors)
-    )
-    values = {key: listed for key, listed in values.items() if key not in config.typed}
-    for key, listed in (values | factors).items():
-        if not listed or (key in values and key in factors):
+def _axes(config: RunConfig) -> tuple[_Axes, _Axes]:
+    """Return the checked axes of `sweep.values` and `sweep.factors`. A value on the command line replaces an axis."""
+    values = {key: axis for key, axis in _as_axes(config.sweep.values).items() if key not in config.typed}
+    factors = _as_axes(config.sweep.factors)
+    for key, axis in (values | factors).items():
+        if not axis or (key in values and key in factors):
             raise InputError(f"the sweep must give '{key}' either values or factors, and at least one")
-    for key, listed in factors.items():
-        if not all(type(factor) in (int, float) and 0 < factor < math.inf for factor in listed):
-            raise InputError(f"sweep.factors.{key} must be numbers above 0, not {listed}")
+    for key, axis in factors.items():
+        if not all(type(factor) in (int, float) and 0 < factor < math.inf for factor in axis):
+            raise InputError(f"sweep.factors.{key} must be numbers above 0, not {axis}")
     return values, factors
 
 
-def _grid(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+def _as_axes(section: Mapping[str, Any]) -> _Axes:
+    return {key: given if isinstance(given, list) else [given] for key, given in _by_dotted_key(section).items()}
+
+
+def _grid(axes: _Axes) -> list[dict[str, Any]]:
+    """Return every combination of one choice on each axis."""
     return [dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values())]
 
 
-def _parameters(key: str, given: Any) -> dict[str, Any]:
+def _checked_values(key: str, given: Any) -> dict[str, Any]:
+    """Return the parameter values that a section of the sweep gives, by dotted key. `key` names it in errors."""
     if not isinstance(given, Mapping | None):
         raise InputError(f"{key} must map solver parameters to values, not {given!r}")
-    return _flattened(given or {})
+    return _by_dotted_key(given or {})
 
 
-def _flattened(tree: Mapping[str, Any]) -> dict[str, Any]:
-    """By dotted key, with or without `solver.` in front."""
+def _by_dotted_key(tree: Mapping[str, Any]) -> dict[str, Any]:
+    """Flatten parameters and drop any `solver.` before their keys. The config of an inner solver stays whole."""
     return {key.removeprefix("solver."): value for key, value in flattened(tree, is_solver_config).items()}
 
 
-def _shown(value: Any) -> str:
+def _format_value(value: Any) -> str:
+    """Return a value for a label, written as it would be on the command line."""
     if isinstance(value, list):
-        return f"[{','.join(map(_shown, value))}]"
-    return {None: "null", True: "true", False: "false"}[value] if isinstance(value, bool | None) else str(value)
+        return f"[{','.join(map(_format_value, value))}]"
+    if value is None:
+        return "null"
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,4 +1,7 @@
-"""Starts the driver. Apart from it, so that workers import the task instead of unpickling a copy of a script."""
+"""The entry point of the driver process.
+
+It is separate from `driver.py` so that workers import the task's function instead of unpickling a copy of a script.
+"""
 
 import sys
 

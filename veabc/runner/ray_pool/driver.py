@@ -1,4 +1,4 @@
-"""The process that is Ray's driver: it starts or joins Ray, and ends with its parent."""
+"""The child process that acts as Ray's driver. It starts or joins Ray, and exits when its parent does."""
 
 import os
 import shutil
@@ -8,54 +8,59 @@ import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 
-from veabc.runner.ray_pool.messages import Joining, Notice, Start
-from veabc.runner.ray_pool.processes import kill_family
+from veabc.runner.ray_pool.messages import JoiningCluster, Notice, PoolOptions
+from veabc.runner.ray_pool.processes import kill_session
 from veabc.runner.ray_pool.startup import join_cluster, start_private_ray
 
 
 def main(descriptor: int, temporary_folder: str) -> None:
-    # Slurm warns every process of a job. The parent acts on it; Ray's processes inherit this and carry on.
+    """Serve the RayPool at the other end of the connection that has this file descriptor."""
+    # Slurm sends this warning to every process of a job, and only the parent should act on it. Ray's processes
+    # inherit the setting, so they carry on too.
     signal.signal(signal.SIGUSR2, signal.SIG_IGN)
-    _in_background(lambda: _follow_parent(temporary_folder))
+    _in_background(lambda: _exit_with_parent(temporary_folder))
     connection = Connection(descriptor)
-    start: Start = connection.recv()
+    options: PoolOptions = connection.recv()
     try:
-        if start.address:
-            join_cluster(start.address, on_imported=lambda: connection.send(Joining()))
+        if options.address:
+            join_cluster(options.address, on_imported=lambda: connection.send(JoiningCluster()))
         else:
-            start_private_ray(start.workers, temporary_folder)
+            start_private_ray(options.workers, temporary_folder)
     except Exception as error:
-        action = f"join the Ray cluster at {start.address}" if start.address else "start Ray"
-        connection.send(Notice(f"cannot {action}: {type(error).__name__}: {' '.join(str(error).split())}", fatal=True))
+        action = f"join the Ray cluster at {options.address}" if options.address else "start Ray"
+        cause = " ".join(str(error).split())
+        connection.send(Notice(f"cannot {action}: {type(error).__name__}: {cause}", fatal=True))
         return
-    # Only now, since Ray reads its settings when it is first imported.
+    # This imports Ray, which reads its settings on first import, so it must come after they have been made.
     from veabc.runner.ray_pool.dispatcher import Dispatcher
 
-    dispatcher = Dispatcher(
-        connection.send, start.conditions._replace(scratch=None if start.address else temporary_folder)
-    )
-    _in_background(dispatcher.report)
+    conditions = options.conditions._replace(scratch_folder=None if options.address else temporary_folder)
+    dispatcher = Dispatcher(connection.send, conditions)
+    _in_background(dispatcher.report_forever)
     try:
         while True:
-            dispatcher.take(connection.recv())
+            dispatcher.receive(connection.recv())
     except (EOFError, OSError):
-        _follow_parent(temporary_folder)
+        _exit_with_parent(temporary_folder)
 
 
-def _follow_parent(temporary_folder: str) -> None:
-    """Standard input closes when the parent ends, even by kill -9. Then nothing of this run may stay."""
+def _exit_with_parent(temporary_folder: str) -> None:
+    """Wait for the parent to end, and then remove this run's processes and temporary files."""
+    # Standard input closes when the parent ends, even if it is by kill -9.
     os.read(0, 1)
-    kill_family(os.getpid())
+    kill_session(os.getpid())
     shutil.rmtree(temporary_folder, ignore_errors=True)
     os._exit(0)
 
 
 def _in_background(work: Callable[[], None]) -> None:
+    """Run a function in a thread. An unexpected exception there ends the whole process."""
+
     def run() -> None:
         try:
             work()
         except BrokenPipeError:
-            return  # The parent has gone, and `_follow_parent` ends everything.
+            return  # The parent has gone, and `_exit_with_parent` ends everything.
         except Exception:
             traceback.print_exc()
             os._exit(1)

@@ -6,21 +6,30 @@ from contextlib import suppress
 import psutil
 
 
-def kill_family(leader: int) -> list[psutil.Process]:
-    """Kill all in the session that a process leads, but the caller. Orphans keep their session, so none is missed."""
+def kill_session(leader_pid: int) -> list[psutil.Process]:
+    """Kill every process in the session that `leader_pid` leads, except the caller, and return those processes.
+
+    A process stays in its session when its parent dies, so orphans are found too.
+    """
     killed: list[psutil.Process] = []
-    while members := [pid for pid in _members(leader) if pid not in {os.getpid(), *(known.pid for known in killed)}]:
-        for pid in members:
+    # The session is listed again until nothing is new, since a process may start another before it is killed.
+    while True:
+        done = {os.getpid(), *(process.pid for process in killed)}
+        remaining = [pid for pid in _session_members(leader_pid) if pid not in done]
+        if not remaining:
+            return killed
+        for pid in remaining:
             with suppress(psutil.NoSuchProcess):
-                killed.append(psutil.Process(pid))
-                killed[-1].kill()
-    return killed
+                process = psutil.Process(pid)
+                killed.append(process)
+                process.kill()
 
 
-def _members(session: int) -> list[int]:
+def _session_members(session: int) -> list[int]:
     members = []
     for pid in psutil.pids():
         with suppress(OSError):
-            if pid and os.getsid(pid) == session:
+            # To getsid, the id 0 means the calling process.
+            if pid != 0 and os.getsid(pid) == session:
                 members.append(pid)
     return members

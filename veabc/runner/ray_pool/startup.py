@@ -1,4 +1,7 @@
-"""The only place that starts or joins Ray. By default Ray reaches outside the machine; here it never does."""
+"""The only place that starts or joins Ray.
+
+By default, Ray contacts addresses outside the machine. The settings here prevent that.
+"""
 
 import ipaddress
 import logging
@@ -22,7 +25,10 @@ _OPTIONS: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.ERR
 
 
 def start_private_ray(workers: int, temporary_folder: str) -> None:
-    """On loopback, behind a token that only this run knows. Ray reads the environment when first imported."""
+    """Start a Ray that listens on loopback only, and requires a token that only this run knows.
+
+    Ray reads the environment when it is first imported, so it must not have been imported before this call.
+    """
     os.environ.pop("RAY_AUTH_TOKEN_PATH", None)
     os.environ.update(_QUIET | _LOOPBACK, RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex(32))
     import ray
@@ -40,7 +46,10 @@ def start_private_ray(workers: int, temporary_folder: str) -> None:
 
 
 def disable_api_server() -> None:
-    """That server asks the cloud metadata addresses even with usage statistics off, and no setting prevents it."""
+    """Keep Ray from starting its API server, by replacing a private method.
+
+    That server queries the cloud metadata addresses even with usage statistics off, and no setting prevents it.
+    """
     from ray._private.node import Node
 
     if not hasattr(Node, "start_api_server"):
@@ -49,7 +58,10 @@ def disable_api_server() -> None:
 
 
 def join_cluster(address: str, on_imported: Callable[[], None]) -> None:
-    """With the user's own token, which Ray takes from RAY_AUTH_TOKEN, RAY_AUTH_TOKEN_PATH or ~/.ray/auth_token."""
+    """Connect to an existing cluster, and call `on_imported` between importing Ray and connecting.
+
+    Ray takes the user's token from RAY_AUTH_TOKEN, RAY_AUTH_TOKEN_PATH or ~/.ray/auth_token.
+    """
     host, _, port = address.rpartition(":")
     with socket.create_connection((host.strip("[]"), int(port)), timeout=CONNECT_SECONDS) as probe:
         own_address = probe.getsockname()[0]
@@ -59,7 +71,8 @@ def join_cluster(address: str, on_imported: Callable[[], None]) -> None:
     import ray
     from ray._private import services
 
-    # The way to the cluster has just shown this machine's address; Ray would probe the way to a public DNS server.
+    # The connection above has shown this machine's address. Ray would find it by probing the route to a public DNS
+    # server.
     services.node_ip_address_from_perspective = lambda *_, **__: own_address
     on_imported()
     ray.init(address=address, **_OPTIONS)

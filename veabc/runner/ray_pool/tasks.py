@@ -1,4 +1,4 @@
-"""The functions that Ray's workers run."""
+"""The functions that Ray's workers run as tasks."""
 
 import os
 import time
@@ -8,53 +8,65 @@ from typing import Any, NamedTuple
 from veabc.runner.ray_pool.messages import Batch
 from veabc.runner.ray_pool.running import marked_as_running
 from veabc.runner.trial import Trial
-from veabc.runner.worker.attempt import Conditions, Crash, OtherCodeError, examine_death, run_trial
-from veabc.runner.worker.leaks import LEAKS
-from veabc.runner.worker.result import Result
+from veabc.runner.worker.attempt import CodeMismatchError, Conditions, Crash, examine_death, run_trial
+from veabc.runner.worker.leaks import LEAK_DETECTOR
+from veabc.runner.worker.result import TrialResult
 
-# Results wait for the end of their batch, so one that is slower than expected is broken up.
-LONGEST_BATCH_SECONDS = 0.5
+# Results are sent only when their task ends, so a batch that is slower than expected starts no trial after this time.
+MAX_BATCH_SECONDS = 0.5
 
 
-class Refusal(NamedTuple):
+class NodeRefusal(NamedTuple):
+    """The answer of a node that cannot run a batch because it lacks the planned code."""
+
     node: str
     cause: str
 
 
-class Done(NamedTuple):
-    """The results of a batch's first trials. A worker that `is_spent` exits when it is given its next task."""
+class BatchResults(NamedTuple):
+    """The results of a batch's trials, in order. There are fewer results than trials if the task stopped early.
 
-    results: list[Result]
-    is_spent: bool = False
+    If `worker_has_leaked`, the worker will exit when it is given its next task.
+    """
+
+    results: list[TrialResult]
+    worker_has_leaked: bool = False
 
 
-def run_batch(batch: Batch, shipped: list[Any], conditions: Conditions) -> Done | Refusal:
-    """`shipped` holds the reference to the batch's shipment, if it has one."""
+def run_batch(batch: Batch, matrix_references: list[Any], conditions: Conditions) -> BatchResults | NodeRefusal:
+    """Run a batch's trials. `matrix_references` holds Ray's reference to the batch's shared matrices, or is empty."""
     import ray
 
     # Ray has no way to retire a worker between two tasks.
-    if LEAKS.is_spent:
+    if LEAK_DETECTOR.has_leaked:
         os._exit(0)
-    results, deadline = [], time.monotonic() + LONGEST_BATCH_SECONDS
+    results = []
+    deadline = time.monotonic() + MAX_BATCH_SECONDS
     try:
         for trial in batch.trials:
-            with marked_as_running(conditions.scratch, trial.trial_id):
-                results.append(run_trial(_whole(trial, shipped), conditions, has_died=batch.deaths > 0))
-            if time.monotonic() > deadline or LEAKS.is_spent:
+            with marked_as_running(conditions.scratch_folder, trial.trial_id):
+                complete_trial = _with_matrices(trial, matrix_references)
+                results.append(run_trial(complete_trial, conditions, died_before=batch.deaths > 0))
+            if time.monotonic() > deadline or LEAK_DETECTOR.has_leaked:
                 break
-    except OtherCodeError as error:
-        return Refusal(ray.get_runtime_context().get_node_id(), str(error))
-    return Done(results, LEAKS.is_spent)
+    except CodeMismatchError as error:
+        return NodeRefusal(ray.get_runtime_context().get_node_id(), str(error))
+    return BatchResults(results, LEAK_DETECTOR.has_leaked)
 
 
-def examine(batch: Batch, shipped: list[Any], conditions: Conditions) -> list[Result | Crash | None]:
-    return [examine_death(_whole(trial, shipped), conditions) for trial in batch.trials]
+def examine_batch(
+    batch: Batch, matrix_references: list[Any], conditions: Conditions
+) -> list[TrialResult | Crash | None]:
+    """Return, for each trial of a batch whose worker has died, what that worker left on this node."""
+    return [examine_death(_with_matrices(trial, matrix_references), conditions) for trial in batch.trials]
 
 
-def _whole(trial: Trial, shipped: list[Any]) -> Trial:
-    """Matrices are copied out of Ray's object store, since tasks wait while the arguments of others fill it."""
-    if not shipped:
+def _with_matrices(trial: Trial, matrix_references: list[Any]) -> Trial:
+    """Return the trial with the shared matrices put back into its instance."""
+    if not matrix_references:
         return trial
-    # `ray.get` would lend this task's CPU to another one, and the two would then share a core.
-    matrices = {name: matrix.copy() for name, matrix in shipped[0].future().result().items()}
+    # `ray.get` would lend this task's CPU to another task, and the two would then share a core.
+    shared = matrix_references[0].future().result()
+    # The matrices are copied out of Ray's object store, since tasks must wait while the arguments of others fill it.
+    matrices = {name: matrix.copy() for name, matrix in shared.items()}
     return trial._replace(instance=replace(trial.instance, **matrices))

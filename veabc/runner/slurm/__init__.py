@@ -1,1 +1,1 @@
-"""Runs trials in Slurm batch jobs."""
+"""Runs trials in Slurm batch jobs. Each job starts a private Ray on its node."""

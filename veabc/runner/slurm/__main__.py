@@ -1,4 +1,4 @@
-"""Starts a job on its node."""
+"""The entry point of a Slurm job. Its argument is the folder that holds the assignments of the job's array."""
 
 import signal
 import sys
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from veabc.runner.signals import deferred_signals
 
-# Before the slow imports, so that an early signal is a request to requeue and not the end of the job.
+# The handlers are installed before the slow imports, so that an early signal requeues the job instead of ending it.
 with deferred_signals(signal.SIGUSR2) as stop:
     from veabc.runner.slurm.job import run_job
 

@@ -1,4 +1,8 @@
-"""What one job has to do. It is pickled at submission, so that nothing edited since can change it."""
+"""The work of one Slurm job. It is pickled at submission, so that later edits to the config cannot change it.
+
+A job may wait in the queue while veabc is upgraded. So the classes in the pickle must keep their modules and names,
+and named tuples the order of their fields.
+"""
 
 import pickle
 from pathlib import Path
@@ -11,7 +15,10 @@ from veabc.store.files import read_bytes, write_bytes
 
 
 class Assignment(NamedTuple):
-    """A job that is requeued first rewrites this with what is left, and with how many trials have failed."""
+    """The trials that a job must run and store in the results `folder`, with the job's `time_limit` in seconds.
+
+    Before a job is requeued, it saves this again with the trials that are left and the number that have `failed`.
+    """
 
     folder: Path
     conditions: Conditions
@@ -21,14 +28,17 @@ class Assignment(NamedTuple):
 
 
 def assignment_path(array_folder: Path, task: int) -> Path:
+    """Return the file that holds the assignment of one task of a job array."""
     return array_folder / f"{task}.pickle"
 
 
 def save_assignment(path: Path, assignment: Assignment) -> None:
+    """Write an assignment to its file."""
     write_bytes(path, pickle.dumps(assignment))
 
 
 def load_assignment(path: Path) -> Assignment:
+    """Read an assignment, and raise RunError if this node cannot see its file."""
     if (content := read_bytes(path)) is None:
         raise RunError(f"this node cannot see {path}. Keep `output` on a file system that the nodes share.")
     return pickle.loads(content)

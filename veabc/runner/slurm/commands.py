@@ -1,4 +1,4 @@
-"""Runs Slurm's commands so that the config decides what they do, and not what the shell happens to hold."""
+"""Runs Slurm's commands, without the environment variables that would overrule or confuse the config."""
 
 import os
 import subprocess
@@ -6,37 +6,43 @@ from collections.abc import Mapping
 
 from veabc.errors import InputError
 
-ANSWER_SECONDS = 60
-# Inside a job, these describe that job's CPUs, memory and tasks, and a new one would inherit them.
-_OF_A_JOB = ("SLURM_", "SLURMD_", "SRUN_", "PMI_", "PMIX_")
-_OF_THE_SITE = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_JWT", "SLURM_MPI_TYPE")
-# Filters that would hide our jobs, or change how they are listed or submitted.
-_ALWAYS_DROPPED = ("SQUEUE_", "SCONTROL_", "SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_SIGNAL")
+COMMAND_TIMEOUT_SECONDS = 60
+# Inside a job, these variables describe that job's CPUs, memory and tasks, which a new job must not inherit.
+_JOB_PREFIXES = ("SLURM_", "SLURMD_", "SRUN_", "PMI_", "PMIX_")
+# These describe the Slurm installation, and are always kept.
+_SITE_VARIABLES = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_JWT", "SLURM_MPI_TYPE")
+# These would hide our jobs, or change how they are listed or submitted.
+_ALWAYS_DROPPED_PREFIXES = ("SQUEUE_", "SCONTROL_", "SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_SIGNAL")
 
 
 class SlurmError(InputError):
-    """A Slurm command is missing or has refused."""
+    """A Slurm command could not be run, or has failed."""
 
 
 class CommandKilled(SlurmError):
-    """By a signal, as when Slurm ends the job that ran it."""
+    """A Slurm command was killed by a signal, as happens when Slurm ends the job that ran it."""
 
 
-def slurm(*command: str, script: str = "") -> str:
+def run_slurm(*command: str, script: str = "") -> str:
+    """Run a Slurm command with `script` on its standard input. Return its output, or raise SlurmError."""
     try:
         done = subprocess.run(
-            command, input=script, capture_output=True, text=True, timeout=ANSWER_SECONDS, env=_environment()
+            command, input=script, capture_output=True, text=True, timeout=COMMAND_TIMEOUT_SECONDS, env=_environment()
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise SlurmError(f"cannot run {command[0]}: {error}") from error
     if done.returncode:
-        kind = CommandKilled if done.returncode < 0 else SlurmError
-        raise kind(f"{command[0]} failed: {done.stderr.strip() or f'exit code {done.returncode}'}")
+        error_type = CommandKilled if done.returncode < 0 else SlurmError
+        cause = done.stderr.strip() or f"exit code {done.returncode}"
+        raise error_type(f"{command[0]} failed: {cause}")
     return done.stdout
 
 
-def flags(options: Mapping[str, object]) -> list[str]:
-    """On the command line, options beat the site's SBATCH_ variables; in the script they would lose."""
+def as_flags(options: Mapping[str, object]) -> list[str]:
+    """Return options as command-line flags. True gives a bare flag, and None or False gives none.
+
+    Options on the command line overrule the site's SBATCH_ variables, which options in a job's script would not.
+    """
     return [
         f"--{option}" if value is True else f"--{option}={value}"
         for option, value in options.items()
@@ -45,5 +51,7 @@ def flags(options: Mapping[str, object]) -> list[str]:
 
 
 def _environment() -> dict[str, str]:
-    dropped = _ALWAYS_DROPPED + (_OF_A_JOB if "SLURM_JOB_ID" in os.environ else ())
-    return {name: value for name, value in os.environ.items() if name in _OF_THE_SITE or not name.startswith(dropped)}
+    dropped = _ALWAYS_DROPPED_PREFIXES + (_JOB_PREFIXES if "SLURM_JOB_ID" in os.environ else ())
+    return {
+        name: value for name, value in os.environ.items() if name in _SITE_VARIABLES or not name.startswith(dropped)
+    }

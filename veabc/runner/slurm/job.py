@@ -1,4 +1,4 @@
-"""What one Slurm job does, on its node."""
+"""The work of a Slurm job on its node: it runs its trials, and requeues itself if it is stopped before they end."""
 
 import math
 import os
@@ -11,39 +11,44 @@ from pathlib import Path
 
 from veabc.errors import InputError, RunError
 from veabc.runner.execute import Execution, prepare_solvers
-from veabc.runner.progress import ProgressBar, duration
-from veabc.runner.ray_pool.messages import Start
+from veabc.runner.progress import ProgressBar, format_duration
+from veabc.runner.ray_pool.messages import PoolOptions
 from veabc.runner.ray_pool.pool import RayPool
 from veabc.runner.signals import StopRequest
 from veabc.runner.slurm.assignment import Assignment, assignment_path, load_assignment, save_assignment
-from veabc.runner.slurm.commands import CommandKilled, SlurmError, slurm
-from veabc.runner.slurm.options import seconds_in
+from veabc.runner.slurm.commands import CommandKilled, SlurmError, run_slurm
+from veabc.runner.slurm.options import parse_slurm_time
 from veabc.runner.trial import Trial
-from veabc.runner.worker.attempt import OtherCodeError, require_same_code
+from veabc.runner.worker.attempt import CodeMismatchError, require_same_code
 from veabc.runner.worker.result import failure
 from veabc.store.trials import StoredTrials
 from veabc.store.writer import RowWriter
 from veabc.wording import counted
 
-# A job stops this long before its limit, to store what has finished and be requeued.
-CLOSING_SECONDS = 15
+# A job stops this long before its time limit, to store what has finished and requeue itself.
+SHUTDOWN_SECONDS = 15
+# This signal is never sent. Its number marks a StopRequest that the job made itself because its time was up.
 OUT_OF_TIME = signal.SIGALRM
-# A job that gets nowhere, as when it is always preempted, is requeued only this often.
-MOST_IDLE_RESTARTS = 3
+# After this many restarts, a job that ends no trial is not requeued again. It may be one that is always preempted.
+MAX_IDLE_RESTARTS = 3
+# These are fields of squeue's --format.
+_TIME_LEFT = "%L"
+_STATE = "%T"
 
 
 def run_job(array_folder: Path, stop: StopRequest) -> None:
+    """Run the assignment of this array task. Exit with status 1 if a trial has failed or the job cannot go on."""
     try:
-        _run(assignment_path(array_folder, int(os.environ["SLURM_ARRAY_TASK_ID"])), stop)
-    except OtherCodeError as error:
+        _run_assignment(assignment_path(array_folder, int(os.environ["SLURM_ARRAY_TASK_ID"])), stop)
+    except CodeMismatchError as error:
         sys.exit(f"error: {error}. Nothing was stored. Submit again to run the code as it is now.")
     except (InputError, RunError) as error:
         sys.exit(f"error: {error}")
 
 
-def _run(path: Path, stop: StopRequest) -> None:
+def _run_assignment(path: Path, stop: StopRequest) -> None:
     assignment = load_assignment(path)
-    threading.Thread(target=_watch_clock, args=(assignment.time_limit, stop), daemon=True).start()
+    threading.Thread(target=_stop_before_time_limit, args=(assignment.time_limit, stop), daemon=True).start()
     for method in {trial.method for trial in assignment.trials}:
         require_same_code(method, assignment.conditions)
     stored = StoredTrials(assignment.folder, assignment.conditions.timeout)
@@ -63,27 +68,30 @@ def _run(path: Path, stop: StopRequest) -> None:
 
 
 def _execute(assignment: Assignment, trials: list[Trial], workers: int, stop: StopRequest) -> tuple[list[Trial], int]:
-    """Returns what is left for the next allocation, and how many trials have failed."""
+    """Run the trials. Return those that are left for the next allocation, and the number that have failed."""
     prepare_solvers(trials)
     bar = ProgressBar(trials, {trial.method: trial.method.estimate for trial in trials})
     execution = Execution(trials, assignment.folder, bar, stored=None)
-    with closing(RayPool(Start(None, workers, assignment.conditions))) as pool:
+    with closing(RayPool(PoolOptions(None, workers, assignment.conditions))) as pool:
         execution.run(pool, stop)
-    settled, failed = execution.finished | execution.failed, len(execution.failed)
+    ended = execution.finished | execution.failed
+    failed = len(execution.failed)
     if stop.signal_number == OUT_OF_TIME and execution.has_begun:
-        too_long = [trial for trial in trials[:workers] if trial.trial_id not in settled]
+        # The first trial of each worker has had the whole allocation, so another would be of no use to it.
+        too_long = [trial for trial in trials[:workers] if trial.trial_id not in ended]
         _record_too_long(assignment, too_long)
-        settled, failed = settled | {trial.trial_id for trial in too_long}, failed + len(too_long)
-    left = [trial for trial in trials if trial.trial_id not in settled]
-    # Those that were in progress may be long ones, and must not hold up the others again.
+        ended |= {trial.trial_id for trial in too_long}
+        failed += len(too_long)
+    left = [trial for trial in trials if trial.trial_id not in ended]
+    # The trials that were in progress go last, since they may be long ones that would hold up the others again.
     return left[workers:] + left[:workers], failed
 
 
 def _record_too_long(assignment: Assignment, trials: list[Trial]) -> None:
-    """They had a whole allocation, so another would be no use."""
+    """Store a failure for each of these trials, which did not end within a whole allocation."""
     writer = RowWriter(assignment.folder, "failures")
     cause = (
-        f"it did not end within a whole job of {duration(assignment.time_limit)}. "
+        f"it did not end within a whole job of {format_duration(assignment.time_limit)}. "
         "Raise cluster.time, or set timeout to keep what it has found by then."
     )
     for trial in trials:
@@ -92,13 +100,18 @@ def _record_too_long(assignment: Assignment, trials: list[Trial]) -> None:
     writer.flush()
 
 
-def _watch_clock(time_limit: float, stop: StopRequest) -> None:
-    """Slurm's own warning signal may come a minute early. It is asked again, since a suspension moves the end."""
+def _stop_before_time_limit(time_limit: float, stop: StopRequest) -> None:
+    """Sleep until shortly before the job's time limit, and then request a stop.
+
+    Slurm's own warning signal is not used because it may come a minute early. The time left is asked for again after
+    each sleep, since a suspension moves the job's end.
+    """
     end = time.monotonic() + time_limit
     while True:
         with suppress(InputError):
-            end = time.monotonic() + seconds_in(_ask("%L"))
-        if (pause := end - time.monotonic() - CLOSING_SECONDS) < 2:
+            end = time.monotonic() + parse_slurm_time(_job_field(_TIME_LEFT))
+        pause = end - time.monotonic() - SHUTDOWN_SECONDS
+        if pause < 2:
             stop.signal_number = stop.signal_number or OUT_OF_TIME
         if stop or math.isinf(pause):
             return
@@ -106,24 +119,28 @@ def _watch_clock(time_limit: float, stop: StopRequest) -> None:
 
 
 def _requeue(made_progress: bool) -> None:
-    # A job that is no longer running was cancelled or preempted, and Slurm has decided what becomes of it.
-    if _ask("%T") != "RUNNING":
+    # A job that is not running was cancelled or preempted, and Slurm has already decided what becomes of it.
+    if _job_field(_STATE) != "RUNNING":
         raise RunError("stopped by Slurm. Unless Slurm requeues this job, submit the same command again.")
-    if not made_progress and int(os.environ.get("SLURM_RESTART_COUNT", 0)) >= MOST_IDLE_RESTARTS:
+    if not made_progress and int(os.environ.get("SLURM_RESTART_COUNT", 0)) >= MAX_IDLE_RESTARTS:
         raise RunError("not requeued again, as no trial ended before the job was stopped. Raise cluster.time.")
     print("requeueing", flush=True)
     try:
-        # Requeueing ends every process of the job, and scontrol may be one of them still.
+        # Requeueing kills every process of the job, which may include scontrol itself.
         with suppress(CommandKilled):
-            slurm("scontrol", "requeue", _own_id())
+            run_slurm("scontrol", "requeue", _job_id())
     except SlurmError as error:
         raise RunError(f"cannot requeue this job ({error}). Submit the same command again.") from error
 
 
-def _ask(field: str) -> str:
-    return slurm("squeue", "--noheader", "--all", f"--format={field}", f"--jobs={_own_id()}").strip()
+def _job_field(field: str) -> str:
+    """Ask squeue for one field of this job."""
+    return run_slurm("squeue", "--noheader", "--all", f"--format={field}", f"--jobs={_job_id()}").strip()
 
 
-def _own_id() -> str:
-    """The last task of an array has the array's own number, and requeueing that would restart every task."""
+def _job_id() -> str:
+    """Return this job's id in the form ARRAY_TASK.
+
+    SLURM_JOB_ID will not do: the last task of an array has the array's number, and requeueing that restarts every task.
+    """
     return f"{os.environ['SLURM_ARRAY_JOB_ID']}_{os.environ['SLURM_ARRAY_TASK_ID']}"

@@ -1,4 +1,4 @@
-"""From `cluster` in the config to the options of sbatch."""
+"""Turns the `cluster` section of the config into options for sbatch."""
 
 import math
 import re
@@ -7,17 +7,20 @@ from typing import Any
 from veabc.errors import InputError
 from veabc.runner.planning.config import SlurmCluster
 
+# veabc relies on these options, so `cluster.sbatch` may not set them.
 _MANAGED = ("job-name", "array", "output", "error", "signal", "ntasks", "cpus-per-task", "wait", "wrap", "parsable")
-# No job could start Python in so many megabytes, so gigabytes were meant.
-_FEWEST_MEGABYTES = 256
+# No job could start Python in fewer megabytes, so a smaller number without a unit must mean gigabytes.
+_MIN_MEGABYTES = 256
 
 
 def sbatch_options(cluster: SlurmCluster) -> dict[str, Any]:
-    further = {str(option).lstrip("-").replace("_", "-"): value for option, value in cluster.sbatch.items()}
-    for option, value in further.items():
-        if option in _MANAGED or len(option) == 1:
-            cause = "which veabc manages" if option in _MANAGED else "a short option: write its long name"
-            raise InputError(f"cluster.sbatch cannot set {option}, {cause}")
+    """Return sbatch's options by their long names. Raise InputError for one that cannot be what the user meant."""
+    extra = {str(option).lstrip("-").replace("_", "-"): value for option, value in cluster.sbatch.items()}
+    for option, value in extra.items():
+        if option in _MANAGED:
+            raise InputError(f"cluster.sbatch cannot set {option}, which veabc manages")
+        if len(option) == 1:
+            raise InputError(f"cluster.sbatch cannot set {option}, a short option: write its long name")
         if isinstance(value, dict):
             raise InputError(f"cluster.sbatch.{option} must be text, a number, a list or true, not {value}")
     options = {
@@ -30,29 +33,35 @@ def sbatch_options(cluster: SlurmCluster) -> dict[str, Any]:
         "nodes": 1,
         "ntasks": 1,
         "requeue": True,
-    } | further
-    for option, key in (("mem", "sbatch.mem" if "mem" in further else "memory"), ("mem-per-cpu", "sbatch.mem-per-cpu")):
-        if (given := str(options.get(option))).isdecimal() and 0 < int(given) < _FEWEST_MEGABYTES:
-            raise InputError(f"to Slurm, cluster.{key}={given} is {given} megabytes. Write cluster.{key}={given}G.")
+    } | extra
+    _require_plausible_memory("sbatch.mem" if "mem" in extra else "memory", str(options["mem"]))
+    _require_plausible_memory("sbatch.mem-per-cpu", str(options.get("mem-per-cpu")))
     return {
         option: ",".join(map(str, value)) if isinstance(value, list) else value for option, value in options.items()
     }
 
 
-def seconds_in(time: str) -> float:
-    """A length of time as Slurm writes it."""
+def parse_slurm_time(time: str) -> float:
+    """Return the seconds in a length of time that is written in any of Slurm's forms."""
     if time.lower() in ("infinite", "unlimited", "-1"):
         return math.inf
     if not (found := re.fullmatch(r"(?:(\d+)-)?(\d+(?::\d+){0,2})", time)):
         raise InputError(
             f"cluster.time must be MINUTES, MINUTES:SECONDS, HOURS:MINUTES:SECONDS or DAYS-HOURS, not '{time}'"
         )
-    parts = [int(part) for part in found[2].split(":")]
-    units = (3600, 60, 1) if found[1] or len(parts) == 3 else (60, 1)
-    return 86400 * int(found[1] or 0) + sum(part * unit for part, unit in zip(parts, units, strict=False))
+    days, clock = found.groups()
+    parts = [int(part) for part in clock.split(":")]
+    # The first part is in hours if it follows days or is one of three, and otherwise in minutes.
+    units = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
+    return 86400 * int(days or 0) + sum(part * unit for part, unit in zip(parts, units, strict=False))
 
 
 def time_limit(options: dict[str, Any]) -> float:
-    """In seconds. Slurm rounds up to whole minutes, and takes 0 for no limit."""
-    seconds = seconds_in(str(options["time"] or 0))
+    """Return a job's time limit in seconds. Slurm rounds up to whole minutes, and takes 0 to mean no limit."""
+    seconds = parse_slurm_time(str(options["time"] or 0))
     return 60 * math.ceil(seconds / 60) if 0 < seconds < math.inf else math.inf
+
+
+def _require_plausible_memory(key: str, given: str) -> None:
+    if given.isdecimal() and 0 < int(given) < _MIN_MEGABYTES:
+        raise InputError(f"to Slurm, cluster.{key}={given} is {given} megabytes. Write cluster.{key}={given}G.")

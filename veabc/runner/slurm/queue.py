@@ -1,4 +1,7 @@
-"""Which jobs a results folder has submitted, and where they stand. Only `squeue` is asked: many sites lack `sacct`."""
+"""Records the jobs that were submitted for a results folder, and asks Slurm for their states.
+
+The states come from `squeue` alone, since many sites lack `sacct`.
+"""
 
 import json
 import re
@@ -6,16 +9,21 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from veabc.runner.slurm.commands import SlurmError, flags, slurm
+from veabc.runner.slurm.commands import SlurmError, as_flags, run_slurm
 from veabc.store.files import list_files, read_bytes, set_aside, write_bytes
 
-FOLDER = "slurm"
-USUAL_MAX_ARRAY_SIZE = 1001
+# This subfolder of a results folder holds the records, assignments and logs of its jobs.
+SLURM_FOLDER = "slurm"
+DEFAULT_MAX_ARRAY_SIZE = 1001
 
 
 @dataclass(frozen=True)
 class Job:
-    """`name` is unique to a launch, so that another cluster's job of the same number is never taken for this one."""
+    """A submitted task of a job array. The fields are stored as JSON under these names.
+
+    `name` is unique to a launch, so that another cluster's job with the same id is never taken for this one.
+    `submitted` is the time of submission in ISO format, and `cluster` is set only if sbatch named one.
+    """
 
     job_id: str
     name: str
@@ -24,11 +32,12 @@ class Job:
     cluster: str | None = None
 
     def log(self, folder: Path) -> Path:
+        """Return the path of this job's log in a results folder."""
         return log_folder(folder) / f"{self.job_id}_0_log.out"
 
 
 class LiveJob(NamedTuple):
-    """`state` is `queued` or `running`; `reason` is Slurm's word for why it waits, if it does."""
+    """A job that Slurm still lists. `state` is "queued" or "running", and `reason` is why it waits, or empty."""
 
     job: Job
     state: str
@@ -36,18 +45,20 @@ class LiveJob(NamedTuple):
 
 
 def log_folder(folder: Path) -> Path:
-    return folder / FOLDER / "logs"
+    """Return the folder for the logs of a results folder's jobs."""
+    return folder / SLURM_FOLDER / "logs"
 
 
 def record_jobs(folder: Path, jobs: list[Job]) -> None:
-    path = folder / FOLDER / f"{jobs[0].name}-{jobs[0].job_id}.json"
+    """Record the jobs of one array in the results folder."""
+    path = folder / SLURM_FOLDER / f"{jobs[0].name}-{jobs[0].job_id}.json"
     write_bytes(path, json.dumps([asdict(job) for job in jobs]).encode())
 
 
 def recorded_jobs(folder: Path) -> list[Job]:
-    """Oldest first."""
+    """Return all jobs that were submitted for a results folder, oldest first. A damaged record is set aside."""
     jobs = []
-    for path in list_files(folder, FOLDER):
+    for path in list_files(folder, SLURM_FOLDER):
         try:
             jobs += [Job(**fields) for fields in json.loads(read_bytes(path) or "[]")]
         except (ValueError, TypeError) as error:
@@ -56,26 +67,34 @@ def recorded_jobs(folder: Path) -> list[Job]:
 
 
 def live_jobs(jobs: list[Job]) -> list[LiveJob]:
-    """Those that Slurm still holds."""
-    listed = {}
+    """Return those of the jobs that are still queued or running."""
+    states = {}
     for cluster in {job.cluster for job in jobs}:
         names = ",".join({job.name for job in jobs if job.cluster == cluster})
         options = {"noheader": True, "array": True, "all": True, "name": names, "clusters": cluster}
-        # With --clusters, squeue heads the list with a line of its own.
-        for line in slurm("squeue", *flags(options), "--format=%i|%j|%T|%r").splitlines():
+        for line in run_slurm("squeue", *as_flags(options), "--format=%i|%j|%T|%r").splitlines():
+            # With --clusters, squeue begins the list with a line in another format.
             if line.count("|") == 3:
-                job_id, name, state, reason = line.strip().split("|")
-                running = state in ("RUNNING", "COMPLETING")
-                why = reason if state == "PENDING" else "" if running else state.lower()
-                listed[job_id, name] = "running" if running else "queued", "" if why == "None" else why
-    return [LiveJob(job, *listed[job.job_id, job.name]) for job in jobs if (job.job_id, job.name) in listed]
+                job_id, name, slurm_state, slurm_reason = line.strip().split("|")
+                states[job_id, name] = _state_and_reason(slurm_state, slurm_reason)
+    return [LiveJob(job, *states[job.job_id, job.name]) for job in jobs if (job.job_id, job.name) in states]
 
 
-def largest_array(clusters: str | None) -> int:
-    """Of the first of these clusters, or of the local one."""
+def max_array_size(clusters: str | None) -> int:
+    """Return how many tasks an array may have on the first of these comma-separated clusters, or on the local one."""
+    first_cluster = clusters and clusters.split(",")[0]
     try:
-        config = slurm("scontrol", *flags({"clusters": clusters and clusters.split(",")[0]}), "show", "config")
+        config = run_slurm("scontrol", *as_flags({"clusters": first_cluster}), "show", "config")
     except SlurmError:
-        config = ""  # If Slurm is absent or down, submitting says so.
+        config = ""  # If Slurm is absent or down, the submission will report it.
     limits = re.findall(r"(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)", config, re.MULTILINE | re.IGNORECASE)
-    return max(1, min(map(int, limits), default=USUAL_MAX_ARRAY_SIZE))
+    return max(1, min(map(int, limits), default=DEFAULT_MAX_ARRAY_SIZE))
+
+
+def _state_and_reason(slurm_state: str, slurm_reason: str) -> tuple[str, str]:
+    """Reduce Slurm's many states to two. Any unusual state, such as SUSPENDED, becomes the reason for waiting."""
+    if slurm_state in ("RUNNING", "COMPLETING"):
+        return "running", ""
+    if slurm_state == "PENDING":
+        return "queued", "" if slurm_reason == "None" else slurm_reason
+    return "queued", slurm_state.lower()

@@ -1,1 +1,1 @@
-"""Searches a solver's parameters. Candidates race over instances, and every evaluation is an ordinary trial."""
+"""Tunes a solver's parameters by racing candidates over instances. Every run of a candidate is an ordinary trial."""

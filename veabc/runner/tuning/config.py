@@ -1,4 +1,4 @@
-"""The schema of `tune` in the config. conf/tune/paper.yaml has a comment for each key."""
+"""The schema of the `tune` section of the config. conf/tune/paper.yaml explains each key."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,13 +7,18 @@ from typing import Any
 from veabc.errors import InputError, unknown
 from veabc.runner.planning.config import RunConfig, SweepConfig, checked_section
 
-AIMS, EFFORTS = ("hypervolume_ratio", "gap"), ("time", "evaluations")
-MOST_TRIALS, MOST_CANDIDATES = 1_000_000, 1000
+AIMS = ("hypervolume_ratio", "gap")
+EFFORTS = ("time", "evaluations")
+MAX_TRIALS = 1_000_000
+MAX_CANDIDATES = 1000
 
 
 @dataclass(frozen=True)
 class Range:
-    """Numbers from `low` to `high`, which are whole if both are; or else one of `choices`."""
+    """The values that a parameter may take: the numbers from `low` to `high`, or else one of `choices`.
+
+    The numbers are whole if both ends are. With `log`, they are sampled on a logarithmic scale.
+    """
 
     low: Any = None
     high: Any = None
@@ -23,6 +28,20 @@ class Range:
 
 @dataclass(frozen=True)
 class TuneConfig:
+    """The `tune` section of the config.
+
+    Attributes:
+        ranges: The Range of each parameter to tune, by dotted key.
+        trials: The greatest number of trials, including those that test the winner.
+        aim: The indicator that candidates are scored on, which is one of AIMS.
+        effort: What is kept equal for all candidates, which is one of EFFORTS.
+        budget: The solver's parameter, such as `iterations`, that is adjusted to keep the effort equal.
+        cost: A formula in the solver's parameters for the work in one unit of `budget`.
+        held_out: The share of the instances that the search never sees, on which the winner is tested.
+        candidates: The number of candidates in each race.
+        seed: The seed of the search and of the choice of held-out instances.
+    """
+
     ranges: dict[str, Any] = field(default_factory=dict)
     trials: int = 2000
     aim: str = "hypervolume_ratio"
@@ -34,8 +53,8 @@ class TuneConfig:
     seed: int = 1
 
 
-def tune_config(config: RunConfig) -> TuneConfig:
-    """A parameter that the command line fixes is not searched."""
+def checked_tune_config(config: RunConfig) -> TuneConfig:
+    """Return a run's `tune` section, checked, and without the ranges of parameters that the command line fixes."""
     tune = checked_section(TuneConfig, config.tune or {}, "tune.")
     if config.sweep != SweepConfig():
         raise InputError("a tuning cannot be swept. Give each key one value, and put what may vary under tune.ranges.")
@@ -44,37 +63,42 @@ def tune_config(config: RunConfig) -> TuneConfig:
             raise unknown(f"tune.{key}", value, choices)
     if not 0 < tune.held_out < 1:
         raise InputError(f"tune.held_out is a share of the instances, above 0 and below 1, not {tune.held_out:g}")
-    for key, least, most in (("trials", 1, MOST_TRIALS), ("candidates", 1, MOST_CANDIDATES), ("seed", 0, 2**32 - 1)):
+    for key, least, most in (("trials", 1, MAX_TRIALS), ("candidates", 1, MAX_CANDIDATES), ("seed", 0, 2**32 - 1)):
         if not least <= getattr(tune, key) <= most:
             raise InputError(f"tune.{key} must be from {least} to {most:,}, not {getattr(tune, key)}")
     if (tune.budget is None) != (tune.cost is None):
-        raise InputError("tune.budget and tune.cost go together: the parameter that is spent, and what one unit costs")
-    ranges = {key: found for key, found in _ranges(tune.ranges).items() if key not in config.typed}
+        raise InputError(
+            "tune.budget and tune.cost go together: the first names a parameter such as iterations, "
+            "and the second is the work in one unit of it"
+        )
+    ranges = {key: found for key, found in _parse_ranges(tune.ranges).items() if key not in config.typed}
     if not ranges:
         raise InputError("there is nothing to tune: tune.ranges is empty, or the command line fixes all its parameters")
-    for key in ranges.keys() & {"time_limit", tune.budget if tune.effort == "evaluations" else None}:
-        raise InputError(f"tune.ranges cannot hold {key}: more work always wins, so all candidates get the same")
+    for key in ranges:
+        if key == "time_limit" or (key == tune.budget and tune.effort == "evaluations"):
+            raise InputError(f"tune.ranges cannot hold {key}: more work always wins, so all candidates get the same")
     return replace(tune, ranges=ranges)
 
 
-def _ranges(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Range]:
-    """By dotted key. A range that is null is left out."""
+def _parse_ranges(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Range]:
+    """Return the ranges in a nested mapping by dotted key, leaving out any that is null."""
     ranges: dict[str, Range] = {}
     for name, given in tree.items():
         key = f"{prefix}{name}".removeprefix("solver.")
         if isinstance(given, Mapping) and given and all(isinstance(inner, Mapping) for inner in given.values()):
-            ranges |= _ranges(given, f"{key}.")
+            ranges |= _parse_ranges(given, f"{key}.")
         elif given is not None:
-            ranges[key] = _range(f"tune.ranges.{key}", given)
+            ranges[key] = _parse_range(f"tune.ranges.{key}", given)
     return ranges
 
 
-def _range(key: str, given: Any) -> Range:
-    forms = "{low: 1, high: 50}, with log: true if you like, or {choices: [a, b]}"
+def _parse_range(key: str, given: Any) -> Range:
     found = checked_section(Range, given, f"{key}.") if isinstance(given, Mapping) else Range()
-    if found.choices and found == Range(choices=found.choices):
+    has_only_choices = found == Range(choices=found.choices)
+    if found.choices and has_only_choices:
         return found
     if found.choices is not None or not all(type(end) in (int, float) for end in (found.low, found.high)):
+        forms = "{low: 1, high: 50}, with log: true if you like, or {choices: [a, b]}"
         raise InputError(f"{key} must be {forms}; not {given}")
     if not -1e15 < found.low < found.high < 1e15 or (found.log and found.low <= 0):
         raise InputError(f"{key} must have low below high, and above 0 for log: true; not {given}")

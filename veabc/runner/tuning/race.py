@@ -1,4 +1,8 @@
-"""Races candidates against the best so far. All meet the same instances and seeds, and losers are dropped early."""
+"""Races candidates against the leader, which is the best so far, and drops the losers early.
+
+In a race, all candidates run on the same pairs of an instance and a seed. Each round about doubles the number of
+pairs and at least halves the number of candidates.
+"""
 
 import math
 from collections.abc import Callable, Hashable, Sequence
@@ -6,98 +10,127 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from veabc.runner.tuning.proposals import Proposal, Proposals
+from veabc.runner.tuning.proposals import Proposal, Proposer
 
-Candidate = TypeVar("Candidate", bound=Hashable)
-FIRST_RUNG = 4
-# A candidate that is behind the leader by so many standard errors is dropped, even from the better half.
-HOPELESS = 1.5
-# The search ends when so many races in a row had nothing new to try.
-MOST_IDLE_RACES = 5
+CandidateT = TypeVar("CandidateT", bound=Hashable)
+FIRST_ROUND_PAIRS = 4
+# A candidate that is this many standard errors behind the leader is dropped, even if it is in the better half.
+HOPELESS_STANDARD_ERRORS = 1.5
+# The search ends after this many races in a row without a new candidate.
+MAX_IDLE_RACES = 5
 
 
-class Course(NamedTuple, Generic[Candidate]):
-    """What is raced over: `pairs` of an instance and a seed, which are known here by their numbers.
+class TuningProblem(NamedTuple, Generic[CandidateT]):
+    """What a racing search needs to know about the solver and the instances.
 
-    `candidate_of` gives None for values that cannot be run, and equal candidates for values that mean the same.
-    `losses` runs what is missing, and gives a row for each candidate; lower is better.
+    Attributes:
+        pair_count: The number of pairs of an instance and a seed. The search knows them only by their indices.
+        candidate_of: Returns the candidate for a proposal, or None if its values cannot be run. Proposals that mean
+            the same must give equal candidates.
+        losses: Runs any missing trials of these candidates on these pairs, and returns a row of losses for each
+            candidate. Lower is better.
     """
 
-    pairs: int
-    candidate_of: Callable[[Proposal], Candidate | None]
-    losses: Callable[[Sequence[Candidate], Sequence[int]], np.ndarray]
+    pair_count: int
+    candidate_of: Callable[[Proposal], CandidateT | None]
+    losses: Callable[[Sequence[CandidateT], Sequence[int]], np.ndarray]
 
 
-class Racing(Generic[Candidate]):
-    """The count of trials includes those that were stored already, so that a repeated search takes the same course."""
+class RacingSearch(Generic[CandidateT]):
+    """A series of races within a budget of trials. The `leader` is at first the defaults, and in the end the winner.
 
-    def __init__(self, course: Course[Candidate], defaults: Candidate, trials: int, seed: int) -> None:
+    Trials count against the budget even if they were already stored, so that a repeated search takes the same course.
+    """
+
+    def __init__(self, problem: TuningProblem[CandidateT], defaults: CandidateT, max_trials: int, seed: int) -> None:
         self.leader = defaults
-        self._course, self._trials, self._order = course, trials, np.random.default_rng(seed)
-        self._met: dict[Candidate, set[int]] = {}
-        self._standing: dict[Candidate, float] = {}
+        self._problem = problem
+        self._max_trials = max_trials
+        self._random = np.random.default_rng(seed)
+        self._pairs_run: dict[CandidateT, set[int]] = {}
+        self._estimated_loss: dict[CandidateT, float] = {}
 
     @property
-    def spent(self) -> int:
-        return sum(map(len, self._met.values()))
+    def trials_used(self) -> int:
+        """The number of trials that the search has used so far."""
+        return sum(map(len, self._pairs_run.values()))
 
     @property
-    def tried(self) -> int:
-        return len(self._met) - 1
+    def candidates_tried(self) -> int:
+        """The number of candidates that have run, not counting the defaults."""
+        return len(self._pairs_run) - 1
 
-    def search(self, proposals: Proposals, field: int, report: Callable[[], None]) -> None:
-        """The leader has met every pair. Only a candidate that has too, and is ahead on them, takes its place."""
-        self._standing[self.leader] = self._losses([self.leader], range(self._course.pairs)).mean()
-        idle = 0
-        while idle < MOST_IDLE_RACES and (size := self._affordable_field(field)):
-            asked = [
-                (proposal, self._course.candidate_of(proposal)) for proposal in [proposals.ask() for _ in range(size)]
+    def run(self, proposer: Proposer, race_size: int, report: Callable[[], None]) -> None:
+        """Race up to `race_size` proposals at a time while the budget lasts, and call `report` after each race.
+
+        The leader has run on every pair. It is replaced only by a candidate that has too, with a lower mean loss.
+        """
+        self._estimated_loss[self.leader] = self._losses([self.leader], range(self._problem.pair_count)).mean()
+        idle_races = 0
+        while idle_races < MAX_IDLE_RACES and (size := self._affordable_size(race_size)):
+            proposals = [proposer.ask() for _ in range(size)]
+            candidates = [self._problem.candidate_of(proposal) for proposal in proposals]
+            new = [
+                candidate
+                for candidate in dict.fromkeys(candidates)
+                if candidate is not None and candidate not in self._estimated_loss
             ]
-            new = list(dict.fromkeys(found for _, found in asked if found is not None and found not in self._standing))
-            idle = 0 if new else idle + 1
+            idle_races = 0 if new else idle_races + 1
             self._race(new)
-            for proposal, candidate in asked:
-                proposals.tell(proposal, math.inf if candidate is None else self._standing[candidate])
+            for proposal, candidate in zip(proposals, candidates, strict=True):
+                proposer.tell(proposal, math.inf if candidate is None else self._estimated_loss[candidate])
             report()
 
-    def _race(self, runners: list[Candidate]) -> None:
-        """A runner's standing is the leader's, plus how far it was behind on the pairs that it met."""
-        order = self._order.permutation(self._course.pairs).tolist()
-        for rung in rungs(self._course.pairs):
-            if not runners:
+    def _race(self, candidates: list[CandidateT]) -> None:
+        """Run one race, and replace the leader if a candidate beats it.
+
+        A candidate's estimated loss is the leader's plus their mean difference on the pairs that both have run. This
+        makes candidates comparable that were dropped after different pairs.
+        """
+        order = self._random.permutation(self._problem.pair_count).tolist()
+        for pair_count in pairs_by_round(self._problem.pair_count):
+            if not candidates:
                 return
-            leading, *losses = self._losses([self.leader, *runners], order[:rung])
-            behind = dict(zip(runners, np.array(losses) - leading, strict=True))
-            self._standing |= {runner: self._standing[self.leader] + behind[runner].mean() for runner in runners}
-            hopeful = sorted(
-                (runner for runner in runners if not _is_hopeless(behind[runner])), key=self._standing.__getitem__
-            )
-            runners = hopeful[: math.ceil(len(runners) / 2)]
-        if runners and self._standing[runners[0]] < self._standing[self.leader]:
-            self.leader = runners[0]
+            leader_losses, *losses = self._losses([self.leader, *candidates], order[:pair_count])
+            differences = dict(zip(candidates, np.array(losses) - leader_losses, strict=True))
+            for candidate in candidates:
+                self._estimated_loss[candidate] = self._estimated_loss[self.leader] + differences[candidate].mean()
+            hopeful = [candidate for candidate in candidates if not _is_hopeless(differences[candidate])]
+            hopeful.sort(key=lambda candidate: self._estimated_loss[candidate])
+            candidates = hopeful[: math.ceil(len(candidates) / 2)]
+        if candidates and self._estimated_loss[candidates[0]] < self._estimated_loss[self.leader]:
+            self.leader = candidates[0]
 
-    def _losses(self, candidates: Sequence[Candidate], pairs: Sequence[int]) -> np.ndarray:
+    def _losses(self, candidates: Sequence[CandidateT], pairs: Sequence[int]) -> np.ndarray:
         for candidate in candidates:
-            self._met.setdefault(candidate, set()).update(pairs)
-        return self._course.losses(candidates, pairs)
+            self._pairs_run.setdefault(candidate, set()).update(pairs)
+        return self._problem.losses(candidates, pairs)
 
-    def _affordable_field(self, field: int) -> int:
-        fitting = (
-            size for size in range(field, 0, -1) if most_trials(size, self._course.pairs) <= self._trials - self.spent
-        )
-        return next(fitting, 0)
-
-
-def rungs(pairs: int) -> list[int]:
-    """How many pairs a runner has met after each round. A last rung that would be short joins the one before."""
-    doubling = (FIRST_RUNG * 2**power for power in range(pairs.bit_length()))
-    return [*(rung for rung in doubling if 1.5 * rung <= pairs), pairs]
+    def _affordable_size(self, race_size: int) -> int:
+        """Return the largest number of candidates, up to `race_size`, whose race is sure to fit in the budget."""
+        trials_left = self._max_trials - self.trials_used
+        for size in range(race_size, 0, -1):
+            if max_race_trials(size, self._problem.pair_count) <= trials_left:
+                return size
+        return 0
 
 
-def most_trials(field: int, pairs: int) -> int:
-    steps = np.diff(rungs(pairs), prepend=0)
-    return sum(math.ceil(field / 2**index) * int(step) for index, step in enumerate(steps))
+def pairs_by_round(pair_count: int) -> list[int]:
+    """Return how many pairs a candidate has run after each round: 4, 8, 16 and so on, and finally all of them.
+
+    A last round that would add few pairs is merged with the one before it.
+    """
+    doubling = (FIRST_ROUND_PAIRS * 2**power for power in range(pair_count.bit_length()))
+    return [*(count for count in doubling if 1.5 * count <= pair_count), pair_count]
 
 
-def _is_hopeless(behind: np.ndarray) -> bool:
-    return len(behind) > 1 and behind.mean() > HOPELESS * behind.std(ddof=1) / math.sqrt(len(behind))
+def max_race_trials(race_size: int, pair_count: int) -> int:
+    """Return the number of trials that a race of this many candidates needs if each round drops only half of them."""
+    new_pairs_by_round = np.diff(pairs_by_round(pair_count), prepend=0)
+    return sum(math.ceil(race_size / 2**index) * int(new_pairs) for index, new_pairs in enumerate(new_pairs_by_round))
+
+
+def _is_hopeless(differences: np.ndarray) -> bool:
+    """Return whether a candidate whose losses exceed the leader's by these amounts is clearly worse."""
+    count = len(differences)
+    return count > 1 and differences.mean() > HOPELESS_STANDARD_ERRORS * differences.std(ddof=1) / math.sqrt(count)

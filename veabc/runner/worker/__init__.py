@@ -1,1 +1,1 @@
-"""What happens in a worker. Nothing here imports pandas or pyarrow, so that workers stay small."""
+"""The code that runs a trial inside a worker. Nothing here imports pandas or pyarrow, so that workers stay small."""

@@ -1,4 +1,4 @@
-"""One attempt at one trial."""
+"""Makes one attempt at one trial, under its time and memory limits, and finds out what happened if its worker died."""
 
 import os
 import socket
@@ -7,19 +7,18 @@ import tempfile
 import traceback
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
 from veabc.errors import InputError, RunError
 from veabc.problem.objectives.names import own_among
 from veabc.runner.trial import Method, Trial
-from veabc.runner.worker.crash_log import BlackBox
-from veabc.runner.worker.leaks import LEAKS
-from veabc.runner.worker.minding import minded, recovered_log
-from veabc.runner.worker.result import Result, failure, success
-from veabc.runner.worker.timeouts import NATIVE_GRACE_SECONDS, TIMEOUT_DUMP, TrialTimeout, time_limited
-from veabc.runner.worker.usage import Usage, measured
+from veabc.runner.worker.crash_log import CrashLog
+from veabc.runner.worker.leaks import LEAK_DETECTOR
+from veabc.runner.worker.result import TrialResult, failure, success
+from veabc.runner.worker.timeouts import NATIVE_GRACE_SECONDS, TIMEOUT_DUMP_PREFIX, TrialTimeout, time_limited
+from veabc.runner.worker.usage import Usage, measure_usage
+from veabc.runner.worker.watchdog_client import recover_log, under_watchdog
 from veabc.solvers.findings import Outcome
 from veabc.solvers.identity.code_version import code_version, objective_code
 from veabc.solvers.loading import build_solver
@@ -27,130 +26,164 @@ from veabc.solvers.search import Search
 from veabc.wording import LOG_MARK
 
 
-class OtherCodeError(Exception):
-    """This machine lacks the solver code that the trial was planned with."""
+class CodeMismatchError(Exception):
+    """This machine does not have the code of the solver or objectives that the trial was planned with."""
 
 
 class Conditions(NamedTuple):
-    """The same for all trials of a launch. `import_paths` lead to users' own solvers, and `home` is where it was typed.
+    """The run conditions, which are the same for all trials of a launch.
 
-    `scratch` is a folder on the workers' machine that is removed after the run, if there is one.
+    Slurm jobs read this from a pickle that was written at submission, so its module, its name and the order of its
+    fields must stay.
+
+    Attributes:
+        launch_id: A random name that tells this launch's files and jobs from those of others.
+        timeout: The seconds after which a trial is ended, if there is such a limit.
+        import_paths: The folders from which a user's own solvers and objectives are imported.
+        scratch_folder: A folder on the workers' machine that is removed after the run, if there is one.
+        memory_limit: The bytes that a trial may use, with its worker and child processes, if there is such a limit.
+        working_folder: The folder in which the user ran the command.
     """
 
     launch_id: str
     timeout: float | None
     import_paths: Sequence[str]
-    scratch: str | None = None
-    memory: int | None = None
-    home: str | None = None
+    scratch_folder: str | None = None
+    memory_limit: int | None = None
+    working_folder: str | None = None
 
 
 class Crash(NamedTuple):
-    """Either may be empty."""
+    """What is known of a worker that died in a trial: its stack and the trial's output. Either may be empty."""
 
     stack: str = ""
     log: str = ""
 
 
-def run_trial(trial: Trial, conditions: Conditions, has_died: bool) -> Result:
+def run_trial(trial: Trial, conditions: Conditions, died_before: bool) -> TrialResult:
+    """Run a trial in this process. An exception in the solver gives a failed result and is not raised.
+
+    `died_before` says that an earlier attempt killed its worker, and makes this attempt keep a crash log.
+    """
     require_same_code(trial.method, conditions)
-    with minded(_stem(trial, conditions).with_suffix(".log"), conditions.memory) as log:
-        result = _attempt(trial, conditions, has_died)
-    LEAKS.look(conditions.memory)
-    # The minder looks only now and then, and may have missed a short peak.
-    if conditions.memory and (peak := 1e6 * result.row.get("peak_megabytes", 0)) > conditions.memory:
-        result = _too_large(trial, conditions.memory, peak)
+    limit = conditions.memory_limit
+    with under_watchdog(_crash_files_stem(trial, conditions).with_suffix(".log"), limit) as log:
+        result = _attempt(trial, conditions, died_before)
+    LEAK_DETECTOR.check(limit)
+    # The watchdog only samples the memory, and may have missed a short peak.
+    if limit and (peak := 1e6 * result.row.get("peak_megabytes", 0)) > limit:
+        result = _memory_failure(trial, limit, peak)
     return result.with_log(log.text)
 
 
-def _attempt(trial: Trial, conditions: Conditions, has_died: bool) -> Result:
-    timeout = conditions.timeout
+def examine_death(trial: Trial, conditions: Conditions) -> TrialResult | Crash | None:
+    """Find out, from the files that it left on this machine, why a worker died in this trial.
+
+    Return the trial's result if `timeout` or `memory` ended the worker, a Crash if something else did, and None if
+    there are no such files here.
+    """
+    stem = _crash_files_stem(trial, conditions)
+    log = recover_log(stem.with_suffix(".log"))
+    recovered = CrashLog(stem).recover(trial.instance)
+    output = log.text if log else ""
+    if log and log.bytes_at_kill and conditions.memory_limit:
+        return _memory_failure(trial, conditions.memory_limit, log.bytes_at_kill).with_log(output)
+    if recovered is None:
+        return Crash(log=output) if log else None
+    if not conditions.timeout or not recovered.stack.startswith(TIMEOUT_DUMP_PREFIX):
+        return Crash(recovered.stack, output)
     try:
-        with LEAKS.loading(trial.method.code_version):
-            search = Search(build_solver(trial.method.parameters), trial.instance, trial.seed, trial.method.objectives)
-        try:
-            with measured() as usage:
-                if timeout or has_died:
-                    with (
-                        BlackBox(_stem(trial, conditions)).recording(search.findings) as (watch, dump),
-                        time_limited(timeout, dump) if timeout else nullcontext(),
-                    ):
-                        search.explore(watch)
-                else:
-                    search.explore()
-        except TrialTimeout:
-            return _cut_short(trial, search.outcome(), timeout, traceback.format_exc(), **_charged(usage, search))
-        outcome = search.outcome()
-        if outcome.proof and outcome.proof.stopped_because:
-            print(f"{LOG_MARK}the proof stopped early, as {outcome.proof.stopped_because}", file=sys.stderr)
-        return success(trial, outcome, **_charged(usage, search))
-    except (Exception, SystemExit) as error:
-        return _raised(trial, error)
-
-
-def _charged(usage: Usage, search: Search) -> dict[str, float]:
-    return asdict(usage) | {"cpu_seconds": max(0.0, usage.cpu_seconds - search.untimed_cpu_seconds)}
-
-
-def examine_death(trial: Trial, conditions: Conditions) -> Result | Crash | None:
-    """The result, if `timeout` or `memory` ended the trial's worker. None if nothing is known on this machine."""
-    stem = _stem(trial, conditions)
-    log, remains = recovered_log(stem.with_suffix(".log")), BlackBox(stem).recover(trial.instance)
-    text = log.text if log else ""
-    if log and log.exceeded and conditions.memory:
-        return _too_large(trial, conditions.memory, log.exceeded).with_log(text)
-    if remains is None:
-        return Crash(log=text) if log else None
-    if not conditions.timeout or not remains.stack.startswith(TIMEOUT_DUMP):
-        return Crash(remains.stack, text)
-    try:
-        outcome = remains.findings.outcome(conditions.timeout + NATIVE_GRACE_SECONDS)
-        result = _cut_short(trial, outcome, conditions.timeout, f"Its worker had to be ended, here:\n{remains.stack}")
+        outcome = recovered.findings.outcome(conditions.timeout + NATIVE_GRACE_SECONDS)
+        stack = f"Its worker had to be ended, here:\n{recovered.stack}"
+        result = _timeout_result(trial, outcome, conditions.timeout, stack)
     except Exception as error:
-        result = _raised(trial, error)
-    return result.with_log(text)
+        result = _exception_failure(trial, error)
+    return result.with_log(output)
 
 
 def require_same_code(method: Method, conditions: Conditions) -> None:
-    """Asked before each trial, since a program may be compiled anew during a run."""
+    """Adopt the launch's import paths and folder, and raise CodeMismatchError if the code there is not as planned.
+
+    This is checked before each trial, since an external program may be recompiled during a run.
+    """
     sys.path += [path for path in conditions.import_paths if path not in sys.path]
-    if conditions.home:
+    if conditions.working_folder:
         with suppress(OSError):
-            os.chdir(conditions.home)
+            os.chdir(conditions.working_folder)
     try:
-        found, of_objectives = code_version(method.parameters), objective_code(method.objectives)
+        solver_version = code_version(method.parameters)
+        objective_version = objective_code(method.objectives)
     except InputError as error:
-        raise OtherCodeError(f"{socket.gethostname()} cannot run solver {method.solver_name}: {error}") from None
-    if of_objectives != method.objective_code:
-        raise OtherCodeError(f"{socket.gethostname()} has different code for {', '.join(own_among(method.objectives))}")
-    if found != method.code_version:
-        raise OtherCodeError(
+        raise CodeMismatchError(f"{socket.gethostname()} cannot run solver {method.solver_name}: {error}") from None
+    if objective_version != method.objective_code:
+        names = ", ".join(own_among(method.objectives))
+        raise CodeMismatchError(f"{socket.gethostname()} has different code for {names}")
+    if solver_version != method.code_version:
+        raise CodeMismatchError(
             f"{socket.gethostname()} has different code for solver {method.solver_name} "
-            f"(version {found}; the trials were planned with {method.code_version})"
+            f"(version {solver_version}; the trials were planned with {method.code_version})"
         )
 
 
-def _stem(trial: Trial, conditions: Conditions) -> Path:
-    """Of the files that a worker leaves if it dies."""
-    return Path(conditions.scratch or tempfile.gettempdir()) / f"veabc-{conditions.launch_id}-{trial.trial_id}"
+def _attempt(trial: Trial, conditions: Conditions, died_before: bool) -> TrialResult:
+    timeout = conditions.timeout
+    try:
+        with LEAK_DETECTOR.loading_solver(trial.method.code_version):
+            search = Search(build_solver(trial.method.parameters), trial.instance, trial.seed, trial.method.objectives)
+        try:
+            with measure_usage() as usage:
+                # A crash log costs time, so it is kept only where the worker is likely to die.
+                if timeout or died_before:
+                    with (
+                        CrashLog(_crash_files_stem(trial, conditions)).recording(search.findings) as (watcher, file),
+                        time_limited(timeout, file) if timeout else nullcontext(),
+                    ):
+                        search.explore(watcher)
+                else:
+                    search.explore()
+        except TrialTimeout:
+            stack = traceback.format_exc()
+            return _timeout_result(trial, search.outcome(), timeout, stack, **_usage_columns(usage, search))
+        outcome = search.outcome()
+        if outcome.proof and outcome.proof.stopped_because:
+            print(f"{LOG_MARK}the proof stopped early, as {outcome.proof.stopped_because}", file=sys.stderr)
+        return success(trial, outcome, **_usage_columns(usage, search))
+    except (Exception, SystemExit) as error:
+        return _exception_failure(trial, error)
 
 
-def _too_large(trial: Trial, limit: int, used: float) -> Result:
+def _usage_columns(usage: Usage, search: Search) -> dict[str, float]:
+    """Return the columns for time and memory, without the processor time that veabc spent on the solver's behalf."""
+    return {
+        "cpu_seconds": max(0.0, usage.cpu_seconds - search.untimed_cpu_seconds),
+        "peak_megabytes": usage.peak_megabytes,
+    }
+
+
+def _crash_files_stem(trial: Trial, conditions: Conditions) -> Path:
+    """Return the path, without a suffix, of the files that a worker leaves behind if it dies in this trial."""
+    return Path(conditions.scratch_folder or tempfile.gettempdir()) / f"veabc-{conditions.launch_id}-{trial.trial_id}"
+
+
+def _memory_failure(trial: Trial, limit: int, used: float) -> TrialResult:
     cause = (
         f"the trial exceeded memory={limit / 2**20:.0f}M: with its worker and any programs, it held {used / 2**20:.0f}M"
     )
     return failure(trial, cause, "")
 
 
-def _cut_short(trial: Trial, outcome: Outcome, timeout: float | None, stack: str, **usage: float) -> Result:
-    """With nothing to keep, the solver may well have hung, and where it stood is worth more than an empty front."""
+def _timeout_result(trial: Trial, outcome: Outcome, timeout: float | None, stack: str, **usage: float) -> TrialResult:
+    """Keep the Pareto front that a trial had found when its time was up, or fail the trial if it had found nothing.
+
+    A solver without a solution may well have hung, and its stack is then more useful than an empty front.
+    """
     if outcome.front:
         return success(trial, outcome, cut_at_seconds=timeout, **usage)
     return failure(trial, f"the trial overran timeout={timeout:g} seconds without yielding a solution", stack)
 
 
-def _raised(trial: Trial, error: BaseException) -> Result:
-    """A RunError is the solver's own account of what happened, to which our stack would add nothing."""
+def _exception_failure(trial: Trial, error: BaseException) -> TrialResult:
+    # A RunError already explains what went wrong in the solver, and veabc's traceback would add nothing.
     if isinstance(error, RunError):
         return failure(trial, str(error), "")
     return failure(trial, f"{type(error).__name__}: {error}", traceback.format_exc())

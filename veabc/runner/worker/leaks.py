@@ -1,40 +1,44 @@
-"""Notices memory that trials leave behind, so that their worker can be replaced."""
+"""Detects memory that trials leave behind in a worker, so that the worker can be replaced."""
 
 import gc
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from veabc.runner.worker.usage import family_bytes
+from veabc.runner.worker.usage import process_tree_bytes
 
-MOST_BYTES, MOST_OF_A_LIMIT = 100 * 2**20, 0.05
+# A worker may grow by this many bytes, or by this share of the memory limit if that is less.
+MAX_LEAK_BYTES = 100 * 2**20
+MAX_LEAK_SHARE = 0.05
 
 
-class Leaks:
-    """A worker that `is_spent` must take no further trial."""
+class LeakDetector:
+    """Compares a worker's memory after each trial with a baseline. If `has_leaked`, it must take no further trial."""
 
     def __init__(self) -> None:
-        self.is_spent = False
-        self._usual: int | None = None
-        self._loaded: set[str] = set()
+        self.has_leaked = False
+        self._baseline_bytes: int | None = None
+        self._loaded_versions: set[str] = set()
 
     @contextmanager
-    def loading(self, code_version: str) -> Iterator[None]:
-        """What a solver takes when it is first built and prepared is no leak."""
-        if code_version in self._loaded:
+    def loading_solver(self, code_version: str) -> Iterator[None]:
+        """Add to the baseline the memory that a solver takes when it is first built and prepared, which is no leak."""
+        if code_version in self._loaded_versions:
             yield
             return
-        before = family_bytes()
+        before = process_tree_bytes()
         yield
-        self._usual = (self._usual or before) + family_bytes() - before
-        self._loaded.add(code_version)
+        self._baseline_bytes = (self._baseline_bytes or before) + process_tree_bytes() - before
+        self._loaded_versions.add(code_version)
 
-    def look(self, memory: int | None) -> None:
-        """After a trial."""
-        allowed = (self._usual or math.inf) + min(MOST_BYTES, MOST_OF_A_LIMIT * (memory or math.inf))
-        if family_bytes() > allowed:
+    def check(self, memory_limit: int | None) -> None:
+        """Set `has_leaked` if the worker holds too much memory after a trial, even once garbage is collected."""
+        tolerance = min(MAX_LEAK_BYTES, MAX_LEAK_SHARE * (memory_limit or math.inf))
+        allowed = (self._baseline_bytes or math.inf) + tolerance
+        if process_tree_bytes() > allowed:
             gc.collect()
-            self.is_spent = family_bytes() > allowed
+            self.has_leaked = process_tree_bytes() > allowed
 
 
-LEAKS = Leaks()
+# Each worker process has one detector, which lasts from task to task.
+LEAK_DETECTOR = LeakDetector()
