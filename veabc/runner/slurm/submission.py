@@ -232,7 +232,7 @@ class Submission:
             tasks += f"%{self.cluster.max_running}"
         # Slurm replaces %A by the array's id and %a by the task's, so any % in the folder's path is escaped.
         log_pattern = str(log_folder(self._folder)).replace("%", "%%") + "/%A_%a_0_log.out"
-        options = self._options | {
+        options: dict[str, Any] = self._options | {
             "parsable": True,
             "job-name": self._job_name,
             "array": tasks,
