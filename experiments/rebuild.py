@@ -1,4 +1,4 @@
-"""Rebuild every published table from the Parquet files. With --figures, also the reports and their figures."""
+"""Rebuild every published table from the Parquet files. With --figures, rebuild the reports and figures too."""
 
 import argparse
 import io
@@ -9,7 +9,7 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-# So that it runs by its path too, wherever veabc is installed.
+# This lets the script be run by its path as well, wherever veabc is installed.
 sys.path.append(str(Path(__file__).parents[1]))
 
 import veabc
@@ -20,7 +20,8 @@ from experiments.study.standings import SIZES, standings_tables
 from veabc.analysis.tables.parts import View, every_part, render_tables
 from veabc.runner.machine import usable_cpus
 
-# The slowest first, so that the workers end together. Names that + joins stand side by side.
+# The experiments of each study. The slowest come first, so that the workers finish together. Experiments whose
+# names are joined by + are compared side by side.
 EXPERIMENTS = {
     "sweeps": ["bees", "limit", "iterations"],
     "two-objectives": ["waiting", "makespan", "waiting+legrand"],
@@ -32,16 +33,20 @@ EXPERIMENTS = {
 }
 ROOT = PUBLISHED.parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "benchmarks.md", PUBLISHED / "paper" / "claims.md"]
-READMES_PICTURE = PUBLISHED / "two-objectives" / "front.png"
+README_PICTURE = PUBLISHED / "two-objectives" / "front.png"
 
 
 def full_tables(results: veabc.Results, name: str) -> str:
-    """Rivals that sought the fewest vehicles are judged on that, and not on tours and fronts that they did not seek."""
+    """Return the text of an experiment's tables.md.
+
+    Solvers that minimised the number of vehicles are ranked on that, and not on distance or on Pareto fronts.
+    """
     parts = ["fleets", "families", "instances"] if name.startswith("vehicles-") else every_part(results)
     return render_tables(results, View("markdown", parts, columns=["all"]))
 
 
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
+    """Rewrite one experiment's published files, but only those whose content changes."""
     results = veabc.load_results(folder, name.split("+"))
     keep(folder / name / "tables.md", full_tables(results, name).encode())
     if with_figures:
@@ -54,14 +59,14 @@ def rebuild(folder: Path, name: str, with_figures: bool) -> None:
 
 
 def pages_with_claims() -> dict[Path, str]:
-    """With each table that follows a mark such as <!-- claims: text --> made anew."""
+    """Return the text of each of PAGES, with a fresh table after each marker such as <!-- claims: text -->."""
     tables = claim_tables(PUBLISHED / "paper") | standings_tables(PUBLISHED / "solvers") | front_standings()
     marked = re.compile(r"(<!-- claims: (\w+) -->\n\n)(?:\|.*\n)*")
     return {page: marked.sub(lambda mark: mark[1] + tables[mark[2]], page.read_text()) for page in PAGES}
 
 
-def without_notes() -> None:
-    """The tables carry them."""
+def ignore_input_warnings() -> None:
+    """Silence the warnings about results, since the tables repeat them as notes."""
     warnings.simplefilter("ignore", veabc.InputWarning)
 
 
@@ -69,8 +74,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figures", action="store_true")
     with_figures = parser.parse_args().figures
-    without_notes()
-    with ProcessPoolExecutor(usable_cpus(), initializer=without_notes) as pool:
+    ignore_input_warnings()
+    with ProcessPoolExecutor(usable_cpus(), initializer=ignore_input_warnings) as pool:
         pages = pool.submit(pages_with_claims)
         listed = [(PUBLISHED / study, name) for study, names in EXPERIMENTS.items() for name in names]
         for job in [pool.submit(rebuild, folder, name, with_figures) for folder, name in listed]:
@@ -79,4 +84,4 @@ if __name__ == "__main__":
         keep(page, text.encode())
     if with_figures:
         dense_front().savefig(picture := io.BytesIO(), format="png")
-        keep(READMES_PICTURE, picture.getvalue())
+        keep(README_PICTURE, picture.getvalue())

@@ -136,7 +136,7 @@ def test_a_users_run_has_a_folder_of_its_own(command, monkeypatch):
     assert f"Output: {ROOT / 'results' / 'runs'}\n" in output
 
 
-def test_the_pages_show_the_published_figures():
+def test_the_pages_show_the_published_values():
     for page, text in runpy.run_path(ROOT / "experiments" / "rebuild.py")["pages_with_claims"]().items():
         assert "<!-- claims:" in text
         assert page.read_text() == text

@@ -8,7 +8,7 @@ from scipy import stats
 from support.stored import solomon, store, trial
 
 import veabc
-from veabc.analysis.statistics import paired_p_value, paired_tests
+from veabc.analysis.comparison.statistics import paired_p_value, paired_tests
 from veabc.store.writer import RowWriter
 
 SPREAD = np.arange(12) / 100
@@ -117,7 +117,7 @@ def test_one_bad_miss_does_not_make_the_usual_winner_worse(compared):
 @given(st.lists(st.integers(-3, 9), min_size=14, max_size=40))
 def test_a_verdict_turns_round_with_its_differences(differences):
     one, other = (paired_tests({"rival": sign * np.array(differences, float)})["rival"] for sign in (1, -1))
-    assert (one.p, one.lean, one.wins) == (other.p, -other.lean, other.losses)
+    assert (one.p, one.direction, one.wins) == (other.p, -other.direction, other.losses)
     assert one.had_power or not one.is_significant
     if min(differences) > 0:
         assert (one.is_better, other.is_better) == (False, True)
@@ -139,7 +139,7 @@ def test_a_test_without_power_says_so(compared, excess, verdict):
 
 
 @pytest.mark.filterwarnings("ignore::veabc.InputWarning")
-def test_several_experiments_are_compared_and_unequal_terms_are_named(tmp_path, table, command):
+def test_several_experiments_are_compared_and_unequal_conditions_are_named(tmp_path, table, command):
     store(tmp_path, solomon("x", SPREAD, time_limit=2), "old")
     store(tmp_path, [row | {"cpu": "faster"} for row in solomon("y", SPREAD * 2 + 1, time_limit=4)], "new")
     rows, notes = table(tmp_path, "sweep", "-e", "old", "-e", "new")
@@ -167,7 +167,7 @@ def test_iterations_are_a_budget_only_if_they_ended_a_trial_before_the_clock(tmp
         (trial("R101", [(8, 700)], "b", iterations=3) | {"cpu": "faster"}, "processors differ"),
     ],
 )
-def test_load_results_warns_of_unequal_terms(tmp_path, other, warning):
+def test_load_results_warns_of_unequal_conditions(tmp_path, other, warning):
     store(store(tmp_path, [trial("R101", [(8, 700)], "a", iterations=3)], "a"), [other], "b")
     with pytest.warns(veabc.InputWarning, match=warning):
         veabc.load_results(tmp_path, ["a", "b"])

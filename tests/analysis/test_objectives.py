@@ -39,7 +39,7 @@ def ratios(folder, names, **options):
 
 
 @pytest.mark.filterwarnings("ignore:Imported")
-def test_on_the_range_scale_two_ends_score_far_below_a_full_front_and_a_copy_ties(imported, table):
+def test_on_the_range_scale_two_extreme_points_score_far_below_a_full_front_and_a_copy_ties(imported, table):
     for name, points in {"full": FULL, "copy": FULL, "ends": FULL[[0, -1]], "bad": FULL + 900}.items():
         folder = imported(name, points)
     whole = moocore.hypervolume((FULL - [1000, 0]) / [200, 500], ref=[1.1, 1.1])
@@ -67,7 +67,7 @@ def test_an_objective_without_a_range_has_a_fallback_that_a_poor_rival_cannot_mo
     ],
 )
 @pytest.mark.filterwarnings("ignore:Imported", "ignore:Not like")
-def test_other_rules_or_objectives_are_another_problem(imported, table, command, options, columns, cause):
+def test_other_constraints_or_objectives_are_another_problem(imported, table, command, options, columns, cause):
     imported("a", FULL)
     folder = imported("b", FULL + 50, *options, columns=columns)
     rows, notes = table(folder, "fronts", "-e", "a", "-e", "b")
@@ -93,7 +93,7 @@ def test_a_ratio_to_a_shipped_front_is_the_same_whoever_else_is_compared(importe
 
 
 @pytest.mark.parametrize("options", [["--departure", "opening"], ["--rounding", "exact"], ["--max-duration", 900]])
-def test_a_shipped_front_of_times_holds_under_no_other_rule_or_rounding(imported, options):
+def test_a_shipped_front_of_times_holds_under_no_other_constraint_or_rounding(imported, options):
     folder = imported("a", FULL + 500, *options, instances=["R201"], customers=100)
     assert set(veabc.load_results(folder).reference_fronts["source"]) == {"joint"}
 
@@ -111,7 +111,7 @@ def test_parallel_axes_are_labelled_without_exponents():
     assert "287880" in [text.get_text() for text in figure.axes[0].texts]
 
 
-def test_no_published_figure_applies_under_a_rule(tmp_path):
+def test_no_published_value_applies_under_a_constraint(tmp_path):
     rules = {"free": "", "early": "departure=opening", "late": "max_lateness=30"}
     terms = {"objectives": "vehicles,distance", "objective_code": ""}
     store(tmp_path, [trial("R101", [(7, 500)], name) | terms | {"rules": text} for name, text in rules.items()])
@@ -137,7 +137,7 @@ def test_the_estimates_for_a_large_front_are_near_the_exact_measures(imported, t
     assert "these are estimates" in table(folder, "fronts", "-e", "all", "-e", "few")[1]
 
 
-def test_figures_without_distances_have_the_tables_that_they_can(imported, command):
+def test_values_without_distances_have_the_tables_that_they_can(imported, command):
     folder = imported("a", FULL, columns=("waiting", "makespan"))
     code, output, _ = command("table", folder)
     assert (code, "no solution" in output, "makespan" in output, "gap" in output) == (0, False, True, False)

@@ -11,7 +11,7 @@ from support.commands import ROOT
 from support.stored import solomon, store, trial
 
 from veabc.analysis.tables.formats.latex_text import as_tex
-from veabc.analysis.tables.formats.layout import wrapped
+from veabc.analysis.tables.formats.layout import wrap
 from veabc.analysis.tables.parts import PARTS
 
 PUBLISHED = ROOT / "results" / "published"
@@ -149,7 +149,7 @@ def test_tables_fit_a_terminal_and_lose_no_number(awkward, command, monkeypatch,
 @given(st.lists(st.sampled_from(["a", "limit=", "1234.5", ",", " ", "_", "longword" * 4])), st.integers(12, 40))
 def test_wrapping_loses_nothing_and_keeps_to_its_width(pieces, width):
     text = "".join(pieces)
-    lines = wrapped(text, width, len)
+    lines = wrap(text, width, len)
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
     assert all(len(line) <= width or re.fullmatch(r"[\d.]+", line) for line in lines)
 
@@ -161,7 +161,7 @@ def test_names_stay_text_in_latex(tmp_path, command):
     assert ("times10" in source, "a--b" in source) == (False, False)
 
 
-def test_a_verdict_on_unequal_terms_says_so_at_once(tmp_path, command):
+def test_a_verdict_on_unequal_conditions_says_so_at_once(tmp_path, command):
     store(tmp_path, solomon("long", [0] * 12, time_limit=60) + solomon("short", range(1, 13), time_limit=2))
     assert command("table", tmp_path)[1].splitlines()[:2] == [
         "At 25 customers, long is the best on whole fronts.",

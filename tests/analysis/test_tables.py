@@ -8,7 +8,9 @@ import pytest
 from support.stored import solomon, store, trial
 
 import veabc
-from veabc.analysis.statistics import holm, mean_interval, paired_p_value
+from veabc.analysis.comparison.statistics import holm, mean_interval, paired_p_value
+from veabc.analysis.tables.parts import PARTS
+from veabc.cli.table import LISTINGS, RANKINGS
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import published_values
 
@@ -29,7 +31,7 @@ def test_counts_per_point_and_per_instance(tmp_path, table):
     assert cells(rows, "instance") == [[1, 0, 0], [0, 1, 0], [0, 1, 0]]
 
 
-def test_the_papers_figures_stand_only_beside_all_its_instances_and_its_reference(tmp_path, table):
+def test_the_papers_values_stand_only_beside_all_its_instances_and_its_reference(tmp_path, table):
     store(tmp_path, solomon("paper", [0] * 56))
     assert cells(table(tmp_path, "counts")[0], "paper") == [[0, 4, 0], [2, 54, 0], [15, 4, 0]]
     assert table(tmp_path, "summary")[0]["paper mean"].item() == 0.3
@@ -38,7 +40,7 @@ def test_the_papers_figures_stand_only_beside_all_its_instances_and_its_referenc
         assert not [heading for heading in table(tmp_path, part, *options)[0] if "paper" in heading]
 
 
-def test_each_pair_of_figures_for_an_instance_is_a_solution_or_is_called_a_mean(tmp_path, table):
+def test_each_pair_of_values_for_an_instance_is_a_solution_or_is_called_a_mean(tmp_path, table):
     rows, notes = table(store(tmp_path, [trial("C202", [(1, 222.5), (2, 214.7)])]), "instances")
     assert rows.loc[:, "Opt_v":"Opt_t"].to_numpy().tolist() == [[1, 222.5, 2, 214.7]]
     assert ("often no solution" in notes, "means" in notes) == (True, False)
@@ -46,7 +48,7 @@ def test_each_pair_of_figures_for_an_instance_is_a_solution_or_is_called_a_mean(
     assert "shows no one solution" in table(tmp_path, "instances")[1]
 
 
-def test_a_users_distance_is_not_paired_with_the_vehicles_of_another_tour(tmp_path, table):
+def test_a_users_distance_is_not_paired_with_the_vehicles_of_another_solution(tmp_path, table):
     own = [trial("a b", [(3, 60)]) | {"own_best_distance": 50}, trial("c d", [(3, 60)])]
     rows = table(store(tmp_path, own), "instances")[0]
     assert rows[["Best_v", "Best_t"]].fillna(0).to_numpy().tolist() == [[0, 50], [3, 60]]
@@ -110,16 +112,48 @@ def test_hypervolume_is_relative_to_the_reference(tmp_path):
 
 
 def test_a_sweep_tells_real_differences_from_noise_on_paired_trials(tmp_path, table):
-    figures, rows = published_values("solomon-shortest"), []
+    best_known, rows = published_values("solomon-shortest"), []
     for index, name in enumerate(catalogue.names("solomon")[:12]):
         excess = {"good": 0.01, "alike": 0.0101 + 0.002 * (-1) ** index, "bad": 0.02 + index / 1000}
         for setting, share in excess.items():
-            front = None if (index, setting) == (0, "bad") else [(3, figures[name, 25].distance * (1 + share))]
+            front = None if (index, setting) == (0, "bad") else [(3, best_known[name, 25].distance * (1 + share))]
             rows.append(trial(name, front, setting))
     found = table(store(tmp_path, rows), "sweep")[0].set_index("setting")
     assert set(found["n"]) == {11}
     assert found["against the best"].to_dict() == {"good": "cannot be told apart", "alike": "best", "bad": "worse"}
     assert found["p"]["bad"] == pytest.approx(2 * 2 / 2**11, rel=0.03)
+
+
+@pytest.mark.filterwarnings("ignore::veabc.InputWarning")
+@pytest.mark.parametrize(
+    ("on", "part", "column", "measure"),
+    [
+        ("fronts", "fronts", "hypervolume ratio", "hypervolume_ratio"),
+        ("distance", "sweep", "gap %", "gap"),
+        ("vehicles", "fleets", "their gap %", "gap"),
+    ],
+)
+def test_compare_gives_unrounded_numbers_in_the_columns_of_the_csv(tmp_path, table, on, part, column, measure):
+    excess = np.sqrt(np.arange(2, 14)) / 7
+    store(tmp_path, solomon("a", excess) + solomon("b", 3 * excess, time_limit=1))
+    results = veabc.load_results(tmp_path, "latest")
+    compared = results.compare(on)
+    printed = table(tmp_path, part)[0].drop(columns=["table", "note"])
+    assert list(compared) == list(printed)
+
+    means = results.trials.groupby("setting")[measure].mean().tolist()
+    assert compared[column].tolist() == pytest.approx(means, rel=1e-12)
+    assert printed[column].tolist() != pytest.approx(means, rel=1e-6)
+    assert compared["p"][1] == 2 / 2**12
+
+    texts = compared[["customers", "setting", "flagged", "against the best"]]
+    assert texts.to_numpy().tolist() == [["25", "a", "", "best"], ["25", "b", "12 overran", "worse, and overran"]]
+    assert {compared[name].dtype.kind for name in compared if name not in texts} == {"i", "f"}
+    assert [compared[name].dtype.kind for name in ("n", "vehicles", "wins", "mean s")] == ["i", "i", "f", "f"]
+
+
+def test_the_command_offers_every_table():
+    assert [*RANKINGS, *LISTINGS] == list(PARTS)
 
 
 def test_statistics_match_worked_values():

@@ -10,18 +10,20 @@ from hypothesis import strategies as st
 from support.stored import solomon, store, trial
 
 import veabc
-from veabc.analysis.comparison import ON_DISTANCE, ON_FLEETS, ON_FRONTS, compare_settings
-from veabc.analysis.statistics import paired_tests
-from veabc.analysis.tables.answer import answers
+from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FLEETS, ON_FRONTS
+from veabc.analysis.comparison.settings import compare_settings
+from veabc.analysis.comparison.statistics import paired_tests
+from veabc.analysis.tables.formats.cells import format_value
+from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.parts import PARTS, build_tables
-from veabc.analysis.tables.table import Best
+from veabc.analysis.tables.rankings.answers import answers
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import published_values
 from veabc.store.imported import IMPORTED_VALUES
 
 pytestmark = pytest.mark.filterwarnings("ignore::veabc.InputWarning")
 NAMES = catalogue.names("solomon")
-QUESTIONS = [ON_DISTANCE, ON_FLEETS, ON_FRONTS]
+CRITERIA = [ON_DISTANCE, ON_FLEETS, ON_FRONTS]
 SPREAD = np.arange(12) / 10
 
 
@@ -34,14 +36,20 @@ def verdicts(results, measures=ON_DISTANCE):
 
 
 def bold(results, best_of_seeds=False, parts=PARTS):
-    """As the table, the setting and the cell."""
+    """Return the table, the setting and the text of each cell in bold."""
     return {
-        (table.key, row.get("setting") or name.partition(":")[0], cell)
-        for table in build_tables(results, parts, best_of_seeds)
-        for row in table.rows
-        for name, cell in row.items()
-        if isinstance(cell, Best)
+        (table.key, table.rows[row].get("setting") or name.partition(":")[0], cell_texts(table, name)[row])
+        for table in build_tables(TableInputs(results, best_of_seeds), parts)
+        for row, name in table.best
     }
+
+
+def cell_texts(table, name):
+    return [format_value(value, table.column(name)) for value in table.values(name)]
+
+
+def summary_column(results, name):
+    return cell_texts(build_tables(TableInputs(results), ["summary"])[0], name)
 
 
 def elsewhere(rows, change):
@@ -50,7 +58,7 @@ def elsewhere(rows, change):
     return [row | {"instance_digest": "other " + row["instance_digest"], "benchmark": None} for row in rows]
 
 
-def as_figures(rows):
+def as_imported_values(rows):
     return [row | {"code_version": IMPORTED_VALUES, "seed": 0} for row in rows]
 
 
@@ -58,12 +66,12 @@ def as_figures(rows):
 def test_results_of_a_different_problem_get_no_test_no_bold_and_no_best(tmp_path, command, change):
     store(tmp_path, solomon("run", SPREAD) + elsewhere(solomon("poor", SPREAD + 30), change))
     results = load(tmp_path)
-    for measures in QUESTIONS:
+    for measures in CRITERIA:
         compared = compare_settings(results, measures)
         assert set(compared["verdict"]) == {"not comparable"}
         assert compared[[measures[0], f"{measures[0]}_p", "wins"]].isna().all(axis=None)
     assert bold(results) == set()
-    assert [row["mean gap %"] for row in build_tables(results, ["summary"])[0].rows] == ["0.55", ""]
+    assert summary_column(results, "mean gap %") == ["0.55", ""]
     assert re.search(f"the {change} differ.*To compare them", command("table", tmp_path, "--format", "csv")[1])
     assert command("report", tmp_path)[0] == 0
     assert (tmp_path / "report" / "index.html").read_text().count("is not comparable") == 4
@@ -78,9 +86,9 @@ def test_settings_are_still_ranked_among_those_that_solved_their_problem(tmp_pat
     assert {setting for _, setting, cell in bold(results) if cell != "3"} == {"a", "c"}
 
 
-def test_the_papers_figures_do_not_stand_beside_another_rounding(tmp_path):
+def test_the_papers_values_do_not_stand_beside_another_rounding(tmp_path):
     results = load(store(tmp_path, solomon("run", [0] * 56) + elsewhere(solomon("poor", [30] * 56), "roundings")))
-    assert [row["paper mean"] for row in build_tables(results, ["summary"])[0].rows] == ["0.3", ""]
+    assert summary_column(results, "paper mean") == ["0.3", ""]
 
 
 def test_a_mean_over_other_instances_is_not_in_bold(tmp_path):
@@ -88,7 +96,7 @@ def test_a_mean_over_other_instances_is_not_in_bold(tmp_path):
     assert bold(results, parts=["summary"]) == set()
 
 
-def test_the_order_of_experiments_does_not_choose_whose_own_figures_count(tmp_path):
+def test_the_order_of_experiments_does_not_choose_whose_own_values_count(tmp_path):
     store(tmp_path, [trial("own file", [(2, 110)], "a") | {"own_best_distance": 100.0}], "a")
     store(tmp_path, [trial("own file", [(2, 120)], "b")], "b")
     for order in ("ab", "ba"):
@@ -108,8 +116,8 @@ def test_a_difference_within_the_printed_precision_is_a_tie(tmp_path, printed, v
     found = {name: 700 + math.sqrt(2 + index) for index, name in enumerate(NAMES[:20])}
     routes = [trial(name, [(9, distance)], "routes", rounding="exact") for name, distance in found.items()]
     figures = [trial(name, [(9, printed(distance))], "paper", rounding="exact") for name, distance in found.items()]
-    results = load(store(tmp_path, routes + as_figures(figures)))
-    assert {verdicts(results, measures)["routes"] for measures in QUESTIONS} == {verdict}
+    results = load(store(tmp_path, routes + as_imported_values(figures)))
+    assert {verdicts(results, measures)["routes"] for measures in CRITERIA} == {verdict}
     in_bold = [table for table, setting, _ in bold(results, parts=["points"]) if setting == "routes"]
     assert len(in_bold) == (20 if verdict == "tied" else 0)
 
@@ -120,7 +128,7 @@ def test_under_trunc1_one_decimal_is_exact(tmp_path):
         setting: [trial(name, [(9, round(optima[name, 25].distance + more, 1))], setting) for name in NAMES[:9]]
         for setting, more in (("routes", 0.1), ("paper", 0))
     }
-    assert verdicts(load(store(tmp_path, rows["routes"] + as_figures(rows["paper"]))))["routes"] == "worse"
+    assert verdicts(load(store(tmp_path, rows["routes"] + as_imported_values(rows["paper"]))))["routes"] == "worse"
 
 
 def test_equal_settings_tie_in_the_report_too(tmp_path):
@@ -131,7 +139,7 @@ def test_equal_settings_tie_in_the_report_too(tmp_path):
         assert (answer.settings, answer.verdict.startswith(said)) == ("a and b", True)
 
 
-def test_on_fleets_a_vehicle_outweighs_any_tour(tmp_path):
+def test_on_fleets_a_vehicle_outweighs_any_distance(tmp_path):
     fronts = {"few": [(3, 3000)], "as few": [(3, 3001), (4, 700)], "short": [(4, 699)]}
     rows = [trial(name, front, setting) for name in NAMES[:9] for setting, front in fronts.items()]
     results = load(store(tmp_path, rows))
@@ -166,10 +174,10 @@ STANDING = {"best": 0, "tied for best": 1, "tied": 1, "baseline": 1, "worse": 3}
 
 
 @pytest.fixture(scope="module")
-def judge(tmp_path_factory):
+def compare(tmp_path_factory):
     optima = published_values("solomon-shortest")
 
-    def judge(field, measures):
+    def compare(field, measures):
         rows = [
             trial(name, [(9 + own[0], optima[name, 25].distance * (1 + own[1] / 100))] if own else [], setting)
             for setting, outcomes in field.items()
@@ -178,28 +186,28 @@ def judge(tmp_path_factory):
         compared = compare_settings(load(store(tmp_path_factory.mktemp("field"), rows)), measures)
         return compared.set_index("setting").sort_index()
 
-    return judge
+    return compare
 
 
 @settings(max_examples=12, phases=UNSHRUNK)
-@given(FIELD, st.sampled_from(QUESTIONS))
-def test_a_setting_ties_with_its_own_copy(judge, field, measures):
-    assert set(judge({"a": field["a"], "copy": field["a"]}, measures)["verdict"]) == {"tied"}
-    among_others = judge(field | {"copy": field["a"]}, measures)
+@given(FIELD, st.sampled_from(CRITERIA))
+def test_a_setting_ties_with_its_own_copy(compare, field, measures):
+    assert set(compare({"a": field["a"], "copy": field["a"]}, measures)["verdict"]) == {"tied"}
+    among_others = compare(field | {"copy": field["a"]}, measures)
     assert among_others.loc["a"].drop("is_baseline").equals(among_others.loc["copy"].drop("is_baseline"))
 
 
 @settings(max_examples=12, phases=UNSHRUNK)
-@given(FIELD, st.permutations("abc"), st.sampled_from(QUESTIONS))
-def test_the_order_of_settings_changes_nothing(judge, field, order, measures):
-    assert judge(field, measures).equals(judge({name: field[name] for name in order}, measures))
+@given(FIELD, st.permutations("abc"), st.sampled_from(CRITERIA))
+def test_the_order_of_settings_changes_nothing(compare, field, order, measures):
+    assert compare(field, measures).equals(compare({name: field[name] for name in order}, measures))
 
 
 @settings(max_examples=20, phases=UNSHRUNK)
-@given(FIELD, OUTCOMES, st.sampled_from(QUESTIONS))
-def test_worse_results_never_improve_a_verdict(judge, field, harm, measures):
+@given(FIELD, OUTCOMES, st.sampled_from(CRITERIA))
+def test_worse_results_never_improve_a_verdict(compare, field, harm, measures):
     worse = [own and more and (own[0] + more[0], own[1] + more[1]) for own, more in zip(field["a"], harm, strict=True)]
-    before, after = (judge(field | {"a": own}, measures)["verdict"]["a"] for own in (field["a"], worse))
+    before, after = (compare(field | {"a": own}, measures)["verdict"]["a"] for own in (field["a"], worse))
     assert STANDING.get(after, 2) >= STANDING.get(before, 2)
 
 
@@ -208,4 +216,4 @@ def test_worse_results_never_improve_a_verdict(judge, field, harm, measures):
 def test_worse_differences_never_undo_a_loss(pairs):
     differences, harm = np.array(pairs, float).T
     before, after = (paired_tests({"a": own})["a"] for own in (differences, differences + harm))
-    assert not (before.is_significant and before.lean > 0) or (after.is_significant and after.lean > 0)
+    assert not (before.is_significant and before.direction > 0) or (after.is_significant and after.direction > 0)

@@ -1,4 +1,4 @@
-"""`load_results`, and what `Results` can show of themselves."""
+"""The public `load_results` and `Results`: stored trials as DataFrames, comparisons, figures and Pareto fronts."""
 
 import os
 import warnings
@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from veabc.analysis.comparison.conditions import unequal_conditions
 from veabc.analysis.measures.reference_fronts import key_of
 from veabc.analysis.measures.same_problem import NAME, PROBLEM
 from veabc.analysis.measures.scales import SCALES
 from veabc.analysis.results import ResultFrames, fronts_of, points_of, references_of
+from veabc.analysis.tables.formats.frame import as_frame
 from veabc.analysis.tables.formats.html import as_html
+from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.notes import cautions
-from veabc.analysis.tables.parts import View, closing_view, tables_and_notes
-from veabc.analysis.unequal_conditions import unequal_conditions
+from veabc.analysis.tables.parts import build_tables, closing_view, tables_and_notes
 from veabc.api.solved import Solved
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.solution import Solution
@@ -25,32 +27,87 @@ from veabc.store.instances import StoredInstances
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COMPARED_ON = {"fronts": "fronts", "distance": "sweep", "vehicles": "fleets"}
+# The table that gives each comparison.
+_PART_FOR = {"fronts": "fronts", "distance": "sweep", "vehicles": "fleets"}
 
 
 class Results(ResultFrames):
-    """The public frames are `trials`, `fronts`, `traces`, `operators`, `logs`, `failures`, `missing` and
-    `reference_fronts`.
+    """Stored trials, with their Pareto fronts and quality indicators, as pandas DataFrames.
 
-    Each is read when first used. docs/results-format.md lists their columns.
+    Get one from `veabc.load_results` or `veabc.run`. A trial is one run of one setting (a solver with its parameters)
+    on one instance with one seed. The frames other than `trials` are read when first used, and
+    docs/results-format.md lists all their columns. In a notebook, a Results shows itself as a short table.
+
+    Attributes:
+        trials: A row for each finished trial, with its `instance`, `setting`, `seed`, solver parameters and `seconds`,
+            its fewest `vehicles` and least `distance`, its `gap` to the best-known distance in per cent, and the
+            indicators `hypervolume_ratio`, `igd_plus` and `epsilon`.
+        fronts: A row for each point of each trial's Pareto front, with a column for each objective and its `routes`.
+        traces: A row for each recorded moment of each trial, with the `seconds`, the `iteration` and the best value so
+            far of each objective.
+        operators: A row for each operator of each trial, with its `uses` and `successes`.
+        logs: A row for each finished trial that printed anything, with the text as `log`.
+        failures: A row for each trial that failed when it was last tried, with its `error` and `traceback`.
+        missing: A row for each trial of the experiment that is not stored, including those that failed.
+        reference_fronts: A row for each point of each instance's reference front, against which the indicators are
+            measured, with its `source` and whether it is `proved` to be Pareto-optimal.
+
+    Example:
+        >>> results = veabc.load_results("results/published/fronts", "exact-25")
+        >>> results.trials["instance"].nunique()
+        56
+        >>> results.fronts.query("instance == 'C101'")[["vehicles", "distance"]].round(1).to_dict("records")
+        [{'vehicles': 3, 'distance': 191.3}]
     """
 
     def compare(self, on: str = "fronts") -> pd.DataFrame:
-        """The settings compared on whole `fronts`, on `distance` or on fewest `vehicles`, in the columns of the CSV.
+        """Compare the settings with paired tests over the instances, as `veabc table` does.
 
-        An InputWarning gives whatever could change how it is read.
+        Args:
+            on: What to rank the settings on. "fronts" is the hypervolume ratio of their Pareto fronts, "distance" is
+                the gap of their least total distance, and "vehicles" is their fewest vehicles and then distance.
+
+        Returns:
+            A row for each instance size and setting, with the columns of `veabc table --format csv` for the part
+            `fronts`, `sweep` or `fleets`. Numbers are not rounded. `customers`, `problem`, `setting`, `flagged` and the
+            verdict `against the best` are text. A column that would be empty in every row is left out.
+
+        Raises:
+            InputError: If `on` is none of the three.
+
+        Warns:
+            InputWarning: For each thing that could change how the comparison is read, such as missing trials.
+
+        Example:
+            >>> results = veabc.load_results("results/published/solvers", "vehicles-200")
+            >>> list(results.compare("vehicles").columns)
+            ['customers', 'setting', 'n', 'vehicles', 'their gap %', 'mean s', ... 'p', 'against the best']
         """
-        if on not in _COMPARED_ON:
-            raise unknown("comparison", on, _COMPARED_ON)
-        tables, _ = tables_and_notes(self, View("csv", [_COMPARED_ON[on]]))
+        if on not in _PART_FOR:
+            raise unknown("comparison", on, _PART_FOR)
+        tables = build_tables(TableInputs(self), [_PART_FOR[on]])
         for caution in cautions(self):
             warnings.warn(caution, InputWarning, stacklevel=2)
-        frame = pd.DataFrame([row for table in tables for row in table.rows], columns=tables[0].names if tables else [])
-        texts = {"customers", "problem", "setting", "flagged", "against the best"}
-        return frame.map(str).assign(**{name: pd.to_numeric(frame[name]) for name in frame if name not in texts})
+        return as_frame(tables[0]) if tables else pd.DataFrame(columns=[])
 
     def plot(self) -> "Figure":
-        """The comparison of the settings, with its intervals: as curves, if they are a sweep of one number."""
+        """Plot each setting's mean over the instances, with its 95% interval.
+
+        The measure is the gap if the objectives are vehicles and distance, with or without waiting, and otherwise the
+        hypervolume ratio.
+
+        Returns:
+            A matplotlib Figure. It has curves if the settings are a sweep of one numeric parameter, and otherwise a
+            row for each setting.
+
+        Raises:
+            InputError: If no instance has both a result and a reference.
+
+        Example:
+            >>> figure = veabc.load_results("results/published/solvers", "vehicles-200").plot()
+            >>> figure.axes[0].get_xlabel()
+            'mean gap (%)'
+        """
         from veabc.analysis.plots.sweep import comparison_plots
 
         if not (plots := comparison_plots(self)):
@@ -58,7 +115,27 @@ class Results(ResultFrames):
         return plots[-1].figure
 
     def solved(self, instance: str | None = None, *, setting: str | None = None, seed: int | None = None) -> Solved:
-        """The stored front of an instance such as `R101.25`. Several settings or seeds give the best of them all."""
+        """Return the stored Pareto front of one instance, with its routes, as `veabc.solve` would.
+
+        If several trials match, the result is their joint front: the non-dominated points among them all.
+
+        Args:
+            instance: A name such as "R101", or "R101.25" with the number of customers, in either case. It may be left
+                out if the results have only one instance.
+            setting: Use only the trials of this setting. By default, all settings are used.
+            seed: Use only the trials with this seed. By default, all seeds are used.
+
+        Returns:
+            A `Solved`, whose `seconds` are the total of the trials used.
+
+        Raises:
+            InputError: If no trial matches, if those that do are of more than one problem, or if the instance's data
+                are no longer in the results folder.
+
+        Example:
+            >>> veabc.load_results("results/published/fronts", "exact-25").solved("C101.25")
+            <Solved C101 in ... s: vehicles / distance 3 / 191.30>
+        """
         first, *others = fronts_of(self, chosen_trials(self, instance, setting, seed))
         if others:
             raise InputError(f"these results have {1 + len(others)} instances; name one")
@@ -76,44 +153,73 @@ def load_results(
     objectives: str | Sequence[str] | None = None,
     scale: str | None = None,
 ) -> Results:
-    """Every trial in the folder, or only those of the experiment named, which may be `latest`.
+    """Load the trials that are stored in a results folder, and measure them against their references.
 
-    Several experiments are set side by side, with their names in front of their settings' labels. An InputWarning
-    says where they did not run on equal terms.
+    Args:
+        folder: The folder that a run or an import wrote to.
+        experiment: The name of one experiment, or "latest". A list of names sets several experiments side by side,
+            with each one's name in front of its settings' labels. By default, every trial in the folder is loaded.
+        reference: The best-known values that gaps are measured from: "solomon-shortest", "solomon-page", "sintef",
+            "homberger200-shortest", "homberger-large-shortest", or "best-found" for the best among these trials.
+            "auto" picks the set that fits each instance and rounding.
+        objectives: Objectives to evaluate the stored routes on, as a list or as a text with commas. By default, each
+            trial is measured on the objectives that its solver optimised.
+        scale: How the objectives are normalised for the indicators: "range" or "largest". By default, it is "largest"
+            for vehicles and distance, with or without waiting, and "range" for all others. See docs/tables.md.
 
-    `reference` names the best-known figures that gaps are measured from: `auto`, `solomon-shortest`,
-    `solomon-page`, `sintef`, `homberger200-shortest`, `homberger-large-shortest` or `best-found`. With `objectives`,
-    the stored routes are judged on those instead of what was sought. `scale` is `range` or `largest`.
+    Returns:
+        A `Results`.
+
+    Raises:
+        InputError: If the folder or an experiment does not exist, or if an option does not fit these trials.
+
+    Warns:
+        InputWarning: If several experiments are named, for each way in which their run conditions differ.
+
+    Example:
+        >>> results = veabc.load_results("results/published/fronts", "exact-25")
+        >>> results
+        <Results of exact-25 in ...: 56 trials, 56 instances, 1 setting, 1 seed>
+        >>> float(results.trials["gap"].max())
+        0.0
     """
     if scale not in (None, *SCALES):
         raise unknown("scale", scale, SCALES)
     path = existing_folder(folder)
     names = [experiment] if isinstance(experiment, str) else experiment or []
     results = Results(path, find_experiments(path, names), reference, objectives=objectives, scale=scale)
-    for difference in unequal_conditions(results.trials) if len(names) > 1 else ():
-        warnings.warn(difference, InputWarning, stacklevel=2)
+    if len(names) > 1:
+        for difference in unequal_conditions(results.trials):
+            warnings.warn(difference, InputWarning, stacklevel=2)
     return results
 
 
 def as_solved(results: Results, trials: pd.DataFrame, front: list[Solution]) -> Solved:
-    """Of the trials of one problem, and their joint front. Its seconds are those of all."""
-    first, points = trials.iloc[0], points_of(results)
+    """Return a Solved for some trials of one problem and their joint `front`. Its seconds are their total."""
+    first = trials.iloc[0]
     if (instance := StoredInstances(results.folder).of_trial(first)) is None:
         raise InputError(
             f"{results.folder} lacks the data of {first['instance']}, which were in its folder `instances`"
         )
-    reference, rows_of = references_of(results)[key_of(first)], points.groupby("trial_id").indices
+    reference = references_of(results)[key_of(first)]
+    points = points_of(results)
+    rows_of = points.groupby("trial_id").indices
     values = points[list(reference.objectives)].to_numpy(float)
-    seeds = {
-        setting: [values[rows_of.get(trial, [])] for trial in own["trial_id"]]
-        for setting, own in trials.groupby("setting", sort=False)
+    fronts_by_setting = {
+        setting: [values[rows_of.get(trial, [])] for trial in of_setting["trial_id"]]
+        for setting, of_setting in trials.groupby("setting", sort=False)
     }
-    drawn_with = {"trials": seeds, "reference": reference, "is_proved": bool(trials["proved"].any())}
+    drawn_with = {"trials": fronts_by_setting, "reference": reference, "is_proved": bool(trials["proved"].any())}
     return Solved(instance, front, float(trials["seconds"].sum()), None, reference.objectives, drawn_with)
 
 
 def chosen_trials(results: Results, instance: str | None, setting: str | None, seed: int | None) -> pd.DataFrame:
-    trials, source = results.trials, results.experiment.name if results.experiment else str(results.folder)
+    """Return the trials with this instance, setting and seed, where None stands for any.
+
+    Raise an InputError if there are none, or if one instance's trials are of different problems.
+    """
+    trials = results.trials
+    source = results.experiment.name if results.experiment else str(results.folder)
     if trials.empty:
         raise InputError(f"{source} has no finished trial")
     if instance is not None:
@@ -124,14 +230,17 @@ def chosen_trials(results: Results, instance: str | None, setting: str | None, s
                 raise unknown(column, value, map(str, trials[column].unique()))
             trials = trials[trials[column] == value]
     problems = trials.drop_duplicates(PROBLEM)
-    for name in problems.loc[problems.duplicated(NAME), "instance"]:
+    ambiguous = problems.loc[problems.duplicated(NAME), "instance"]
+    if len(ambiguous):
         raise InputError(
-            f"these trials of {name} differ in data, rounding, rules or objectives; choose with --setting or -e"
+            f"these trials of {ambiguous.iloc[0]} differ in data, rounding, constraints or objectives; "
+            "choose with --setting or -e"
         )
     return trials
 
 
 def _is_named(trials: pd.DataFrame, instance: str, source: str) -> pd.Series:
+    """Return which trials are on the instance, whose name may be in either case, and with or without its size."""
     names = trials["instance"] + "." + trials["customers"].astype(str)
     matches = (names.str.lower() == instance.lower()) | (trials["instance"].str.lower() == instance.lower())
     if not matches.any():

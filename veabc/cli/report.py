@@ -1,4 +1,4 @@
-"""`veabc report`."""
+"""The command `veabc report`, which writes an HTML report of stored results."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ from veabc.cli.arguments import Parser, results_of
 
 
 def main(arguments: list[str]) -> int:
+    """Run the command, and return its exit code."""
     parser = Parser(
         "report",
         "Write one self-contained HTML page, and its figures as PDF and PNG. Prints the page's path.",
@@ -13,7 +14,7 @@ def main(arguments: list[str]) -> int:
         "DIR --experiment limit --output limit-report",
     )
     parser.add_results()
-    parser.add_argument("-o", "--output", metavar="FOLDER", type=Path, help="default: DIR/report")
+    parser.add_argument("-o", "--output", metavar="FOLDER", type=Path, help="where to write; default: DIR/report")
     options = parser.parse_args(arguments)
 
     from veabc.analysis.report.page import write_report

@@ -1,4 +1,4 @@
-"""One self-contained HTML page, and its figures as files for a paper."""
+"""Writes the report: one self-contained HTML page, and its figures as separate files for use in a paper."""
 
 import base64
 import io
@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from veabc.analysis.comparison import ON_DISTANCE, ON_FRONTS, compare_settings
+from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FRONTS
 from veabc.analysis.measures.gaps import undominated
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.plots.convergence import gap_plots, objective_plots
@@ -20,20 +20,19 @@ from veabc.analysis.plots.style import COLOURS, Plot, panels, styled
 from veabc.analysis.plots.sweep import comparison_plots
 from veabc.analysis.report.explorer import explorer_data
 from veabc.analysis.results import ResultFrames, fronts_of, is_about_tours, points_of, references_of, traces_of, tried
-from veabc.analysis.tables.answer import answers
 from veabc.analysis.tables.formats.html import html_table
-from veabc.analysis.tables.fronts import fronts_table
-from veabc.analysis.tables.notes import cautions, coverage_notes, name_trial, own_reference_notes
-from veabc.analysis.tables.parts import build_tables, has_several_settings, listings_for
-from veabc.analysis.tables.sweep import sweep_table
-from veabc.analysis.tables.table import Table
+from veabc.analysis.tables.inputs import TableInputs, has_several_settings
+from veabc.analysis.tables.notes import cautions, name_trial, own_reference_notes, scope_notes
+from veabc.analysis.tables.paper_data import is_on_vehicles_and_distance
+from veabc.analysis.tables.parts import build_tables, listings_for, rankings_for
+from veabc.analysis.tables.rankings.answers import answers
+from veabc.analysis.tables.table import Column, Kind, Table
 from veabc.problem.benchmarks.catalogue import family_of
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.store.files import write_bytes
 from veabc.store.instances import StoredInstances
 from veabc.wording import counted
 
-# Beyond these the page would be slow to open; `veabc table` and `load_results` have no such limits.
+# These limits keep the page quick to open. `veabc table` and `load_results` have none.
 MOST_FAILURES = 100
 MOST_OPEN_ROWS = 60
 MOST_PRINTED_MAPS = 6
@@ -41,25 +40,27 @@ MOST_PRINTED_MAPS = 6
 
 @styled
 def write_report(results: ResultFrames, folder: Path) -> Path:
-    """Writes index.html and figures/ in the folder, and returns the page's path."""
-    about_tours, on_fronts = is_about_tours(results), compare_settings(results, ON_FRONTS)
-    questions, is_several = {"On whole fronts": list(answers(on_fronts, ON_FRONTS[0]))}, has_several_settings(results)
-    on_tours = compare_settings(results, ON_DISTANCE) if about_tours else None
-    compared = [fronts_table(on_fronts, results, on_tours if is_several else None)]
-    if on_tours is not None:
-        questions["On distance"] = list(answers(on_tours, ON_DISTANCE[0]))
-        compared += [sweep_table(on_tours)] * is_several
-    tables = [*compared, *build_tables(results, listings_for(results))]
+    """Write index.html and figures/ in the folder, and return the page's path."""
+    inputs = TableInputs(results)
+    with_gaps = is_about_tours(results)
+    answers_by_heading = {"On whole fronts": list(answers(inputs.comparison(ON_FRONTS), ON_FRONTS[0]))}
+    if with_gaps:
+        answers_by_heading["On distance"] = list(answers(inputs.comparison(ON_DISTANCE), ON_DISTANCE[0]))
+    # The parts are built one by one, so that they stand in this order and the table on Pareto fronts comes first.
+    parts = [*rankings_for(results), *listings_for(results)]
+    tables = [table for part in parts for table in build_tables(inputs, [part])]
+    opening_plots = []
+    if has_several_settings(results):
+        opening_plots = comparison_plots(results, inputs.comparison(ON_DISTANCE if with_gaps else ON_FRONTS))
     settings = _featured_settings(results)
     featured = results.trials[results.trials["setting"].isin(settings)]
-    swept = comparison_plots(results, on_fronts if on_tours is None else on_tours) if is_several else []
     page = _template().render(
         title=results.experiment.name if results.experiment else "all trials",
-        questions=questions,
+        questions=answers_by_heading,
         cautions=[*own_reference_notes(results), *cautions(results)],
-        notes=coverage_notes(results, with_gaps=about_tours),
-        tables=[table for table in tables if table.rows],
-        opening_figures=[_save(plot, folder / "figures") for plot in swept],
+        notes=scope_notes(results, with_gaps=with_gaps),
+        tables=tables,
+        opening_figures=[_save(plot, folder / "figures") for plot in opening_plots],
         figures=[_save(plot, folder / "figures") for plot in _plots(results, featured, settings)],
         shown_settings=settings if len(settings) < results.trials["setting"].nunique() else None,
         explorer=explorer_data(results, featured, settings),
@@ -67,7 +68,7 @@ def write_report(results: ResultFrames, folder: Path) -> Path:
             (name_trial(row), row.error, row.traceback) for row in results.failures.head(MOST_FAILURES).itertuples()
         ],
         failure_count=len(results.failures),
-        provenance=_provenance(results.trials),
+        provenance=_provenance_table(results.trials),
         config=json.dumps(results.experiment.config, indent=2, ensure_ascii=False) if results.experiment else None,
     )
     write_bytes(folder / "index.html", page.encode())
@@ -85,15 +86,12 @@ def _template() -> jinja2.Template:
 
 
 def _featured_settings(results: ResultFrames) -> list[str]:
-    """As many as there are colours to tell apart, in the experiment's order; of more, the best."""
+    """Return the settings that the figures show, in the experiment's order: the best, as many as there are colours."""
     by_setting = tried(results).query("not failed").groupby("setting")
     losses = by_setting["gap"].mean() if is_about_tours(results) else -by_setting["hypervolume_ratio"].mean()
     chosen = set(losses.sort_values().index[: len(COLOURS)])
-    return [
-        setting
-        for setting in (results.experiment.settings if results.experiment else sorted(chosen))
-        if setting in chosen
-    ]
+    in_order = results.experiment.settings if results.experiment else sorted(chosen)
+    return [setting for setting in in_order if setting in chosen]
 
 
 def _plots(results: ResultFrames, featured: pd.DataFrame, settings: list[str]) -> Iterator[Plot]:
@@ -107,20 +105,23 @@ def _plots(results: ResultFrames, featured: pd.DataFrame, settings: list[str]) -
         )
     else:
         yield from objective_plots(featured, traces_of(results), references_of(results), settings)
-    others = featured[featured["objectives"] != ",".join(DEFAULT_OBJECTIVES)]
+    others = featured[~is_on_vehicles_and_distance(featured)]
     yield from whole_front_plots(others, points, references_of(results), settings)
     yield from operator_plots(featured, results.operators)
     yield from _route_plots(results, featured)
 
 
 def _route_plots(results: ResultFrames, trials: pd.DataFrame) -> Iterator[Plot]:
-    """Of the benchmarks, the last of the largest instances in each family."""
+    """Map the least-distance solution of a few instances. Of a benchmark family, the last of its largest is drawn."""
     trials = trials[trials["checked"]].dropna(subset="distance").sort_values("distance", kind="stable")
     trials = trials.drop_duplicates(PROBLEM).sort_values(PROBLEM)
-    kinds = trials["benchmark"].map(family_of).where(trials["benchmark"].notna(), trials["instance"])
-    stored, maps = StoredInstances(results.folder), []
-    for own, front in fronts_of(results, trials[~kinds.duplicated(keep="last")].tail(MOST_PRINTED_MAPS)):
-        if (instance := stored.of_trial(own.iloc[0])) and instance.coordinates is not None:
+    # An instance of the user's own counts as a family by itself.
+    families = trials["benchmark"].map(family_of).where(trials["benchmark"].notna(), trials["instance"])
+    drawn = trials[~families.duplicated(keep="last")].tail(MOST_PRINTED_MAPS)
+    stored = StoredInstances(results.folder)
+    maps = []
+    for of_problem, front in fronts_of(results, drawn):
+        if (instance := stored.of_trial(of_problem.iloc[0])) and instance.coordinates is not None:
             point = min(front, key=lambda point: point.distance)
             title = f"{instance.name}, {instance.customers} customers\n"
             title += f"{counted(point.vehicles, 'vehicle')}, distance {point.distance:.1f}"
@@ -129,31 +130,39 @@ def _route_plots(results: ResultFrames, trials: pd.DataFrame) -> Iterator[Plot]:
         figure, axes = panels(len(maps))
         for panel, entry in zip(axes, maps, strict=True):
             draw_routes(panel, *entry)
-        caption = "The shortest tour found. The square is the depot."
-        yield Plot("routes", caption, figure)
+        yield Plot("routes", "The solution with the least total distance. The square is the depot.", figure)
 
 
 def _save(plot: Plot, folder: Path) -> dict[str, str]:
-    files: dict[str, bytes] = {}
-    # Without a date inside, the same results give the same bytes.
-    for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
-        plot.figure.savefig(buffer := io.BytesIO(), format=suffix, metadata=metadata)
-        write_bytes(folder / f"{plot.name}.{suffix}", files.setdefault(suffix, buffer.getvalue()))
-        plot.figure.set_layout_engine("none")  # Laying out once is enough, and is most of the time.
-    width = f"{plot.figure.get_figwidth() * 8:.0f}rem"
-    return {"name": plot.name, "caption": plot.caption, "width": width, "png": base64.b64encode(files["png"]).decode()}
+    """Write the plot as PNG and PDF, and return what the template needs to embed it."""
+    plot.figure.savefig(png := io.BytesIO(), format="png")
+    write_bytes(folder / f"{plot.name}.png", png.getvalue())
+    # Laying the figure out takes most of the time, and once is enough.
+    plot.figure.set_layout_engine("none")
+    # Without a date in the file, the same results give the same bytes.
+    plot.figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+    write_bytes(folder / f"{plot.name}.pdf", pdf.getvalue())
+    return {
+        "name": plot.name,
+        "caption": plot.caption,
+        "width": f"{plot.figure.get_figwidth() * 8:.0f}rem",
+        "png": base64.b64encode(png.getvalue()).decode(),
+    }
 
 
-def _provenance(trials: pd.DataFrame) -> Table:
+def _provenance_table(trials: pd.DataFrame) -> Table:
     keys = ["solver", "code_version", "commit", "cpu", "versions"]
     groups = trials.fillna({"commit": "unknown"}).groupby(keys)["finished"].agg(["size", "max"]).reset_index()
     rows = [
-        {key.replace("_", " "): row[key] for key in keys[:-1]}
-        | {
+        {
+            "solver": row["solver"],
+            "code version": row["code_version"],
+            "commit": row["commit"],
+            "cpu": row["cpu"],
             "versions": ", ".join(f"{name} {version}" for name, version in json.loads(row["versions"]).items()),
-            "trials": str(row["size"]),
+            "trials": row["size"],
             "last finished (UTC)": f"{row['max']:%Y-%m-%d %H:%M}",
         }
         for row in groups.to_dict("records")
     ]
-    return Table("provenance", "Provenance", rows)
+    return Table("provenance", "Provenance", rows, {"trials": Column(Kind.COUNT)})

@@ -1,1 +1,5 @@
-"""One file for each table. `parts` says which describe a set of results."""
+"""Tables of results. A `Table` holds unrounded values, and only `formats/` turns those into text.
+
+To add a table, write a function from `TableInputs` to `Table` in `rankings/` or `listings/`, and enter it in
+`parts.PARTS` and in the choices of `veabc table --part`.
+"""

@@ -1,116 +1,121 @@
-"""What a reader must know to trust a table: what it covers, what it is measured against, and what is missing."""
+"""The notes that a reader needs to trust a table: what it covers, what it is measured against, and what is missing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.comparison.conditions import unequal_conditions
 from veabc.analysis.fairness import on_shared_seeds
 from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, key_of, new_records
 from veabc.analysis.measures.references import describe_reference
 from veabc.analysis.measures.same_problem import DATA, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
 from veabc.analysis.results import ResultFrames, points_of, references_of, tried, unreachable_of
-from veabc.analysis.unequal_conditions import unequal_conditions
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.analysis.tables.paper_data import is_on_vehicles_and_distance
 from veabc.problem.objectives.names import in_words
-from veabc.wording import LOG_MARK, MOST_NAMED, counted, listed
+from veabc.wording import LOG_MARK, MOST_NAMED, counted, joined, listed
 
 
-def coverage_notes(results: ResultFrames, best_of_seeds: bool = False, with_gaps: bool = True) -> list[str]:
-    trials, missing = results.trials, results.missing
-    if results.experiment:
-        planned = counted(len(trials) + len(missing), "trial")
-        notes = [f"Experiment {results.experiment.name}: {len(trials)} of {planned}."]
-    else:
-        notes = [f"No experiment lists these {len(trials)} trials, so none can be known to be missing."]
-    if len(trials):
-        notes[0] += f" Rounding: {', '.join(sorted(trials['rounding'].unique()))}. "
-        notes[0] += _terms(trials) + _seeds(results, best_of_seeds)
-    instances = trials.drop_duplicates(PROBLEM) if with_gaps else trials[:0]
-    for reference, covered in instances["reference"].value_counts().sort_index().items():
-        share = f"{covered} of {counted(len(instances), 'instance')}"
-        notes.append(f"Reference for {share}: {describe_reference(reference)}.")
-    if len(unreferenced := instances[instances["reference"].isna()]):
-        names = [f"{row.instance}.{row.customers}" for row in unreferenced.itertuples()]
-        notes.append(f"No reference figure, so left out of gaps and counts ({len(names)}): {', '.join(names)}.")
+def scope_notes(results: ResultFrames, best_of_seeds: bool = False, with_gaps: bool = True) -> list[str]:
+    """Return the notes that apply to every table: which trials it covers, their references, and all `cautions`.
+
+    The reference solutions are named only `with_gaps`, which says that some table is measured against them.
+    """
+    trials = results.trials
+    notes = [_experiment_note(results, best_of_seeds)]
+    if with_gaps:
+        notes += _reference_solution_notes(trials)
     notes += cautions(results)
     if not results.experiment:
-        methods = trials[trials["setting"] != trials["solver"]].drop_duplicates("setting").head(MOST_NAMED)
+        # Without an experiment, settings of one solver are labelled with a digest, which needs explaining.
+        labelled = trials[trials["setting"] != trials["solver"]].drop_duplicates("setting").head(MOST_NAMED)
         notes += [
-            f"{row.setting}: code {row.code_version}, {row.rounding}, {row.parameters}" for row in methods.itertuples()
+            f"{row.setting}: code {row.code_version}, {row.rounding}, {row.parameters}" for row in labelled.itertuples()
         ]
     return notes
 
 
 def cautions(results: ResultFrames) -> list[str]:
-    """Whatever could change how a comparison should be read."""
-    trials, missing, notes = results.trials, results.missing, []
-    if len(others := trials[trials["objectives"] != trials["objectives_sought"]]):
-        sought = others.groupby("objectives_sought", sort=False)["setting"].unique()
-        notes.append(
-            f"Judged on {in_words(trials['objectives'].iloc[0].split(','))}, which is not what was sought: "
-            + listed(f"{listed(names, ', ')} sought {in_words(text.split(','))}" for text, names in sought.items())
-            + ". Only the routes that were kept then are judged now."
-        )
-    if len(missing):
+    """Return a note on each thing that could change how a comparison should be read."""
+    trials = results.trials
+    notes = _other_objectives_notes(trials)
+    if len(missing := results.missing):
         notes.append(
             f"Missing trials ({len(missing)}, of which {len(results.failures)} failed): {name_trials(missing)}."
         )
-    if flagged := int(points_of(results)["exceeds_fleet"].sum()):
+    if over_fleet := int(points_of(results)["exceeds_fleet"].sum()):
         notes.append(
-            f"Front points with more vehicles than their instance has: {flagged}. They are counted, and flagged."
+            f"Front points with more vehicles than their instance has: {over_fleet}. They are counted, and flagged."
         )
-    if len(
-        unsolved := trials[(trials["front_size"] == 0) & ~trials["trial_id"].isin(unreachable_of(results)["trial_id"])]
-    ):
-        notes.append(
-            f"Trials that found no solution ({len(unsolved)}): {name_trials(unsolved)}.{_why(results, unsolved)}"
-        )
+    notes += _unsolved_notes(results)
     if not trials["checked"].all():
         notes.append("Settings marked unchecked are figures without routes, which nothing here has verified.")
-    return [
-        *notes,
-        *unreachable_notes(results),
-        *_flag_notes(trials),
-        *unequal_conditions(trials),
-        *record_notes(results),
-    ]
+    notes += unreachable_notes(results)
+    notes += _flag_notes(trials)
+    notes += unequal_conditions(trials)
+    notes += record_notes(results)
+    return notes
+
+
+def answer_caveats(results: ResultFrames) -> list[str]:
+    """Return a sentence that points to the main cautions, if there are any, since a reader may stop at the verdict."""
+    trials = results.trials
+    caveats = {
+        "the budgets or other terms differ": any(unequal_conditions(trials)),
+        "trials are missing": not results.missing.empty,
+        "some figures are unchecked": not trials["checked"].all(),
+        "some cannot be reached": not unreachable_of(results).empty,
+        "these objectives were not sought": (trials["objectives"] != trials["objectives_sought"]).any(),
+    }
+    found = [caveat for caveat, applies in caveats.items() if applies]
+    return [f"But {joined(found)}: see the notes."] if found else []
+
+
+def not_an_objective_notes(results: ResultFrames, shown: Sequence[str]) -> list[str]:
+    """Return a note if a table shows quantities that are not among the objectives of every trial."""
+    objective_sets = [text.split(",") for text in results.trials["objectives"].unique()]
+    others = [name for name in shown if any(name not in objectives for objectives in objective_sets)]
+    if not others:
+        return []
+    return [f"Not an objective here: {' and '.join(others)}. For the objectives, see --part fronts."]
 
 
 def name_trials(trials: pd.DataFrame) -> str:
+    """Return a list of the first few trials for a message, which says how many more there are."""
     return listed([name_trial(trial) for trial in trials.head(MOST_NAMED).itertuples()], total=len(trials))
 
 
 def name_trial(trial: Any) -> str:
+    """Return a name such as "R101.25 seed 1 (hybrid)" for a row of trials."""
     return f"{trial.instance}.{trial.customers} seed {trial.seed} ({trial.setting})"
 
 
 def reference_front_notes(results: ResultFrames) -> list[str]:
-    """What whole fronts are measured against."""
-    keys = map(key_of, results.trials[DATA].drop_duplicates().itertuples())
-    fronts, notes = [front for key in keys if len((front := references_of(results)[key]).points)], []
+    """Return a note on each source of the reference fronts, against which Pareto fronts are measured."""
+    references = references_of(results)
+    fronts = [references[key_of(row)] for row in results.trials[DATA].drop_duplicates().itertuples()]
+    fronts = [front for front in fronts if len(front.points)]
+    notes = []
     for source in sorted({front.source for front in fronts}):
-        own = [front for front in fronts if front.source == source]
-        is_proved = np.concatenate([front.proved for front in own])
-        covered = f"Reference front for {counted(len(own), 'instance')}:"
+        of_source = [front for front in fronts if front.source == source]
+        opening = f"Reference front for {counted(len(of_source), 'instance')}:"
         if source == SHIPPED:
-            proved = f"Proved: {is_proved.sum()} of {counted(len(is_proved), 'point')}"
-            rest = "; the rest are only the best found" * (not is_proved.all())
-            standing = proved + rest if is_proved.any() else "Its points are the best found, and not proved"
-            notes.append(f"{covered} the one shipped with veabc. {standing}.")
+            is_proved = np.concatenate([front.proved for front in of_source])
+            notes.append(f"{opening} the one shipped with veabc. {_how_much_is_proved(is_proved)}.")
         else:
             notes.append(
-                f"{covered} the joint front of these results and any published points, so these figures hold within "
+                f"{opening} the joint front of these results and any published points, so these figures hold within "
                 "this table only."
             )
     return notes
 
 
 def own_reference_notes(results: ResultFrames) -> list[str]:
-    """Alone, even a poor solver has all of the joint front."""
-    if results.trials["setting"].nunique() != 1 or all(own.source != JOINT for own in references_of(results).values()):
+    """Return a warning if a lone setting is measured against a joint front, of which even a poor one has all."""
+    has_joint_front = any(front.source == JOINT for front in references_of(results).values())
+    if results.trials["setting"].nunique() != 1 or not has_joint_front:
         return []
     return [
         "With no rival and no shipped reference front, the setting's own results go into its reference: a ratio near 1 "
@@ -119,54 +124,116 @@ def own_reference_notes(results: ResultFrames) -> list[str]:
 
 
 def unreachable_notes(results: ResultFrames) -> list[str]:
+    """Return notes on the imported values that lie below a proved bound: a general one, and one for each point."""
     if (points := unreachable_of(results)).empty:
         return []
-    lead = (
+    general = (
         f"Figures that cannot be reached ({len(points)}) are left out of every measure, and an instance that has no "
         "other counts as unsolved. They may be misprints, or from other data or another rounding."
     )
-    return [lead, *map(_why_unreachable, points.itertuples())]
-
-
-def _why_unreachable(point: Any) -> str:
-    fleet = "" if np.isnan(point.vehicles) else counted(int(point.vehicles), "vehicle")
-    figure = " and ".join(filter(None, [fleet, "" if np.isnan(point.distance) else f"{point.distance:.10g}"]))
-    if point.vehicles < point.fewest:
-        proved = f"it takes at least {point.fewest} vehicles"
-    else:
-        proved = f"no tour{' with so few' * bool(fleet)} is shorter than {point.bound:.10g}"
-    place = f"{point.instance}.{point.customers} under {point.rounding} rounding"
-    return f"{figure} ({point.setting}) cannot be reached on {place}: {proved}."
+    return [general, *map(_why_unreachable, points.itertuples())]
 
 
 def record_notes(results: ResultFrames) -> list[str]:
-    records = new_records(results.trials, points_of(results))
+    """Return notes on the results that beat a shipped reference front."""
+    trials = results.trials
     notes = []
-    for refutes, points in records.groupby("refutes"):
+    for refutes_proof, points in new_records(trials, points_of(results)).groupby("refutes"):
         names = [
             f"{row.instance}.{row.customers}, {counted(row.vehicles, 'vehicle')} and {row.distance:.2f} ({row.setting})"
             for row in points.itertuples()
         ]
-        verdict = (
-            "Beats a proved reference point, so one of the two is wrong" if refutes else "Beats the reference front"
-        )
-        notes.append(f"{verdict}: {listed(names)}.")
-    # A long front nearly always has some point to add, so only a larger volume is news.
-    trials = results.trials
-    ahead = trials[(trials["objectives"] != ",".join(DEFAULT_OBJECTIVES)) & (trials["hypervolume_ratio"] > 1)]
-    if len(ahead := ahead[[references_of(results)[key_of(trial)].source == SHIPPED for trial in ahead.itertuples()]]):
-        notes.append(f"Beats the reference front, and so has a ratio above 1 ({len(ahead)}): {name_trials(ahead)}.")
+        if refutes_proof:
+            notes.append(f"Beats a proved reference point, so one of the two is wrong: {listed(names)}.")
+        else:
+            notes.append(f"Beats the reference front: {listed(names)}.")
+    # Fronts on other objectives are long and nearly always have some new point, so only a larger hypervolume is news.
+    larger = trials[~is_on_vehicles_and_distance(trials) & (trials["hypervolume_ratio"] > 1)]
+    larger = larger[[references_of(results)[key_of(trial)].source == SHIPPED for trial in larger.itertuples()]]
+    if len(larger):
+        notes.append(f"Beats the reference front, and so has a ratio above 1 ({len(larger)}): {name_trials(larger)}.")
     return notes
 
 
-def _why(results: ResultFrames, unsolved: pd.DataFrame) -> str:
-    """The last that veabc noted in each of their logs."""
+def _experiment_note(results: ResultFrames, best_of_seeds: bool) -> str:
+    trials = results.trials
+    if results.experiment:
+        planned = counted(len(trials) + len(results.missing), "trial")
+        sentences = [f"Experiment {results.experiment.name}: {len(trials)} of {planned}."]
+    else:
+        sentences = [f"No experiment lists these {len(trials)} trials, so none can be known to be missing."]
+    if len(trials):
+        sentences += _describe_problems(trials)
+        sentences += _describe_seeds(results, best_of_seeds)
+    return " ".join(sentences)
+
+
+def _describe_problems(trials: pd.DataFrame) -> Iterator[str]:
+    """Yield the rounding, any constraints, and the objectives unless they are vehicles and distance as in the paper."""
+    yield f"Rounding: {', '.join(sorted(trials['rounding'].unique()))}."
+    if not is_on_vehicles_and_distance(trials).all():
+        yield f"Objectives: {listed(in_words(text.split(',')) for text in trials['objectives'].unique())}."
+    if any(constraints := list(trials["rules"].unique())):
+        yield f"Rules: {listed((text or 'none' for text in constraints), most=3)}."
+
+
+def _describe_seeds(results: ResultFrames, best_of_seeds: bool) -> Iterator[str]:
+    trials = on_shared_seeds(tried(results), best_of_seeds) if best_of_seeds else results.trials
+    ran = trials[~trials["imported"]]
+    if ran.empty:
+        yield "Imported."
+        return
+    counts = ran.groupby(["setting", *PROBLEM]).size()
+    seeds = " to ".join(map(str, sorted({counts.min(), counts.max()})))
+    if counts.max() == 1:
+        yield f"One seed: {listed(sorted(ran['seed'].unique()), ' or ')}."
+    elif best_of_seeds:
+        yield f"The {seeds} seeds of an instance are combined into one front, their best; times are their sum."
+    else:
+        yield f"Figures are means over the {seeds} seeds of each instance, unless a table says otherwise."
+    if len(trials) < len(results.trials):
+        yield "Seeds that not every setting has are left out."
+
+
+def _reference_solution_notes(trials: pd.DataFrame) -> Iterator[str]:
+    instances = trials.drop_duplicates(PROBLEM)
+    for reference, covered in instances["reference"].value_counts().sort_index().items():
+        yield f"Reference for {covered} of {counted(len(instances), 'instance')}: {describe_reference(reference)}."
+    if names := [f"{row.instance}.{row.customers}" for row in instances[instances["reference"].isna()].itertuples()]:
+        yield f"No reference figure, so left out of gaps and counts ({len(names)}): {', '.join(names)}."
+
+
+def _other_objectives_notes(trials: pd.DataFrame) -> list[str]:
+    """Return a note if some trials are measured on other objectives than those that their solver optimised."""
+    others = trials[trials["objectives"] != trials["objectives_sought"]]
+    if others.empty:
+        return []
+    optimised = listed(
+        f"{listed(settings, ', ')} sought {in_words(objectives.split(','))}"
+        for objectives, settings in others.groupby("objectives_sought", sort=False)["setting"].unique().items()
+    )
+    return [
+        f"Judged on {in_words(trials['objectives'].iloc[0].split(','))}, which is not what was sought: {optimised}. "
+        "Only the routes that were kept then are judged now."
+    ]
+
+
+def _unsolved_notes(results: ResultFrames) -> list[str]:
+    """Return a note on the trials that found nothing, with the last reason that veabc wrote to each one's log."""
+    trials = results.trials
+    unsolved = trials[(trials["front_size"] == 0) & ~trials["trial_id"].isin(unreachable_of(results)["trial_id"])]
+    if unsolved.empty:
+        return []
+    note = f"Trials that found no solution ({len(unsolved)}): {name_trials(unsolved)}."
     logs = results.logs.loc[results.logs["trial_id"].isin(unsolved["trial_id"]), "log"]
-    if len(reasons := logs.str.findall(rf"{LOG_MARK}(.{{1,200}})").str[-1].dropna().unique()):
-        return f" Why: {listed(reasons, ' Or: ', most=3)}"
-    if len(logs):
-        return " Their logs may say why: see `veabc status --log`."
-    return " Their solver ended without giving one, and may need more time." * (not unsolved["imported"].all())
+    reasons = logs.str.findall(rf"{LOG_MARK}(.{{1,200}})").str[-1].dropna().unique()
+    if len(reasons):
+        note += f" Why: {listed(reasons, ' Or: ', most=3)}"
+    elif len(logs):
+        note += " Their logs may say why: see `veabc status --log`."
+    elif not unsolved["imported"].all():
+        note += " Their solver ended without giving one, and may need more time."
+    return [note]
 
 
 def _flag_notes(trials: pd.DataFrame) -> Iterator[str]:
@@ -177,24 +244,23 @@ def _flag_notes(trials: pd.DataFrame) -> Iterator[str]:
             yield f'Flagged "{flag}", as they {meaning}: trials of {listed(names)}.'
 
 
-def _terms(trials: pd.DataFrame) -> str:
-    """Those that are not the usual."""
-    objectives, rules = (list(trials[column].unique()) for column in ("objectives", "rules"))
-    is_usual = objectives == [",".join(DEFAULT_OBJECTIVES)]
-    sought = f"Objectives: {listed(in_words(text.split(',')) for text in objectives)}. " * (not is_usual)
-    return sought + f"Rules: {listed((text or 'none' for text in rules), most=3)}. " * any(rules)
+def _how_much_is_proved(is_proved: np.ndarray) -> str:
+    if not is_proved.any():
+        return "Its points are the best found, and not proved"
+    proved = f"Proved: {is_proved.sum()} of {counted(len(is_proved), 'point')}"
+    return proved if is_proved.all() else f"{proved}; the rest are only the best found"
 
 
-def _seeds(results: ResultFrames, best_of_seeds: bool) -> str:
-    trials = on_shared_seeds(tried(results), best_of_seeds) if best_of_seeds else results.trials
-    ran = trials[~trials["imported"]]
-    if ran.empty:
-        return "Imported."
-    counts = ran.groupby(["setting", *PROBLEM]).size()
-    seeds = " to ".join(map(str, sorted({counts.min(), counts.max()})))
-    spared = " Seeds that not every setting has are left out." * (len(trials) < len(results.trials))
-    if counts.max() == 1:
-        return f"One seed: {listed(sorted(ran['seed'].unique()), ' or ')}.{spared}"
-    if best_of_seeds:
-        return f"The {seeds} seeds of an instance are combined into one front, their best; times are their sum.{spared}"
-    return f"Figures are means over the {seeds} seeds of each instance, unless a table says otherwise."
+def _why_unreachable(point: Any) -> str:
+    has_vehicles = not np.isnan(point.vehicles)
+    values = [counted(int(point.vehicles), "vehicle")] if has_vehicles else []
+    if not np.isnan(point.distance):
+        values.append(f"{point.distance:.10g}")
+    if point.vehicles < point.fewest:
+        bound = f"it takes at least {point.fewest} vehicles"
+    elif has_vehicles:
+        bound = f"no tour with so few is shorter than {point.bound:.10g}"
+    else:
+        bound = f"no tour is shorter than {point.bound:.10g}"
+    problem = f"{point.instance}.{point.customers} under {point.rounding} rounding"
+    return f"{' and '.join(values)} ({point.setting}) cannot be reached on {problem}: {bound}."

@@ -1,106 +1,158 @@
-"""A table whose cells are already text."""
+"""A table of unrounded values, with a description of how each column is to be printed.
+
+Rows are plain mappings rather than a DataFrame, because `veabc.solve` imports this module and must not load pandas.
+"""
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple
-
-NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
+from typing import Any
 
 
-class Best(str):
-    """A cell in bold."""
+class Kind(Enum):
+    """What the values of a column are, which decides how they are printed and aligned."""
+
+    TEXT = auto()
+    SIZE = auto()  # A number of customers, or the name of a range of them, such as "10 to 50".
+    DECIMAL = auto()  # A number, printed with the column's `digits`.
+    COUNT = auto()  # A count. As a mean over seeds it may have a fraction, which is printed with one decimal.
+    P_VALUE = auto()
+    OBJECTIVE = auto()  # A value of the column's `objective`, printed as `veabc solve` prints it.
+    QUOTED = auto()  # A tuple of numbers from a publication, each printed with the digits that it had there.
+    OUT_OF = auto()  # A pair (part, whole), printed as "3/5".
+    YES_NO = auto()  # A boolean.
+    FLAGS = auto()  # A list of words.
+    FLAG_COUNTS = auto()  # A mapping from each flag to a count, printed as "2 overran, 1 starved".
+    VERDICT = auto()  # A QualifiedVerdict.
 
 
-class Heading(NamedTuple):
-    """As people read it. Neighbouring columns of one `group` stand under that word."""
+# In these columns, every value is a single number.
+NUMBER_KINDS = frozenset({Kind.DECIMAL, Kind.COUNT, Kind.P_VALUE, Kind.OBJECTIVE})
 
-    text: str
+
+@dataclass(frozen=True)
+class Column:
+    """The description of one column of a table.
+
+    Attributes:
+        kind: What its values are.
+        digits: The number of decimals, for Kind.DECIMAL.
+        objective: The objective's name, for Kind.OBJECTIVE.
+        heading: What readers see, if that is not the column's name. CSV always has the name.
+        group: A heading that spans this column and its neighbours with the same group.
+        stands_for_group: Whether it takes the group's heading as its own when no other column of the group is shown,
+            as a mean does without its interval.
+        is_label: Whether it says what a row is about. Labels are never hidden, and are repeated in each part of a
+            table that is cut to fit.
+        wording: What readers see in place of certain text values. CSV has the values themselves.
+        note: An explanation, which is printed only if the column is shown.
+    """
+
+    kind: Kind = Kind.TEXT
+    digits: int = 0
+    objective: str = ""
+    heading: str = ""
     group: str = ""
+    stands_for_group: bool = False
+    is_label: bool = False
+    wording: Mapping[str, str] = field(default_factory=dict)
+    note: str = ""
 
 
-class Column(NamedTuple):
-    heading: Heading
-    cells: list[str]
-    is_numeric: bool
-    is_label: bool
+_PLAIN_TEXT = Column()
+# The label columns that many tables have.
+LABELS = {"customers": Column(Kind.SIZE, is_label=True)} | dict.fromkeys(
+    ["instance", "problem", "rounding", "setting"], Column(is_label=True)
+)
 
 
 @dataclass(frozen=True)
 class Table:
-    """The keys of `rows` are the columns' names, which programs rely on. People get `headings` and `wording`.
+    """One table, independent of any output format.
 
-    `labels` are the columns that say what a row is about. Where a table is cut in parts to fit, each part has them.
-    The `hidden` ones are in CSV, and elsewhere on request. The `dispensable` ones give way, in that order, before
-    the table is cut. The `legend` has notes that are of use only beside their column, and the `answer` is in sentences.
+    Attributes:
+        key: Its name for `--part`, in the first column of the CSV, and in its LaTeX label.
+        title: Its caption.
+        rows: For each row, the values by column name. The names are released, as those of the CSV, and the order in
+            which they first appear is the order of the columns. None, NaN and empty values are printed as blanks.
+        columns: The descriptions of the columns, by name. A column that has none is plain text.
+        notes: Paragraphs to print below the table.
+        best: The cells that are the best among their rivals, each as (row index, column name). They are set in bold.
+        answer: Sentences to print above the table, which give its conclusion.
+        hidden: The columns that are printed only on request. CSV always requests them.
+        dispensable: The columns that are dropped, in this order, before a table that is too wide is cut into parts.
     """
 
     key: str
     title: str
-    rows: Sequence[Mapping[str, str]]
-    notes: Sequence[str] = field(default_factory=list)
-    headings: Mapping[str, Heading] = field(default_factory=dict)
-    wording: Mapping[str, str] = field(default_factory=dict)
-    labels: Sequence[str] = ("customers", "instance", "problem", "rounding", "setting")
+    rows: Sequence[Mapping[str, Any]]
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    best: Collection[tuple[int, str]] = frozenset()
+    answer: Sequence[str] = ()
     hidden: Collection[str] = ()
     dispensable: Sequence[str] = ()
-    legend: Mapping[str, str] = field(default_factory=dict)
-    answer: Sequence[str] = ()
 
-    def showing(self, names: Collection[str]) -> "Table":
-        """These columns and the labels, however wide that is."""
-        return replace(self, hidden=set(self.names).difference(names, self.labels), dispensable=())
+    def column(self, name: str) -> Column:
+        """Return the description of a column."""
+        return self.columns.get(name, _PLAIN_TEXT)
 
-    @property
-    def whole(self) -> "Table":
-        return self.showing(self.names)
+    def values(self, name: str) -> list[Any]:
+        """Return a column's value in each row, with None where a row has none."""
+        return [row.get(name) for row in self.rows]
+
+    @cached_property
+    def all_names(self) -> list[str]:
+        """The names of all columns, in order, even of those that are blank in every row."""
+        return list(dict.fromkeys(name for row in self.rows for name in row))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The names of the columns that hold anything. No format prints the others."""
+        return [name for name in self.all_names if not all(is_blank(row.get(name)) for row in self.rows)]
 
     @property
     def shown(self) -> list[str]:
+        """The names of the columns to print."""
         return [name for name in self.names if name not in self.hidden]
 
     @property
     def footnotes(self) -> list[str]:
-        return [*dict.fromkeys(self.legend[name] for name in self.shown if name in self.legend), *self.notes]
-
-    @cached_property
-    def names(self) -> list[str]:
-        """Only of the columns that hold anything."""
-        names = dict.fromkeys(name for row in self.rows for name in row)
-        return [name for name in names if any(row.get(name) for row in self.rows)]
+        """The notes of the columns that are shown, each once, followed by the table's own."""
+        of_columns = dict.fromkeys(self.column(name).note for name in self.shown)
+        return [*filter(None, of_columns), *self.notes]
 
     @property
-    def columns(self) -> list[Column]:
-        columns = []
-        for name in self.shown:
-            cells = [printable(self.wording.get(cell, cell)) for cell in (row.get(name, "") for row in self.rows)]
-            is_numeric = all(NUMBER.fullmatch(cell.split()[0]) for cell in cells if cell.strip())
-            heading = Heading(*map(printable, self._heading(name)))
-            columns.append(Column(heading, cells, is_numeric, name in self.labels))
-        return columns
+    def whole(self) -> "Table":
+        """The same table with every column shown."""
+        return self.showing(self.names)
 
-    def _heading(self, name: str) -> Heading:
-        """A mean that stands without its interval or test goes by its measure's name."""
-        text, group = heading = self.headings.get(name, Heading(name))
-        if text != "mean" or sum(self.headings.get(own, Heading(own)).group == group for own in self.shown) > 1:
-            return heading
-        return Heading(group)
+    def showing(self, names: Collection[str]) -> "Table":
+        """Return the table with exactly these columns and its labels shown, however wide that makes it."""
+        hidden = {name for name in self.names if name not in names and not self.column(name).is_label}
+        return replace(self, hidden=hidden, dispensable=())
+
+    def without_notes(self) -> "Table":
+        """Return the table without its answer, its notes and those of its columns."""
+        columns = {name: replace(column, note="") for name, column in self.columns.items()}
+        return replace(self, columns=columns, notes=(), answer=())
 
 
-def number(value: float, digits: int) -> str:
-    return "" if math.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
+def best_cells(is_best: Iterable[bool], *names: str) -> set[tuple[int, str]]:
+    """Return the cells of the named columns in the rows for which `is_best` is true, for `Table.best`."""
+    return {(index, name) for index, is_marked in enumerate(is_best) if is_marked for name in names}
 
 
-def count(value: float) -> str:
-    """A count, which has a decimal only if it is a mean over seeds that disagree."""
-    return number(value, 1).removesuffix(".0")
+def is_blank(value: Any) -> bool:
+    """Return whether a value is None, NaN, or an empty text or collection."""
+    if isinstance(value, str | tuple | list | dict):
+        return not value
+    return value is None or math.isnan(value)
 
 
 def printable(text: str) -> str:
-    return type(text)(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text))
-
-
-def bold_if(is_best: bool, cell: str) -> str:
-    return Best(cell) if is_best else cell
+    """Replace control characters with spaces, so that a user's name for something cannot break a line or a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

@@ -1,1 +1,1 @@
-"""One file for each way to write tables out."""
+"""Turns tables into text, with one module for each output format. `cells.py` writes the values for them all."""

@@ -4,52 +4,77 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import groupby
 
-from veabc.analysis.tables.table import Best, Table
+from veabc.analysis.tables.formats.cells import Cell, PrintedColumn, printed_columns
+from veabc.analysis.tables.table import Table
 
-# Beyond this a page would be slow to open; `veabc table` has no such limit.
+# With more rows than this, a page would be slow to open. `veabc table` has no such limit.
 MOST_ROWS = 2500
-MOST_SPARED = 3
+# A narrow screen hides up to this many of a table's dispensable columns. They have the CSS class `spare`.
+MOST_SPARE_COLUMNS = 3
 
 
 def as_html(tables: Sequence[Table], notes: Sequence[str]) -> str:
+    """Return each table below its answer and title, and then the notes that apply to them all."""
     blocks = []
     for table in tables:
-        blocks += [*(f"<p>{escape(text)}</p>" for text in table.answer), f"<p><b>{escape(table.title)}</b></p>"]
-        blocks.append(html_table(table))
+        blocks += [f"<p>{escape(sentence)}</p>" for sentence in table.answer]
+        blocks += [f"<p><b>{escape(table.title)}</b></p>", html_table(table)]
     return "\n".join([*blocks, *map(_note, notes)])
 
 
 def html_table(table: Table) -> str:
-    """With its notes."""
-    rest = f"These are the first {MOST_ROWS} of {len(table.rows)} rows; `veabc table` prints all."
-    notes = [rest] * (len(table.rows) > MOST_ROWS) + table.footnotes
+    """Return one table and its footnotes, without its title or answer."""
+    notes = table.footnotes
+    if len(table.rows) > MOST_ROWS:
+        notes = [f"These are the first {MOST_ROWS} of {len(table.rows)} rows; `veabc table` prints all.", *notes]
     return "\n".join(['<div class="wide"><table>', *_rows(table), "</table></div>", *map(_note, notes)])
 
 
 def _rows(table: Table) -> Iterator[str]:
-    columns = table.columns
-    # A narrow screen does without the `spare` ones.
-    spare = [name in table.dispensable[:MOST_SPARED] for name in table.shown]
-    classes = [["n"] * column.is_numeric + ["spare"] * own for column, own in zip(columns, spare, strict=True)]
-    kinds = [f' class="{" ".join(names)}"' * bool(names) for names in classes]
+    columns = printed_columns(table)
+    is_spare = [name in table.dispensable[:MOST_SPARE_COLUMNS] for name in table.shown]
+    attributes = list(map(_class_attribute, columns, is_spare))
     yield "<thead>"
-    if any(groups := [column.heading.group for column in columns]):
-        runs = groupby(zip(groups, spare, strict=True))
-        spans = [
-            (group, len(list(own)), ' class="group"' if group else ' class="spare"' * is_spare)
-            for (group, is_spare), own in runs
-        ]
-        yield (
-            "<tr>" + "".join(f'<th colspan="{span}"{kind}>{escape(text)}</th>' for text, span, kind in spans) + "</tr>"
-        )
-    headings = (f"<th{kind}>{escape(column.heading.text)}</th>" for column, kind in zip(columns, kinds, strict=True))
+    if any(column.group for column in columns):
+        yield _group_row(columns, is_spare)
+    headings = [
+        f"<th{attribute}>{escape(column.heading)}</th>" for column, attribute in zip(columns, attributes, strict=True)
+    ]
     yield f"<tr>{''.join(headings)}</tr></thead><tbody>"
-    before = None
+    previous_label = None
     for cells in zip(*(column.cells[:MOST_ROWS] for column in columns), strict=True):
-        texts = (f"<b>{escape(cell)}</b>" if isinstance(cell, Best) else escape(cell) for cell in cells)
-        opening, before = "<tr>" if cells[0] == before else '<tr class="first">', cells[0]
-        yield opening + "".join(f"<td{kind}>{text}</td>" for text, kind in zip(texts, kinds, strict=True)) + "</tr>"
+        # The page draws a rule above the first row of each size.
+        opening = "<tr>" if cells[0].text == previous_label else '<tr class="first">'
+        previous_label = cells[0].text
+        yield f"{opening}{''.join(map(_data_cell, cells, attributes))}</tr>"
     yield "</tbody>"
+
+
+def _class_attribute(column: PrintedColumn, is_spare: bool) -> str:
+    classes = []
+    if column.is_right_aligned:
+        classes.append("n")
+    if is_spare:
+        classes.append("spare")
+    return f' class="{" ".join(classes)}"' if classes else ""
+
+
+def _group_row(columns: Sequence[PrintedColumn], is_spare: Sequence[bool]) -> str:
+    headings = []
+    for (group, are_spare), run in groupby(zip((column.group for column in columns), is_spare, strict=True)):
+        if group:
+            attribute = ' class="group"'
+        elif are_spare:
+            attribute = ' class="spare"'
+        else:
+            attribute = ""
+        headings.append(f'<th colspan="{len(list(run))}"{attribute}>{escape(group)}</th>')
+    return f"<tr>{''.join(headings)}</tr>"
+
+
+def _data_cell(cell: Cell, attribute: str) -> str:
+    content = f"<b>{escape(cell.text)}</b>" if cell.is_bold else escape(cell.text)
+    return f"<td{attribute}>{content}</td>"
 
 
 def _note(text: str) -> str:

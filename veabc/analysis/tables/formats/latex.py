@@ -1,6 +1,6 @@
 """Tables as LaTeX floats that fit one- and two-column `article`, and need only booktabs.
 
-A longtable cannot stand in two columns, and scaling a table down would need another package and make it unreadable.
+A longtable cannot be used in two columns, and scaling a table down would need another package and make it unreadable.
 So a wide table is cut into parts, and a long one into several floats.
 """
 
@@ -9,93 +9,123 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from veabc.analysis.tables.formats.latex_text import as_tex, width_in_em
-from veabc.analysis.tables.formats.layout import Page, Part, fitted, narrowed, wrapped
+from veabc.analysis.tables.formats.cells import Cell, PrintedColumn
+from veabc.analysis.tables.formats.latex_text import BOLD_FACTOR, as_tex, width_in_em
+from veabc.analysis.tables.formats.layout import Page, Span, TablePart, drop_dispensable_columns, fit_to_page, wrap
 from veabc.analysis.tables.table import Table, printable
 
-# At footnote size, a page of `article` has at least 39 em by 45 lines, at 10, 11 or 12 points.
-_PAGE = Page(width=38.8, gap=0.7, measure=width_in_em)
-_LINES, _NOTES = 40, 28
-_RULES_LINES = 2.5
-# LaTeX stops once about 50 floats wait for a page.
-_MOST_WAITING = 16
+# At footnote size, a page of `article` has room for at least 39 em by 45 lines, whether at 10, 11 or 12 points.
+_PAGE = Page(width=38.8, gap=0.7, measure=width_in_em, bold_factor=BOLD_FACTOR)
+_LINES_PER_FLOAT = 40
+# At most this many lines are kept free for notes below the last rows of a table.
+_MOST_LINES_FOR_NOTES = 28
+# The rules of a tabular take as much height as this many lines.
+_LINES_FOR_RULES = 2.5
+# LaTeX stops with an error once about 50 floats wait for a page, so the page is cleared after every so many.
+_MOST_WAITING_FLOATS = 16
 
 
 class _Block(NamedTuple):
-    lines: float
+    """Lines of LaTeX that stay together in one float, and the `height` that they take, in lines of text."""
+
+    height: float
     source: list[str]
 
 
 def as_latex(tables: Sequence[Table], notes: Sequence[str]) -> str:
-    floats = [source for table in tables for source in _floats(narrowed(table, _PAGE), notes)]
-    for index in range(_MOST_WAITING, len(floats), _MOST_WAITING):
+    """Return one or more floats for each table. Each table gets all the notes, since it may be printed alone."""
+    floats = [source for table in tables for source in _floats(drop_dispensable_columns(table, _PAGE), notes)]
+    for index in range(_MOST_WAITING_FLOATS, len(floats), _MOST_WAITING_FLOATS):
         floats[index] = "\\clearpage\n" + floats[index]
-    alone = [] if tables else [line for block in _paragraphs(notes) for line in block.source]
-    return "\n\n".join([r"% Needs \usepackage{booktabs}", *floats, *alone]) + "\n"
+    content = floats if tables else _join(_paragraphs(notes)).source
+    return "\n\n".join([r"% Needs \usepackage{booktabs}", *content]) + "\n"
 
 
 def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
-    """Each table has all the notes, since it may be printed without the others."""
-    notes = [*_paragraphs(table.answer), *_paragraphs(table.footnotes, False), *_paragraphs(shared_notes)]
-    # The last rows stay with the notes, so that no float is of notes alone, unless they are too long for one.
-    *parts, last = fitted(table, _PAGE)
-    blocks = [block for part in parts for block in _tabulars(part)]
-    *others, end = _tabulars(last, min(_NOTES, sum(note.lines for note in notes)))
-    kept = notes[: sum(end.lines + lines <= _LINES for lines in accumulate(note.lines for note in notes))]
-    end = _Block(sum(block.lines for block in [end, *kept]), [line for block in [end, *kept] for line in block.source])
     pages: list[list[_Block]] = []
-    for block in [*blocks, *others, end, *notes[len(kept) :]]:
-        if not pages or sum(placed.lines for placed in pages[-1]) + block.lines > _LINES:
+    for block in _blocks(table, shared_notes):
+        if not pages or sum(placed.height for placed in pages[-1]) + block.height > _LINES_PER_FLOAT:
             pages.append([])
         pages[-1].append(block)
+    caption = rf"\caption{{{as_tex(printable(table.title))}}}\label{{tab:veabc-{table.key}}}"
     for number, page in enumerate(pages):
-        caption = rf"\caption{{{as_tex(printable(table.title))}}}\label{{tab:veabc-{table.key}}}"
         lines = [
             r"\begin{table*}[tp]\centering",
             r"\tablename~\thetable, continued\par" if number else caption,
             rf"\smallskip\footnotesize\setlength{{\tabcolsep}}{{{_PAGE.gap / 2}em}}",
-            *(line for block in page for line in block.source),
+            *_join(page).source,
             r"\end{table*}",
         ]
         yield "\n".join(lines)
 
 
-def _tabulars(part: Part, lines_below: float = 0) -> Iterator[_Block]:
-    head = [*_spans(part), *(_line(map(as_tex, cells)) for cells in part.headings)]
-    alignment = "".join("r" if right else "l" for right in part.numeric)
-    room, height = _LINES - _RULES_LINES - len(head), sum(map(len, part.rows))
+def _blocks(table: Table, shared_notes: Sequence[str]) -> list[_Block]:
+    """Return the table's tabulars and then its notes.
+
+    The last tabular forms one block with as many notes as fit, so that a float has only notes if they are very long.
+    """
+    notes = [
+        *_paragraphs(table.answer),
+        *_paragraphs(table.footnotes, may_hold_names=False),
+        *_paragraphs(shared_notes),
+    ]
+    *earlier_parts, last_part = fit_to_page(table, _PAGE)
+    tabulars = [block for part in earlier_parts for block in _tabulars(part)]
+    tabulars += _tabulars(last_part, lines_below=min(_MOST_LINES_FOR_NOTES, sum(note.height for note in notes)))
+    last = tabulars.pop()
+    fitting = sum(last.height + height <= _LINES_PER_FLOAT for height in accumulate(note.height for note in notes))
+    return [*tabulars, _join([last, *notes[:fitting]]), *notes[fitting:]]
+
+
+def _join(blocks: Sequence[_Block]) -> _Block:
+    return _Block(sum(block.height for block in blocks), [line for block in blocks for line in block.source])
+
+
+def _tabulars(part: TablePart, lines_below: float = 0) -> Iterator[_Block]:
+    """Spread the rows evenly over as few tabulars as fit a float each, leaving `lines_below` free after the last."""
+    head = [*_group_headings(part.spans), *(_line(map(as_tex, headings)) for headings in part.headings)]
+    room = _LINES_PER_FLOAT - _LINES_FOR_RULES - len(head)
+    height = sum(map(len, part.rows))
     count = math.ceil((height + lines_below) / room)
-    # The last one is never empty.
-    even_share = min(math.ceil((height + lines_below) / count), math.ceil((height - 1) / max(1, count - 1)))
-    even_share = even_share if count > 1 else height
+    if count > 1:
+        # The second bound leaves at least one line for the last tabular.
+        lines_each = min(math.ceil((height + lines_below) / count), math.ceil((height - 1) / (count - 1)))
+    else:
+        lines_each = height
     bodies: list[list[str]] = [[]]
     for row in part.rows:
-        if bodies[-1] and len(bodies[-1]) + len(row) > even_share:
+        if bodies[-1] and len(bodies[-1]) + len(row) > lines_each:
             bodies.append([])
-        for cells in row:
-            kinds = zip(cells, part.figures, strict=True)
-            bodies[-1].append(_line(as_tex(cell, may_hold_names=not is_figure) for cell, is_figure in kinds))
+        bodies[-1] += [_line(map(_cell, cells, part.columns)) for cells in row]
+    alignment = "".join("r" if column.is_right_aligned else "l" for column in part.columns)
     for body in bodies:
         source = [rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\toprule", *head, r"\midrule", *body]
-        yield _Block(len(head) + len(body) + _RULES_LINES, [*source, r"\bottomrule", r"\end{tabular}\par\medskip"])
+        source += [r"\bottomrule", r"\end{tabular}\par\medskip"]
+        yield _Block(len(head) + len(body) + _LINES_FOR_RULES, source)
 
 
-def _spans(part: Part) -> Iterator[str]:
-    height = max(len(span.lines) for span in part.spans)
-    for level in range(-height, 0):
-        cells = [
-            rf"\multicolumn{{{span.columns}}}{{c{'@{}' * (span is part.spans[-1])}}}"
-            f"{{{as_tex(span.lines[level], may_hold_names=True) if -level <= len(span.lines) else ''}}}"
-            if span.lines
-            else ""
-            for span in part.spans
-        ]
-        yield " & ".join(cells) + r" \\"
-    rules, first = "", 1
-    for span in part.spans:
+def _cell(cell: Cell, column: PrintedColumn) -> str:
+    source = as_tex(cell.text, may_hold_names=not column.holds_numbers)
+    return rf"\textbf{{{source}}}" if cell.is_bold and cell.text else source
+
+
+def _group_headings(spans: Sequence[Span]) -> Iterator[str]:
+    """Yield the lines of the headings that span several columns, aligned at the bottom, and the rules below them."""
+    height = max(len(span.lines) for span in spans)
+    stacks = []
+    rules = ""
+    first_column = 1
+    for span in spans:
+        texts = [""] * (height - len(span.lines)) + span.lines
         if span.lines:
-            rules += rf"\cmidrule({'l' if span is part.spans[-1] else 'lr'}){{{first}-{first + span.columns - 1}}}"
-        first += span.columns
+            # The tabular has no padding at its right edge, so the last heading and its rule have none either.
+            alignment, trim = ("c@{}", "l") if span is spans[-1] else ("c", "lr")
+            opening = rf"\multicolumn{{{span.columns}}}{{{alignment}}}"
+            texts = [f"{opening}{{{as_tex(text, may_hold_names=True)}}}" for text in texts]
+            rules += rf"\cmidrule({trim}){{{first_column}-{first_column + span.columns - 1}}}"
+        stacks.append(texts)
+        first_column += span.columns
+    yield from map(_line, zip(*stacks, strict=True))
     if rules:
         yield rules
 
@@ -104,10 +134,13 @@ def _line(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _paragraphs(notes: Sequence[str], may_hold_names: bool = True) -> Iterator[_Block]:
-    for note in notes:
-        lines = wrapped(printable(note), _PAGE.width, width_in_em)
-        pieces = [printable(note)] if len(lines) <= _LINES else lines
+def _paragraphs(notes: Sequence[str], may_hold_names: bool = True) -> list[_Block]:
+    """Return a block for each note. A note that is too long for one float gets a block for each of its lines."""
+    blocks = []
+    for note in map(printable, notes):
+        lines = wrap(note, _PAGE.width, width_in_em)
+        pieces = [note] if len(lines) <= _LINES_PER_FLOAT else lines
         for piece in pieces:
             text = as_tex(piece, breakable=True, may_hold_names=may_hold_names)
-            yield _Block(len(lines) / len(pieces), [rf"{{\raggedright {text}\par}}"])
+            blocks.append(_Block(len(lines) / len(pieces), [rf"{{\raggedright {text}\par}}"]))
+    return blocks

@@ -1,41 +1,53 @@
-"""Any text as LaTeX that pdflatex takes without packages, and how wide it will be."""
+"""Writes any text as LaTeX that pdflatex accepts without packages, and estimates how wide it will be."""
 
 import re
 import unicodedata
 from collections.abc import Mapping
 
-from veabc.analysis.tables.table import NUMBER, Best
+from veabc.analysis.tables.formats.cells import NUMERAL
 
-_SIGNS = {character: f"\\{character}" for character in "&%$#_{}"} | {
+_ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
     "<": "$<$",
     ">": "$>$",
     "|": "$|$",
-    # After the end of a row, LaTeX would read these as that command's options.
+    # After the \\ that ends a row, LaTeX would read these three as options of that command.
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
+    "ß": r"{\ss}",
+    "ø": r"{\o}",
+    "Ø": r"{\O}",
+    "æ": r"{\ae}",
+    "Æ": r"{\AE}",
+    "ł": r"{\l}",
+    "Ł": r"{\L}",
 }
-_SIGNS |= {sign: f"{{\\{name}}}" for sign, name in zip("ßøØæÆłŁ", ["ss", "o", "O", "ae", "AE", "l", "L"], strict=True)}
+# For each of Unicode's combining accents, the name of the LaTeX command that sets it.
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_NOTATION = {re.compile(r"(Opt|Best)_([vt])"): r"$\\mathrm{\1}_{\2}$"}
-_MATHS = _NOTATION | {
+# The paper's notation is set as mathematics everywhere.
+_PAPERS_NOTATION = {re.compile(r"(Opt|Best)_([vt])"): r"$\\mathrm{\1}_{\2}$"}
+# The other patterns apply only where no word can be a user's name for something.
+_MATHEMATICS = _PAPERS_NOTATION | {
     re.compile(r"([np])"): r"$\1$",
     re.compile(r"IGD\+"): r"IGD$^{+}$",
     re.compile(r"-([\d.]+)"): r"$-$\1",
     re.compile(r"([\d.]+)e\+?(-?)0*(\d+)"): r"$\1\\times10^{\2\3}$",
 }
-# TeX would set each of these pairs as one sign.
+# TeX would set each of these pairs as one character.
 _LIGATURES = ("--", "``", "''", "!`", "?`", ",,")
+# Splits a word into its opening punctuation, its core and its closing punctuation.
 _WORD = re.compile(r"([\"(]*)(.*?)([\").,:;]*)", re.DOTALL)
-# In em, at or a little above those of Computer Modern at footnote size.
+# In a paragraph, a line may be broken inside a word after every so many characters.
+_LONGEST_UNBROKEN = 24
+# Widths are in em, and are equal to or a little above those of Computer Modern at footnote size.
 _WIDTHS = {
-    sign: width
-    for signs, width in {
+    character: width
+    for characters, width in {
         "il.,:;!'`|[]": 0.28,
         " -fj": 0.34,
         "rst()I": 0.4,
@@ -44,59 +56,69 @@ _WIDTHS = {
         "bdhknpquvxy": 0.56,
         "MW": 1.03,
     }.items()
-    for sign in signs
+    for character in characters
 }
-_OTHER_WIDTH, _BOLD_FACTOR, _POWER_OF_TEN_WIDTH = 0.85, 1.17, 1.9
+_OTHER_WIDTH = 0.85
+# A power of ten and a minus sign are this much wider than the "e" and the hyphen that they replace.
+_POWER_OF_TEN_WIDTH = 1.9
+_MINUS_WIDTH = 0.5
+BOLD_FACTOR = 1.17
 
 
 def as_tex(text: str, breakable: bool = False, may_hold_names: bool = False) -> str:
-    """With `breakable`, for a paragraph, a line may end inside a very long word. A name is never set as maths."""
-    words = " ".join(
-        _word(word, breakable, _NOTATION if may_hold_names else _MATHS) for word in _in_latin(text).split(" ")
-    )
-    if isinstance(text, Best) and text:
-        return rf"\textbf{{{words}}}"
-    return words
+    """Return the text as LaTeX source.
+
+    With `breakable`, which is for paragraphs, a line may end inside a very long word. With `may_hold_names`, words
+    such as "p" and "2e3" are not set as mathematics, since they could be the names of settings or instances.
+    """
+    patterns = _PAPERS_NOTATION if may_hold_names else _MATHEMATICS
+    return " ".join(_word_as_tex(word, breakable, patterns) for word in _decompose(text).split(" "))
 
 
 def width_in_em(text: str) -> float:
-    width = sum(_WIDTHS.get(sign, _OTHER_WIDTH) for sign in _in_latin(text) if sign not in _ACCENTS)
-    width += _POWER_OF_TEN_WIDTH * sum("e" in word for word in text.split() if NUMBER.fullmatch(word))
-    width += 0.5 * text.startswith("-")
-    # The underscore of an index is not set.
-    width -= _OTHER_WIDTH * sum(len(pattern.findall(text)) for pattern in _NOTATION)
-    return width * (_BOLD_FACTOR if isinstance(text, Best) else 1)
+    """Estimate the width of the text at footnote size, erring on the wide side."""
+    width = sum(_WIDTHS.get(character, _OTHER_WIDTH) for character in _decompose(text) if character not in _ACCENTS)
+    width += _POWER_OF_TEN_WIDTH * sum("e" in word for word in text.split() if NUMERAL.fullmatch(word))
+    if text.startswith("-"):
+        width += _MINUS_WIDTH
+    # The underscore before a subscript takes no space.
+    return width - _OTHER_WIDTH * sum(len(pattern.findall(text)) for pattern in _PAPERS_NOTATION)
 
 
-def _in_latin(text: str) -> str:
-    """With accents apart from their letters. A sign that plain pdflatex would stop at becomes its code point."""
+def _decompose(text: str) -> str:
+    """Separate accents from their letters, and replace each character that pdflatex cannot set with its code point."""
     if text.isascii():
         return text
-    signs = []
-    for sign in unicodedata.normalize("NFC", text):
-        base, *marks = list(unicodedata.normalize("NFKD", sign))
+    characters = []
+    for character in unicodedata.normalize("NFC", text):
+        base, *marks = list(unicodedata.normalize("NFKD", character))
         is_accented = base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS
-        if sign in _SIGNS or (base.isascii() and (is_accented or all(map(str.isascii, marks)))):
-            signs += [base, *marks]
+        if character in _ESCAPES or (base.isascii() and (is_accented or all(map(str.isascii, marks)))):
+            characters += [base, *marks]
         else:
-            signs.append(f"[U+{ord(sign):04X}]")
-    return "".join(signs)
+            characters.append(f"[U+{ord(character):04X}]")
+    return "".join(characters)
 
 
-def _word(word: str, breakable: bool, patterns: Mapping[re.Pattern[str], str]) -> str:
+def _word_as_tex(word: str, breakable: bool, patterns: Mapping[re.Pattern[str], str]) -> str:
     parts = _WORD.fullmatch(word)
     assert parts is not None
-    before, core, after = parts.groups()
-    for pattern, maths in patterns.items():
+    opening, core, closing = parts.groups()
+    return opening.replace('"', "``") + _core_as_tex(core, breakable, patterns) + closing.replace('"', "''")
+
+
+def _core_as_tex(core: str, breakable: bool, patterns: Mapping[re.Pattern[str], str]) -> str:
+    for pattern, mathematics in patterns.items():
         if found := pattern.fullmatch(core):
-            return before.replace('"', "``") + found.expand(maths) + after.replace('"', "''")
-    signs: list[str] = []
-    for sign in core:
-        if sign in _ACCENTS:
-            signs[-1] = f"\\{_ACCENTS[sign]}{{{signs[-1]}}}"
+            return found.expand(mathematics)
+    characters: list[str] = []
+    for character in core:
+        if character in _ACCENTS:
+            characters[-1] = f"\\{_ACCENTS[character]}{{{characters[-1]}}}"
         else:
-            if signs and signs[-1] + sign in _LIGATURES:
-                signs[-1] += "{}"
-            signs.append("''" if sign == '"' else _SIGNS.get(sign, sign))
-    runs = ["".join(signs[start : start + 24]) for start in range(0, len(signs), 24)]
-    return before.replace('"', "``") + (r"\allowbreak{}" * breakable).join(runs) + after.replace('"', "''")
+            if characters and characters[-1] + character in _LIGATURES:
+                characters[-1] += "{}"
+            characters.append("''" if character == '"' else _ESCAPES.get(character, character))
+    starts = range(0, len(characters), _LONGEST_UNBROKEN)
+    runs = ["".join(characters[start : start + _LONGEST_UNBROKEN]) for start in starts]
+    return (r"\allowbreak{}" if breakable else "").join(runs)

@@ -1,4 +1,7 @@
-"""Fits a table to a width: wraps headings, then long text, and then cuts it into parts. No number is ever broken."""
+"""Fits a table to a width, for the terminal and for LaTeX.
+
+Headings are wrapped first, then long texts, and then the table is cut into parts. No number is ever broken.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -6,154 +9,176 @@ from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
-from veabc.analysis.tables.table import NUMBER, Column, Table
+from veabc.analysis.tables.formats.cells import NUMERAL, Cell, PrintedColumn, printed_columns
+from veabc.analysis.tables.table import Table
 
-# The shares of the width that a column of text may take, tried in turn while that saves a part.
-_TEXT_SHARES = (1, 0.45, 0.3, 0.2)
-_WORD_OR_PIECE = (re.compile(r"\S+\s*"), re.compile(r"[^,=_/:]+[,=_/:]*|[,=_/:]+"), re.compile(r"[\d.]{1,12}|."))
+# The shares of the page's width that one column may take. The first that gives the fewest parts is used.
+_COLUMN_SHARES = (1, 0.45, 0.3, 0.2)
+# Ever finer ways to split a text: into words, after punctuation, and into characters or runs of digits.
+_SPLITTERS = (re.compile(r"\S+\s*"), re.compile(r"[^,=_/:]+[,=_/:]*|[,=_/:]+"), re.compile(r"[\d.]{1,12}|."))
 
 
 class Page(NamedTuple):
-    """`measure` gives the width of a text, and `gap` is the space between two columns."""
+    """The space that a table has: its `width`, the `gap` between two columns, and how to `measure` a text.
+
+    `bold_factor` says how many times wider a text is in bold.
+    """
 
     width: float
     gap: float
     measure: Callable[[str], float]
+    bold_factor: float = 1
+
+    def cell_width(self, cell: Cell) -> float:
+        """Return the width of a cell on one line."""
+        return self.measure(cell.text) * (self.bold_factor if cell.is_bold else 1)
 
 
 class Span(NamedTuple):
-    """The heading of `columns` neighbouring columns, which has no lines if they belong to no group."""
+    """The heading above some neighbouring `columns`. A column that is in no group has a span without `lines`."""
 
     lines: list[str]
     columns: int
     width: float
 
 
-class Part(NamedTuple):
-    """`headings` is a list of lines, and so is each of `rows`. A line has a cell for each column.
+class TablePart(NamedTuple):
+    """Some of a table's columns, laid out to fit the page.
 
-    A column that is `numeric` holds `figures`, unless it is of names that only look like numbers.
+    `headings` is a list of lines, and so is each of `rows`. A line has an entry for each column.
     """
 
+    columns: list[PrintedColumn]
     widths: list[float]
-    numeric: list[bool]
-    figures: list[bool]
     spans: list[Span]
     headings: list[list[str]]
-    rows: list[list[list[str]]]
+    rows: list[list[list[Cell]]]
 
 
-class _Sized(NamedTuple):
-    column: Column
+class _SizedColumn(NamedTuple):
+    column: PrintedColumn
     width: float
 
 
-def narrowed(table: Table, page: Page) -> Table:
-    """Without the dispensable columns that keep it from fitting in one part."""
+def drop_dispensable_columns(table: Table, page: Page) -> Table:
+    """Hide the table's dispensable columns, one at a time, until it fits the page in one part."""
     for name in table.dispensable:
-        if name in table.shown and len(fitted(table, page)) > 1:
+        if name in table.shown and len(fit_to_page(table, page)) > 1:
             table = replace(table, hidden={*table.hidden, name})
     return table
 
 
-def fitted(table: Table, page: Page) -> list[Part]:
-    columns = table.columns
-    options = [list(_split(_sized(columns, page, share), page)) for share in _TEXT_SHARES]
-    best = min(options, key=lambda parts: (max(page.width, *(_width(part, page) for part in parts)), len(parts)))
-    return [_part(part, page) for part in best]
+def fit_to_page(table: Table, page: Page) -> list[TablePart]:
+    """Lay the table out in as few parts as fit the page. Each part repeats the label columns."""
+
+    def badness(parts: list[list[_SizedColumn]]) -> tuple[float, int]:
+        widest = max(_total_width(part, page) for part in parts)
+        return max(page.width, widest), len(parts)
+
+    columns = printed_columns(table)
+    layouts = [list(_cut_into_parts(_size_columns(columns, page, share), page)) for share in _COLUMN_SHARES]
+    return [_lay_out(part, page) for part in min(layouts, key=badness)]
 
 
-def wrapped(text: str, width: float, measure: Callable[[str], float]) -> list[str]:
-    """Breaks between words, or else after a sign, or else between letters. A cell in bold gives lines in bold."""
-    kind = type(text)
+def wrap(text: str, width: float, measure: Callable[[str], float]) -> list[str]:
+    """Break a text into lines: between words if possible, or else after punctuation, or else between letters."""
 
     def pieces(whole: str, level: int = 0) -> Iterator[str]:
-        if measure(kind(whole.rstrip())) <= width or NUMBER.fullmatch(whole.strip()) or level == len(_WORD_OR_PIECE):
+        if measure(whole.rstrip()) <= width or NUMERAL.fullmatch(whole.strip()) or level == len(_SPLITTERS):
             yield whole
         else:
-            for piece in _WORD_OR_PIECE[level].findall(whole):
+            for piece in _SPLITTERS[level].findall(whole):
                 yield from pieces(piece, level + 1)
 
     lines = [""]
     for piece in pieces(text):
-        if lines[-1] and measure(kind((lines[-1] + piece).rstrip())) > width:
+        if lines[-1] and measure((lines[-1] + piece).rstrip()) > width:
             lines.append("")
         lines[-1] += piece
-    return [kind(line.strip()) for line in lines]
+    return [line.strip() for line in lines]
 
 
-def _sized(columns: Sequence[Column], page: Page, text_share: float) -> list[_Sized]:
+def _wrap_cell(cell: Cell, width: float, page: Page) -> list[Cell]:
+    factor = page.bold_factor if cell.is_bold else 1
+    return [Cell(line, cell.is_bold) for line in wrap(cell.text, width, lambda text: page.measure(text) * factor)]
+
+
+def _size_columns(columns: Sequence[PrintedColumn], page: Page, share: float) -> list[_SizedColumn]:
+    """Give each column the width that it needs if its cells are wrapped to a share of the page."""
     sized = []
     for column in columns:
-        cells = {(type(cell), cell): cell for cell in column.cells}.values()
-        # A text that begins with a number, such as a list of flags, can be wrapped like any other.
-        lines = [line for cell in cells for line in wrapped(cell, text_share * page.width, page.measure)]
-        sized.append(_Sized(column, max(map(page.measure, [*lines, *column.heading.text.split()]))))
-    return [entry for group in _groups(sized) for entry in _widened(group, page)]
+        lines = [line for cell in set(column.cells) for line in _wrap_cell(cell, share * page.width, page)]
+        widths = [*map(page.cell_width, lines), *map(page.measure, column.heading.split())]
+        sized.append(_SizedColumn(column, max(widths)))
+    return [entry for group in _groups(sized) for entry in _widen_for_group_heading(group, page)]
 
 
-def _widened(group: list[_Sized], page: Page) -> list[_Sized]:
-    """So that the words of the group's heading stay whole, within reason."""
-    longest_word = max(map(page.measure, group[0].column.heading.group.split()), default=0)
-    lacking = max(0, min(longest_word, _TEXT_SHARES[-1] * page.width) - _width(group, page))
-    return [group[0]._replace(width=group[0].width + lacking), *group[1:]]
+def _widen_for_group_heading(group: list[_SizedColumn], page: Page) -> list[_SizedColumn]:
+    """Widen the first column so that the words of the group's heading stay whole, unless they are very long."""
+    first, *others = group
+    longest_word = max(map(page.measure, first.column.group.split()), default=0)
+    lacking = max(0, min(longest_word, _COLUMN_SHARES[-1] * page.width) - _total_width(group, page))
+    return [first._replace(width=first.width + lacking), *others]
 
 
-def _split(sized: Sequence[_Sized], page: Page) -> Iterator[list[_Sized]]:
-    """A group stays together unless it cannot fit even alone."""
+def _cut_into_parts(sized: Sequence[_SizedColumn], page: Page) -> Iterator[list[_SizedColumn]]:
+    """Yield the columns of each part. A group stays together unless it is too wide even for a part of its own."""
     labels = [entry for entry in sized if entry.column.is_label]
-    part: list[_Sized] = []
+    part: list[_SizedColumn] = []
     for group in _groups([entry for entry in sized if not entry.column.is_label]):
-        for unit in [group] if _width([*labels, *group], page) <= page.width else [[entry] for entry in group]:
-            if part and _width([*labels, *part, *unit], page) > page.width:
+        fits_alone = _total_width([*labels, *group], page) <= page.width
+        units = [group] if fits_alone else [[entry] for entry in group]
+        for unit in units:
+            if part and _total_width([*labels, *part, *unit], page) > page.width:
                 yield [*labels, *part]
                 part = []
             part += unit
     yield [*labels, *part]
 
 
-def _groups(sized: Sequence[_Sized]) -> Iterator[list[_Sized]]:
-    for name, members in groupby(sized, key=lambda entry: entry.column.heading.group):
-        group = list(members)
-        yield from [group] if name else ([entry] for entry in group)
+def _groups(sized: Sequence[_SizedColumn]) -> Iterator[list[_SizedColumn]]:
+    """Yield each run of columns under one group heading. A column without a group is a run by itself."""
+    for name, members in groupby(sized, key=lambda entry: entry.column.group):
+        if name:
+            yield list(members)
+        else:
+            yield from ([entry] for entry in members)
 
 
-def _width(sized: Sequence[_Sized], page: Page) -> float:
+def _total_width(sized: Sequence[_SizedColumn], page: Page) -> float:
     return sum(entry.width + page.gap for entry in sized) - page.gap
 
 
-def _part(sized: list[_Sized], page: Page) -> Part:
-    sized = _with_headings_unwrapped(sized, page)
+def _lay_out(sized: list[_SizedColumn], page: Page) -> TablePart:
+    sized = _widen_for_headings(sized, page)
+    columns = [entry.column for entry in sized]
+    widths = [entry.width for entry in sized]
     spans = []
     for group in _groups(sized):
-        name, width = group[0].column.heading.group, _width(group, page)
-        spans.append(Span(wrapped(name, width, page.measure) if name else [], len(group), width))
+        name = group[0].column.group
+        width = _total_width(group, page)
+        spans.append(Span(wrap(name, width, page.measure) if name else [], len(group), width))
 
-    def lines(cells: Sequence[str], from_bottom: bool = False) -> list[list[str]]:
-        step = -1 if from_bottom else 1
-        stacks = [wrapped(cell, entry.width, page.measure)[::step] for cell, entry in zip(cells, sized, strict=True)]
-        return [list(line) for line in zip_longest(*stacks, fillvalue="")][::step]
-
-    return Part(
-        widths=[entry.width for entry in sized],
-        numeric=[entry.column.is_numeric for entry in sized],
-        figures=[entry.column.is_numeric and not entry.column.is_label for entry in sized],
-        spans=spans,
-        headings=lines([entry.column.heading.text for entry in sized], from_bottom=True),
-        rows=[lines(cells) for cells in zip(*(entry.column.cells for entry in sized), strict=True)],
-    )
+    # Headings are aligned at their last lines, and the cells of a row at their first.
+    upside_down = [wrap(entry.column.heading, entry.width, page.measure)[::-1] for entry in sized]
+    headings = [list(line) for line in zip_longest(*upside_down, fillvalue="")][::-1]
+    rows = []
+    for cells in zip(*(column.cells for column in columns), strict=True):
+        wrapped = [_wrap_cell(cell, width, page) for cell, width in zip(cells, widths, strict=True)]
+        rows.append([list(line) for line in zip_longest(*wrapped, fillvalue=Cell(""))])
+    return TablePart(columns, widths, spans, headings, rows)
 
 
-def _with_headings_unwrapped(sized: list[_Sized], page: Page) -> list[_Sized]:
-    """On one line if that fits, or else on two."""
+def _widen_for_headings(sized: list[_SizedColumn], page: Page) -> list[_SizedColumn]:
+    """Widen the columns so that every heading takes one line, or else two, if the page has room for that."""
 
-    def needed(text: str, lines: int) -> float:
-        words = text.split()
+    def needed(heading: str, lines: int) -> float:
+        words = heading.split()
         cuts = range(len(words) + 1) if lines == 2 else [0]
-        return min(max(page.measure(" ".join(half)) for half in (words[:cut], words[cut:])) for cut in cuts)
+        return min(max(page.measure(" ".join(words[:cut])), page.measure(" ".join(words[cut:]))) for cut in cuts)
 
     for lines in (1, 2):
-        wider = [entry._replace(width=max(entry.width, needed(entry.column.heading.text, lines))) for entry in sized]
-        if _width(wider, page) <= page.width:
+        wider = [entry._replace(width=max(entry.width, needed(entry.column.heading, lines))) for entry in sized]
+        if _total_width(wider, page) <= page.width:
             return wider
     return sized

@@ -1,0 +1,109 @@
+"""Confidence intervals and paired tests.
+
+Each instance is one observation. Callers average its seeds first, since runs on one instance are not independent.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from veabc.analysis.comparison.verdicts import SIGNIFICANCE
+
+RESAMPLES = 2000
+# The signed-rank test is exact up to this many untied pairs. SciPy's is exact only if no pairs and no ranks tie.
+MOST_EXACT_PAIRS = 50
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float]:
+    """Return the 95% percentile bootstrap interval of the mean, or two NaNs for fewer than two values.
+
+    The resampling is seeded, so that a table can be rebuilt digit for digit.
+    """
+    if len(values) < 2:
+        return np.nan, np.nan
+    if np.ptp(values) == 0:
+        return values[0], values[0]
+    result = stats.bootstrap((values,), np.mean, n_resamples=RESAMPLES, method="percentile", rng=0)
+    return result.confidence_interval.low, result.confidence_interval.high
+
+
+def paired_p_value(differences: np.ndarray) -> float:
+    """Return the p-value of Wilcoxon's two-sided signed-rank test.
+
+    Zero differences are handled by Pratt's method: they are ranked and then left out. If they were left out first,
+    turning a win into a tie could move p in a setting's favour.
+    """
+    # Tied ranks may be halves, so doubling makes them all integers.
+    ranks = np.rint(2 * _signed_ranks(differences)).astype(int)[differences != 0]
+    if len(ranks) > MOST_EXACT_PAIRS:
+        return float(stats.wilcoxon(differences, zero_method="pratt", method="asymptotic").pvalue)
+    # This is the distribution of the sum of the positive ranks, if each rank is positive with probability one half.
+    probability_of_sum = np.ones(1)
+    for rank in np.abs(ranks):
+        probability_of_sum = (np.pad(probability_of_sum, (0, rank)) + np.pad(probability_of_sum, (rank, 0))) / 2
+    smaller_sum = min(ranks[ranks > 0].sum(), -ranks[ranks < 0].sum())
+    return float(min(1, 2 * probability_of_sum[: smaller_sum + 1].sum()))
+
+
+def _signed_ranks(differences: np.ndarray) -> np.ndarray:
+    return stats.rankdata(np.abs(differences)) * np.sign(differences)
+
+
+def holm(p_values: np.ndarray) -> np.ndarray:
+    """Return the p-values, in the same order, with Holm's step-down correction for multiple tests."""
+    order = np.argsort(p_values, kind="stable")
+    factors = np.arange(len(p_values), 0, -1)
+    adjusted = np.empty(len(p_values))
+    adjusted[order] = np.minimum(1, np.maximum.accumulate(p_values[order] * factors))
+    return adjusted
+
+
+class PairedTest(NamedTuple):
+    """The result of testing one setting against a baseline.
+
+    Attributes:
+        p: The p-value, after Holm's correction.
+        direction: -1 if the signed ranks favour the setting, 1 if they favour the baseline, and otherwise 0.
+        wins: The number of instances on which the setting is better.
+        losses: The number of instances on which it is worse.
+        had_power: False if the test could not have been significant even with every untied pair going one way.
+    """
+
+    p: float
+    direction: int
+    wins: int
+    losses: int
+    had_power: bool
+
+    @property
+    def is_significant(self) -> bool:
+        return self.p < SIGNIFICANCE
+
+    @property
+    def is_better(self) -> bool:
+        return self.is_significant and self.direction < 0
+
+
+def paired_tests(differences_by_setting: Mapping[str, np.ndarray]) -> dict[str, PairedTest]:
+    """Test several settings against one baseline, with Holm's correction over them all.
+
+    Each array has a setting's value less the baseline's for each instance, where a lower value is better.
+    """
+    raw = np.array([paired_p_value(differences) for differences in differences_by_setting.values()])
+    corrected = holm(raw)
+    tests = {}
+    for index, (setting, differences) in enumerate(differences_by_setting.items()):
+        # The test had power if it would have been significant with all of this setting's differences of one sign.
+        most_extreme = raw.copy()
+        if corrected[index] >= SIGNIFICANCE:
+            most_extreme[index] = paired_p_value(np.abs(differences))
+        tests[setting] = PairedTest(
+            p=corrected[index],
+            direction=int(np.sign(_signed_ranks(differences).sum())),
+            wins=int((differences < 0).sum()),
+            losses=int((differences > 0).sum()),
+            had_power=bool(holm(most_extreme)[index] < SIGNIFICANCE),
+        )
+    return tests

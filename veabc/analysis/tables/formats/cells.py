@@ -1,0 +1,112 @@
+"""Writes the values of a table as text. This is the only place where they are rounded."""
+
+import math
+import re
+from typing import Any, NamedTuple
+
+from veabc.analysis.comparison.verdicts import QualifiedVerdict, Verdict
+from veabc.analysis.tables.table import NUMBER_KINDS, Column, Kind, Table, is_blank, printable
+from veabc.problem.objectives.names import written
+
+INDICATOR_NAMES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
+# Finds numerals in any text, so that no line is broken inside one. What a column holds is known from its Kind instead.
+NUMERAL = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
+_RIGHT_ALIGNED = NUMBER_KINDS | {Kind.SIZE, Kind.QUOTED, Kind.FLAG_COUNTS}
+
+
+class Cell(NamedTuple):
+    """The text of a cell, or of one line of it."""
+
+    text: str
+    is_bold: bool = False
+
+
+class PrintedColumn(NamedTuple):
+    """A column as readers see it. `holds_numbers` lets LaTeX set its signs and exponents as mathematics."""
+
+    heading: str
+    group: str
+    cells: list[Cell]
+    is_right_aligned: bool
+    holds_numbers: bool
+    is_label: bool
+
+
+def printed_columns(table: Table) -> list[PrintedColumn]:
+    """Return the columns that are shown, with their headings and cells as text for people to read."""
+    groups = [table.column(name).group for name in table.shown]
+    printed = []
+    for name in table.shown:
+        column = table.column(name)
+        heading, group = column.heading or name, column.group
+        if column.stands_for_group and groups.count(group) == 1:
+            heading, group = group, ""
+        values = table.values(name)
+        if column.wording:
+            values = [column.wording.get(value, value) for value in values]
+        cells = [
+            Cell(printable(format_value(value, column)), (row, name) in table.best) for row, value in enumerate(values)
+        ]
+        printed.append(
+            PrintedColumn(
+                printable(heading),
+                printable(group),
+                cells,
+                is_right_aligned=column.kind in _RIGHT_ALIGNED,
+                holds_numbers=column.kind in NUMBER_KINDS,
+                is_label=column.is_label,
+            )
+        )
+    return printed
+
+
+def format_value(value: Any, column: Column) -> str:
+    """Return the text of one value of the column."""
+    if is_blank(value):
+        return ""
+    match column.kind:
+        case Kind.TEXT | Kind.SIZE:
+            return str(value)
+        case Kind.DECIMAL:
+            return format_decimal(value, column.digits)
+        case Kind.COUNT:
+            return format_decimal(value, 1).removesuffix(".0")
+        case Kind.P_VALUE:
+            return format_p_value(value)
+        case Kind.OBJECTIVE:
+            return written(column.objective, value)
+        case Kind.QUOTED:
+            return " / ".join(map(str, value))
+        case Kind.OUT_OF:
+            part, whole = value
+            return f"{part}/{whole}"
+        case Kind.YES_NO:
+            return "yes" if value else "no"
+        case Kind.FLAGS:
+            return ", ".join(value)
+        case Kind.FLAG_COUNTS:
+            return ", ".join(f"{count} {flag}" for flag, count in value.items())
+        case Kind.VERDICT:
+            return f"{value.verdict}{format_qualification(value)}"
+
+
+def format_decimal(value: float, digits: int) -> str:
+    """Return a number with so many decimals, or nothing for NaN."""
+    # Adding 0.0 turns -0.0 into 0.0, so that a tiny negative value is not printed as "-0.00".
+    return "" if math.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def format_p_value(p: float) -> str:
+    """Return a p-value with two significant digits, or nothing for NaN."""
+    return "" if math.isnan(p) else f"{p:.2g}"
+
+
+def format_qualification(qualified: QualifiedVerdict, subject: str = "") -> str:
+    """Return the clause that follows a verdict, such as ", but overran", or nothing. `subject` precedes its verb."""
+    facts = [f"is better on {INDICATOR_NAMES[measure]}" for measure in qualified.better_on]
+    if qualified.overran:
+        facts.append("overran")
+    if not facts:
+        return ""
+    conjunction = "and" if qualified.verdict == Verdict.WORSE and not qualified.better_on else "but"
+    return f", {conjunction} {subject}{' and '.join(facts)}"

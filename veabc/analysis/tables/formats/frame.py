@@ -1,0 +1,29 @@
+"""Tables as DataFrames, whose numbers are not rounded."""
+
+import numpy as np
+import pandas as pd
+
+from veabc.analysis.tables.formats.cells import format_value
+from veabc.analysis.tables.table import NUMBER_KINDS, Kind, Table
+
+# Sums of means over seeds can miss a whole number by this much, from floating-point error alone.
+_FLOAT_NOISE = 1e-9
+
+
+def as_frame(table: Table) -> pd.DataFrame:
+    """Return the table with the columns that its CSV has, in the same order.
+
+    Numbers are floats, with NaN for a blank, but a column of counts has integers if all its values are whole. The other
+    columns have the text that the CSV has.
+    """
+    return pd.DataFrame({name: _column_values(table, name) for name in table.names})
+
+
+def _column_values(table: Table, name: str) -> np.ndarray | list[str]:
+    column = table.column(name)
+    if column.kind not in NUMBER_KINDS:
+        return [format_value(value, column) for value in table.values(name)]
+    numbers = np.array(table.values(name), dtype=float)
+    if column.kind is Kind.COUNT and np.allclose(numbers, numbers.round(), rtol=0, atol=_FLOAT_NOISE):
+        return numbers.round().astype(np.int64)
+    return numbers

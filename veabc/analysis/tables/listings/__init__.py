@@ -1,0 +1,1 @@
+"""Tables that list results by size, family, instance or point, without a statistical test."""

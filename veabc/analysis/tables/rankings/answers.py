@@ -1,0 +1,141 @@
+"""Sentences that say which setting is the best in each comparison group, and how sure that is.
+
+A `comparison` is what `compare_settings` returns, and `rows` are those of one of its groups.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from veabc.analysis.comparison.verdicts import Verdict
+from veabc.analysis.tables.formats.cells import INDICATOR_NAMES, format_decimal, format_p_value, format_qualification
+from veabc.analysis.tables.rankings.common import qualified_verdict
+from veabc.wording import MOST_NAMED, joined, listed
+
+MOST_NAMED_BRIEFLY = 3
+# For each measure: its name in a sentence, its decimals and its unit.
+_MEASURES = {"hypervolume_ratio": ("a hypervolume ratio", 4, ""), "gap": ("a mean gap", 3, "%")}
+# How the leader stands against the rivals that have these verdicts. {it} is "each" if several settings lead.
+_BEATS = {"{it} beats": [Verdict.WORSE]}
+_DOES_NOT_BEAT = {
+    "{it} cannot be told apart from": [Verdict.NOT_SIGNIFICANT],
+    "too few instances differ to test {it} against": [Verdict.TOO_MANY_TIES, Verdict.TOO_FEW_INSTANCES],
+    "{it} is beaten by": [Verdict.BETTER],
+}
+
+
+class Answer(NamedTuple):
+    """The outcome in one comparison group, for the report.
+
+    The names of the leading `settings` and the `verdict` together make a sentence. `evidence` is further sentences.
+    """
+
+    contest: str
+    settings: str
+    verdict: str
+    evidence: str
+
+
+def answers(comparison: pd.DataFrame, measure: str) -> Iterator[Answer]:
+    """Yield the full answer for each comparison group, with the leader's mean of `measure` and the p-values."""
+    for group, rows in rows_by_group(comparison):
+        leader = _baseline(rows)
+        if leader.verdict == Verdict.NOT_COMPARABLE:
+            yield Answer(group, leader.setting, "is not comparable: it shares no problem with all the others.", "")
+            continue
+        standing = f"{_standing(rows)}, with" if len(rows) > 1 else "has"
+        verdict = f"{standing} {_describe_mean(leader, measure)}."
+        yield Answer(group, _name_leaders(rows), verdict, " ".join(_describe_tests(rows, measure)))
+
+
+def brief_answers(comparison: pd.DataFrame, criterion: str) -> list[str]:
+    """Return sentences without numbers, to stand above a table. Groups with the same outcome share one.
+
+    `criterion` says in words what the settings are compared on.
+    """
+    groups_by_outcome: dict[str, list[Any]] = {}
+    for _, rows in rows_by_group(comparison):
+        if len(rows) > 1:
+            groups_by_outcome.setdefault(_brief_outcome(rows, criterion), []).append(_baseline(rows))
+    sentences = []
+    for outcome, (*others, last) in groups_by_outcome.items():
+        # The word "customers" is said once, as in "At 25 and 50 customers".
+        groups = [row.group if row.problem else row.size for row in others]
+        sentences.append(f"At {joined([*groups, last.group])}, {outcome}.")
+    return sentences
+
+
+def rows_by_group(comparison: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Return the title and the rows of each comparison group."""
+    return list(comparison.groupby("group", sort=False)) if len(comparison) else []
+
+
+def is_leader(rows: pd.DataFrame) -> pd.Series:
+    """Return, for each row, whether its setting is the baseline or ties with it."""
+    return rows["is_baseline"] | rows["verdict"].isin([Verdict.TIED, Verdict.TIED_FOR_BEST])
+
+
+def _baseline(rows: pd.DataFrame) -> Any:
+    (baseline,) = rows[rows["is_baseline"]].itertuples()
+    return baseline
+
+
+def _is_tie(rows: pd.DataFrame) -> bool:
+    return is_leader(rows).sum() > 1
+
+
+def _brief_outcome(rows: pd.DataFrame, criterion: str) -> str:
+    rivals = rows[~is_leader(rows)]
+    pronoun = "each" if _is_tie(rows) else "it"
+    clauses = [f"{_name_leaders(rows, MOST_NAMED_BRIEFLY)} {_standing(rows, f' on {criterion}')}"]
+    for phrase, verdicts in _DOES_NOT_BEAT.items():
+        if names := list(rivals.loc[rivals["verdict"].isin(verdicts), "setting"]):
+            clauses.append(f"{phrase.format(it=pronoun)} {joined(names, MOST_NAMED_BRIEFLY)}")
+    for measure, indicator in INDICATOR_NAMES.items():
+        if names := [row.setting for row in rivals.itertuples() if measure in row.better_on]:
+            clauses.append(f"{indicator} favours {joined(names, MOST_NAMED_BRIEFLY)}")
+    return "; ".join(clauses)
+
+
+def _name_leaders(rows: pd.DataFrame, most: int = MOST_NAMED) -> str:
+    leaders = list(rows[is_leader(rows)].itertuples())
+    names = [f"{row.setting} (overran)" if row.overran and len(leaders) > 1 else row.setting for row in leaders]
+    return joined(names, most)
+
+
+def _standing(rows: pd.DataFrame, on_what: str = "") -> str:
+    """Return the words that follow the leaders' names, such as "is the best"."""
+    is_best = _baseline(rows).is_best
+    beats_all = is_best and (rows.loc[~is_leader(rows), "verdict"] == Verdict.WORSE).all()
+    if _is_tie(rows):
+        return f"tie for best{on_what}" if beats_all else f"tie{on_what}"
+    if not is_best:
+        return f"leads{on_what} but is not called the best, as it overran, found nothing or was beaten"
+    return f"is the best{on_what}" if beats_all else f"leads{on_what}, but not surely"
+
+
+def _describe_mean(row: Any, measure: str) -> str:
+    name, digits, unit = _MEASURES[measure]
+    mean = f"{name} of {format_decimal(getattr(row, measure), digits)}{unit}"
+    low = getattr(row, f"{measure}_low")
+    high = getattr(row, f"{measure}_high")
+    if math.isnan(low):
+        return f"{mean} on one instance"
+    interval = f"95% interval {format_decimal(low, digits)} to {format_decimal(high, digits)}"
+    return f"{mean} over {row.instances} instances ({interval})"
+
+
+def _describe_tests(rows: pd.DataFrame, measure: str) -> Iterator[str]:
+    rivals = rows[~is_leader(rows)]
+    pronoun = "each" if _is_tie(rows) else "it"
+    for phrase, verdicts in (_BEATS | _DOES_NOT_BEAT).items():
+        if names := [_name_with_test(row, measure) for row in rivals[rivals["verdict"].isin(verdicts)].itertuples()]:
+            yield f"{phrase.format(it=pronoun).capitalize()} {listed(names)}."
+
+
+def _name_with_test(row: Any, measure: str) -> str:
+    p = getattr(row, f"{measure}_p")
+    p_value = "p < 0.001" if p < 0.001 else f"p = {format_p_value(p)}"
+    return f"{row.setting} ({p_value}{format_qualification(qualified_verdict(row), subject='that one ')})"
