@@ -25,7 +25,7 @@ from veabc.analysis.tables.table import Table
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 
 
-class Part(NamedTuple):
+class TableBuilder(NamedTuple):
     """How to `build` one table, and the objectives that it is `about`. It has none if it suits any objectives."""
 
     build: Callable[[TableInputs], Table]
@@ -34,16 +34,16 @@ class Part(NamedTuple):
 
 # Tables are printed in this order.
 PARTS = {
-    "sweep": Part(distance_table, ("distance",)),
-    "fleets": Part(fleets_table, VEHICLES_AND_DISTANCE),
-    "fronts": Part(fronts_table),
-    "counts": Part(counts_table, VEHICLES_AND_DISTANCE),
-    "summary": Part(summary_table, VEHICLES_AND_DISTANCE),
-    "families": Part(families_table, VEHICLES_AND_DISTANCE),
-    "instances": Part(instances_table, VEHICLES_AND_DISTANCE),
-    "points": Part(points_table, VEHICLES_AND_DISTANCE),
-    "objectives": Part(objectives_table),
-    "ends": Part(extreme_points_table),
+    "sweep": TableBuilder(distance_table, ("distance",)),
+    "fleets": TableBuilder(fleets_table, VEHICLES_AND_DISTANCE),
+    "fronts": TableBuilder(fronts_table),
+    "counts": TableBuilder(counts_table, VEHICLES_AND_DISTANCE),
+    "summary": TableBuilder(summary_table, VEHICLES_AND_DISTANCE),
+    "families": TableBuilder(families_table, VEHICLES_AND_DISTANCE),
+    "instances": TableBuilder(instances_table, VEHICLES_AND_DISTANCE),
+    "points": TableBuilder(points_table, VEHICLES_AND_DISTANCE),
+    "objectives": TableBuilder(objectives_table),
+    "ends": TableBuilder(extreme_points_table),
 }
 FORMATS: dict[str, Callable[[Sequence[Table], Sequence[str]], str]] = {
     "text": as_text,

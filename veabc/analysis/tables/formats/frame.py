@@ -13,8 +13,8 @@ _FLOAT_NOISE = 1e-9
 def as_frame(table: Table) -> pd.DataFrame:
     """Return the table with the columns that its CSV has, in the same order.
 
-    Numbers are floats, with NaN for a blank, but a column of counts has integers if all its values are whole. The other
-    columns have the text that the CSV has.
+    Numbers are floats, with NaN for a blank, but a column of counts or p-values has integers if all its values are
+    whole. The other columns have the text that the CSV has.
     """
     return pd.DataFrame({name: _column_values(table, name) for name in table.names})
 
@@ -26,4 +26,7 @@ def _column_values(table: Table, name: str) -> np.ndarray | list[str]:
     numbers = np.array(table.values(name), dtype=float)
     if column.kind is Kind.COUNT and np.allclose(numbers, numbers.round(), rtol=0, atol=_FLOAT_NOISE):
         return numbers.round().astype(np.int64)
+    if column.kind is Kind.P_VALUE and (numbers == 1).all():
+        # All settings tie. The CSV then has only ones here, which are read as integers too.
+        return numbers.astype(np.int64)
     return numbers

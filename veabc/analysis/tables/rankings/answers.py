@@ -26,7 +26,7 @@ _DOES_NOT_BEAT = {
 }
 
 
-class Answer(NamedTuple):
+class GroupAnswer(NamedTuple):
     """The outcome in one comparison group, for the report.
 
     The names of the leading `settings` and the `verdict` together make a sentence. `evidence` is further sentences.
@@ -38,16 +38,16 @@ class Answer(NamedTuple):
     evidence: str
 
 
-def answers(comparison: pd.DataFrame, measure: str) -> Iterator[Answer]:
+def answers(comparison: pd.DataFrame, measure: str) -> Iterator[GroupAnswer]:
     """Yield the full answer for each comparison group, with the leader's mean of `measure` and the p-values."""
     for group, rows in rows_by_group(comparison):
         leader = _baseline(rows)
         if leader.verdict == Verdict.NOT_COMPARABLE:
-            yield Answer(group, leader.setting, "is not comparable: it shares no problem with all the others.", "")
+            yield GroupAnswer(group, leader.setting, "is not comparable: it shares no problem with all the others.", "")
             continue
         standing = f"{_standing(rows)}, with" if len(rows) > 1 else "has"
         verdict = f"{standing} {_describe_mean(leader, measure)}."
-        yield Answer(group, _name_leaders(rows), verdict, " ".join(_describe_tests(rows, measure)))
+        yield GroupAnswer(group, _name_leaders(rows), verdict, " ".join(_describe_tests(rows, measure)))
 
 
 def brief_answers(comparison: pd.DataFrame, criterion: str) -> list[str]:
