@@ -12,7 +12,7 @@ from veabc.problem.readers.matrices.from_sheet import read_matrix_sheet
 from veabc.problem.readers.sheets.cells import MOST_ARCS, TABLE_COLUMNS, Sheet
 from veabc.problem.readers.sheets.delimited import as_sheet
 from veabc.problem.readers.sheets.foreign import refuse_foreign_text
-from veabc.problem.readers.sheets.text import ZIP_MARK, as_lines, read_bytes
+from veabc.problem.readers.sheets.text import ZIP_SIGNATURE, decode_lines, read_bytes
 from veabc.problem.readers.sheets.workbook import Tab, read_workbook
 from veabc.problem.readers.stops.drafting import TableOptions
 from veabc.problem.readers.stops.from_sheet import HEADER_WITHIN, is_header, read_table
@@ -27,9 +27,9 @@ _ONLY_IN_TABLES = {"demand", "ready", "due", "window"}
 def read_instance_file(path: Path, encoding: str | None, options: TableOptions) -> tuple[Draft, dict[str, Matrix]]:
     """Also the matrices that a workbook has on sheets of their own."""
     origin, content = str(path), read_bytes(path)
-    if content.startswith(ZIP_MARK):
+    if content.startswith(ZIP_SIGNATURE):
         return _read_tabs(origin, read_workbook(origin, content, _titles_of_matrices), options)
-    refuse_foreign_text(origin, lines := as_lines(path, content, encoding))
+    refuse_foreign_text(origin, lines := decode_lines(path, content, encoding))
     if not is_vrplib(lines):
         return read_table(as_sheet(origin, lines), options), {}
     if options.columns or options.time_unit == HHMM:
@@ -39,8 +39,8 @@ def read_instance_file(path: Path, encoding: str | None, options: TableOptions) 
 
 def read_matrix_file(path: Path, kind: str, ids: Sequence[str], encoding: str | None, decimal: str | None) -> Matrix:
     content = read_bytes(path, is_matrix=True)
-    if not content.startswith(ZIP_MARK):
-        if (lines := as_lines(path, content, encoding))[0].lstrip().startswith(("{", "[")):
+    if not content.startswith(ZIP_SIGNATURE):
+        if (lines := decode_lines(path, content, encoding))[0].lstrip().startswith(("{", "[")):
             raise InputError(f"{path} is JSON or a list in brackets, which is not read. Write the matrix as CSV.")
         return read_matrix_sheet(as_sheet(str(path), lines, MOST_ARCS), kind, ids, decimal)
     tabs = read_workbook(str(path), content, matrices_among=list)

@@ -11,7 +11,7 @@ from typing import IO, Any
 from zipfile import ZipFile
 
 from veabc.errors import InputError
-from veabc.problem.readers.sheets.text import MOST_BYTES, MOST_BYTES_WITH_MATRIX, too_large
+from veabc.problem.readers.sheets.text import MAX_BYTES, MAX_BYTES_WITH_MATRIX, too_large_error
 
 MOST_SHEETS = 1000
 MOST_ROW_BYTES = 2 * 2**20
@@ -39,9 +39,9 @@ class CheckedArchive(ZipFile):
         with super().open(_INDEX) as index:
             titles = re.findall(r'sheet [^>]*?\bname="([^"]*)"', index.read(2**20).decode(errors="replace"))
         # The sizes that an archive states can be trusted, since zipfile unpacks no more than those.
-        limit = MOST_BYTES_WITH_MATRIX if matrices_among(titles) else MOST_BYTES
+        limit = MAX_BYTES_WITH_MATRIX if matrices_among(titles) else MAX_BYTES
         if sum(member.file_size for member in self.infolist()) > limit:
-            raise too_large(f"{origin}, unpacked,")
+            raise too_large_error(f"{origin}, unpacked,")
         if len(titles) > MOST_SHEETS:
             raise self._too_large(f"it has more than {MOST_SHEETS:,} sheets")
 
@@ -73,8 +73,8 @@ class CheckedArchive(ZipFile):
             unbroken = 0 if is_sheet and b"row" in chunk else unbroken + len(chunk)
             if is_sheet and unbroken > MOST_ROW_BYTES:
                 raise self._too_large(f"a row takes more than {MOST_ROW_BYTES >> 20} MiB")
-            if unbroken > MOST_BYTES:
-                raise self._too_large(f"its part {name} takes more than {MOST_BYTES >> 20} MiB")
+            if unbroken > MAX_BYTES:
+                raise self._too_large(f"its part {name} takes more than {MAX_BYTES >> 20} MiB")
         self._measured[name] = tags
 
     def _too_large(self, cause: str) -> InputError:

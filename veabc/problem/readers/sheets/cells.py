@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.errors import InputError
-from veabc.problem.readers.sheets.text import plain
+from veabc.problem.readers.sheets.text import replace_lookalikes
 
 Row = tuple[int, list[str]]
 
@@ -68,7 +68,7 @@ def as_cell(value: object) -> str:
     if isinstance(value, datetime | time):
         digits = "auto" if value.second or value.microsecond else "minutes"
         return value.isoformat(" ", digits) if isinstance(value, date) else StoredTime(value.isoformat(digits))
-    return " ".join(plain(str(value)).splitlines()).strip()
+    return " ".join(replace_lookalikes(str(value)).splitlines()).strip()
 
 
 def normalised(heading: str) -> str:

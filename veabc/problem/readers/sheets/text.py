@@ -1,26 +1,18 @@
-"""From a file's bytes to its lines, whatever system saved it."""
+"""Read a file's bytes, within a size limit, and decode them into lines of text."""
 
-import codecs
 import re
 import warnings
 from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
 
-MOST_BYTES = 16 * 2**20
-MOST_BYTES_WITH_MATRIX = 300 * 2**20
+MAX_BYTES = 16 * 2**20
+MAX_BYTES_WITH_MATRIX = 300 * 2**20
 _HEAD_BYTES = 2**16
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-ZIP_MARK = b"PK\3\4"
-_NOT_TEXT = {
-    ZIP_MARK: "a spreadsheet or zip file",
+
+ZIP_SIGNATURE = b"PK\3\4"
+_BINARY_FORMATS = {
+    ZIP_SIGNATURE: "a spreadsheet or zip file",
     b"\xd0\xcf\x11\xe0": "a spreadsheet in the old .xls format, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
     b"\xfd7zXZ": "compressed with xz",
@@ -29,17 +21,36 @@ _NOT_TEXT = {
     b"\x93NUMPY": "a NumPy file",
     b"MATLAB 5.0 MAT": "a MATLAB file",
 }
-_PLAIN = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-", "\f": " "}
-_PLAIN |= {"\uff08": "(", "\uff09": ")"}
+
+# Windows-1252 is the only code page here, because a few names are too little text to tell code pages apart: with more
+# of them, French or Spanish names are often read as Polish or Russian. Digits and the known headings are ASCII in every
+# code page, so the wrong one can only misspell a name.
+_DETECTED_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+# chardet calls a short file binary if it has control characters, such as DOS's Ctrl-Z or a terminal's colour codes.
+_CONTROL_CHARACTERS = bytes([*range(0x01, 0x09), *range(0x0E, 0x20), 0x7F])
+_CONTROLS_AS_SPACES = bytes.maketrans(_CONTROL_CHARACTERS, b" " * len(_CONTROL_CHARACTERS))
+
+_LOOKALIKES = {
+    "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{MINUS SIGN}": "-",
+    "\N{FORM FEED}": " ",
+    "\N{FULLWIDTH LEFT PARENTHESIS}": "(",
+    "\N{FULLWIDTH RIGHT PARENTHESIS}": ")",
+}
 
 
 def read_lines(path: Path, encoding: str | None = None) -> list[str]:
-    return as_lines(path, read_bytes(path), encoding)
+    """Return the lines of a text file. The encoding is detected unless one is given."""
+    return decode_lines(path, read_bytes(path), encoding)
 
 
-def as_lines(path: Path, content: bytes, encoding: str | None) -> list[str]:
-    # Ctrl-Z closed files under DOS.
-    text = plain(_decode(path, content, encoding)).rstrip("\x1a\0\r\n ")
+def decode_lines(path: Path, content: bytes, encoding: str | None) -> list[str]:
+    """Return the lines of a file's content, whichever line endings it has. `path` only names the file in messages."""
+    # DOS marked the end of a file with Ctrl-Z.
+    text = replace_lookalikes(_decode(path, content, encoding)).rstrip("\x1a\0\r\n ")
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     if not text.strip():
@@ -47,66 +58,76 @@ def as_lines(path: Path, content: bytes, encoding: str | None) -> list[str]:
     return re.split(r"\r?\r\n|\r|\n", text) if "\r" in text else text.split("\n")
 
 
-def plain(text: str) -> str:
-    """Without the signs that only look like a space, a minus or nothing."""
-    for odd, usual in _PLAIN.items():
-        text = text.replace(odd, usual)
+def replace_lookalikes(text: str) -> str:
+    """Drop invisible characters, and replace those that look like a space, a minus or a bracket with the ASCII one."""
+    for lookalike, replacement in _LOOKALIKES.items():
+        text = text.replace(lookalike, replacement)
     return text
 
 
 def read_bytes(path: Path, is_matrix: bool = False) -> bytes:
+    """Return a file's content, or refuse it if it is too large. A file that may hold a matrix has a higher limit."""
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-            # A workbook's own limit depends on its sheets.
-            is_matrix = is_matrix or head.startswith(ZIP_MARK) or b"EXPLICIT" in head.replace(b"\0", b"").upper()
-            limit = MOST_BYTES_WITH_MATRIX if is_matrix else MOST_BYTES
+            # A workbook is checked again when its sheets are known. EXPLICIT announces the matrix of a VRPLIB file.
+            may_hold_matrix = (
+                is_matrix or head.startswith(ZIP_SIGNATURE) or b"EXPLICIT" in head.replace(b"\0", b"").upper()
+            )
+            limit = MAX_BYTES_WITH_MATRIX if may_hold_matrix else MAX_BYTES
             # A pipe has no size, so the read is bounded too.
             if path.stat().st_size <= limit and len(content := head + file.read(limit)) <= limit:
                 return content
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
-    raise too_large(str(path))
+    raise too_large_error(str(path))
 
 
-def too_large(what: str) -> InputError:
-    limits = f"{MOST_BYTES >> 20} MiB, or {MOST_BYTES_WITH_MATRIX >> 20} MiB with a matrix"
+def too_large_error(what: str) -> InputError:
+    """Return the error for a file that is over the size limit."""
+    limits = f"{MAX_BYTES >> 20} MiB, or {MAX_BYTES_WITH_MATRIX >> 20} MiB with a matrix"
     return InputError(f"{what} is too large: the limit is {limits}")
 
 
-def _decode(path: Path, content: bytes, encoding: str | None) -> str:
-    for start, kind in _NOT_TEXT.items():
-        if content.startswith(start):
-            raise InputError(f"{path} is {kind}, not text. Save it as CSV or plain text.")
-    encoding = encoding or _marked_encoding(content)
-    # Whatever the code page, digits and headings are ASCII: a wrong guess can only misspell an id.
-    for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(attempt)
-        except LookupError as error:
-            raise InputError(f"unknown encoding '{attempt}'") from error
-        except UnicodeError:
-            continue
-        if attempt == "cp1252" and not encoding:
-            warnings.warn(
-                f"{path} is not UTF-8, so Windows-1252 was assumed. If names are garbled, give --encoding, such as "
-                "cp1251 for Cyrillic (instances.encoding in a run).",
-                InputWarning,
-                2,
-            )
-        return text
-    raise InputError(
-        f"{path} is not text in {encoding or 'UTF-8 or Windows-1252'}. "
-        "Name its encoding with --encoding (instances.encoding in a run)."
+def _decode(path: Path, content: bytes, given_encoding: str | None) -> str:
+    for signature, description in _BINARY_FORMATS.items():
+        if content.startswith(signature):
+            raise InputError(f"{path} is {description}, not text. Save it as CSV or plain text.")
+    encoding = given_encoding or _detect_encoding(content)
+    if encoding is None:
+        raise _not_text_error(path, "UTF-8 or Windows-1252")
+    try:
+        text = content.decode(encoding)
+    except LookupError as error:
+        raise InputError(f"unknown encoding '{encoding}'") from error
+    except UnicodeError as error:
+        raise _not_text_error(path, encoding) from error
+    if encoding == "cp1252" and not given_encoding:
+        warnings.warn(
+            f"{path} is not UTF-8, so Windows-1252 was assumed. If names are garbled, give --encoding, such as "
+            "cp1251 for Cyrillic (instances.encoding in a run).",
+            InputWarning,
+            2,
+        )
+    return text
+
+
+def _detect_encoding(content: bytes) -> str | None:
+    # The import is here so that a run on the bundled benchmarks does not wait for it.
+    import chardet
+
+    return chardet.detect(
+        content.translate(_CONTROLS_AS_SPACES),
+        # The only accent may be in the last row, so the whole file is examined, up to any zeros that pad its end.
+        max_bytes=max(1, len(content.rstrip(b"\0"))),
+        include_encodings=_DETECTED_ENCODINGS,
+        no_match_encoding=None,
+        prefer_superset=False,
+        compat_names=False,
+    )["encoding"]
+
+
+def _not_text_error(path: Path, encoding: str) -> InputError:
+    return InputError(
+        f"{path} is not text in {encoding}. Name its encoding with --encoding (instances.encoding in a run)."
     )
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    head = content[:200]
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if head[offset::2].count(0) > len(head) / 4 > head[1 - offset :: 2].count(0):
-            return encoding
-    return None
