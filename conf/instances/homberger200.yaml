@@ -2,6 +2,6 @@ collection: homberger200
 names: ["*"]              # names or patterns, such as [R1_2_1,C1*]
 customers: [200]
 
-max_duration: null # the longest that a vehicle may be out, in the unit of the windows
-max_lateness: null # how long after `due` service may start; by default not at all
-departure: null    # latest, the default, puts off leaving while that saves waiting; or opening
+max_duration: null # the longest that a route may take, in the unit of the time windows
+max_lateness: null # how long after a window closes service may still start; by default not at all
+departure: null    # when vehicles leave: latest, the default, delays that while it saves waiting; opening does not

@@ -115,7 +115,7 @@ def test_a_refusal_names_the_true_cause(command, arguments, cause):
         ("capacity_line.txt", "16 was taken as the capacity"),
     ],
 )
-def test_an_assumption_is_told(name, words):
+def test_an_assumption_gives_a_warning(name, words):
     with pytest.warns(InputWarning, match=words):
         veabc.read_instance(name, capacity=16)
 

@@ -142,7 +142,7 @@ def windows(ready, due, more=""):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "due", "doubt"),
+    ("text", "options", "due", "warning_text"),
     [
         (windows("0830", "1015"), {}, 615, "taken as clock times"),
         (windows("0830", "1015"), {"time_unit": "minutes"}, 1015, ""),
@@ -156,12 +156,12 @@ def windows(ready, due, more=""):
         (windows(0, 99999), {"speed": 30}, 99999, ""),
     ],
 )
-def test_times_without_a_colon_or_of_another_scale_are_never_silent(read, text, options, due, doubt):
+def test_times_without_a_colon_or_of_another_scale_are_never_silent(read, text, options, due, warning_text):
     instance, warned = read(text, **options)
-    assert (instance.due[1], doubt in warned, bool(warned)) == (due, True, bool(doubt)), warned
+    assert (instance.due[1], warning_text in warned, bool(warned)) == (due, True, bool(warning_text)), warned
 
 
-def test_a_matrix_in_seconds_beside_a_clock_is_doubted_and_can_be_named(read):
+def test_a_matrix_in_seconds_beside_a_clock_gives_a_warning_and_can_be_named(read):
     stops, times = "id,lat,lon,ready,due\nd,48.1,11.5,6:00,22:00\na,48.11,11.5,,\n", ("travel_time", "0,120\n120,0")
     assert "makes 0.56 km/h" in read(stops, times)[1]
     instance, warned = read(stops, times, time_unit="seconds")
@@ -169,7 +169,7 @@ def test_a_matrix_in_seconds_beside_a_clock_is_doubted_and_can_be_named(read):
 
 
 @pytest.mark.parametrize(
-    ("places", "window", "trip", "is_doubted"),
+    ("places", "window", "trip", "warns"),
     [
         ("lat,lon|48.1,11.5|48.46,11.5", "28800,64800", 80, True),
         ("lat,lon|48.1,11.5|48.46,11.5", "28800,64800", 4800, False),
@@ -181,20 +181,20 @@ def test_a_matrix_in_seconds_beside_a_clock_is_doubted_and_can_be_named(read):
         ("x,y|0,0|3,4", "0,99999", 80, False),
     ],
 )
-def test_windows_whose_scale_does_not_fit_a_matrix_are_doubted(read, places, window, trip, is_doubted):
+def test_windows_whose_scale_does_not_fit_a_matrix_give_a_warning(read, places, window, trip, warns):
     axes, depot, stop = places.split("|")
     stops = f"{axes},ready,due\n{depot},{window}\n{stop},{window}\n"
     warned = read(stops, ("travel_time", f"0,{trip}\n{trip},0"))[1]
-    assert ("to be in the unit of the travel times" in warned, bool(warned)) == (is_doubted, is_doubted), warned
+    assert ("to be in the unit of the travel times" in warned, bool(warned)) == (warns, warns), warned
 
 
-def test_a_far_stop_is_doubted_even_among_few(read):
+def test_a_far_stop_gives_a_warning_even_among_few(read):
     assert "id 3 at 5200, 48" in read("x,y\n50,50\n55,41\n43,58\n5200,48\n")[1]
     assert not read("x,y\n50,50\n55,41\n43,58\n120,48\n")[1]
 
 
 @pytest.mark.parametrize(
-    ("heading", "cells", "depot", "doubt"),
+    ("heading", "cells", "depot", "warning_text"),
     [
         ("is_depot", "0,1,0", "b", ""),
         ("Depot", ",x,", "b", ""),
@@ -210,10 +210,10 @@ def test_a_far_stop_is_doubted_even_among_few(read):
         ("remarks", ",2 boxes,3 bags", "a", ""),
     ],
 )
-def test_a_column_that_marks_the_depot_or_the_day_is_heeded(read, heading, cells, depot, doubt):
+def test_a_column_that_marks_the_depot_or_the_day_is_heeded(read, heading, cells, depot, warning_text):
     rows = [f"{name},{at},1,{cell}" for at, (name, cell) in enumerate(zip("abc", cells.split(","), strict=True))]
     instance, warned = read("\n".join([f"id,x,y,{heading}", *rows]))
-    assert (instance.ids[0], doubt in warned, bool(warned)) == (depot, True, bool(doubt)), warned
+    assert (instance.ids[0], warning_text in warned, bool(warned)) == (depot, True, bool(warning_text)), warned
 
 
 def test_what_does_not_matter_refuses_nothing(read):
@@ -232,7 +232,7 @@ def test_what_does_not_matter_refuses_nothing(read):
 
 
 @pytest.mark.parametrize(("area", "outcome"), [("D3:D4", "each of their stops"), ("E3:F3", "due has no value")])
-def test_merged_demands_are_doubted_and_merged_fields_refused(tmp_path, said, area, outcome):
+def test_merged_demands_give_a_warning_and_merged_fields_are_refused(tmp_path, said, area, outcome):
     book = openpyxl.Workbook()
     for row in (
         ["id", "x", "y", "demand", "ready", "due"],

@@ -1,31 +1,38 @@
-"""Arguments that several commands share."""
+"""The command-line arguments that several commands share, and the objects that are made from them."""
 
 import argparse
 import sys
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from veabc.errors import InputError
+from veabc.problem.readers.options import OPTIONS, Scope, flag_of, options_in
 
 if TYPE_CHECKING:
     from veabc.api.results import Results
-    from veabc.problem.readers.reading import Reading
+    from veabc.problem.readers.reading import InstanceReader
 
 
 class Parser(argparse.ArgumentParser):
+    """The parser of one command. Its help ends with `examples`, each of which is a line of arguments."""
+
     def __init__(self, command: str, description: str, *examples: str) -> None:
         epilog = "examples:\n" + "\n".join(f"  veabc {command} {example}".rstrip() for example in examples)
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(f"veabc {command}", description=description, epilog=epilog, formatter_class=formatter)
 
     def error(self, message: str) -> NoReturn:
+        """Raise InputError, so that a wrong argument is reported like any other bad input."""
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
     def add_folder(self) -> None:
-        self.add_argument("folder", metavar="DIR", nargs="?", default="results/runs", help="default: results/runs")
+        """Add the optional argument that names a results folder."""
+        self.add_argument(
+            "folder", metavar="DIR", nargs="?", default="results/runs", help="the results folder; default: results/runs"
+        )
 
     def add_results(self, with_reference: bool = True) -> None:
+        """Add the arguments that select stored results and, `with_reference`, those that say how to measure them."""
         self.add_folder()
         self.add_argument(
             "-e",
@@ -33,101 +40,137 @@ class Parser(argparse.ArgumentParser):
             dest="experiments",
             metavar="NAME",
             action="append",
-            help="default: the latest; repeat it to compare several",
+            help="the experiment; default: the latest; repeat it to compare several",
         )
         if with_reference:
-            choices = "solomon-shortest, solomon-page, sintef or best-found; default: what fits the results"
-            self.add_argument("--reference", metavar="NAME", default="auto", help=choices)
-            self.add_objectives("judge the stored routes on these instead of what was sought")
-            self.add_argument("--scale", choices=["range", "largest"], help="of the objectives, in measures of fronts")
+            self.add_argument(
+                "--reference",
+                metavar="NAME",
+                default="auto",
+                help="what to compare with: solomon-shortest, solomon-page, sintef or best-found; "
+                "default: what fits the results",
+            )
+            self.add_objectives("evaluate the stored routes on these objectives instead of those that were optimised")
+            self.add_argument(
+                "--scale", choices=["range", "largest"], help="how the indicators of Pareto fronts scale each objective"
+            )
 
     def add_objectives(self, purpose: str) -> None:
-        names = "vehicles, distance, waiting, makespan, lateness or MODULE.FUNCTION, with commas between"
+        """Add --objectives, whose help starts with `purpose`, and --config-dir, where a user's objective is found."""
+        names = "vehicles, distance, waiting, makespan, lateness or MODULE.FUNCTION, separated by commas"
         self.add_argument("--objectives", metavar="NAMES", help=f"{purpose}: {names}")
         self.add_config_dirs()
 
-    def add_rules(self) -> None:
-        length = "in the unit of the windows, or such as 8:00 beside clock times"
-        self.add_argument("--max-duration", metavar="T", help=f"the longest that a vehicle may be out: {length}")
-        self.add_argument("--max-lateness", metavar="T", help="how long after a window closes service may start")
-        when = "latest (default) puts it off while that saves waiting"
-        self.add_argument("--departure", choices=["latest", "opening"], help=when)
-
     def add_config_dirs(self) -> None:
-        purpose = "a folder with your own code, and solver/, sweep/ and tune/ configs; may be repeated"
+        """Add --config-dir."""
         self.add_argument(
-            "-cd", "--config-dir", dest="config_dirs", metavar="DIR", action="append", default=[], help=purpose
+            "-cd",
+            "--config-dir",
+            dest="config_dirs",
+            metavar="DIR",
+            action="append",
+            default=[],
+            help="a folder with your own code, and solver/, sweep/ and tune/ configs; may be repeated",
         )
 
     def add_front_files(self) -> None:
-        self.add_argument("--all", action="store_true", help="print every point of a long front")
+        """Add the flags that print, draw or save the solutions of a Pareto front."""
+        self.add_argument("--all", action="store_true", help="print every point of a long Pareto front")
         self.add_argument("--sol", metavar="DIR", type=Path, help="write a VRPLIB .sol file for each point")
-        picture = "draw the front and routes, or with --point a large map and a timeline, as .png, .pdf or .svg"
-        self.add_argument("--plot", metavar="FILE", type=Path, help=picture)
-        point = "take only this point of the front, counted from 1, for --routes, --sol, --plot and --sheets"
-        self.add_argument("--point", metavar="N", type=int, help=point)
+        self.add_argument(
+            "--plot",
+            metavar="FILE",
+            type=Path,
+            help="draw the front and routes, or with --point a large map and a timeline, as .png, .pdf or .svg",
+        )
+        self.add_argument(
+            "--point",
+            metavar="N",
+            type=int,
+            help="take only this point of the front, counted from 1, for --routes, --sol, --plot and --sheets",
+        )
         self.add_schedules()
 
     def add_schedules(self) -> None:
+        """Add the flags that print or save the schedule of a solution."""
         self.add_argument(
             "--routes", action="store_true", help="print each stop's times and load, by the file's own ids"
         )
         self.add_argument("--sheets", metavar="FILE", type=Path, help="write an .xlsx with a sheet for each driver")
 
     def add_instance(self) -> None:
+        """Add the argument that names an instance, and a flag for every reading option."""
         self.add_argument("instance", metavar="INSTANCE", help="a file, or a benchmark such as R101 or R101.25")
-        self.add_argument("--customers", metavar="N", type=int, help="keep only the first N")
-        self.add_argument("--capacity", metavar="Q", type=float, help="of each vehicle")
-        self.add_argument("--fleet", metavar="K", type=int, help="the most vehicles that the answer may have")
-        self.add_argument("--rounding", metavar="R", default="auto", help="trunc1, exact, round or auto (default)")
-        matrix = "a matrix: bare numbers, or a table labelled with the ids"
-        self.add_argument("--distance", metavar="FILE", help=matrix)
-        self.add_argument("--travel-time", metavar="FILE", help="the same, in the unit of the windows")
-        self.add_argument("--speed", metavar="KMH", type=float, help="gives travel times from distances in km")
-        self.add_argument("--coordinates", metavar="KIND", help="planar, or degrees of longitude (x) and latitude (y)")
-        self.add_argument("--encoding", metavar="NAME", help="if neither Unicode nor Windows-1252")
-        self.add_argument("--decimal", metavar="MARK", help="point or comma, if the file leaves it open")
-        self.add_corrections()
-        self.add_rules()
+        self.add_reading_options(*OPTIONS)
 
     def add_corrections(self) -> None:
-        fields = "id, name, x, y, lat, lon, demand, ready, due, service, window or depot"
-        column = f"which column, by its heading or its number, gives {fields}; may be repeated"
-        self.add_argument("--column", dest="columns", metavar="FIELD=HEADING", action=_Correction, help=column)
-        unit = "of the times that state none: seconds, minutes or hours; or hhmm for windows such as 830"
-        self.add_argument("--time-unit", metavar="UNIT", help=unit)
+        """Add the flags that correct how a table's columns and times are read."""
+        self.add_reading_options("columns", "time_unit")
+
+    def add_constraints(self) -> None:
+        """Add a flag for every constraint."""
+        self.add_reading_options(*options_in(Scope.CONSTRAINT))
+
+    add_rules = add_constraints
+
+    def add_reading_options(self, *names: str) -> None:
+        """Add the flags of these reading options, as veabc/problem/readers/options.py declares them."""
+        for name in names:
+            option = OPTIONS[name]
+            is_mapping = option.plain_type is dict
+            self.add_argument(
+                flag_of(name),
+                dest=name,
+                action=_AddColumn if is_mapping else "store",
+                type=str if is_mapping else option.plain_type,
+                default=option.default,
+                # With a metavar, the reader checks the choice instead, and its error suggests the nearest.
+                choices=None if option.metavar else option.choices,
+                metavar=option.metavar,
+                help=option.help,
+            )
 
 
-class _Correction(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, options: argparse.Namespace, word: object, *_: object) -> None:
-        field, equals, heading = str(word).partition("=")
+class _AddColumn(argparse.Action):
+    """Collects each --column FIELD=HEADING in the dict `columns`."""
+
+    def __call__(self, parser: argparse.ArgumentParser, options: argparse.Namespace, text: object, *_: object) -> None:
+        field, equals, heading = str(text).partition("=")
         if not equals:
-            parser.error(f"--column takes FIELD=HEADING, such as demand=Menge, not '{word}'")
+            parser.error(f"--column takes FIELD=HEADING, such as demand=Menge, not '{text}'")
         options.columns = (options.columns or {}) | {field.strip().lower(): heading}
 
 
 def show_reading(lines: list[str]) -> None:
+    """Print the summary of how a file was read, on stderr."""
     print(*lines, sep="\n", file=sys.stderr, flush=True)
 
 
-def reading_of(options: argparse.Namespace) -> "Reading":
-    from veabc.problem.readers.reading import Reading
+def reader_from_flags(options: argparse.Namespace) -> "InstanceReader":
+    """Return the reader that the flags of `Parser.add_instance` describe."""
+    from veabc.problem.readers.reading import InstanceReader
 
-    return Reading(**{field.name: getattr(options, field.name) for field in fields(Reading)})
+    return InstanceReader(**{name: getattr(options, name) for name in OPTIONS})
 
 
 def results_of(options: argparse.Namespace) -> "Results":
+    """Load the results that the arguments of `Parser.add_results` select."""
     from veabc.api.results import load_results
     from veabc.problem.objectives.names import importable_folders
 
     importable_folders(options.config_dirs)
-    reference, scale = getattr(options, "reference", "auto"), getattr(options, "scale", None)
     experiments = options.experiments or "latest"
+    reference = getattr(options, "reference", "auto")
+    scale = getattr(options, "scale", None)
     return load_results(options.folder, experiments, reference, objectives=options.objectives, scale=scale)
 
 
 def named_objectives(options: argparse.Namespace) -> tuple[str, ...] | None:
+    """Return the objectives that --objectives names, or None. The folders of --config-dir become importable."""
     from veabc.problem.objectives.names import importable_folders, parse_objectives
 
     importable_folders(options.config_dirs)
     return None if options.objectives is None else parse_objectives(options.objectives)
+
+
+reading_of = reader_from_flags

@@ -29,7 +29,7 @@ def saved(name, encoding):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_unicode_is_read_without_a_warning(read, encoding):
-    for name in ["Shop", *WESTERN, *OTHERS, "東京"]:
+    for name in ["Shop", *WESTERN, *OTHERS, "Москва Аптека Магазин Казань", "東京"]:
         assert read(saved(name, encoding)) == lines_with(name)
 
 

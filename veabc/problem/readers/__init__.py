@@ -1,1 +1,1 @@
-"""From what people keep to a checked Instance. `reading.py` takes it through the stages in their order."""
+"""Read files, workbooks, arrays and DataFrames into a checked Instance. `reading.py` runs the stages in order."""

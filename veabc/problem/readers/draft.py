@@ -1,4 +1,8 @@
-"""What the stages hand on: an instance as its reader found it, and a matrix for it."""
+"""The data that the stages of reading pass on: the draft of an instance, and the matrices that go with it.
+
+Throughout the readers, a *stop* or *node* is the depot or a customer. A *field* is what a column means, such as
+`demand`. An *origin* names a source in messages: it is a file's path, perhaps with a sheet, or words like "the data".
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,37 +14,44 @@ from veabc.errors import InputError
 from veabc.problem.clock import Clock
 from veabc.problem.problem import LATEST
 
-MOST_CUSTOMERS = 5000
-# Programs without infinity write their largest integer. A spreadsheet shortens that of 64 bits to 9.22E+18.
-_LARGEST_INTEGERS, ABOUT_64_BITS = (2**31 - 1, 2**32 - 1, 2**53 - 1), 9e18
+MAX_CUSTOMERS = 5000
+# The value of each field where a source does not give it.
 NODE_DEFAULTS = {"demand": 0.0, "ready": 0.0, "due": np.inf, "service": 0.0}
+# Programs without infinity write their largest integer. A spreadsheet shortens that of 64 bits to 9.22E+18.
+_LARGEST_INTEGERS = (2**31 - 1, 2**32 - 1, 2**53 - 1)
+ABOUT_LARGEST_INT64 = 9e18
 
 
 @dataclass
 class Draft:
-    """The depot comes first. `lines` gives each node's line in the file by column, or under `id` for all columns.
+    """An instance as it was found in its source, before it is checked. Every list of nodes starts with the depot.
 
-    `positions` gives each node's place in the order of the source. A unit is None unless the source states it.
+    The attributes without a comment are those of `Instance`. A unit is None unless the source states it.
     """
 
     origin: str
     ids: list[str]
+    # The nodes' values by field: x, y, demand, ready, due and service, as far as the source gives them.
     columns: dict[str, np.ndarray]
+    # Each node's line number in the file, by field, or under `id` if all its fields are on one line.
     lines: dict[str, list[int]] = field(default_factory=dict)
     capacity: float | None = None
     fleet: float | None = None
     distance: np.ndarray | None = None
     travel_time: np.ndarray | None = None
-    # One of ROUNDINGS, or in words a rounding that veabc does not have.
+    # One of ROUNDINGS, or else the file's own words for its rounding.
     declared_rounding: str | None = None
+    # Each node's position in the order of the source, which is the order of a matrix without labels.
     positions: list[int] | None = None
     place_names: list[str] | None = None
     details: Sequence[tuple[str, tuple[str, ...]]] = ()
-    # For the account of the reading: each field's heading, the unit that each time was written in, and what was left.
-    read_as: dict[str, str] = field(default_factory=dict)
-    time_units: dict[str, str | None] = field(default_factory=dict)
+    # For the summary: each field's heading, the unit that each kind of time was written in, and the lines left out.
+    headings: dict[str, str] = field(default_factory=dict)
+    written_time_units: dict[str, str | None] = field(default_factory=dict)
     unused_lines: list[tuple[int, str]] = field(default_factory=list)
+    # False if the first row was taken as the depot only because it is the first.
     depot_is_marked: bool = False
+    # The units of the coordinates, the times and the demands in `columns`.
     length_unit: str | None = None
     time_unit: str | None = None
     load_unit: str | None = None
@@ -53,41 +64,46 @@ class Draft:
     max_lateness: float = 0.0
     departure: str = LATEST
 
-    def require_load_unit(self, unit: str | None) -> None:
-        if unit and self.load_unit not in (None, unit):
+    def require_load_unit(self, capacity_unit: str | None) -> None:
+        """Raise InputError if the capacity and the demands state different units."""
+        if capacity_unit and self.load_unit not in (None, capacity_unit):
             raise InputError(
-                f"{self.origin}: the demands are in {self.load_unit} and the capacity is in {unit}. Use one unit."
+                f"{self.origin}: the demands are in {self.load_unit} and the capacity is in {capacity_unit}. "
+                "Use one unit."
             )
 
     def refuse(self, node: int, column: str, cause: str) -> NoReturn:
+        """Raise an InputError about a node, with the line that gives its value in this column."""
         lines = self.lines.get(column) or self.lines.get("id")
-        who = "the depot" if node == 0 else "customer"
-        raise InputError(
-            f"{self.origin}{f', line {lines[node]}' if lines else ''}: {who} (id {self.ids[node]}) {cause}"
-        )
+        location = f"{self.origin}, line {lines[node]}" if lines else self.origin
+        subject = "the depot" if node == 0 else "customer"
+        raise InputError(f"{location}: {subject} (id {self.ids[node]}) {cause}")
 
 
 class Matrix(NamedTuple):
-    """`rows` and `columns` are its labels, if it has any. One that `is_listed` arc by arc may lack some."""
+    """A matrix of distances or travel times, with the labels and the unit that its source gives."""
 
     origin: str
     values: np.ndarray
-    rows: list[str] | None = None
-    columns: list[str] | None = None
+    row_labels: list[str] | None = None
+    column_labels: list[str] | None = None
     unit: str | None = None
+    # Each row's line number, or None for an array.
     lines: list[int] | None = None
-    is_listed: bool = False
+    # A list of arcs may lack some of them. Their values are then NaN.
+    is_arc_list: bool = False
 
 
-def with_infinities(values: np.ndarray) -> np.ndarray:
-    """Changes the array itself, and returns it."""
+def restore_infinities(values: np.ndarray) -> np.ndarray:
+    """Replace the integers that stand for infinity with infinity itself, in place, and return the array."""
     for row in np.atleast_2d(values):
-        row[(row >= ABOUT_64_BITS) | np.isin(row, _LARGEST_INTEGERS)] = np.inf
+        row[(row >= ABOUT_LARGEST_INT64) | np.isin(row, _LARGEST_INTEGERS)] = np.inf
     return values
 
 
 def require_size(origin: str, nodes: float) -> None:
-    if nodes - 1 > MOST_CUSTOMERS:
-        raise InputError(f"{origin} has more than {MOST_CUSTOMERS:,} customers, which is the limit")
+    """Raise InputError unless this number of nodes makes a depot and from one to MAX_CUSTOMERS customers."""
+    if nodes - 1 > MAX_CUSTOMERS:
+        raise InputError(f"{origin} has more than {MAX_CUSTOMERS:,} customers, which is the limit")
     if nodes < 2:
         raise InputError(f"{origin} has no customers: it needs a depot, and at least one row after it")

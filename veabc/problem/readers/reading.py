@@ -1,13 +1,12 @@
-"""`read_instance`: from a file, a benchmark's name, arrays or a DataFrame to a checked Instance."""
+"""`read_instance`, which turns a file, a benchmark's name, arrays or a DataFrame into a checked Instance."""
 
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol, TypedDict, Unpack
+from typing import Any, Protocol, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,29 +14,38 @@ from numpy.typing import ArrayLike
 from veabc.errors import InputError, InputWarning, unknown
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
-from veabc.problem.readers.account import account_of
-from veabc.problem.readers.checks.doubts import doubt_the_reading
-from veabc.problem.readers.checks.rules import Length, with_rules
-from veabc.problem.readers.checks.servable import require_direct_trips, require_light_enough
-from veabc.problem.readers.checks.travel import COORDINATES, settle_travel
-from veabc.problem.readers.checks.values import assemble
+from veabc.problem.readers.checks.constraints import apply_constraints
+from veabc.problem.readers.checks.feasibility import require_demands_within_capacity, require_direct_trips
+from veabc.problem.readers.checks.plausibility import warn_of_implausible_values
+from veabc.problem.readers.checks.travel import add_travel
+from veabc.problem.readers.checks.values import build_instance
 from veabc.problem.readers.draft import Draft, Matrix
 from veabc.problem.readers.files import read_instance_file, read_matrix_file
-from veabc.problem.readers.matrices.companions import MATRICES
+from veabc.problem.readers.matrices.companions import MATRIX_KINDS
 from veabc.problem.readers.matrices.from_memory import matrix_from_array
-from veabc.problem.readers.matrices.matching import in_order_of
-from veabc.problem.readers.stops.corrections import as_corrections
+from veabc.problem.readers.matrices.matching import match_to_stops
+from veabc.problem.readers.options import (
+    OPTIONS,
+    Arrays,
+    ColumnHeadings,
+    DeclaredOptions,
+    Duration,
+    ReadingOptions,
+    checked_options,
+)
+from veabc.problem.readers.stops.corrections import parse_corrections
 from veabc.problem.readers.stops.drafting import TableOptions
 from veabc.problem.readers.stops.from_memory import draft_from_columns, draft_from_instance
 from veabc.problem.readers.stops.headings import field_of
-from veabc.problem.readers.units import SECONDS_IN, TIME_UNITS
-from veabc.problem.readers.vrplib.sections import TSPLIB_ROUNDING, UNROUNDED_EUC_2D
+from veabc.problem.readers.summary import summarise_reading
+from veabc.problem.readers.units import SECONDS_IN
+from veabc.problem.readers.vrplib.sections import ROUNDED_EUC_2D, UNROUNDED_EUC_2D
 from veabc.problem.rounding import ROUNDINGS
 
-MatrixSource = ArrayLike | os.PathLike[str]
-_SPEEDS = (0.01, 1e6)
-_EUC_2D = {
-    TSPLIB_ROUNDING: (
+_BENCHMARK_NAME = re.compile(r"[cr]{1,2}[\d_]+(\.\d+)?", re.IGNORECASE)
+# For each way to read VRPLIB's EUC_2D: the rounding, and the warning that says so.
+_EUC_2D_ROUNDINGS = {
+    ROUNDED_EUC_2D: (
         "round",
         "EUC_2D was taken as TSPLIB defines it, with each distance rounded to a whole number. "
         "Some sets, such as CMT, are not rounded: for those, say --rounding exact (rounding=exact in a run).",
@@ -50,42 +58,6 @@ _EUC_2D = {
 }
 
 
-class Arrays(TypedDict, total=False):
-    """One value for each place, the depot first; a single number stands for every customer.
-
-    Beside a source, `coordinates` says what its coordinates are: "planar" or "degrees".
-    """
-
-    coordinates: ArrayLike
-    latitude: ArrayLike
-    longitude: ArrayLike
-    demand: ArrayLike
-    ready: ArrayLike
-    due: ArrayLike
-    service: ArrayLike
-    ids: ArrayLike
-
-
-class ReadingOptions(Arrays, total=False):
-    """The keywords of `read_instance`, for functions that pass them on."""
-
-    customers: int | None
-    capacity: float | None
-    fleet: int | None
-    rounding: str
-    distance: MatrixSource | None
-    travel_time: MatrixSource | None
-    speed: float | None
-    name: str | None
-    encoding: str | None
-    decimal: str | None
-    max_duration: Length | None
-    max_lateness: Length | None
-    departure: str | None
-    columns: Mapping[str, str | int | None] | None
-    time_unit: str | None
-
-
 class Columns(Protocol):
     """A DataFrame, or a mapping from headings to columns."""
 
@@ -93,8 +65,8 @@ class Columns(Protocol):
 
 
 Source = str | os.PathLike[str] | Instance | Columns
-# Is given the lines that say how a file was read.
-Teller = Callable[[list[str]], None]
+# A function that shows the user the lines that summarise how a source was read.
+ShowSummary = Callable[[list[str]], None]
 
 
 def read_instance(
@@ -104,159 +76,217 @@ def read_instance(
     capacity: float | None = None,
     fleet: int | None = None,
     rounding: str = "auto",
-    distance: MatrixSource | None = None,
-    travel_time: MatrixSource | None = None,
+    distance: ArrayLike | os.PathLike[str] | None = None,
+    travel_time: ArrayLike | os.PathLike[str] | None = None,
     speed: float | None = None,
     name: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    max_duration: Length | None = None,
-    max_lateness: Length | None = None,
+    max_duration: Duration | None = None,
+    max_lateness: Duration | None = None,
     departure: str | None = None,
-    columns: Mapping[str, str | int | None] | None = None,
+    columns: ColumnHeadings | None = None,
     time_unit: str | None = None,
     **arrays: Unpack[Arrays],
 ) -> Instance:
-    """Raises InputError, naming the place and the cause, for anything that cannot be solved as given.
+    """Read and check an instance from a file, a benchmark's name, a DataFrame or arrays.
 
-    `source` is a path, a benchmark's name (`R101`, `R101.25`), a DataFrame, a mapping of columns or an Instance.
-    Without one, give arrays: `coordinates` or `latitude` and `longitude`, `demand`, `ready`, `due`, `service` and
-    `ids`. The depot comes first. `customers` keeps only the first so many. `capacity`, `fleet`, `distance` and
-    `travel_time` replace the source's own; a matrix is an array, a DataFrame or a path. `speed`, in km/h, gives travel
-    times from distances. `encoding`, `decimal` (point or comma) and `coordinates` ("planar" or "degrees") settle what
-    a file leaves open. `max_duration` and `max_lateness` are in the unit of the windows, or texts such as "8:00";
-    `departure` is "latest" or "opening". `columns` says which heading gives a field, as in {"demand": "Menge"}, and
-    `time_unit` ("seconds", "minutes", "hours" or "hhmm") is that of the times that state none.
+    Whatever is read on an assumption gives an `InputWarning`. docs/instance-files.md describes the file formats.
+
+    Args:
+        source: The path of a CSV, Solomon, VRPLIB or .xlsx file; a benchmark's name, such as "R101", or "R101.25" for
+            its first 25 customers; a DataFrame or a mapping of columns, with the headings that a file would have; or
+            an `Instance`, to get a copy with other options. Leave it out to give arrays.
+        customers: Keep only this many customers, counted from the first.
+        capacity: The capacity of each vehicle. It replaces the source's.
+        fleet: The number of vehicles available. It replaces the source's.
+        rounding: How each arc's distance and travel time are rounded: "trunc1" (down to one decimal), "round" (to a
+            whole number) or "exact". "auto" is "trunc1" for the data of a benchmark, or else what the source
+            declares, or else "exact".
+        distance: A distance matrix, as an array, a DataFrame or a path. It replaces the source's. Labels are matched
+            to the stops' ids or names; without labels, the rows and columns are in the source's order.
+        travel_time: A matrix of travel times, given like `distance`, in the unit of the time windows.
+        speed: The speed in km/h, which gives travel times from distances.
+        name: The instance's name. By default it is the benchmark's, or the file's name without its extension.
+        encoding: The encoding of text files, if it is neither Unicode nor Windows-1252.
+        decimal: The decimal mark, "point" or "comma", for a file in which 1,234 could have either.
+        max_duration: The longest that a route may take, as a number in the unit of the time windows, or as a text
+            such as "8:00" or "30 min". It replaces the source's limit, and infinity removes it.
+        max_lateness: How long after a window closes service may still start, given like `max_duration`.
+        departure: When vehicles leave the depot. "latest", the default, delays the departure for as long as that
+            saves waiting. With "opening", they leave when the depot opens.
+        columns: Which column gives a field, by its heading or its number from 1, as in `{"demand": "Menge"}`. None
+            says that no column gives the field. The fields are id, name, x, y, lat, lon, demand, ready, due, service,
+            window and depot.
+        time_unit: The unit of the times that state none: "seconds", "minutes" or "hours". With "hhmm", windows such
+            as 830 and 8.30 are clock times.
+        **arrays: The data, in place of a source: `coordinates` (a row of x and y for each node) or `latitude` and
+            `longitude`, and `demand`, `ready`, `due`, `service` and `ids`. Each has a value for every node, the depot
+            first; a single number stands for every customer. With a source, `coordinates` may be "planar" or
+            "degrees", which says what the source's x and y are.
+
+    Returns:
+        The instance. Each of its customers can be served by a route of its own.
+
+    Raises:
+        InputError: The source or an option cannot be read, or the instance cannot be solved as it is given. The
+            message names the file, the line and the cause, as far as they are known.
+
+    Example:
+        >>> veabc.read_instance("R101.25")
+        <Instance R101: 25 customers, capacity 200, fleet 25, trunc1>
+        >>> veabc.read_instance("examples/deliveries.csv", capacity=40, speed=25).customers
+        7
+        >>> veabc.read_instance(coordinates=[[0, 0], [3, 4], [6, 8]], demand=2, capacity=5).demand
+        array([0., 2., 2.])
     """
+    # This must come first, while the arguments are the only local variables.
+    options = {keyword: value for keyword, value in locals().items() if keyword in OPTIONS}
     refuse_unknown_keywords(arrays)
-    given: dict[str, Any] = dict(arrays)
-    coordinates = given.pop("coordinates") if isinstance(given.get("coordinates"), str) else None
-    if source is not None and given:
-        raise InputError(f"give either a source or arrays, not both: '{next(iter(given))}' is an array")
-    data = customers, capacity, fleet, rounding, distance, travel_time, speed, coordinates, encoding, decimal
-    reading = Reading(*data, max_duration, max_lateness, departure, columns, time_unit)
-    return reading.solvable(given if source is None else source, name)
+    data: dict[str, Any] = dict(arrays)
+    if isinstance(data.get("coordinates"), str):
+        options["coordinates"] = data.pop("coordinates")
+    if source is not None and data:
+        raise InputError(f"give either a source or arrays, not both: '{next(iter(data))}' is an array")
+    return InstanceReader(**options).read_for_solving(data if source is None else source, name)
 
 
-@dataclass(frozen=True)
-class Reading:
-    """The options of `read_instance`."""
+class InstanceReader:
+    """Reads instances with one set of options, which are checked when it is made."""
 
-    customers: int | None = None
-    capacity: float | None = None
-    fleet: int | None = None
-    rounding: str = "auto"
-    distance: MatrixSource | None = None
-    travel_time: MatrixSource | None = None
-    speed: float | None = None
-    coordinates: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    max_duration: Length | None = None
-    max_lateness: Length | None = None
-    departure: str | None = None
-    columns: Mapping[str, str | int | None] | None = None
-    time_unit: str | None = None
+    def __init__(self, **options: Unpack[DeclaredOptions]) -> None:
+        self._options = checked_options(options)
+        # Here this option is always the kind of coordinates, and never an array of them.
+        self._coordinates = cast(str | None, self._options["coordinates"])
 
-    def __post_init__(self) -> None:
-        choices: dict[str, tuple[str | None, tuple[str, ...]]] = {
-            "rounding": (str(self.rounding), ("auto", *ROUNDINGS)),
-            "decimal mark": (self.decimal, ("point", "comma")),
-            "kind of coordinates": (self.coordinates, COORDINATES),
-            "unit of time": (self.time_unit, TIME_UNITS),
-        }
-        for label, (choice, valid) in choices.items():
-            if choice not in (None, *valid):
-                raise unknown(label, choice, valid)
-        if self.customers is not None and not (isinstance(self.customers, Integral) and int(self.customers) >= 1):
-            raise InputError(f"customers must be a whole number above 0, not {self.customers!r}")
-        for label in ("capacity", "fleet", "speed"):
-            if (value := getattr(self, label)) is not None and not isinstance(value, Real):
-                raise InputError(f"{label} must be a number, not {value!r}")
-        if self.speed is not None and not _SPEEDS[0] <= self.speed <= _SPEEDS[1]:
-            raise InputError(f"speed is in km/h, and must be from {_SPEEDS[0]} to {_SPEEDS[1]:,.0f}, not {self.speed}")
-
-    def solvable(self, source: Source, name: str | None = None, tell: Teller | None = None) -> Instance:
-        draft, instance = self._read(source, name, tell)
+    def read_for_solving(self, source: Source, name: str | None = None, show: ShowSummary | None = None) -> Instance:
+        """Return the instance, or refuse it if some customer cannot be served by a route of its own."""
+        draft, instance = self._read(source, name, show)
         require_direct_trips(draft, instance)
         return instance
 
-    def checkable(self, source: Source, tell: Teller | None = None) -> Instance:
-        """Routes can be checked on an instance that no solver here could start on."""
-        return self._read(source, None, tell)[1]
+    def read_for_checking(self, source: Source, show: ShowSummary | None = None) -> Instance:
+        """Return the instance, even if the solvers could not start on it, so that routes can be checked against it."""
+        _, instance = self._read(source, None, show)
+        return instance
 
-    def _read(self, source: Source, name: str | None, tell: Teller | None) -> tuple[Draft, Instance]:
-        """The stages, in their order."""
-        is_benchmark = isinstance(source, str) and re.fullmatch(r"(?i)[cr]{1,2}[\d_]+(\.\d+)?", source)
-        if is_benchmark and not os.path.exists(str(source)):
-            source = catalogue.by_name(str(source))
-        draft, matrices, own_name = self._draft(source)
-        matched = {kind: in_order_of(draft, matrices[kind]) for kind in MATRICES if kind in matrices}
-        if self.time_unit in SECONDS_IN and not isinstance(source, Instance):
-            draft.time_unit = draft.time_unit or self.time_unit
-            if (times := matched.get("travel_time")) and not times.unit:
-                matched["travel_time"] = times._replace(unit=self.time_unit)
-        settle_travel(draft, matched, self.coordinates, self.speed)
-        # Before the checks, as it may explain why one fails.
-        if tell and not isinstance(source, Instance):
-            tell(account_of(draft, matched, self.speed))
-        draft.capacity = draft.capacity if self.capacity is None else self.capacity
-        draft.fleet = draft.fleet if self.fleet is None else self.fleet
-        # A file's name may hold bytes that are no text, and names go into Parquet.
-        whole = assemble(draft, (name or own_name).encode(errors="replace").decode())
-        if not isinstance(source, Instance):
-            doubt_the_reading(draft)
-        if self.customers is not None and self.customers > whole.customers:
-            raise InputError(f"{draft.origin} has {whole.customers} customers; it cannot be cut to {self.customers}")
-        instance, rounding = whole.first(self.customers or whole.customers), self.rounding
+    def solvable(self, source: Source, tell: ShowSummary | None = None) -> Instance:
+        return self.read_for_solving(source, show=tell)
+
+    def checkable(self, source: Source, tell: ShowSummary | None = None) -> Instance:
+        return self.read_for_checking(source, show=tell)
+
+    def _read(self, source: Source, name: str | None, show_summary: ShowSummary | None) -> tuple[Draft, Instance]:
+        """Take a source through the stages of reading, in their order."""
+        options = self._options
+        if isinstance(source, str) and _BENCHMARK_NAME.fullmatch(source) and not os.path.exists(source):
+            source = catalogue.by_name(source)
+        is_raw_data = not isinstance(source, Instance)
+
+        draft, matrices, default_name = self._read_draft(source)
+        matrices = {kind: match_to_stops(matrices[kind], draft) for kind in MATRIX_KINDS if kind in matrices}
+        if is_raw_data:
+            self._fill_in_time_unit(draft, matrices)
+        add_travel(draft, matrices, self._coordinates, options["speed"])
+        # The summary comes before the checks, because it may explain why one of them fails.
+        if show_summary and is_raw_data:
+            show_summary(summarise_reading(draft, matrices, options["speed"]))
+
+        if options["capacity"] is not None:
+            draft.capacity = options["capacity"]
+        if options["fleet"] is not None:
+            draft.fleet = options["fleet"]
+        # A file's name may hold bytes that are not valid text, and Parquet could not store those.
+        whole = build_instance(draft, (name or default_name).encode(errors="replace").decode())
+        if is_raw_data:
+            warn_of_implausible_values(draft)
+
+        customers = options["customers"] or whole.customers
+        if customers > whole.customers:
+            raise InputError(f"{draft.origin} has {whole.customers} customers; it cannot be cut to {customers}")
+        instance = whole.first(customers)
+        rounding = options["rounding"]
         if rounding == "auto":
             rounding = source.rounding if isinstance(source, Instance) else _automatic_rounding(draft, whole, instance)
-        require_light_enough(draft, instance)
-        instance = with_rules(draft, instance, self.max_duration, self.max_lateness, self.departure)
-        return draft, replace(instance, rounding=rounding)
+        require_demands_within_capacity(draft, instance)
+        return draft, replace(apply_constraints(draft, instance, options), rounding=rounding)
 
-    def _draft(self, source: Source) -> tuple[Draft, dict[str, Matrix], str]:
-        """Also its matrices as they were given, and the source's own name."""
-        given = {kind: matrix for kind in MATRICES if (matrix := getattr(self, kind)) is not None}
-        paths = {kind: Path(path).expanduser() for kind, path in given.items() if isinstance(path, str | os.PathLike)}
-        matrices = {kind: matrix_from_array(kind, values) for kind, values in given.items() if kind not in paths}
-        options = TableOptions(
-            self.decimal, self.coordinates, bool(given), as_corrections(self.columns), self.time_unit
+    def _read_draft(self, source: Source) -> tuple[Draft, dict[str, Matrix], str]:
+        """Return the source's draft, its matrices (not yet matched to the stops) and its default name."""
+        options = self._options
+        matrices: dict[str, Matrix] = {}
+        paths: dict[str, Path] = {}
+        for kind in MATRIX_KINDS:
+            given = options.get(kind)
+            if isinstance(given, str | os.PathLike):
+                paths[kind] = Path(given).expanduser()
+            elif given is not None:
+                matrices[kind] = matrix_from_array(kind, given)
+        table_options = TableOptions(
+            decimal=options["decimal"],
+            coordinates=self._coordinates,
+            has_matrix=bool(matrices or paths),
+            corrections=parse_corrections(options["columns"]),
+            time_unit=options["time_unit"],
         )
         if isinstance(source, Instance):
-            if options.columns or self.time_unit:
+            if table_options.corrections or table_options.time_unit:
                 raise InputError(f"{source.name} is read already, so its columns and its unit of time are settled")
-            draft, name = draft_from_instance(source), source.name
+            draft = draft_from_instance(source)
+            name = source.name
         elif isinstance(source, str | os.PathLike):
-            draft, own = read_instance_file(path := Path(source).expanduser(), self.encoding, options)
-            matrices, name = own | matrices, path.stem
+            path = Path(source).expanduser()
+            draft, workbook_matrices = read_instance_file(path, options["encoding"], table_options)
+            matrices = workbook_matrices | matrices
+            name = path.stem
         else:
-            # Where no array is given, a file's matrix must say how many stops there are.
-            if not matrices and paths and not any(np.ndim(values) for _, values in getattr(source, "items", list)()):
-                first = next(iter(paths))
-                matrices = self._matrix_files({first: paths.pop(first)}, [])
-            draft, name = draft_from_columns(source, options, next(iter(matrices.values()), None)), "instance"
-        return draft, matrices | self._matrix_files(paths, draft.ids), name
+            if paths and not matrices and not _has_an_array(source):
+                # Only a matrix file can then say how many stops there are, so one is read first.
+                kind = next(iter(paths))
+                matrices[kind] = self._read_matrix(paths.pop(kind), kind, ids=[])
+            draft = draft_from_columns(source, table_options, next(iter(matrices.values()), None))
+            name = "instance"
+        for kind, path in paths.items():
+            matrices[kind] = self._read_matrix(path, kind, draft.ids)
+        return draft, matrices, name
 
-    def _matrix_files(self, paths: dict[str, Path], ids: list[str]) -> dict[str, Matrix]:
-        return {kind: read_matrix_file(path, kind, ids, self.encoding, self.decimal) for kind, path in paths.items()}
+    def _read_matrix(self, path: Path, kind: str, ids: list[str]) -> Matrix:
+        return read_matrix_file(path, kind, ids, self._options["encoding"], self._options["decimal"])
+
+    def _fill_in_time_unit(self, draft: Draft, matrices: dict[str, Matrix]) -> None:
+        """Give the user's unit of time to the stops and to the travel times, where they state none."""
+        unit = self._options["time_unit"]
+        if unit not in SECONDS_IN:
+            return
+        draft.time_unit = draft.time_unit or unit
+        if "travel_time" in matrices and not matrices["travel_time"].unit:
+            matrices["travel_time"] = matrices["travel_time"]._replace(unit=unit)
 
 
-def refuse_unknown_keywords(given: Iterable[str], callers_own: Iterable[str] = ()) -> None:
-    """An array may also go by any heading that a file could give it."""
+def refuse_unknown_keywords(given: Iterable[str], other_keywords: Iterable[str] = ()) -> None:
+    """Raise InputError for a keyword that `read_instance` does not take, and suggest the nearest valid one.
+
+    An array may be passed under any heading that a file could give it. `other_keywords` are the caller's own, which
+    are only used for the suggestion.
+    """
     for keyword in given:
         if keyword not in ReadingOptions.__annotations__ and not field_of(keyword):
-            raise unknown("keyword", keyword, [*ReadingOptions.__annotations__, *callers_own])
+            raise unknown("keyword", keyword, [*ReadingOptions.__annotations__, *other_keywords])
 
 
-def _automatic_rounding(draft: Draft, whole: Instance, kept: Instance) -> str:
-    if catalogue.benchmark_of(whole) or catalogue.benchmark_of(kept):
+def _has_an_array(source: Columns) -> bool:
+    return hasattr(source, "items") and any(np.ndim(values) for _, values in source.items())
+
+
+def _automatic_rounding(draft: Draft, whole: Instance, shortened: Instance) -> str:
+    """Return the rounding that "auto" stands for. `shortened` has only the customers that the user keeps."""
+    if catalogue.benchmark_of(whole) or catalogue.benchmark_of(shortened):
         return catalogue.BENCHMARK_ROUNDING
-    if draft.declared_rounding in _EUC_2D:
+    if draft.declared_rounding in _EUC_2D_ROUNDINGS:
         if whole.distance is not None or whole.degrees or whole.pace is not None:
             return "exact"
-        rounding, doubt = _EUC_2D[draft.declared_rounding]
-        warnings.warn(doubt, InputWarning, 2)
+        rounding, warning = _EUC_2D_ROUNDINGS[draft.declared_rounding]
+        warnings.warn(warning, InputWarning, 2)
         return rounding
     if draft.declared_rounding not in (None, *ROUNDINGS):
         raise InputError(
@@ -264,3 +294,6 @@ def _automatic_rounding(draft: Draft, whole: Instance, kept: Instance) -> str:
             f"Choose one with --rounding (rounding= in a run): {', '.join(ROUNDINGS)}."
         )
     return draft.declared_rounding or "exact"
+
+
+Reading = InstanceReader

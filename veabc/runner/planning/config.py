@@ -1,53 +1,59 @@
-"""The schema of the config. Hydra accepts any key, so every one is checked here."""
+"""The schema of a run's config. Hydra accepts any key and any value, so they are all checked here."""
 
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, make_dataclass
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from veabc.errors import InputError, unknown
 from veabc.problem.objectives.names import Objectives, parse_objectives
-from veabc.problem.rounding import ROUNDINGS
+from veabc.problem.readers.options import OPTIONS, Scope, options_in
 from veabc.runner.planning.interpolation import Template
 from veabc.runner.planning.limits import require_short_formulas
 from veabc.runner.planning.overrides import Overrides
 from veabc.solvers.loading import TARGET
 
 Section = TypeVar("Section")
-_KINDS = {int: "a whole number", float: "a number", str: "text", bool: "true or false", dict: "a mapping"}
-_POSITIVE = ("customers", "capacity", "workers", "timeout", "jobs", "cpus", "max_running")
-_LEAST_MEMORY = 100 * 2**20
-_COMMA_LISTS = ("partition", "qos")
-_CHOICES = {"rounding": ("auto", *ROUNDINGS), "collection": ("solomon", "homberger200", "files")}
+_TYPE_NAMES = {int: "a whole number", float: "a number", str: "text", bool: "true or false", dict: "a mapping"}
+# These three go by the last part of a key, in whichever section it is.
+_POSITIVE_KEYS = ("customers", "capacity", "workers", "timeout", "jobs", "cpus", "max_running")
+_COMMA_LIST_KEYS = ("partition", "qos")
+_CHOICES = {"rounding": OPTIONS["rounding"].choices, "collection": ("solomon", "homberger200", "files")}
+_BYTES_IN = {"K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
+_MIN_MEMORY_BYTES = 100 * 2**20
+
+# A dataclass with a field for each reading option that is a key of `instances`.
+_ReadingKeys: Any = make_dataclass(
+    "_ReadingKeys",
+    [
+        (name, OPTIONS[name].plain_type | None, OPTIONS[name].default)
+        for name in options_in(Scope.FILES, Scope.CONSTRAINT)
+    ],
+    frozen=True,
+    kw_only=True,
+)
 
 
 @dataclass(frozen=True)
-class InstancesConfig:
+class InstancesConfig(_ReadingKeys):
+    """The section `instances`: the keys that select instances, and the reading options. See conf/instances/."""
+
     collection: str = "solomon"
     names: list[str] = field(default_factory=lambda: ["*"])
     customers: list[int] | None = None
     path: list[str] | None = None
     best_known: str | None = None
-    capacity: float | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    distance: str | None = None
-    travel_time: str | None = None
-    coordinates: str | None = None
-    speed: float | None = None
-    columns: dict[str, Any] | None = None
-    time_unit: str | None = None
-    max_duration: str | None = None
-    max_lateness: str | None = None
-    departure: str | None = None
 
 
 @dataclass(frozen=True)
 class SweepConfig:
-    """The grid of `values`, `factors`, `cases` and `solvers`; `only_for` holds parameters by the name of a solver."""
+    """The section `sweep`, whose grid combines `values`, `factors`, `cases` and `solvers`.
+
+    `only_for` holds parameters that apply to one solver, under that solver's name.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     factors: dict[str, Any] = field(default_factory=dict)
@@ -58,17 +64,23 @@ class SweepConfig:
 
 @dataclass(frozen=True)
 class LocalCluster:
+    """The section `cluster` for a run on this machine."""
+
     kind: str
 
 
 @dataclass(frozen=True)
 class RayCluster:
+    """The section `cluster` for a run on a Ray cluster that is already running."""
+
     kind: str
     address: str | None = None
 
 
 @dataclass(frozen=True)
 class SlurmCluster:
+    """The section `cluster` for a run as Slurm jobs. conf/cluster/slurm.yaml explains the keys."""
+
     kind: str
     jobs: int = 10
     cpus: int = 1
@@ -89,6 +101,8 @@ _CLUSTERS: dict[str, type[Cluster]] = {"local": LocalCluster, "ray": RayCluster,
 
 @dataclass(frozen=True)
 class _TopLevel:
+    """The keys at the top of the config, before the sections are checked."""
+
     solver: dict[str, Any]
     instances: dict[str, Any]
     cluster: dict[str, Any]
@@ -107,9 +121,17 @@ class _TopLevel:
 
 @dataclass(frozen=True)
 class RunConfig:
-    """See conf/config.yaml. `resolved` is the whole tree, as it is stored with the experiment.
+    """The checked config of a run. conf/config.yaml explains the attributes that are not listed here.
 
-    `solver` gives the solver's config with a setting's values; `typed` lists those that the command line fixed.
+    Attributes:
+        solver: A function that takes a setting's parameter values, and returns the solver's config with them.
+        solver_name: The name of the solver's config file, or else of its class.
+        inner_name: The name of the config file chosen for the solver's inner solver, if any.
+        typed: The solver's parameters that were set on the command line.
+        memory: The memory limit of a trial, in bytes.
+        config_dirs: The user's folders of configs and code.
+        resolved: The whole config, as it is stored with the experiment.
+        overrides: The overrides, as they were given.
     """
 
     solver: Callable[[Mapping[str, Any]], dict[str, Any]]
@@ -135,13 +157,14 @@ class RunConfig:
 
     @property
     def experiment_key(self) -> str:
-        """Configs that differ only in solver, instances or seeds have the same."""
+        """A text that is equal for configs of one experiment, which may differ in solver, instances and seeds."""
         return repr([self.cluster, self.sweep, self.output, self.rounding, self.objectives, self.name])
 
 
 def checked_config(
     template: Template, choices: Mapping[str, str], overrides: Overrides, config_dirs: list[Path]
 ) -> RunConfig:
+    """Check a composed config, and return it as a RunConfig. `choices` has the file chosen in each config group."""
     tree = template.tree
     top = checked_section(_TopLevel, tree, "")
     if TARGET not in top.solver:
@@ -157,9 +180,12 @@ def checked_config(
     require_short_formulas(top.tune or {})
     sweep = checked_section(SweepConfig, top.sweep, "sweep.")
     sweep.values.update(overrides.swept)
-    swept = top.sweep | ({"values": sweep.values} if sweep.values else {})
-    # In a sweep, each setting resolves the solver's references for itself.
-    tree = tree | ({"sweep": swept} if swept else {"solver": template.solver({})})
+    if top.sweep or sweep.values:
+        # In a sweep, each setting resolves the references in the solver's config for itself, so they stay as written.
+        swept_values = {"values": sweep.values} if sweep.values else {}
+        tree = tree | {"sweep": top.sweep | swept_values}
+    else:
+        tree = tree | {"solver": template.solver({})}
     return RunConfig(
         solver=template.solver,
         solver_name=choices.get("solver") or str(top.solver[TARGET]).rpartition(".")[2],
@@ -168,7 +194,7 @@ def checked_config(
         instances=checked_section(InstancesConfig, top.instances, "instances."),
         cluster=checked_section(_CLUSTERS[top.cluster["kind"]], top.cluster, "cluster."),
         sweep=sweep,
-        seeds=_seeds(top.seeds),
+        seeds=_checked_seeds(top.seeds),
         output=Path(os.path.abspath(os.path.expanduser(top.output))),
         rounding=top.rounding,
         objectives=None if top.objectives is None else parse_objectives(top.objectives),
@@ -176,61 +202,75 @@ def checked_config(
         name=top.name or choices.get("sweep"),
         workers=top.workers,
         timeout=top.timeout,
-        memory=None if top.memory is None else _bytes_in(top.memory),
+        memory=None if top.memory is None else _memory_in_bytes(top.memory),
         tune=top.tune,
         config_dirs=config_dirs,
-        # Where a folder lay is no part of what it holds.
+        # A results folder may be moved, so its path is not stored in it.
         resolved={key: value for key, value in tree.items() if key != "output"},
         overrides=overrides.words,
     )
 
 
-def _seeds(seeds: Any) -> Sequence[int]:
+def _checked_seeds(seeds: Any) -> Sequence[int]:
+    """Return the seeds 1 to N for a count N, or those of a list without repeats."""
     if not isinstance(seeds, list):
-        if not 1 <= (count := _value("seeds", seeds, int)) < 2**32:
+        count = _checked_value("seeds", seeds, int)
+        if not 1 <= count < 2**32:
             raise InputError(f"seeds must be a count from 1 to 2^32 - 1, or a list such as [0,7], not {seeds}")
         return range(1, count + 1)
-    listed = _value("seeds", seeds, list[int])
+    listed = _checked_value("seeds", seeds, list[int])
     if not listed or not all(0 <= seed < 2**32 for seed in listed):
         raise InputError(f"seeds must list whole numbers from 0 to 2^32 - 1, not {seeds}")
     return list(dict.fromkeys(listed))
 
 
-def _bytes_in(memory: str) -> int:
-    """In Slurm's units, where a G is 1024 M."""
-    if not (match := re.fullmatch(r"(\d{1,15}(?:\.\d*)?) ?([KMGT])(?:I?B)?", memory.upper())):
+def _memory_in_bytes(memory: str) -> int:
+    """Return the bytes in an amount such as 2G. The units are Slurm's, in which 1G is 1024M."""
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d*)?) ?([KMGT])(?:I?B)?", memory.upper())
+    if not match:
         raise InputError(f"memory must be an amount with its unit, such as 2G or 500M, not {memory}")
-    if (amount := int(float(match[1]) * 1024 ** " KMGT".index(match[2]))) < _LEAST_MEMORY:
+    amount = int(float(match[1]) * _BYTES_IN[match[2]])
+    if amount < _MIN_MEMORY_BYTES:
         raise InputError(f"memory={memory} is less than a worker holds before it starts a trial. Give at least 100M.")
     return amount
 
 
-def checked_section(kind: type[Section], given: Mapping[str, Any], prefix: str) -> Section:
-    hints = get_type_hints(kind)
+def checked_section(schema: type[Section], given: Mapping[str, Any], prefix: str) -> Section:
+    """Return a section of the config as the dataclass `schema`, after checking its keys and the types of its values.
+
+    `prefix`, such as "cluster.", is put before each key in messages.
+    """
+    hints = get_type_hints(schema)
     for key in given:
         if key not in hints:
-            raise unknown("key", f"{prefix}{key}", [prefix + entry.name for entry in fields(kind)])  # type: ignore[arg-type]
+            raise unknown("key", f"{prefix}{key}", [prefix + valid for valid in hints])
     try:
-        return kind(**{key: _value(prefix + key, value, hints[key]) for key, value in given.items()})
+        return schema(**{key: _checked_value(prefix + key, value, hints[key]) for key, value in given.items()})
     except TypeError as error:
         raise InputError(f"the config lacks a key: {str(error).partition(': ')[2]}") from error
 
 
-def _value(key: str, value: Any, hint: Any) -> Any:
+def _checked_value(key: str, value: Any, hint: Any) -> Any:
+    """Return a value as the type `hint`, or raise InputError. Numbers are converted, and one value may be a list."""
     if isinstance(hint, UnionType):
-        return None if value is None else _value(key, value, next(arm for arm in get_args(hint) if arm is not NoneType))
+        if value is None:
+            return None
+        return _checked_value(key, value, next(member for member in get_args(hint) if member is not NoneType))
     if get_origin(hint) is list:
-        return [_value(key, item, get_args(hint)[0]) for item in (value if isinstance(value, list) else [value])]
+        items = value if isinstance(value, list) else [value]
+        return [_checked_value(key, item, get_args(hint)[0]) for item in items]
     if hint is Any:
         return value
-    kind, name = get_origin(hint) or hint, key.rpartition(".")[2]
-    if name in _COMMA_LISTS and isinstance(value, list):
+    wanted = get_origin(hint) or hint
+    name = key.rpartition(".")[2]
+    if name in _COMMA_LIST_KEYS and isinstance(value, list):
         value = ",".join(map(str, value))
-    if type(value) in (int, float) and (kind in (float, str) or (kind is int and float(value).is_integer())):
-        value = kind(value)
-    if type(value) is not kind or value == "":
-        raise InputError(f"{key} must be {_KINDS[kind]}, not {value!r}")
-    if name in _POSITIVE and not 0 < value < 10**9:
+    # `type` is compared because a bool is an instance of int.
+    if type(value) in (int, float) and (wanted in (float, str) or (wanted is int and float(value).is_integer())):
+        value = wanted(value)
+    if type(value) is not wanted or value == "":
+        raise InputError(f"{key} must be {_TYPE_NAMES[wanted]}, not {value!r}")
+    if name in _POSITIVE_KEYS and not 0 < value < 10**9:
         raise InputError(f"{key} must be above 0 and below 10^9, not {value}")
     if name in _CHOICES and value not in _CHOICES[name]:
         raise unknown(key, value, _CHOICES[name])

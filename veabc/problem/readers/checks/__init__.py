@@ -1,1 +1,1 @@
-"""The last stage: from a draft and its matrices to an Instance that can be solved."""
+"""The last stage of reading: check a draft and its matrices, and make an Instance of them."""

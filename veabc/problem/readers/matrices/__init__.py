@@ -1,1 +1,1 @@
-"""The third stage: matrices that are given beside the stops, brought into their order."""
+"""The third stage of reading: read distance and travel-time matrices, and put them in the order of the stops."""

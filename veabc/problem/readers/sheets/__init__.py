@@ -1,1 +1,1 @@
-"""The first stage: from bytes to sheets of cells, and from cells to numbers."""
+"""The first stage of reading: turn bytes into sheets of cells, and cells into numbers."""

@@ -1,57 +1,74 @@
-"""From lines of text to a sheet, whatever parts their cells."""
+"""Split lines of text into cells, at commas, semicolons, tabs, vertical bars or spaces.
+
+The delimiter is the one that yields the most numbers. `csv.Sniffer` will not do: it looks for a character that is
+equally frequent on every line, which decimal commas, titles and columns aligned with spaces all defeat.
+"""
 
 import csv
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from veabc.problem.readers.sheets.cells import MOST_ROWS, Sheet, at_most, is_value, trimmed
+from veabc.problem.readers.sheets.cells import MAX_ROWS, Sheet, is_value, limit_rows, trimmed
 
+# As a delimiter, this stands for any run of white space.
 SPACES = " "
-_LONGEST_LINE = 100_000
-_MOST_LINES_IN_A_CELL = 10
-_SAMPLE_LINES, _SAMPLE_SIGNS = 100, 2000
-# Where spaces part the cells, they also part a time from its date and from PM.
+_MAX_LINE_LENGTH = 100_000
+_MAX_LINES_IN_A_CELL = 10
+_SAMPLE_LINES = 100
+_SAMPLE_LINE_LENGTH = 2000
+# Where spaces separate the cells, a time still belongs in one cell with its date and with its AM or PM.
 _SPACED_CELL = re.compile(r"(?:\d{4}-\d\d-\d\d (?=\d+:))?\S+(?:(?<=\d) [ap]\.?m\.?(?!\S))?", re.IGNORECASE)
 
 
-def as_sheet(origin: str, lines: Sequence[str], most_rows: int = MOST_ROWS) -> Sheet:
-    def filled() -> Iterator[tuple[int, str]]:
-        return ((number, line[:_LONGEST_LINE]) for number, line in _whole_rows(lines) if line.strip(' \t,;|"'))
+def as_sheet(origin: str, lines: Sequence[str], max_rows: int = MAX_ROWS) -> Sheet:
+    """Return lines of text as a sheet. The delimiter is detected, and empty rows are left out."""
 
-    delimiter = _delimiter([line[:_SAMPLE_SIGNS] for _, line in islice(filled(), _SAMPLE_LINES)])
-    rows = ((number, cells) for number, line in filled() if any(cells := _split(line, delimiter)))
-    return Sheet(origin, at_most(most_rows, origin, rows), delimiter)
+    def filled_lines() -> Iterator[tuple[int, str]]:
+        for number, line in _join_quoted_lines(lines):
+            if line.strip(' \t,;|"'):
+                yield number, line[:_MAX_LINE_LENGTH]
+
+    delimiter = _detect_delimiter([line[:_SAMPLE_LINE_LENGTH] for _, line in islice(filled_lines(), _SAMPLE_LINES)])
+    rows = ((number, cells) for number, line in filled_lines() if any(cells := _split(line, delimiter)))
+    return Sheet(origin, limit_rows(origin, rows, max_rows), delimiter)
 
 
-def _whole_rows(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """A cell in quotes, such as an address, may run over a few lines."""
-    index = 0
-    while index < len(lines):
-        end = index + 1
-        if lines[index].count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', lines[index]):
-            following = range(end, min(end + _MOST_LINES_IN_A_CELL, len(lines)))
-            closing = next((later for later in following if lines[later].count('"') % 2), None)
+def _join_quoted_lines(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """Yield each row's line number and text. A quoted cell, such as an address, may run over a few lines."""
+    start = 0
+    while start < len(lines):
+        end = start + 1
+        opens_a_quote = lines[start].count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', lines[start])
+        if opens_a_quote:
+            following = range(end, min(end + _MAX_LINES_IN_A_CELL, len(lines)))
+            closing = next((index for index in following if lines[index].count('"') % 2), None)
             if closing is not None and re.match(r'(?:[^"]|"")*"([,;\t|]|\s*$)', lines[closing]):
                 end = closing + 1
-        yield index + 1, " ".join(lines[index:end])
-        index = end
+        yield start + 1, " ".join(lines[start:end])
+        start = end
 
 
-def _delimiter(lines: Sequence[str]) -> str:
-    def numbers_found(delimiter: str) -> int:
+def _detect_delimiter(lines: Sequence[str]) -> str:
+    def count_values(delimiter: str) -> int:
         rows = (trimmed(_split(line, delimiter)) for line in lines)
         return sum(is_value(cell) and "  " not in cell for cells in rows if len(cells) > 1 for cell in cells)
 
-    # Tabs that only line up columns differ in number from row to row; tabs that part cells do not.
-    tab_counts = {line.count("\t") for line in lines if len(line.split()) >= 5 and not line.startswith("#")}
-    aligned = len(tab_counts) > 1 and any("\t\t" in line.strip() or line.startswith("\t") for line in lines)
-    candidates = [";", *([] if aligned else ["\t"]), ",", "|", SPACES]
-    counts = {delimiter: numbers_found(delimiter) for delimiter in candidates}
+    candidates = [";", "\t", ",", "|", SPACES]
+    if _tabs_only_align(lines):
+        candidates.remove("\t")
+    counts = {delimiter: count_values(delimiter) for delimiter in candidates}
     if not any(counts.values()):
+        # Without any numbers, the most frequent character is taken, but never the space.
         return max(candidates[:-1], key="".join(lines).count)
-    # A name or title with a number in it must not tip the scale towards spaces.
+    # An earlier candidate wins if it is nearly as good, so that numbers in names or titles do not favour spaces.
     return next(delimiter for delimiter in candidates if counts[delimiter] >= 0.7 * max(counts.values()))
+
+
+def _tabs_only_align(lines: Sequence[str]) -> bool:
+    """Return whether tabs only line up the columns. If so, their number differs from row to row."""
+    tab_counts = {line.count("\t") for line in lines if len(line.split()) >= 5 and not line.startswith("#")}
+    return len(tab_counts) > 1 and any("\t\t" in line.strip() or line.startswith("\t") for line in lines)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

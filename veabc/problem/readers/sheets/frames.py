@@ -1,4 +1,4 @@
-"""Arrays and DataFrames, as numbers and labels."""
+"""Take numbers and labels from arrays and DataFrames, without importing pandas."""
 
 from typing import Any
 
@@ -9,8 +9,8 @@ from veabc.problem.readers.draft import require_size
 from veabc.problem.readers.sheets.cells import as_cell, tidy_id
 
 
-def as_numbers(label: str, values: Any) -> np.ndarray:
-    """A copy, so that the caller's array is never changed."""
+def as_float_array(label: str, values: Any) -> np.ndarray:
+    """Return the values as a new array, so that the caller's is never changed. `label` names them in errors."""
     try:
         require_size(label, max(2, len(values)))
         return np.array(values, dtype=float)
@@ -20,9 +20,11 @@ def as_numbers(label: str, values: Any) -> np.ndarray:
         raise InputError(f"{label} must be an array of numbers: {error}") from error
 
 
-def only_counts(index: Any) -> bool:
+def is_default_index(index: Any) -> bool:
+    """Return whether a DataFrame's index or columns are the default ones, which only count from 0."""
     return type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
 
 
 def labels_of(index: Any) -> list[str]:
+    """Return the entries of an index as texts that can be compared with the stops' ids."""
     return [tidy_id(as_cell(label)) for label in index]

@@ -26,9 +26,8 @@ _BINARY_FORMATS = {
 # of them, French or Spanish names are often read as Polish or Russian. Digits and the known headings are ASCII in every
 # code page, so the wrong one can only misspell a name.
 _DETECTED_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-# chardet calls a short file binary if it has control characters, such as DOS's Ctrl-Z or a terminal's colour codes.
-_CONTROL_CHARACTERS = bytes([*range(0x01, 0x09), *range(0x0E, 0x20), 0x7F])
-_CONTROLS_AS_SPACES = bytes.maketrans(_CONTROL_CHARACTERS, b" " * len(_CONTROL_CHARACTERS))
+# chardet would call a short file binary for DOS's Ctrl-Z, or for the escapes and backspaces in a terminal's output.
+_CONTROLS_AS_SPACES = bytes.maketrans(b"\x1a\x1b\b", b"   ")
 
 _LOOKALIKES = {
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",

@@ -1,1 +1,1 @@
-"""The second stage, for a table with a row for each place: from its cells to a draft."""
+"""The second stage of reading, for a table with a row for each stop: turn its cells into a draft."""

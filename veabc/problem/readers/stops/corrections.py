@@ -1,4 +1,4 @@
-"""What the user says of a table's columns, which overrules what their headings seem to mean."""
+"""Apply the option `columns`, with which the user says which column gives a field, whatever the headings suggest."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,66 +7,98 @@ from veabc.errors import InputError, unknown
 from veabc.problem.readers.sheets.cells import normalised
 from veabc.wording import listed
 
-# From the user's word to the readers' own.
-FIELDS = {name: name for name in ("id", "name", "x", "y")} | {"lat": "latitude", "lon": "longitude"}
-FIELDS |= {name: name for name in ("demand", "ready", "due", "service", "window", "depot")}
-WORDS = {field: word for word, field in FIELDS.items()}
-HOW = "(instances.columns.FIELD=HEADING in a run, columns= in Python)"
+# The field that each word in `--column WORD=HEADING` stands for, and the word for each field.
+_FIELDS = {
+    "id": "id",
+    "name": "name",
+    "x": "x",
+    "y": "y",
+    "lat": "latitude",
+    "lon": "longitude",
+    "demand": "demand",
+    "ready": "ready",
+    "due": "due",
+    "service": "service",
+    "window": "window",
+    "depot": "depot",
+}
+OPTION_WORDS = {field: word for word, field in _FIELDS.items()}
+# Follows --column in messages.
+COLUMN_HINT = "(instances.columns.FIELD=HEADING in a run, columns= in Python)"
+# Two ways to give the same data. Naming a column for one of them rules out the other.
+_ALTERNATIVES = (({"x", "y"}, {"latitude", "longitude"}), ({"window"}, {"ready", "due"}))
 
-# By field. A blank heading says that no column gives that field.
+# The heading or the column number that the user gave for each field. An empty text says that no column gives it.
 Corrections = Mapping[str, str]
 
 
-def as_corrections(given: object) -> dict[str, str]:
-    if given is not None and not isinstance(given, Mapping):
+def parse_corrections(given: object) -> dict[str, str]:
+    """Return the option `columns` as Corrections. One column for both `ready` and `due` is a whole `window`."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
         raise InputError(f"columns must map each field to its heading, as in {{'demand': 'Menge'}}, not {given!r}")
     corrections: dict[str, str] = {}
-    for word, heading in (given or {}).items():
-        if word not in FIELDS and word not in WORDS:
-            raise unknown("field", word, FIELDS)
-        corrections[FIELDS.get(str(word), str(word))] = "" if heading is None else str(heading).strip()
+    for word, heading in given.items():
+        if word not in _FIELDS and word not in OPTION_WORDS:
+            raise unknown("field", word, _FIELDS)
+        corrections[_FIELDS.get(str(word), str(word))] = "" if heading is None else str(heading).strip()
     if corrections.get("ready") and corrections["ready"] == corrections.get("due"):
         del corrections["due"]
         corrections["window"] = corrections.pop("ready")
     return corrections
 
 
-def has_all(headings: Sequence[str], corrections: Corrections) -> bool:
-    """Whether this row is the header that the user has read the headings from."""
+def has_corrected_headings(row: Sequence[str], corrections: Corrections) -> bool:
+    """Return whether the user named any headings, and this row has them all. It is then the header."""
     named = [heading for heading in corrections.values() if heading and not heading.isdecimal()]
-    return bool(named) and all(_matches(headings, heading) for heading in named)
+    return bool(named) and all(_matching_columns(row, heading) for heading in named)
 
 
-def corrected_columns(place: str, headings: Sequence[str], corrections: Corrections) -> dict[str, int]:
-    """A heading is matched as it stands, or else loosely. A number counts the columns from 1."""
+def corrected_columns(location: str, headings: Sequence[str], corrections: Corrections) -> dict[str, int]:
+    """Return the column of each field that the user named one for. A number that is no heading counts from 1."""
     columns: dict[str, int] = {}
     for field, heading in corrections.items():
-        found = _matches(headings, heading)
+        if not heading:
+            continue
+        found = _matching_columns(headings, heading)
         if not found and re.fullmatch(r"[1-9]\d{0,3}", heading) and int(heading) <= len(headings):
             found = [int(heading) - 1]
-        if heading and len(found) != 1:
+        if len(found) != 1:
             cause = f"{len(found)} columns are headed '{heading}'" if found else f"no column is headed '{heading}'"
+            choices = listed((f"{number} {text[:40]}" for number, text in enumerate(headings, start=1)), ", ", 30)
             raise InputError(
-                f"{place}: for {WORDS[field]}, {cause}. Give its heading, or its number from 1: "
-                + listed((f"{number} {own[:40]}" for number, own in enumerate(headings, start=1)), ", ", 30)
+                f"{location}: for {OPTION_WORDS[field]}, {cause}. Give its heading, or its number from 1: {choices}"
             )
-        for other in (other for other, at in columns.items() if [at] == found and {field, other} != {"id", "name"}):
-            raise InputError(f"{place}: the column '{heading}' cannot be both {WORDS[other]} and {WORDS[field]}")
-        if found:
-            columns[field] = found[0]
+        for other, column in columns.items():
+            if column == found[0] and {field, other} != {"id", "name"}:
+                raise InputError(
+                    f"{location}: the column '{heading}' cannot be both {OPTION_WORDS[other]} and {OPTION_WORDS[field]}"
+                )
+        columns[field] = found[0]
     return columns
 
 
 def overruled_fields(corrections: Corrections) -> set[str]:
-    """Those that no other column may now give."""
-    fields, named = set(corrections), {field for field, heading in corrections.items() if heading}
-    for one, other in (({"x", "y"}, {"latitude", "longitude"}), ({"window"}, {"ready", "due"})):
-        fields |= other if named & one else one if named & other else set()
-    return fields | ({"kind"} if "depot" in fields else set()) | ({"window"} if {"ready", "due"} <= fields else set())
+    """Return the fields that the corrections decide, so that no heading is recognised as one of them."""
+    fields = set(corrections)
+    with_column = {field for field, heading in corrections.items() if heading}
+    for first, second in _ALTERNATIVES:
+        if with_column & first:
+            fields |= second
+        elif with_column & second:
+            fields |= first
+    if "depot" in fields:
+        fields.add("kind")
+    if {"ready", "due"} <= fields:
+        fields.add("window")
+    return fields
 
 
-def _matches(headings: Sequence[str], wanted: str) -> list[int]:
-    for spelt in (str, str.casefold, normalised):
-        if spelt(wanted) and (found := [at for at, own in enumerate(headings) if spelt(own) == spelt(wanted)]):
+def _matching_columns(headings: Sequence[str], wanted: str) -> list[int]:
+    """Return the columns with this heading: exactly, or else ignoring case, or else ignoring punctuation too."""
+    for simplify in (str, str.casefold, normalised):
+        key = simplify(wanted)
+        if key and (found := [column for column, heading in enumerate(headings) if simplify(heading) == key]):
             return found
     return []

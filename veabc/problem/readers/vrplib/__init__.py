@@ -1,1 +1,1 @@
-"""The second stage, for VRPLIB and LKH files: from their lines to a draft."""
+"""The second stage of reading, for VRPLIB and LKH files: turn their lines into a draft."""

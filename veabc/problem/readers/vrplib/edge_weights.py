@@ -1,4 +1,4 @@
-"""VRPLIB's explicit matrices, straight into an array: as Python numbers they would take several times the memory."""
+"""Read a VRPLIB file's EDGE_WEIGHT_SECTION straight into an array. Python floats would need far more memory."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,9 @@ import numpy as np
 from veabc.errors import InputError, unknown
 from veabc.problem.readers.sheets.cells import plain_number
 
-# The columns that each row lists, as offsets from the diagonal; None is the matrix's edge.
-_LAYOUTS = {
+# For each EDGE_WEIGHT_FORMAT, the slice of columns that a row lists, as offsets from the diagonal. None is the edge of
+# the matrix. The matrix is symmetric, so one triangle by columns is the same as the other one by rows.
+_FORMATS = {
     "FULL_MATRIX": (None, None),
     "LOWER_ROW": (None, 0),
     "LOWER_DIAG_ROW": (None, 1),
@@ -21,40 +22,50 @@ _LAYOUTS = {
 }
 
 
-def read_matrix(origin: str, start: int, lines: Sequence[tuple[int, str]], layout: str, nodes: int) -> np.ndarray:
-    """The values may be wrapped over the lines in any way."""
-    if layout not in _LAYOUTS:
-        raise InputError(f"{origin}: {unknown('EDGE_WEIGHT_FORMAT', layout, _LAYOUTS)}")
-    first, last = _LAYOUTS[layout]
+def read_edge_weights(
+    origin: str, section_line: int, lines: Sequence[tuple[int, str]], layout: str, nodes: int
+) -> np.ndarray:
+    """Return the full matrix from the section's numbered lines, over which the values may be wrapped in any way."""
+    if layout not in _FORMATS:
+        raise InputError(f"{origin}: {unknown('EDGE_WEIGHT_FORMAT', layout, _FORMATS)}")
+    first, last = _FORMATS[layout]
     spans = [(0 if first is None else row + first, nodes if last is None else row + last) for row in range(nodes)]
-    values, count = np.empty(sum(end - begin for begin, end in spans)), 0
+    values = np.empty(sum(end - begin for begin, end in spans))
+    count = 0
     for line, text in lines:
-        numbers = _numbers(origin, line, text)
+        numbers = _read_numbers(origin, line, text)
         if count + len(numbers) > len(values):
             raise InputError(f"{origin}, line {line}: the matrix has more than the {len(values):,} values of {layout}")
         values[count : count + len(numbers)] = numbers
         count += len(numbers)
     if count < len(values):
-        line = next(
-            (line for line, text in lines if len(lines) == nodes and len(text.split()) < len(lines[0][1].split())),
-            start,
-        )
+        line = _first_short_line(lines, nodes) or section_line
         raise InputError(f"{origin}, line {line}: the matrix is cut short, at {count:,} of {len(values):,} values")
     if layout == "FULL_MATRIX":
         return values.reshape(nodes, nodes)
-    matrix, taken = np.zeros((nodes, nodes)), 0
+    matrix = np.zeros((nodes, nodes))
+    used = 0
     for row, (begin, end) in enumerate(spans):
-        matrix[row, begin:end] = matrix[begin:end, row] = values[taken : taken + end - begin]
-        taken += end - begin
+        matrix[row, begin:end] = matrix[begin:end, row] = values[used : used + end - begin]
+        used += end - begin
     return matrix
 
 
-def _numbers(origin: str, line: int, text: str) -> np.ndarray:
+def _first_short_line(lines: Sequence[tuple[int, str]], nodes: int) -> int | None:
+    """Return the first line with fewer values than the top one, if the matrix has one line for each node."""
+    if len(lines) != nodes:
+        return None
+    width = len(lines[0][1].split())
+    return next((line for line, text in lines if len(text.split()) < width), None)
+
+
+def _read_numbers(origin: str, line: int, text: str) -> np.ndarray:
     cells = text.split()
     try:
         numbers = np.array(cells, dtype=float)
     except ValueError:
         numbers = np.array([np.nan if (number := plain_number(cell)) is None else number for cell in cells])
-    for index in np.flatnonzero(~(numbers >= 0)):
-        raise InputError(f"{origin}, line {line}: '{cells[index][:40]}' is not a number of 0 or more")
+    is_valid = numbers >= 0
+    if not is_valid.all():
+        raise InputError(f"{origin}, line {line}: '{cells[is_valid.argmin()][:40]}' is not a number of 0 or more")
     return numbers

@@ -1,25 +1,30 @@
-"""VRPLIB and LKH files. The library `vrplib` knows no line numbers, drops the ids and accepts any feature."""
+"""Read the keys and sections of a VRPLIB or LKH file.
+
+The library `vrplib` is not used for this, because it reports no line numbers, drops the ids, and accepts features
+that veabc does not model.
+"""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
 from veabc.errors import InputError
 from veabc.problem.readers.draft import Draft, require_size
-from veabc.problem.readers.matrices.halves import mend_half
+from veabc.problem.readers.matrices.triangles import handle_empty_triangle
 from veabc.problem.readers.sheets.cells import plain_number, tidy_id
 from veabc.problem.readers.units import unit_of
-from veabc.problem.readers.vrplib.edge_weights import read_matrix
+from veabc.problem.readers.vrplib.edge_weights import read_edge_weights
 
-# In CMT and Golden, DISTANCE limits travel and service together. A limit of 0 is none.
-_LIMITS = ("DISTANCE", "VEHICLES_MAX_DURATION")
-_NUMERIC_KEYS = ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "SCALE", *_LIMITS)
-_WORD_KEYS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_UNIT_OF_MEASUREMENT")
-_IDLE_KEYS = ("NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE")
-_TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW")
+# In the sets of CMT and Golden, DISTANCE limits travel and service together. A limit of 0 means no limit.
+_DURATION_KEYS = ("DISTANCE", "VEHICLES_MAX_DURATION")
+_NUMERIC_KEYS = ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "SCALE", *_DURATION_KEYS)
+_TEXT_KEYS = ("TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_UNIT_OF_MEASUREMENT")
+_IGNORED_KEYS = ("NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE")
+_PROBLEM_TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW")
+# The sections with a row for each node, and the fields that follow the node's id.
 _NODE_SECTIONS = {
     "NODE_COORD": ("x", "y"),
     "DEMAND": ("demand",),
@@ -27,138 +32,167 @@ _NODE_SECTIONS = {
     "SERVICE_TIME": ("service",),
 }
 _OTHER_SECTIONS = ("EDGE_WEIGHT", "DEPOT", "DISPLAY_DATA")
-_HARMLESS_WHEN_ZERO = ("RELEASE_TIME", "BACKHAUL", "PICKUP")
-_ROUNDINGS: dict[Any, str | None] = {
-    ("FLOOR_2D", 10): "trunc1",
-    ("EUC_2D", 1): "round",
-}
-TSPLIB_ROUNDING, UNROUNDED_EUC_2D = "EUC_2D", "EUC_2D, unrounded"
-_SECTION = re.compile(r"\s*([A-Z][A-Z_ ]*)[_ ]SECTION\s*:?\s*", re.IGNORECASE)
-_KEY = re.compile(r"\s*([A-Z][A-Z_ ]*):(.*)", re.IGNORECASE)
+_SECTIONS_IGNORED_IF_ZERO = ("RELEASE_TIME", "BACKHAUL", "PICKUP")
+# The roundings that a pair of EDGE_WEIGHT_TYPE and SCALE declares.
+_ROUNDINGS: dict[tuple[str, float | None], str] = {("FLOOR_2D", 10): "trunc1", ("EUC_2D", 1): "round"}
+# EUC_2D without a SCALE is rounded in some sets and not in others. A draft declares it as one of these two.
+ROUNDED_EUC_2D = "EUC_2D"
+UNROUNDED_EUC_2D = "EUC_2D, unrounded"
+
+_SECTION_LINE = re.compile(r"\s*([A-Z][A-Z_ ]*)[_ ]SECTION\s*:?\s*", re.IGNORECASE)
+_KEY_LINE = re.compile(r"\s*([A-Z][A-Z_ ]*):(.*)", re.IGNORECASE)
+_VRPLIB_LINE = re.compile(r"\s*(EDGE[_ ]WEIGHT[_ ]TYPE\s*:|(NODE[_ ]COORD|EDGE[_ ]WEIGHT)[_ ]SECTION)")
+_COORDINATES_AND_NAME = re.compile(r"(\s*\S+\s+\S+\s+\S+)\s+[^\d\s+.-].*")
 
 
 @dataclass
-class _File:
-    """Keys and sections, each with its line number."""
+class _VrplibFile:
+    """A file split into keys and sections. Each key has its line number and value; each section its line and rows."""
 
     origin: str
     keys: dict[str, tuple[int, str]] = field(default_factory=dict)
     sections: dict[str, tuple[int, list[tuple[int, str]]]] = field(default_factory=dict)
 
+    @property
+    def dimension(self) -> float:
+        return float(self.text("DIMENSION"))
+
+    def text(self, key: str, default: str = "") -> str:
+        return self.keys[key][1] if key in self.keys else default
+
     def number(self, key: str) -> float | None:
-        return float(self.keys[key][1]) if key in self.keys else None
+        return float(self.text(key)) if key in self.keys else None
 
     def refuse(self, line: int, cause: str) -> NoReturn:
         raise InputError(f"{self.origin}, line {line}: {cause}")
 
 
 def is_vrplib(lines: Sequence[str]) -> bool:
-    heads = [line[:100].upper() for line in lines[:100]]
-    return any(
-        re.match(r"\s*(EDGE[_ ]WEIGHT[_ ]TYPE\s*:|(NODE[_ ]COORD|EDGE[_ ]WEIGHT)[_ ]SECTION)", head) for head in heads
-    )
+    """Return whether the first lines have a key or a section that only VRPLIB files have."""
+    return any(_VRPLIB_LINE.match(line[:100].upper()) for line in lines[:100])
 
 
 def read_vrplib(origin: str, lines: Sequence[str]) -> Draft:
-    file = _scan(origin, lines)
+    """Return the draft of a VRPLIB file, or raise InputError if it is malformed or has a feature not modelled."""
+    file = _split_into_sections(origin, lines)
+    _refuse_unmodelled_sections(file)
     if "DIMENSION" not in file.keys:
         raise InputError(f"{origin} has no DIMENSION line")
-    _split_wide_rows(file)
-    rows = {name: _node_rows(file, name) for name in _NODE_SECTIONS if name in file.sections}
-    if "DEMAND" not in rows and "CAPACITY" in file.keys:
+    _convert_optaplanner_rows(file)
+    sections = {name: _read_node_section(file, name) for name in _NODE_SECTIONS if name in file.sections}
+    if "DEMAND" not in sections and "CAPACITY" in file.keys:
         file.refuse(len(lines), "the file ends without a DEMAND_SECTION")
-    if "TIME_WINDOW" not in rows and file.keys.get("TYPE", (0, ""))[1].endswith("TW"):
+    if "TIME_WINDOW" not in sections and file.text("TYPE").endswith("TW"):
         file.refuse(len(lines), "the file ends without the TIME_WINDOW_SECTION that its TYPE promises")
-    listed = list(next(iter(rows.values()), map(str, range(1, int(float(file.keys["DIMENSION"][1])) + 1))))
-    ids = _depot_first(file, listed)
+    if sections:
+        listed_ids = list(next(iter(sections.values())))
+    else:
+        listed_ids = [str(node) for node in range(1, int(file.dimension) + 1)]
+    ids = _depot_first(file, listed_ids)
+
     draft = Draft(origin, ids, {}, capacity=file.number("CAPACITY"), fleet=file.number("VEHICLES"))
-    draft.max_duration = min(filter(None, map(file.number, _LIMITS)), default=None)
+    draft.max_duration = min((limit for key in _DURATION_KEYS if (limit := file.number(key))), default=None)
     if (service := file.number("SERVICE_TIME")) is not None:
-        if "SERVICE_TIME" in rows:
+        if "SERVICE_TIME" in sections:
             file.refuse(file.keys["SERVICE_TIME"][0], "SERVICE_TIME is given both here and as a section")
-        draft.columns["service"] = np.array([0.0, *[service] * (len(ids) - 1)])
-    for name, by_id in rows.items():
-        for label in by_id.keys() - set(ids):
-            file.refuse(by_id[label][0], f"the id {label} is not in the other sections")
-        lines_of, values = zip(*(by_id[label] for label in ids), strict=True)
+        draft.columns["service"] = np.array([0.0] + [service] * (len(ids) - 1))
+    known_ids = set(ids)
+    for name, rows in sections.items():
+        for label, (line, _) in rows.items():
+            if label not in known_ids:
+                file.refuse(line, f"the id {label} is not in the other sections")
+        line_numbers, values = zip(*(rows[label] for label in ids), strict=True)
         for column, numbers in zip(_NODE_SECTIONS[name], np.array(values).T, strict=True):
-            draft.columns[column], draft.lines[column] = numbers, list(lines_of)
-    _add_distances(file, draft, listed)
+            draft.columns[column] = numbers
+            draft.lines[column] = list(line_numbers)
+    _add_distances(file, draft, listed_ids)
     return draft
 
 
-def _scan(origin: str, lines: Sequence[str]) -> _File:
-    file = _File(origin)
-    rows: list[tuple[int, str]] | None = None
+def _split_into_sections(origin: str, lines: Sequence[str]) -> _VrplibFile:
+    file = _VrplibFile(origin)
+    section_rows: list[tuple[int, str]] | None = None
     for number, line in enumerate(lines, start=1):
         head = line[:200].strip()
         if head.upper() == "EOF":
             break
         if not head or head.startswith("#"):
             continue
-        if match := _SECTION.fullmatch(head):
-            name, rows = "_".join(match[1].upper().split()), []
+        if match := _SECTION_LINE.fullmatch(head):
+            name = "_".join(match[1].upper().split())
             if name in file.sections:
                 file.refuse(number, f"a second {name}_SECTION")
-            file.sections[name] = (number, rows)
-        elif match := _KEY.fullmatch(head):
-            _note_key(file, number, match[1].strip(), match[2].strip())
-        elif rows is not None:
-            rows.append((number, line))
+            section_rows = []
+            file.sections[name] = (number, section_rows)
+        elif match := _KEY_LINE.fullmatch(head):
+            _add_key(file, number, match[1].strip(), match[2].strip())
+        elif section_rows is not None:
+            section_rows.append((number, line))
         elif file.keys:
             file.refuse(number, f"'{head[:40]}' is neither `KEY : VALUE` nor the name of a section")
-    _refuse_unmodelled_sections(file)
     return file
 
 
-def _refuse_unmodelled_sections(file: _File) -> None:
+def _refuse_unmodelled_sections(file: _VrplibFile) -> None:
     for name, (line, rows) in file.sections.items():
         if name in (*_NODE_SECTIONS, *_OTHER_SECTIONS):
             continue
-        all_zero = all(plain_number(cell) == 0 for _, text in rows for cell in text.split()[1:] or [""])
-        if not (all_zero and name in _HARMLESS_WHEN_ZERO):
+        is_all_zero = all(plain_number(cell) == 0 for _, text in rows for cell in text.split()[1:] or [""])
+        if not (is_all_zero and name in _SECTIONS_IGNORED_IF_ZERO):
             file.refuse(line, f"{name}_SECTION gives a feature that is not modelled")
 
 
-def _note_key(file: _File, line: int, written: str, value: str) -> None:
-    key = "_".join(written.upper().split())
-    key = "VEHICLES" if key == "VEHICLE" else key
-    if key not in (*_NUMERIC_KEYS, *_WORD_KEYS, *_IDLE_KEYS):
-        # Above the first key stands a title, which may have a colon too.
-        if file.keys or written.isupper():
+def _add_key(file: _VrplibFile, line: int, written_key: str, value: str) -> None:
+    key = "_".join(written_key.upper().split())
+    if key == "VEHICLE":
+        key = "VEHICLES"
+    if key not in (*_NUMERIC_KEYS, *_TEXT_KEYS, *_IGNORED_KEYS):
+        # A title above the first key may have a colon too.
+        if file.keys or written_key.isupper():
             file.refuse(line, f"{key} gives a feature that is not modelled")
         return
-    if key in file.keys and key not in _IDLE_KEYS:
+    if key in file.keys and key not in _IGNORED_KEYS:
         file.refuse(line, f"a second {key}")
     if key in _NUMERIC_KEYS and plain_number(value) is None:
         file.refuse(line, f"{key} '{value[:40]}' is not a number")
-    if key in _LIMITS and float(value) < 0:
+    if key in _DURATION_KEYS and float(value) < 0:
         file.refuse(line, f"{key} is negative")
     if key == "DIMENSION":
         require_size(file.origin, float(value))
-    if key == "TYPE" and value.upper() not in _TYPES:
-        file.refuse(line, f"TYPE {value} is not modelled; the types read are {', '.join(_TYPES)}")
+    if key == "TYPE" and value.upper() not in _PROBLEM_TYPES:
+        file.refuse(line, f"TYPE {value} is not modelled; the types read are {', '.join(_PROBLEM_TYPES)}")
     file.keys[key] = (line, value.upper())
 
 
-def _split_wide_rows(file: _File) -> None:
-    """OptaPlanner's files name each place after its coordinates, and put windows and service after the demand."""
+def _convert_optaplanner_rows(file: _VrplibFile) -> None:
+    """Bring OptaPlanner's rows into the usual sections.
+
+    Its files have a name after each node's coordinates, and the time window and service time after its demand.
+    """
     if "NODE_COORD" in file.sections:
         start, rows = file.sections["NODE_COORD"]
-        named = re.compile(r"(\s*\S+\s+\S+\s+\S+)\s+[^\d\s+.-].*")
-        file.sections["NODE_COORD"] = start, [(line, (named.fullmatch(row) or [row, row])[1]) for line, row in rows]
+        file.sections["NODE_COORD"] = (start, [(line, _without_name(row)) for line, row in rows])
     start, rows = file.sections.get("DEMAND", (0, []))
     if {len(row.split()) for _, row in rows} == {5} and not {"TIME_WINDOW", "SERVICE_TIME"} & file.sections.keys():
         for name, columns in (("DEMAND", [0, 1]), ("TIME_WINDOW", [0, 2, 3]), ("SERVICE_TIME", [0, 4])):
-            file.sections[name] = start, [(line, " ".join(row.split()[at] for at in columns)) for line, row in rows]
+            section_rows = [(line, " ".join(row.split()[column] for column in columns)) for line, row in rows]
+            file.sections[name] = (start, section_rows)
 
 
-def _node_rows(file: _File, name: str) -> dict[str, tuple[int, list[float]]]:
+def _without_name(row: str) -> str:
+    match = _COORDINATES_AND_NAME.fullmatch(row)
+    return match[1] if match else row
+
+
+def _read_node_section(file: _VrplibFile, name: str) -> dict[str, tuple[int, list[float]]]:
+    """Return each node's line number and values, by its id."""
     start, rows = file.sections[name]
-    width, by_id = len(_NODE_SECTIONS[name]), {}
-    dimension = float(file.keys["DIMENSION"][1])
-    if len(rows) != dimension:
-        file.refuse(start, f"{name}_SECTION has {len(rows)} rows, and DIMENSION is {dimension:g}; is the file cut off?")
+    if len(rows) != file.dimension:
+        file.refuse(
+            start, f"{name}_SECTION has {len(rows)} rows, and DIMENSION is {file.dimension:g}; is the file cut off?"
+        )
+    width = len(_NODE_SECTIONS[name])
+    by_id = {}
     for line, text in rows:
         label, *cells = text.split()
         if len(cells) != width:
@@ -172,7 +206,8 @@ def _node_rows(file: _File, name: str) -> dict[str, tuple[int, list[float]]]:
     return by_id
 
 
-def _depot_first(file: _File, ids: list[str]) -> list[str]:
+def _depot_first(file: _VrplibFile, ids: list[str]) -> list[str]:
+    """Return the ids with the depot first. Without a DEPOT_SECTION, the first node is the depot."""
     _, rows = file.sections.get("DEPOT", (0, []))
     depots = [(line, tidy_id(cell)) for line, text in rows for cell in text.split() if plain_number(cell) != -1]
     if len(depots) > 1:
@@ -183,37 +218,48 @@ def _depot_first(file: _File, ids: list[str]) -> list[str]:
     return [depot, *(label for label in ids if label != depot)]
 
 
-def _add_distances(file: _File, draft: Draft, listed: list[str]) -> None:
-    line, kind = file.keys.get("EDGE_WEIGHT_TYPE", (1, "EXPLICIT" if "EDGE_WEIGHT" in file.sections else "EUC_2D"))
+def _add_distances(file: _VrplibFile, draft: Draft, listed_ids: list[str]) -> None:
+    """Give the draft the file's matrix or, if the distances come from coordinates, the rounding that it declares."""
+    has_matrix = "EDGE_WEIGHT" in file.sections
+    line, kind = file.keys.get("EDGE_WEIGHT_TYPE", (1, "EXPLICIT" if has_matrix else "EUC_2D"))
     scale = file.number("SCALE")
-    draft.length_unit = unit_of(f"({file.keys.get('EDGE_WEIGHT_UNIT_OF_MEASUREMENT', (0, ''))[1]})")
-    # A matrix runs in the order of the numbers, whichever order the rows have.
-    ranked = sorted(listed, key=int) if all(label.isdecimal() and len(label) < 19 for label in listed) else listed
-    rank = {label: index for index, label in enumerate(ranked)}
-    draft.positions = order = [rank[label] for label in draft.ids]
-    if kind in ("EUC_2D", "FLOOR_2D", "CEIL_2D", "EXACT_2D") and "EDGE_WEIGHT" not in file.sections:
-        in_words = None if kind == "EXACT_2D" else f"{kind} with SCALE {scale or 1:g}"
-        draft.declared_rounding = _ROUNDINGS.get((kind, scale), in_words)
-        if (kind, scale) == ("EUC_2D", None):
-            draft.declared_rounding = TSPLIB_ROUNDING if _is_like_the_rounded_sets(draft) else UNROUNDED_EUC_2D
+    draft.length_unit = unit_of(f"({file.text('EDGE_WEIGHT_UNIT_OF_MEASUREMENT')})")
+    # If the ids are numbers, a matrix is in their numerical order, whichever order the sections list them in.
+    ids_are_numbers = all(label.isdecimal() and len(label) < 19 for label in listed_ids)
+    matrix_ids = sorted(listed_ids, key=int) if ids_are_numbers else listed_ids
+    position = {label: index for index, label in enumerate(matrix_ids)}
+    draft.positions = [position[label] for label in draft.ids]
+    if kind in ("EUC_2D", "FLOOR_2D", "CEIL_2D", "EXACT_2D") and not has_matrix:
+        draft.declared_rounding = _declared_rounding(draft, kind, scale)
         return
     if kind != "EXPLICIT" or scale not in (None, 1):
         file.refuse(
             line, f"EDGE_WEIGHT_TYPE {kind} is not read here: give planar coordinates, or an unscaled EXPLICIT matrix"
         )
-    if "EDGE_WEIGHT" not in file.sections:
+    if not has_matrix:
         file.refuse(line, "EXPLICIT needs an EDGE_WEIGHT_SECTION")
-    _, layout = file.keys.get("EDGE_WEIGHT_FORMAT", (0, "FULL_MATRIX"))
-    matrix = read_matrix(file.origin, *file.sections["EDGE_WEIGHT"], layout, len(listed))
-    mend_half(file.origin, matrix, np.arange(len(matrix)), is_from_file=True)
-    draft.distance = matrix if ranked == draft.ids else matrix[np.ix_(order, order)]
+    layout = file.text("EDGE_WEIGHT_FORMAT", default="FULL_MATRIX")
+    matrix = read_edge_weights(file.origin, *file.sections["EDGE_WEIGHT"], layout, len(listed_ids))
+    handle_empty_triangle(file.origin, matrix, np.arange(len(matrix)), is_from_file=True)
+    draft.distance = matrix if matrix_ids == draft.ids else matrix[np.ix_(draft.positions, draft.positions)]
 
 
-def _is_like_the_rounded_sets(draft: Draft) -> bool:
-    """CVRPLIB's A, B, E, P and X have whole coordinates and no windows. Sets with either are mostly not rounded."""
+def _declared_rounding(draft: Draft, kind: str, scale: float | None) -> str | None:
+    if kind == "EXACT_2D":
+        return None
+    if kind == "EUC_2D" and scale is None:
+        return ROUNDED_EUC_2D if _resembles_rounded_sets(draft) else UNROUNDED_EUC_2D
+    return _ROUNDINGS.get((kind, scale), f"{kind} with SCALE {scale or 1:g}")
+
+
+def _resembles_rounded_sets(draft: Draft) -> bool:
+    """Return whether the draft has whole coordinates and no time windows, like CVRPLIB's sets A, B, E, P and X.
+
+    Those sets are rounded. Most sets with decimals or with windows are not.
+    """
     columns = draft.columns
     return (
         "x" in columns
         and "due" not in columns
-        and all((columns[axis] == np.rint(columns[axis])).all() for axis in "xy")
+        and all((columns[axis] == np.rint(columns[axis])).all() for axis in ("x", "y"))
     )

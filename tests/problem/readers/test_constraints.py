@@ -81,7 +81,7 @@ def test_vrplibs_limit_counts_travel_and_service(tmp_path, key):
         assert veabc.solve(instance, "paper", iterations=5).front[0].vehicles == vehicles
 
 
-def test_a_users_rules_replace_the_files_and_outlast_a_second_reading(tmp_path):
+def test_a_users_constraints_replace_the_files_and_outlast_a_second_reading(tmp_path):
     text = f"Max shift: 8:00\n{CLOCK}"
     instance = read(tmp_path, text, max_duration="9:15", max_lateness="30 min", departure="latest")
     assert (instance.max_duration, instance.max_lateness) == (555, 30)
@@ -116,7 +116,7 @@ def test_check_names_a_long_shift_and_a_stop_that_is_too_late(tmp_path, command)
     assert "lateness 426.00" in command(*check, tmp_path / "late.sol", "--max-lateness", "8:00")[1]
 
 
-def test_a_run_holds_its_rules_against_the_rounding_that_it_uses(tmp_path, command):
+def test_a_run_holds_its_constraints_against_the_rounding_that_it_uses(tmp_path, command):
     """Customer 2 of C101 takes 131.2 when arcs are cut to a decimal, and 131.23 when they are not."""
     run = ["run", "instances.names=C101.2", "instances.max_duration=131.2", "dry_run=true", f"output={tmp_path}"]
     assert command(*run)[0] == 0

@@ -1,4 +1,4 @@
-"""A table's cells by field, the depot first, with what it takes to say where one is wrong."""
+"""A table's cells arranged by field, with the line numbers and ids that an error message needs."""
 
 from dataclasses import dataclass
 from typing import NoReturn
@@ -6,12 +6,14 @@ from typing import NoReturn
 import numpy as np
 
 from veabc.errors import InputError
-from veabc.problem.readers.sheets.cells import DASHES
+from veabc.problem.readers.sheets.cells import BLANKS
 from veabc.problem.readers.sheets.numbers import NumberReader
 
 
 @dataclass
-class Stops:
+class StopCells:
+    """The cells and the heading of each field. Every list has an entry for each node, the depot first."""
+
     origin: str
     ids: list[str]
     lines: list[int]
@@ -20,16 +22,18 @@ class Stops:
     numbers: NumberReader
 
     def number(self, field: str, node: int) -> float:
-        """A blank service time is none, and so is the depot's blank demand."""
+        """Return a node's value in a field. A blank service time is zero, and so is a blank demand of the depot."""
         cell = self.cells[field][node]
-        if (field == "service" or (field, node) == ("demand", 0)) and cell in ("", *DASHES):
+        if cell in BLANKS and (field == "service" or (field == "demand" and node == 0)):
             return 0.0
         return self.numbers.read(cell, self.lines[node], f"in the row with id {self.ids[node]}, {field}")
 
     def column(self, field: str) -> np.ndarray:
+        """Return every node's value in a field."""
         return np.array([self.number(field, node) for node in range(len(self.ids))])
 
     def refuse(self, field: str, node: int, cause: str) -> NoReturn:
+        """Raise an InputError that quotes a cell, with its line and its node's id."""
         raise InputError(
             f"{self.origin}, line {self.lines[node]}: in the row with id {self.ids[node]}, "
             f"{field} '{self.cells[field][node][:40]}' {cause}"
