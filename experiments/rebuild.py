@@ -13,7 +13,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1]))
 
 import veabc
-from experiments.common.publishing import PUBLISHED, keep
+from experiments.common.publishing import PUBLISHED, write_if_changed
 from experiments.study.claims import claim_tables
 from experiments.study.front_standings import dense_front, front_standings
 from experiments.study.standings import SIZES, standings_tables
@@ -48,14 +48,14 @@ def full_tables(results: veabc.Results, name: str) -> str:
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
     """Rewrite one experiment's published files, but only those whose content changes."""
     results = veabc.load_results(folder, name.split("+"))
-    keep(folder / name / "tables.md", full_tables(results, name).encode())
+    write_if_changed(folder / name / "tables.md", full_tables(results, name).encode())
     if with_figures:
         from veabc.analysis.report.page import write_report
 
         with tempfile.TemporaryDirectory() as draft:
             write_report(results, Path(draft))
             for file in filter(Path.is_file, Path(draft).rglob("*")):
-                keep(folder / name / file.relative_to(draft), file.read_bytes())
+                write_if_changed(folder / name / file.relative_to(draft), file.read_bytes())
 
 
 def pages_with_claims() -> dict[Path, str]:
@@ -81,7 +81,7 @@ if __name__ == "__main__":
         for job in [pool.submit(rebuild, folder, name, with_figures) for folder, name in listed]:
             job.result()
     for page, text in pages.result().items():
-        keep(page, text.encode())
+        write_if_changed(page, text.encode())
     if with_figures:
         dense_front().savefig(picture := io.BytesIO(), format="png")
-        keep(README_PICTURE, picture.getvalue())
+        write_if_changed(README_PICTURE, picture.getvalue())

@@ -12,7 +12,7 @@ from support.stored import store, trial
 
 import veabc
 from veabc.api.run import Keys
-from veabc.problem.readers.reading import Arrays, ReadingOptions
+from veabc.problem.readers.options import Arrays, ReadingOptions
 
 # With --strict, an `ignore` that silences nothing is an error too.
 TYPED_PROGRAM = """

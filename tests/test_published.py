@@ -12,13 +12,13 @@ import pytest
 from support.commands import ROOT
 
 import veabc
-from experiments.common.publishing import keep, run_undisturbed, study_on_files
-from experiments.common.rivalry import FIVE_OBJECTIVES, THEIR_INSTANCES
+from experiments.common.publishing import run_undisturbed, study_on_files, write_if_changed
+from experiments.common.run_conditions import CASTRO_GUTIERREZ_INSTANCES, FIVE_OBJECTIVES
 from experiments.rebuild import EXPERIMENTS, full_tables
 from veabc.problem.checker import verified
 from veabc.runner.planning.config import InstancesConfig
 from veabc.runner.planning.selection import select_instances
-from veabc.store.instances import StoredInstances, save_instances
+from veabc.store.instance_data import StoredInstances, save_instances
 
 PUBLISHED = ROOT / "results" / "published"
 STUDIES = list(EXPERIMENTS)
@@ -38,11 +38,11 @@ def test_every_committed_table_is_rebuilt():
 
 
 def test_rebuilding_touches_only_a_file_that_changes(tmp_path):
-    keep(path := tmp_path / "tables.md", b"one")
+    write_if_changed(path := tmp_path / "tables.md", b"one")
     os.utime(path, (0, 0))
-    keep(path, b"one")
+    write_if_changed(path, b"one")
     assert path.stat().st_mtime == 0
-    keep(path, b"two")
+    write_if_changed(path, b"two")
     assert path.read_bytes() == b"two"
 
 
@@ -121,7 +121,7 @@ def test_the_routes_on_five_objectives_pass_the_checker(shared, tmp_path):
     with tarfile.open(shared / "data" / "castro-gutierrez.tar.xz") as archive:
         for file in filter(tarfile.TarInfo.isfile, archive):
             (tmp_path / os.path.basename(file.name)).write_bytes(archive.extractfile(file).read())
-    config = InstancesConfig(**THEIR_INSTANCES, path=[str(tmp_path)])
+    config = InstancesConfig(**CASTRO_GUTIERREZ_INSTANCES, path=[str(tmp_path)])
     instances = {instance.name: instance for instance in select_instances(config, "auto")}
     points = front_points("five-objectives")
     assert {point["instance"] for point in points} == set(instances)

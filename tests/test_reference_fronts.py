@@ -8,7 +8,7 @@ from support.stored import store, trial
 
 import veabc
 from experiments.common.abridging import joint_fronts
-from experiments.common.rivalry import LEGRAND_FILE, TWO_OBJECTIVES
+from experiments.common.run_conditions import LEGRAND_FILE, TWO_OBJECTIVES
 from experiments.study import reference_fronts as script
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import published_values

@@ -61,7 +61,7 @@ class CheckError(Exception):
     """
 
 
-def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+def unknown_name_error(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """Return the error for a name that does not exist. Its message suggests the most similar valid name."""
     by_lower_case = {choice.lower(): choice for choice in valid}
     message = f"unknown {kind} '{name}'."

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 import veabc
-from veabc.store.files import list_files, write_bytes
+from veabc.store.file_access import list_files, write_bytes
 
 PUBLISHED = Path(__file__).parents[2] / "results" / "published"
 
@@ -84,6 +84,3 @@ def markdown(headings: list[str], rows: list) -> str:
     """Return a Markdown table. Each row is a sequence of cells."""
     lines = [headings, ["---"] * len(headings), *rows]
     return "".join(f"| {' | '.join(map(str, cells))} |\n" for cells in lines)
-
-
-keep = write_if_changed

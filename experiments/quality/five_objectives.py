@@ -13,12 +13,12 @@ import warnings
 import pandas as pd
 
 import veabc
-from experiments.common.rivalry import FIVE_OBJECTIVES, PAPER_UNTIL_TIME_LIMIT, THEIR_INSTANCES
+from experiments.common.run_conditions import CASTRO_GUTIERREZ_INSTANCES, FIVE_OBJECTIVES, PAPER_UNTIL_TIME_LIMIT
 
 
 def compare(instance_folder: str, pattern: str, output: str) -> pd.DataFrame:
     """Run the instances whose names match the pattern, and return a row for each."""
-    instances = THEIR_INSTANCES | {"path": instance_folder, "names": [pattern]}
+    instances = CASTRO_GUTIERREZ_INSTANCES | {"path": instance_folder, "names": [pattern]}
     seconds = 20 if pattern.startswith("test50-") else 60
     common = [f"solver.time_limit={seconds}", f"output={output}"]
     both_solvers = ["solver=hybrid,paper", PAPER_UNTIL_TIME_LIMIT]

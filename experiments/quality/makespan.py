@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import veabc
-from experiments.common.rivalry import RIVALS
+from experiments.common.run_conditions import RIVALS
 
 # These are the second and seventh instances of each of Solomon's families.
 NAMES = [f"{family}0{number}" for family in ("C1", "C2", "R1", "R2", "RC1", "RC2") for number in (2, 7)]

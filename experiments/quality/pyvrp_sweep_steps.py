@@ -9,7 +9,7 @@ import sys
 import tempfile
 
 import veabc
-from experiments.common.rivalry import RIVALS
+from experiments.common.run_conditions import RIVALS
 
 # None of these instances is among those on which makespan.py and waiting.py measure the sweep.
 INSTANCES = {"makespan": ["R105", "R205", "RC105", "RC205"], "waiting": ["R208", "R211", "RC201", "RC205"]}

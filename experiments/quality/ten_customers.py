@@ -13,8 +13,8 @@ import moocore
 import numpy as np
 
 import veabc
-from experiments.common.rivalry import FIVE_OBJECTIVES
-from veabc.problem.checker import route_faults, schedule
+from experiments.common.run_conditions import FIVE_OBJECTIVES
+from veabc.problem.checker import route_violations, schedule
 from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.solution import as_points
 
@@ -30,7 +30,7 @@ def feasible_extensions(instance: veabc.Instance, route: list[int]) -> Iterator[
     """
     for customer in set(range(1, instance.customers + 1)).difference(route):
         longer = [*route, customer]
-        if not route_faults(instance, longer):
+        if not route_violations(instance, longer):
             yield longer
             yield from feasible_extensions(instance, longer)
 

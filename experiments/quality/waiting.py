@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import veabc
-from experiments.common.rivalry import LEGRAND_FILE, RIVALS
+from experiments.common.run_conditions import LEGRAND_FILE, RIVALS
 
 OBJECTIVES = ["distance", "waiting"]
 SECONDS = {100: 20, 200: 60}

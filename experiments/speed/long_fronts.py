@@ -19,16 +19,16 @@ import numpy as np
 import pyarrow as pa
 
 import veabc
-from experiments.common.rivalry import FIVE_OBJECTIVES
+from experiments.common.run_conditions import FIVE_OBJECTIVES
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.solution import as_points, solution_of
 from veabc.runner.trial import Method, new_trial
 from veabc.runner.worker.provenance import provenance
-from veabc.runner.worker.result import success
+from veabc.runner.worker.result import finished_result
 from veabc.solvers.findings import Findings
 from veabc.store.experiments import Experiment, save_experiment
-from veabc.store.points import front_columns
+from veabc.store.point_columns import front_columns
 from veabc.store.schema import SCHEMAS
 from veabc.store.writer import RowWriter
 
@@ -68,7 +68,7 @@ def time_one_trial(folder: Path) -> list[veabc.Solution]:
     provenance()
     with timed("Storing"):
         writer = RowWriter(folder, "trials")
-        writer.add(trial.identity_columns() | success(trial, outcome).row)
+        writer.add(trial.identity_columns() | finished_result(trial, outcome).row)
         writer.flush()
     veabc.load_results(folder)
     with timed("Reading and measuring"):

@@ -9,10 +9,10 @@ half an hour on two cores.
 import veabc
 from experiments.common.abridging import extreme_points, keep_only_routes_of
 from experiments.common.publishing import run_undisturbed, study_on_files
-from experiments.common.rivalry import FIVE_OBJECTIVES, PAPER_UNTIL_TIME_LIMIT, THEIR_INSTANCES
+from experiments.common.run_conditions import CASTRO_GUTIERREZ_INSTANCES, FIVE_OBJECTIVES, PAPER_UNTIL_TIME_LIMIT
 
 with study_on_files("five-objectives", "test*Specs.dat", "Castro-Gutierrez's instances") as output:
     solvers = ["solver=hybrid,paper", "solver.time_limit=20", PAPER_UNTIL_TIME_LIMIT]
-    instances = THEIR_INSTANCES | {"path": "."}
+    instances = CASTRO_GUTIERREZ_INSTANCES | {"path": "."}
     run_undisturbed(solvers, objectives=FIVE_OBJECTIVES, instances=instances, seeds=3, name="five", output=output)
 keep_only_routes_of(output, extreme_points(veabc.load_results(output).fronts, FIVE_OBJECTIVES))

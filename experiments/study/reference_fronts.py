@@ -17,13 +17,13 @@ import pandas as pd
 import veabc
 from experiments.common.abridging import joint_fronts
 from experiments.common.publishing import PUBLISHED
-from experiments.common.rivalry import TWO_OBJECTIVES
+from experiments.common.run_conditions import TWO_OBJECTIVES
 from veabc.problem.benchmarks.best_known import published_values
 from veabc.problem.benchmarks.shipped_fronts import fronts_file
 from veabc.problem.checker import verified
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
-from veabc.problem.proof import is_met
-from veabc.problem.result_readers.routes import read_routes
+from veabc.problem.proof import meets_bound
+from veabc.problem.result_readers.route_files import read_routes
 from veabc.solvers.loading import BUNDLED
 
 # These are the columns that identify an instance, and a point of its front.
@@ -94,7 +94,7 @@ def _front_with_bounds(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFra
     )
     if (front["bound"] > front["distance"]).any() or (front["fewest_vehicles_bound"] > front["vehicles"]).any():
         sys.exit(f"A solution refutes a proof:\n{front}")
-    front["proved"] = is_met(front["bound"], front["distance"])
+    front["proved"] = meets_bound(front["bound"], front["distance"])
     return front[
         ["instance", "customers", "vehicles", "distance", "proved", "bound", "fewest_vehicles_bound", "source"]
     ]

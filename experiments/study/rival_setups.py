@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 import veabc
-from experiments.common.rivalry import RIVAL_OBJECTIVES, RIVALS, SECONDS, SETUPS_FILE
+from experiments.common.run_conditions import RIVAL_OBJECTIVES, RIVALS, SECONDS, SETUPS_FILE
 
 FAMILIES = ("C2", "R1", "R2", "RC1", "C1", "RC2")
 # These are the set-ups to try at each number of customers. At 1,000, a higher level of VROOM would only share the

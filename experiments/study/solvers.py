@@ -8,7 +8,7 @@ rivals/requirements.txt, and takes each rival's set-up from rivals/setups.csv. I
 
 import veabc
 from experiments.common.publishing import repack_trials, study_on_files
-from experiments.common.rivalry import RIVAL_OBJECTIVES, RIVALS, SECONDS, best_setups
+from experiments.common.run_conditions import RIVAL_OBJECTIVES, RIVALS, SECONDS, best_setups
 
 # The second and seventh of each of Gehring and Homberger's families were not used in tuning, nor in choosing set-ups.
 SAMPLES = {

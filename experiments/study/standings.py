@@ -11,7 +11,7 @@ import pandas as pd
 
 import veabc
 from experiments.common.publishing import markdown
-from experiments.common.rivalry import SECONDS
+from experiments.common.run_conditions import SECONDS
 
 SIZES = tuple(SECONDS)
 LABELS = {"pyvrp": "PyVRP", "pyvrp_fleet": "PyVRP", "commiv": "commiv", "vroom": "VROOM", "ortools": "OR-Tools"}

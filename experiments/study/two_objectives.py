@@ -14,7 +14,7 @@ import veabc
 from experiments.common.abridging import extreme_points, joint_fronts, keep_only_routes_of
 from experiments.common.measuring import measure
 from experiments.common.publishing import output_folder, run_undisturbed
-from experiments.common.rivalry import LEGRAND_FILE, PAPER_UNTIL_TIME_LIMIT, RIVALS, SECONDS, TWO_OBJECTIVES
+from experiments.common.run_conditions import LEGRAND_FILE, PAPER_UNTIL_TIME_LIMIT, RIVALS, SECONDS, TWO_OBJECTIVES
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 
 # These numbers of steps did best at this time limit, in experiments/quality/pyvrp_sweep_steps.py.

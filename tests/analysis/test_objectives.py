@@ -47,7 +47,7 @@ def test_on_the_range_scale_two_extreme_points_score_far_below_a_full_front_and_
     assert ratios(folder, ["full", "ends"], scale="largest")[1] > 0.9
     rows, notes = table(folder, "fronts", *["-e", "ends", "-e", "full", "-e", "bad", "-e", "copy"])
     assert rows["against the best"].tolist() == ["worse", "tied for best", "worse", "tied for best"]
-    assert "reaches to 1.1" in notes
+    assert "reference point is 1.1" in notes
 
 
 @pytest.mark.filterwarnings("ignore:Imported")
@@ -62,7 +62,7 @@ def test_an_objective_without_a_range_has_a_fallback_that_a_poor_rival_cannot_mo
 @pytest.mark.parametrize(
     ("options", "columns", "cause"),
     [
-        (["--max-duration", 2000], ("distance", "waiting"), "the rules differ. a (unchecked): no rules"),
+        (["--max-duration", 2000], ("distance", "waiting"), "the constraints differ. a (unchecked): no rules"),
         ([], ("distance", "makespan"), "the objectives differ"),
     ],
 )
@@ -166,7 +166,7 @@ def test_routes_of_an_earlier_format_are_judged_on_other_objectives_and_that_is_
         == sought.groupby("trial_id")["makespan"].min().to_dict()
     )
     notes = table(folder, "fronts", "--objectives", "distance,makespan")[1]
-    assert "Judged on distance and makespan, which is not what was sought" in notes
+    assert "Judged on distance and makespan, which is not what was optimised" in notes
 
 
 def test_the_terminal_shows_a_dozen_points_of_a_long_front_and_files_hold_them_all(tmp_path, command):

@@ -165,5 +165,5 @@ def test_a_verdict_on_unequal_conditions_says_so_at_once(tmp_path, command):
     store(tmp_path, solomon("long", [0] * 12, time_limit=60) + solomon("short", range(1, 13), time_limit=2))
     assert command("table", tmp_path)[1].splitlines()[:2] == [
         "At 25 customers, long is the best on whole fronts.",
-        "But the budgets or other terms differ: see the notes.",
+        "But the budgets or other run conditions differ: see the notes.",
     ]

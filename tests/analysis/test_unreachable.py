@@ -23,13 +23,13 @@ def imported(tmp_path, command):
     ("row", "options", "why"),
     [
         ("C101,10,827.3", "", None),
-        ("C101,10,827.2", "", "no tour with so few is shorter than 827.3"),
+        ("C101,10,827.2", "", "no solution with so few is shorter than 827.3"),
         ("C101,10,827", "", None),
         ("C101,10,827.00", "", "shorter than 827.3"),
         ("C101,10,8.3e2", "", None),
         ("C101,10,826", "", "shorter than 827.3"),
         ("C101,10,827.29", "--rounding exact", None),
-        ("C101,10,827.28", "--rounding exact", "under exact rounding: no tour with so few"),
+        ("C101,10,827.28", "--rounding exact", "under exact rounding: no solution with so few"),
         ("C101,10,820.00", "--rounding round", None),
         ("R101,20,1640.0", "", None),
         ("R101,19,1640.0", "", "shorter than 1645.7"),
@@ -49,7 +49,7 @@ def test_a_value_below_a_bound_is_named_unless_its_precision_or_its_problem_allo
 
 def test_a_distance_alone_is_compared_with_the_shortest_solution_of_any_fleet(imported):
     output = imported("R101,1640.0 R102,1400.0", header="instance,distance\n")
-    assert ("R101.100" in output, "R102.100 under trunc1 rounding: no tour is shorter than 1466.6" in output) == (
+    assert ("R101.100" in output, "R102.100 under trunc1 rounding: no solution is shorter than 1466.6" in output) == (
         False,
         True,
     )

@@ -6,7 +6,7 @@ import pytest
 import veabc
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import default_reference, published_values
-from veabc.store.instances import StoredInstances, save_instances
+from veabc.store.instance_data import StoredInstances, save_instances
 
 
 def test_every_benchmark_is_told_from_the_others_and_has_a_best_known_value():

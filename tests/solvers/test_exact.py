@@ -295,7 +295,7 @@ def test_solve_shows_proved_points_and_bounds(command):
 @pytest.mark.slow
 def test_ctrl_c_gives_the_front_and_its_bounds_so_far(place):
     process = place.start("solve", "R208.50", "--solver", "exact", "--time-limit", 600, "--json")
-    next(line for line in process.stderr if "shortest tour" in line and float(line.split()[0]) > 4)
+    next(line for line in process.stderr if "least distance" in line and float(line.split()[0]) > 4)
     process.send_signal(signal.SIGINT)
     answer = json.loads(finish(process, 130).stdout)
     assert (answer["interrupted"], answer["proved"], bool(answer["front"])) == (True, False, True)

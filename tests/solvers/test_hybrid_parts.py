@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support.problems import instances
 
 import veabc
-from veabc.problem.checker import route_faults
+from veabc.problem.checker import route_violations
 from veabc.solvers.hybrid import HybridSolver, constants
 from veabc.solvers.hybrid.bee import Bee, Effort
 from veabc.solvers.hybrid.budget import StepBudget
@@ -86,7 +86,7 @@ def test_every_pooled_route_is_feasible_and_costs_what_the_pool_says(instance):
     assert len(filled_entries(pool))
     for _, distance, first, size in filled_entries(pool).tolist():
         nodes = pool.nodes[first : first + size + 1]
-        assert not route_faults(instance, nodes[:-1].tolist())
+        assert not route_violations(instance, nodes[:-1].tolist())
         assert problem.distance[np.roll(nodes, 1), nodes].sum() == distance
 
 
@@ -106,7 +106,7 @@ def test_an_ejection_is_feasible_and_has_the_least_penalty_of_all(instance, seed
             for ejected in combinations(route, count)
             for kept in [[customer for customer in route if customer not in ejected]]
             for place in range(len(kept) + 1)
-            if not route_faults(instance, [*kept[:place], wanted, *kept[place:]])
+            if not route_violations(instance, [*kept[:place], wanted, *kept[place:]])
         ),
         default=None,
     )
@@ -119,7 +119,7 @@ def test_an_ejection_is_feasible_and_has_the_least_penalty_of_all(instance, seed
     unassigned = solution.unassigned[: solution.totals["unassigned"][0]]
     assert (None if wanted in unassigned else penalties[unassigned].sum()) == least
     after = EncodedSolution(nodes[: jit(write_nodes)(solution, nodes)], 0).routes() if routes else []
-    assert not any(route_faults(instance, route[:-1].tolist()) for route in after)
+    assert not any(route_violations(instance, route[:-1].tolist()) for route in after)
 
 
 def test_a_fleet_that_the_demand_fills_exactly_is_reached():

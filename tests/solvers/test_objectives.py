@@ -133,7 +133,7 @@ def test_a_false_claim_is_refused_and_a_missing_one_is_worked_out(tiny, name):
         ({"objectives": ["math.nothing"]}, "unknown function in math"),
         ({"objectives": ["math.sqrt"]}, "math.sqrt raised TypeError"),
         ({"objectives": ["builtins.slice"]}, "must return a finite number"),
-        ({"objectives": ["waiting"], "solver": "exact"}, "cannot seek waiting. solver="),
+        ({"objectives": ["waiting"], "solver": "exact"}, "cannot optimise waiting. solver="),
         ({"max_duration": 10.5}, r"id 3.*max_duration of 10.5.*alone takes 11"),
         ({"max_duration": -1}, "0 or more"),
         ({"max_lateness": "soon"}, "length of time"),

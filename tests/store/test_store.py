@@ -14,8 +14,8 @@ from support.stored import store, trial
 import veabc
 from veabc.problem.checker import verified
 from veabc.store import writer
-from veabc.store.files import StoreError, list_files
-from veabc.store.instances import StoredInstances, save_instances
+from veabc.store.file_access import StoreError, list_files
+from veabc.store.instance_data import StoredInstances, save_instances
 from veabc.store.schema import FORMAT_KEY, FORMAT_VERSION
 from veabc.store.trials import StoredTrials
 

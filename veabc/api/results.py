@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import unequal_conditions
-from veabc.analysis.measures.reference_fronts import key_of
-from veabc.analysis.measures.same_problem import NAME, PROBLEM
+from veabc.analysis.measures.reference_fronts import problem_key
+from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM
 from veabc.analysis.measures.scales import SCALES
-from veabc.analysis.results import ResultFrames, fronts_of, points_of, references_of
+from veabc.analysis.result_frames import ResultFrames, fronts_of, points_of, references_of
 from veabc.analysis.tables.formats.frame import as_frame
 from veabc.analysis.tables.formats.html import as_html
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.notes import cautions
 from veabc.analysis.tables.parts import build_tables, closing_view, tables_and_notes
-from veabc.api.solved import Solved
-from veabc.errors import InputError, InputWarning, unknown
+from veabc.api.solved import PlotExtras, Solved
+from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.solution import Solution
 from veabc.store.experiments import find_experiments
-from veabc.store.files import existing_folder
-from veabc.store.instances import StoredInstances
+from veabc.store.file_access import existing_folder
+from veabc.store.instance_data import StoredInstances
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -84,7 +84,7 @@ class Results(ResultFrames):
             ['customers', 'setting', 'n', 'vehicles', 'their gap %', 'mean s', ... 'p', 'against the best']
         """
         if on not in _PART_FOR:
-            raise unknown("comparison", on, _PART_FOR)
+            raise unknown_name_error("comparison", on, _PART_FOR)
         tables = build_tables(TableInputs(self), [_PART_FOR[on]])
         for caution in cautions(self):
             warnings.warn(caution, InputWarning, stacklevel=2)
@@ -184,7 +184,7 @@ def load_results(
         0.0
     """
     if scale not in (None, *SCALES):
-        raise unknown("scale", scale, SCALES)
+        raise unknown_name_error("scale", scale, SCALES)
     path = existing_folder(folder)
     names = [experiment] if isinstance(experiment, str) else experiment or []
     results = Results(path, find_experiments(path, names), reference, objectives=objectives, scale=scale)
@@ -201,7 +201,7 @@ def as_solved(results: Results, trials: pd.DataFrame, front: list[Solution]) -> 
         raise InputError(
             f"{results.folder} lacks the data of {first['instance']}, which were in its folder `instances`"
         )
-    reference = references_of(results)[key_of(first)]
+    reference = references_of(results)[problem_key(first)]
     points = points_of(results)
     rows_of = points.groupby("trial_id").indices
     values = points[list(reference.objectives)].to_numpy(float)
@@ -209,7 +209,11 @@ def as_solved(results: Results, trials: pd.DataFrame, front: list[Solution]) -> 
         setting: [values[rows_of.get(trial, [])] for trial in of_setting["trial_id"]]
         for setting, of_setting in trials.groupby("setting", sort=False)
     }
-    drawn_with = {"trials": fronts_by_setting, "reference": reference, "is_proved": bool(trials["proved"].any())}
+    drawn_with: PlotExtras = {
+        "trials": fronts_by_setting,
+        "reference": reference,
+        "is_proved": bool(trials["proved"].any()),
+    }
     return Solved(instance, front, float(trials["seconds"].sum()), None, reference.objectives, drawn_with)
 
 
@@ -227,10 +231,10 @@ def chosen_trials(results: Results, instance: str | None, setting: str | None, s
     for column, value in (("setting", setting), ("seed", seed)):
         if value is not None:
             if value not in set(trials[column]):
-                raise unknown(column, value, map(str, trials[column].unique()))
+                raise unknown_name_error(column, value, map(str, trials[column].unique()))
             trials = trials[trials[column] == value]
     problems = trials.drop_duplicates(PROBLEM)
-    ambiguous = problems.loc[problems.duplicated(NAME), "instance"]
+    ambiguous = problems.loc[problems.duplicated(NAME_COLUMNS), "instance"]
     if len(ambiguous):
         raise InputError(
             f"these trials of {ambiguous.iloc[0]} differ in data, rounding, constraints or objectives; "
@@ -244,7 +248,9 @@ def _is_named(trials: pd.DataFrame, instance: str, source: str) -> pd.Series:
     names = trials["instance"] + "." + trials["customers"].astype(str)
     matches = (names.str.lower() == instance.lower()) | (trials["instance"].str.lower() == instance.lower())
     if not matches.any():
-        raise InputError(f"in {source}: {unknown('instance', instance, names.unique())} See also --experiment.")
+        raise InputError(
+            f"in {source}: {unknown_name_error('instance', instance, names.unique())} See also --experiment."
+        )
     if names[matches].nunique() > 1:
         raise InputError(f"{instance} is stored at several sizes: {', '.join(names[matches].unique())}")
     return matches

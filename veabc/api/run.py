@@ -8,12 +8,12 @@ from typing import Any, Literal, NamedTuple, SupportsIndex, TypedDict, Unpack, o
 
 from veabc.api.results import Results, load_results
 from veabc.errors import InputError
+from veabc.runner.backend import RunStatus
 from veabc.runner.launch import Launch
 from veabc.runner.planning.compose import compose_experiments
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.overrides import as_override
 from veabc.runner.planning.plan import make_plan
-from veabc.runner.site import Ending
 
 Overrides = str | Sequence[str]
 Folder = str | os.PathLike[str]
@@ -105,7 +105,7 @@ class LaunchedExperiment(NamedTuple):
 
     folder: Path
     name: str
-    ending: Ending
+    ending: RunStatus
     is_tuning: bool = False
 
 
@@ -119,7 +119,7 @@ def run_experiments(experiments: Sequence[Sequence[RunConfig]]) -> Iterator[Laun
 
         configs = [config for experiment in experiments for config in experiment]
         if name := tune(configs):
-            yield LaunchedExperiment(configs[0].output, name, Ending(), is_tuning=True)
+            yield LaunchedExperiment(configs[0].output, name, RunStatus(), is_tuning=True)
         return
     plans = [make_plan(experiment) for experiment in experiments]
     for plan in plans:
@@ -128,7 +128,7 @@ def run_experiments(experiments: Sequence[Sequence[RunConfig]]) -> Iterator[Laun
             continue
         if len(plan.experiment.settings) > 1:
             # This slow import is done before the run, so that the summary appears at once after Ctrl-C.
-            import_module("veabc.analysis.comparison")
+            import_module("veabc.analysis.comparison.settings")
         name, ending = Launch(plan).run()
         if ending.submitted:
             print(ending.submitted)

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from veabc.api.solved import Solved
-from veabc.errors import InputError, InputWarning, unknown
+from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.names import Objectives, parse_objectives
-from veabc.problem.readers.reading import ReadingOptions, Source, read_instance, refuse_unknown_keywords
-from veabc.problem.result_readers.plans import Plans, Start, fitted, read_plans
+from veabc.problem.readers.options import ReadingOptions
+from veabc.problem.readers.reading import Source, read_instance, refuse_unknown_keywords
+from veabc.problem.result_readers.plans import FittedPlans, Plans, fit_plans, read_plans
 from veabc.problem.solution import Routes, Solution
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, with_objectives
 from veabc.solvers.protocol import Solver
@@ -83,15 +84,15 @@ def solve(
     return Solved(instance, outcome.front, outcome.seconds, outcome.proof, outcome.objectives)
 
 
-def start_from(given: Any, instance: Instance) -> Start:
+def start_from(given: Any, instance: Instance) -> FittedPlans:
     """Return the starting solutions that the user gave, fitted to the instance, with a list of the changes made."""
     if given is None:
-        return Start([], [])
+        return FittedPlans([], [])
     if isinstance(given, str | os.PathLike):
-        return fitted(read_plans(Path(given).expanduser(), instance.customers), instance)
+        return fit_plans(read_plans(Path(given).expanduser(), instance.customers), instance)
     if isinstance(given, Solved):
-        return fitted(Plans("start", [point.routes for point in given.front], given.instance.ids), instance)
-    return fitted(Plans("start", [given.routes if isinstance(given, Solution) else given]), instance)
+        return fit_plans(Plans("start", [point.routes for point in given.front], given.instance.ids), instance)
+    return fit_plans(Plans("start", [given.routes if isinstance(given, Solution) else given]), instance)
 
 
 def search_of(
@@ -120,7 +121,7 @@ def named_solver(
 ) -> Solver:
     """Build a solver from a bundled name or an import path, with its parameters resolved for this many customers."""
     if name not in BUNDLED and "." not in name:
-        raise unknown("solver", name, BUNDLED)
+        raise unknown_name_error("solver", name, BUNDLED)
     budget = {
         key: value for key, value in (("time_limit", time_limit), ("iterations", iterations)) if value is not None
     }

@@ -5,16 +5,16 @@ pandas and matplotlib are slow to import, so they are loaded only by the methods
 
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from veabc.analysis.solutions.front_lines import selection_note, shown_rows
 from veabc.analysis.solutions.schedules import schedule_rows
 from veabc.analysis.tables.formats.html import as_html
-from veabc.analysis.tables.table import Table
+from veabc.analysis.tables.table import Column, Kind, Table
 from veabc.errors import InputError
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.names import headings, written
+from veabc.problem.objectives.names import format_objective_value, objective_headings
 from veabc.problem.proof import Proof
 from veabc.problem.solution import Solution, values_of
 from veabc.wording import counted
@@ -128,7 +128,7 @@ class Solved:
         points = [" / ".join(self._written_values(solution)) for solution in self.front]
         if len(points) > MOST_POINTS_IN_REPR:
             points = [points[0], f"{len(points) - 2} more", points[-1]]
-        names = " / ".join(headings(self.objectives).values())
+        names = " / ".join(objective_headings(self.objectives).values())
         front = f"{names} {', '.join(points)}" if points else "no feasible solution"
         proved = ", proved" if self.proof and self.proof.proved else ""
         return f"<Solved {self.instance.name} in {self.seconds:.1f} s: {front}{proved}>"
@@ -139,20 +139,25 @@ class Solved:
         rows = [self._table_row(index) for index in shown_rows(self.front, self.objectives, in_full=False)]
         notes = [selection_note(len(rows), len(self.front))] if len(rows) < len(self.front) else []
         title = f"{self.instance.name}, {counted(self.instance.customers, 'customer')}, in {self.seconds:.1f} s"
-        return as_html([Table("front", title, rows)], notes)
+        columns = {"point": Column(Kind.COUNT), "": Column(Kind.FLAGS)}
+        for name, heading in objective_headings(self.objectives, ["point"]).items():
+            columns[heading] = Column(Kind.OBJECTIVE, objective=name)
+        return as_html([Table("front", title, rows, columns)], notes)
 
-    def _table_row(self, index: int) -> dict[str, str]:
+    def _table_row(self, index: int) -> dict[str, Any]:
         solution = self.front[index]
         remarks = []
         if self.proof and self.proof.points_proved[index]:
             remarks.append("proved")
         if self.instance.exceeds_fleet(solution.vehicles):
             remarks.append("more than the fleet")
-        values = zip(headings(self.objectives, ["point"]).values(), self._written_values(solution), strict=True)
-        return {"point": str(index + 1), **dict(values), "": ", ".join(remarks)}
+        values = zip(
+            objective_headings(self.objectives, ["point"]).values(), values_of(solution, self.objectives), strict=True
+        )
+        return {"point": index + 1, **dict(values), "": remarks}
 
     def _written_values(self, solution: Solution) -> list[str]:
-        return list(map(written, self.objectives, values_of(solution, self.objectives)))
+        return list(map(format_objective_value, self.objectives, values_of(solution, self.objectives)))
 
 
 def point_number(front: list[Solution], instance: Instance | None, asked: int | None) -> int:

@@ -26,7 +26,7 @@ from veabc.runner.planning.overrides import without_references
 from veabc.runner.tuning.config import TuneConfig
 from veabc.runner.tuning.tuning import DEFAULTS, TUNED, Tuning, Winner
 from veabc.store.experiments import Experiment
-from veabc.store.files import write_bytes
+from veabc.store.file_access import write_bytes
 from veabc.wording import counted
 
 # Times and evaluation counts vary by chance, so a candidate may take up to this multiple of what the defaults took.

@@ -103,15 +103,9 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("instance", metavar="INSTANCE", help="a file, or a benchmark such as R101 or R101.25")
         self.add_reading_options(*OPTIONS)
 
-    def add_corrections(self) -> None:
-        """Add the flags that correct how a table's columns and times are read."""
-        self.add_reading_options("columns", "time_unit")
-
     def add_constraints(self) -> None:
         """Add a flag for every constraint."""
         self.add_reading_options(*options_in(Scope.CONSTRAINT))
-
-    add_rules = add_constraints
 
     def add_reading_options(self, *names: str) -> None:
         """Add the flags of these reading options, as veabc/problem/readers/options.py declares them."""
@@ -156,9 +150,9 @@ def reader_from_flags(options: argparse.Namespace) -> "InstanceReader":
 def results_of(options: argparse.Namespace) -> "Results":
     """Load the results that the arguments of `Parser.add_results` select."""
     from veabc.api.results import load_results
-    from veabc.problem.objectives.names import importable_folders
+    from veabc.problem.objectives.names import make_folders_importable
 
-    importable_folders(options.config_dirs)
+    make_folders_importable(options.config_dirs)
     experiments = options.experiments or "latest"
     reference = getattr(options, "reference", "auto")
     scale = getattr(options, "scale", None)
@@ -167,10 +161,7 @@ def results_of(options: argparse.Namespace) -> "Results":
 
 def named_objectives(options: argparse.Namespace) -> tuple[str, ...] | None:
     """Return the objectives that --objectives names, or None. The folders of --config-dir become importable."""
-    from veabc.problem.objectives.names import importable_folders, parse_objectives
+    from veabc.problem.objectives.names import make_folders_importable, parse_objectives
 
-    importable_folders(options.config_dirs)
+    make_folders_importable(options.config_dirs)
     return None if options.objectives is None else parse_objectives(options.objectives)
-
-
-reading_of = reader_from_flags

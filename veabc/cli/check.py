@@ -7,14 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from veabc.cli.arguments import Parser, reading_of, show_reading
+from veabc.cli.arguments import Parser, reader_from_flags, show_reading
 from veabc.cli.exit_codes import FAILED
 from veabc.errors import InputError
 from veabc.wording import counted
 
 if TYPE_CHECKING:
     from veabc.problem.instance import Instance
-    from veabc.problem.result_readers.routes import RouteFile
+    from veabc.problem.result_readers.route_files import RouteFile
     from veabc.problem.solution import Solution
 
 
@@ -39,10 +39,10 @@ def main(arguments: list[str]) -> int:
     options = parser.parse_args(arguments)
 
     from veabc.cli.front_files import check_destinations
-    from veabc.problem.result_readers.routes import read_routes
+    from veabc.problem.result_readers.route_files import read_routes
 
     check_destinations(options)
-    instance = reading_of(options).checkable(options.instance, tell=show_reading)
+    instance = reader_from_flags(options).read_for_checking(options.instance, show=show_reading)
     solutions = read_routes(options.solution.expanduser(), options.encoding)
     if len(solutions) > 1:
         if options.sheets:
@@ -55,13 +55,13 @@ def _check_solution(instance: "Instance", stated: "RouteFile", options: argparse
     """Print the result of checking one solution of the file, and return the exit code for it."""
     from veabc.analysis.solutions.schedules import schedule_lines
     from veabc.cli.front_files import write_sheets
-    from veabc.problem.result_readers.routes import judge, passing_roundings
+    from veabc.problem.result_readers.route_files import check_route_file, passing_roundings
 
     passing = passing_roundings(instance, stated)
     default_rounding = instance.rounding
     if options.rounding == "auto" and default_rounding not in passing:
         instance = replace(instance, rounding=_rounding_used(stated, passing) or default_rounding)
-    checked = judge(instance, stated)
+    checked = check_route_file(instance, stated)
     solution = checked.solution
     violations = list(checked.violations)
     exceeds_fleet = instance.exceeds_fleet(solution.vehicles)

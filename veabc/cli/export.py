@@ -36,10 +36,10 @@ def main(arguments: list[str]) -> int:
     parser.add_front_files()
     options = parser.parse_intermixed_args(arguments)
 
-    from veabc.analysis.results import fronts_of
+    from veabc.analysis.result_frames import fronts_of
     from veabc.api.results import chosen_trials
     from veabc.cli.front_files import check_destinations
-    from veabc.store.files import holds_results
+    from veabc.store.file_access import holds_results
 
     # A single positional argument is the instance, unless it is a path or a results folder.
     if options.instance is None and os.sep not in options.folder and not holds_results(Path(options.folder)):
@@ -88,14 +88,14 @@ def _export_front(
     from veabc.analysis.solutions.schedules import schedule_lines
     from veabc.api.results import as_solved
     from veabc.cli.front_files import write_plot_and_sheets, write_route_files
-    from veabc.problem.objectives.names import in_words
+    from veabc.problem.objectives.names import objectives_in_words
 
     first = trials.iloc[0]
     name = f"{first['instance']}.{first['customers']}"
     objectives = tuple(first["objectives"].split(","))
     print(_heading(name, trials))
     if (trials["objectives_sought"] != first["objectives"]).any():
-        print(f"This is the front on {in_words(objectives)} of routes that were optimised for other objectives.")
+        print(f"This is the front on {objectives_in_words(objectives)} of routes optimised for other objectives.")
     if not front:
         print("No feasible solution was found.")
         return

@@ -15,7 +15,7 @@ from veabc.analysis.solutions.published import is_vehicles_and_distance
 from veabc.api.solved import Solved, point_number, solution_with_routes
 from veabc.errors import InputError
 from veabc.problem.instance import Instance
-from veabc.problem.result_readers.routes import file_name_of
+from veabc.problem.result_readers.route_files import file_name_of
 from veabc.problem.solution import Solution
 
 _SUFFIXES_BY_FLAG = {"plot": (".png", ".pdf", ".svg"), "sheets": (".xlsx",)}

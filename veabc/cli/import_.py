@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from veabc.cli.arguments import Parser, named_objectives
 from veabc.errors import InputError
+from veabc.problem.readers.options import OPTIONS, checked_options
 from veabc.wording import counted
 
 if TYPE_CHECKING:
-    from veabc.runner.importing.storing import Imported
+    from veabc.runner.importing.storing import ImportedFronts
 
 _READING_OPTIONS = ("capacity", "decimal", "speed", "coordinates", "columns", "time_unit")
 _MOST_NAMED_CONSTRAINT_SETS = 3
@@ -23,9 +24,9 @@ def main(arguments: list[str]) -> int:
     if options.name.strip() in ("", "latest") or not options.name.isprintable():
         raise InputError(f"the name cannot be {options.name!r}")
 
-    from veabc.runner.importing.known import KnownInstances
-    from veabc.runner.importing.objective_values import fronts_from_values
-    from veabc.runner.importing.route_files import fronts_from_routes
+    from veabc.runner.importing.from_routes import fronts_from_routes
+    from veabc.runner.importing.from_values import fronts_from_values
+    from veabc.runner.importing.known_instances import KnownInstances
     from veabc.runner.importing.storing import store_fronts
     from veabc.runner.planning.config import InstancesConfig
     from veabc.runner.planning.selection import constraints_given, select_instances
@@ -36,6 +37,7 @@ def main(arguments: list[str]) -> int:
     if not path.exists():
         raise InputError(f"{path} does not exist")
     reading = {name: getattr(options, name) for name in _READING_OPTIONS}
+    checked_options(reading)
     constraints = constraints_given(options)
     objectives = named_objectives(options)
     files = InstancesConfig("files", ["*"], path=options.instances, **reading, **constraints)
@@ -83,11 +85,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         action="append",
         help="the instances, as a file, folder or pattern; not needed for benchmarks or instances already run in DIR",
     )
-    parser.add_argument(
-        "--capacity", metavar="Q", type=float, help="the vehicles' capacity, if the instances give none"
-    )
-    parser.add_argument("--speed", metavar="KMH", type=float, help="as for `veabc solve`")
-    parser.add_argument("--coordinates", choices=["planar", "degrees"], help="as for `veabc solve`")
+    parser.add_reading_options(*_READING_OPTIONS)
     parser.add_argument(
         "--customers",
         metavar="N",
@@ -96,29 +94,27 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     )
     parser.add_argument(
         "--rounding",
-        choices=["auto", "trunc1", "exact", "round"],
+        choices=OPTIONS["rounding"].choices,
         default="auto",
         help="how distances were rounded; default: what the source states, or else as in the instance's runs in DIR",
     )
-    parser.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, if a file is ambiguous")
     parser.add_objectives("the objectives of the fronts; by default those in the source, or of the latest run in DIR")
-    parser.add_corrections()
-    parser.add_rules()
+    parser.add_constraints()
     return parser.parse_args(arguments)
 
 
 def _print_summary(
-    folder: Path, name: str, imported: "Imported", is_table_of_values: bool, objectives_were_given: bool
+    folder: Path, name: str, imported: "ImportedFronts", is_table_of_values: bool, objectives_were_given: bool
 ) -> None:
     """Say what was stored and what was left out, and point out values that are impossible or beat a record."""
-    from veabc.analysis.results import unreachable_of
+    from veabc.analysis.result_frames import unreachable_of
     from veabc.analysis.tables.notes import record_notes, unreachable_notes
     from veabc.api.results import load_results
-    from veabc.problem.objectives.names import in_words
+    from veabc.problem.objectives.names import objectives_in_words
 
     results = load_results(folder, name)
     fronts = imported.fronts
-    objectives = in_words(imported.objectives)
+    objectives = objectives_in_words(imported.objectives)
     kept = results.trials["front_size"].sum() + len(unreachable_of(results))
     sizes = ", ".join(map(str, sorted({instance.customers for instance in fronts})))
     roundings = " and ".join(sorted({instance.rounding for instance in fronts}))

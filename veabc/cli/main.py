@@ -11,8 +11,8 @@ from importlib import import_module
 from importlib.metadata import version
 
 from veabc.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
-from veabc.errors import CheckError, InputError, RunError, unknown
-from veabc.runner.signals import handled
+from veabc.errors import CheckError, InputError, RunError, unknown_name_error
+from veabc.runner.signals import signals_handled
 
 # Each command is a module in this package with `main(arguments) -> int`. It is imported only when it is chosen.
 COMMANDS = {
@@ -42,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Both signals act as Ctrl-C, even if a shell has started this process in the background with SIGINT ignored.
-        with handled([signal.SIGINT, signal.SIGTERM], signal.default_int_handler):
+        with signals_handled([signal.SIGINT, signal.SIGTERM], signal.default_int_handler):
             code = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except (InputError, RunError, CheckError) as error:
@@ -69,6 +69,6 @@ def _dispatch(arguments: list[str]) -> int:
         return 0
     command, *rest = arguments
     if command not in COMMANDS:
-        raise unknown("command", command, COMMANDS)
+        raise unknown_name_error("command", command, COMMANDS)
     module = f"{command}_" if keyword.iskeyword(command) else command
     return import_module(f"veabc.cli.{module}").main(rest)

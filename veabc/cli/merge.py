@@ -19,8 +19,8 @@ def main(arguments: list[str]) -> int:
     )
     options = parser.parse_args(arguments)
 
-    from veabc.store.files import existing_folder
-    from veabc.store.merge import merge_folders
+    from veabc.store.file_access import existing_folder
+    from veabc.store.merging import merge_folders
 
     target = options.output.expanduser()
     added, duplicates = merge_folders([existing_folder(source) for source in options.sources], target)

@@ -29,7 +29,7 @@ def main(arguments: list[str]) -> int:
 
     from veabc.runner.slurm.queue import live_jobs, recorded_jobs
     from veabc.store.experiments import find_experiments, list_experiments
-    from veabc.store.files import existing_folder
+    from veabc.store.file_access import existing_folder
     from veabc.store.removal import remove_experiment
 
     folder = existing_folder(options.folder)
@@ -45,7 +45,7 @@ def main(arguments: list[str]) -> int:
         removal = remove_experiment(folder, experiment)
         moved = counted(removal.moved, "trial")
         print(f"Set aside {experiment.full_name}, with {moved}; kept {removal.shared} that others list.")
-        print(f"To bring it back: {shlex.join(['veabc', 'merge', str(removal.refuge), '--output', str(folder)])}")
+        print(f"To bring it back: {shlex.join(['veabc', 'merge', str(removal.destination), '--output', str(folder)])}")
         same_name = [other.full_name for other in list_experiments(folder) if other.name == experiment.name]
         if same_name:
             print(f"Other experiments of that name stay: {', '.join(same_name)}")

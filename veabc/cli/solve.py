@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING
 
-from veabc.cli.arguments import Parser, named_objectives, reading_of, show_reading
+from veabc.cli.arguments import Parser, named_objectives, reader_from_flags, show_reading
 from veabc.cli.exit_codes import FAILED, INTERRUPTED
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def main(arguments: list[str]) -> int:
     from veabc.cli.front_files import check_destinations
     from veabc.cli.solve_output import SolveOutput
 
-    instance = reading_of(options).solvable(options.instance, tell=show_reading)
+    instance = reader_from_flags(options).read_for_solving(options.instance, show=show_reading)
     objectives = named_objectives(options)
     solver = _build_solver(options, instance.customers, objectives)
     check_destinations(options)
@@ -157,12 +157,12 @@ def _search_with_progress(search: "Search") -> tuple["Outcome", bool]:
 def _best_so_far(search: "Search") -> str:
     """Return the best value of each objective as text, such as "fewest vehicles 3, least distance 463.30"."""
     from veabc.problem.objectives.built_in import is_count
-    from veabc.problem.objectives.names import headings, written
+    from veabc.problem.objectives.names import format_objective_value, objective_headings
 
     best = search.findings.trace[-1].best
     return ", ".join(
-        f"{'fewest' if is_count(name) else 'least'} {heading} {written(name, best[name])}"
-        for name, heading in headings(search.findings.objectives).items()
+        f"{'fewest' if is_count(name) else 'least'} {heading} {format_objective_value(name, best[name])}"
+        for name, heading in objective_headings(search.findings.objectives).items()
     )
 
 

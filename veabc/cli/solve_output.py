@@ -8,11 +8,17 @@ from typing import Any
 
 from veabc.analysis.solutions.front_lines import front_lines, shown_rows
 from veabc.analysis.solutions.published import best_known
-from veabc.analysis.solutions.schedules import schedule_lines, stops_of
+from veabc.analysis.solutions.schedules import schedule_lines, stop_records
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import CONSTRAINTS, Instance, constraints_text
 from veabc.problem.objectives.built_in import OBJECTIVES, PAPERS_OBJECTIVES
-from veabc.problem.objectives.names import Objectives, headings, in_words, own_among, parse_objectives
+from veabc.problem.objectives.names import (
+    Objectives,
+    objective_headings,
+    objectives_in_words,
+    parse_objectives,
+    user_objectives_among,
+)
 from veabc.problem.solution import Solution, values_of
 from veabc.solvers.findings import Outcome
 from veabc.wording import counted
@@ -69,7 +75,7 @@ class SolveOutput:
     def as_json(self, with_routes: bool) -> str:
         """Return the object that `--json` prints. With `with_routes`, each point also has its routes' schedules."""
         instance, outcome, proof = self.instance, self.outcome, self.outcome.proof
-        keys = headings([*OBJECTIVES, *own_among(outcome.objectives)], _RESERVED_KEYS)
+        keys = objective_headings([*OBJECTIVES, *user_objectives_among(outcome.objectives)], _RESERVED_KEYS)
         record = {
             **{name: getattr(instance, name) for name in ("customers", "capacity", "fleet", "rounding", *CONSTRAINTS)},
             "objectives": [keys[name] for name in outcome.objectives],
@@ -111,7 +117,7 @@ class SolveOutput:
         record["exceeds_fleet"] = self.instance.exceeds_fleet(solution.vehicles)
         record["answer"] = solution is self.answer
         if with_routes:
-            record["schedules"] = [stops_of(self.instance, route) for route in solution.routes]
+            record["schedules"] = [stop_records(self.instance, route) for route in solution.routes]
         return record
 
     def _instance_line(self) -> str:
@@ -129,7 +135,7 @@ class SolveOutput:
 
     def _solver_line(self) -> str:
         line = f"Solver {self.solver}, seed {self.seed}, {self.outcome.seconds:.1f} s"
-        line += f", optimising {in_words(self.outcome.objectives)}"
+        line += f", optimising {objectives_in_words(self.outcome.objectives)}"
         return f"{line}, interrupted" if self.interrupted else line
 
     def _columns(self) -> Objectives:

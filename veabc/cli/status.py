@@ -116,7 +116,7 @@ def _jobs_that_ended_early(jobs: Sequence["Job"], state_of_trial: dict[str, str]
 
 
 def _print_ended_job(job_id: str, log_path: Path, with_log: bool) -> None:
-    from veabc.store.files import read_bytes
+    from veabc.store.file_access import read_bytes
 
     log = read_bytes(log_path)
     if log is None:

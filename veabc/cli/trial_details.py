@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from veabc.analysis.results import ResultFrames
+from veabc.analysis.result_frames import ResultFrames
 from veabc.analysis.tables.notes import name_trial, name_trials
 from veabc.errors import InputError
 

@@ -20,7 +20,7 @@ from veabc.errors import CheckError, InputError
 from veabc.problem.globe import EARTH_RADIUS_KM
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES, Visit, duration
-from veabc.problem.objectives.names import Objectives, own_among, own_function
+from veabc.problem.objectives.names import Objectives, import_objective, user_objectives_among
 from veabc.problem.problem import OPENING, Problem
 from veabc.problem.solution import Routes, Solution, solution_of, values_of
 
@@ -54,7 +54,7 @@ class Checker:
 
     def __init__(self, instance: Instance, objectives: Objectives = DEFAULT_OBJECTIVES) -> None:
         self.instance, self.objectives = instance, objectives
-        self._user_functions = {name: own_function(name) for name in own_among(objectives)}
+        self._user_functions = {name: import_objective(name) for name in user_objectives_among(objectives)}
         self._route_cache: dict[tuple[int, ...], _CheckedRoute] = {}
         self._cached_stops = 0
 
@@ -159,7 +159,7 @@ def require_measurable(instance: Instance, objectives: Objectives) -> None:
     """Raise InputError if an objective cannot be computed, so that the user learns of it before a long search."""
     require_lateness_allowed(objectives, bool(instance.max_lateness))
     try:
-        if own_among(objectives):
+        if user_objectives_among(objectives):
             Checker(instance, objectives).check([[customer] for customer in range(1, instance.customers + 1)])
     except CheckError as error:
         raise InputError(f"with a route for each customer of {instance.name}, {error}") from error
@@ -182,7 +182,7 @@ def schedule(instance: Instance, route: Sequence[int]) -> list[Visit]:
     return _visits_from(instance, arcs, opening + delay) if delay > 0 else visits
 
 
-def route_faults(instance: Instance, route: Sequence[int]) -> list[str]:
+def route_violations(instance: Instance, route: Sequence[int]) -> list[str]:
     """Return the violations of a single route, in words."""
     return _route_violations(instance, schedule(instance, route))
 

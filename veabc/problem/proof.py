@@ -67,7 +67,7 @@ def proof_of(front: Sequence[Solution], bounds: Bounds) -> Proof:
     point_bounds = [
         min(bounds.distances[fleet], point.distance) for point, fleet in zip(front, largest_fleets, strict=False)
     ]
-    points_proved = [is_met(bound, point.distance) for point, bound in zip(front, point_bounds, strict=True)]
+    points_proved = [meets_bound(bound, point.distance) for point, bound in zip(front, point_bounds, strict=True)]
     proved = bool(front) and all(points_proved) and front[0].vehicles == bounds.vehicles
     return Proof(bounds.vehicles, point_bounds, points_proved, proved, None if proved else bounds.stopped_because)
 
@@ -81,6 +81,6 @@ def bounds_of_points(fewest: int, fleets: Sequence[int], bounds: Sequence[float]
     return Bounds(fewest, [max(bounds[point:], default=0.0) for point in covering_points])
 
 
-def is_met(bound: Any, distance: Any) -> Any:
+def meets_bound(bound: Any, distance: Any) -> Any:
     """Return whether a lower bound proves a total distance optimal. Both may be numbers, or columns of numbers."""
     return bound >= distance * (1 - PROOF_TOLERANCE)

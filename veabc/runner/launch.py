@@ -4,13 +4,13 @@ import sys
 from collections import Counter
 from contextlib import closing
 
+from veabc.runner.backend import Backend, RunStatus
 from veabc.runner.planning.plan import Plan, distinct_instances
 from veabc.runner.planning.reuse import stored_with_other_code, with_former_ids
 from veabc.runner.progress import format_duration
-from veabc.runner.site import Backend, Ending
 from veabc.store.experiments import save_experiment
-from veabc.store.files import create_folder
-from veabc.store.instances import save_instances
+from veabc.store.file_access import create_folder
+from veabc.store.instance_data import save_instances
 from veabc.store.trials import StoredTrials
 from veabc.wording import counted, listed
 
@@ -48,7 +48,7 @@ class Launch:
             lines.append(self._submission.describe())
         return "\n".join(lines)
 
-    def run(self) -> tuple[str, Ending]:
+    def run(self) -> tuple[str, RunStatus]:
         """Store the experiment, and run or submit its missing trials. Return its full name and how the run ended."""
         folder = self._config.output
         create_folder(folder)
@@ -56,7 +56,7 @@ class Launch:
         name = save_experiment(folder, self._plan.experiment)
         print(self._headline(), *self._warnings(), sep="\n", file=sys.stderr, flush=True)
         if not self._missing:
-            return name, Ending()
+            return name, RunStatus()
         with closing(self._backend):
             return name, self._backend.run(self._missing, self._estimates)
 

@@ -32,12 +32,14 @@ def deferred_signals(*extra: signal.Signals) -> Iterator[StopRequest]:
     numbers = [signal.SIGINT, signal.SIGTERM, *extra]
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)
-    with handled(numbers, record):
+    with signals_handled(numbers, record):
         yield request
 
 
 @contextmanager
-def handled(numbers: Sequence[signal.Signals], handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
+def signals_handled(
+    numbers: Sequence[signal.Signals], handler: Callable[[int, FrameType | None], object]
+) -> Iterator[None]:
     """Install a handler for these signals, and restore the previous handlers after the block.
 
     Only the main thread receives signals, so in any other thread this does nothing.

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from veabc.errors import InputError, unknown
-from veabc.problem.objectives.names import own_among
+from veabc.errors import InputError, unknown_name_error
+from veabc.problem.objectives.names import user_objectives_among
 from veabc.solvers.protocol import Solver
 
 TARGET = "_target_"
@@ -44,7 +44,7 @@ def solver_class(target: str) -> type:
         raise InputError(f"cannot import the solver '{target}': {type(error).__name__}: {error}") from error
     if not hasattr(module, class_name):
         classes = [name for name, _ in inspect.getmembers(module, inspect.isclass)]
-        raise unknown(f"class in {module_name}", class_name, classes)
+        raise unknown_name_error(f"class in {module_name}", class_name, classes)
     found = getattr(module, class_name)
     if not inspect.isclass(found) or not hasattr(found, "solve"):
         raise InputError(f"'{target}' is not a solver: it must be a class with a method solve(problem, seed)")
@@ -63,7 +63,7 @@ def build_solver(config: SolverConfig) -> Solver:
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values()):
         for name in parameters:
             if name not in accepted:
-                raise unknown("key", f"solver.{name}", [f"solver.{valid}" for valid in accepted])
+                raise unknown_name_error("key", f"solver.{name}", [f"solver.{valid}" for valid in accepted])
     try:
         return cls(**parameters)
     except InputError:
@@ -103,7 +103,7 @@ def with_objectives(config: SolverConfig, objectives: Sequence[str]) -> dict[str
     replaced: dict[str, Any] = {
         name: with_objectives(value, objectives) for name, value in config.items() if is_solver_config(value)
     }
-    if isinstance(config.get("objectives"), list) and not own_among(objectives):
+    if isinstance(config.get("objectives"), list) and not user_objectives_among(objectives):
         replaced["objectives"] = list(objectives)
     return {**config, **replaced}
 

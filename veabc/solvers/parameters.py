@@ -3,13 +3,13 @@
 import math
 from collections.abc import Collection, Sequence
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.problem import Problem
 
 LARGEST_COUNT = 10**12
 # This ends a message in which a solver says what it cannot do.
-ABLE_SOLVERS = "solver=hybrid and solver=paper can."
+GENERAL_SOLVERS_HINT = "solver=hybrid and solver=paper can."
 
 
 def require_count(name: str, value: object, least: int, most: int = LARGEST_COUNT) -> None:
@@ -29,7 +29,7 @@ def require_positive(name: str, value: object, most: float = math.inf) -> None:
 def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
     """Require one of the choices."""
     if value not in choices:
-        raise unknown(f"value of solver.{name}", value, choices)
+        raise unknown_name_error(f"value of solver.{name}", value, choices)
 
 
 def require_flag(name: str, value: object) -> None:
@@ -38,7 +38,7 @@ def require_flag(name: str, value: object) -> None:
         raise InputError(f"solver.{name} must be true or false, not {value!r}")
 
 
-def chosen(name: str, values: object, choices: Sequence[str]) -> tuple[str, ...]:
+def in_order_of_choices(name: str, values: object, choices: Sequence[str]) -> tuple[str, ...]:
     """Return the chosen values in the order of `choices`, so that writing them in another order is the same trial."""
     listed = list(values) if isinstance(values, list | tuple) else [values]
     for value in listed:
@@ -55,4 +55,4 @@ def require_supported_objectives(problem: Problem, supported: Collection[str]) -
                 "To measure this solver's routes on that objective anyway, give --objectives to `veabc table`."
             )
         if name not in supported:
-            raise InputError(f"it cannot optimise {name}. {ABLE_SOLVERS}")
+            raise InputError(f"it cannot optimise {name}. {GENERAL_SOLVERS_HINT}")

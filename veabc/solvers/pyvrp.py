@@ -18,7 +18,7 @@ from veabc.errors import InputError
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import OPENING, Problem
 from veabc.solvers.kernels.scaled import UNLIMITED, Scaled, scale
-from veabc.solvers.parameters import ABLE_SOLVERS, require_count, require_flag, require_supported_objectives
+from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_count, require_flag, require_supported_objectives
 from veabc.solvers.protocol import Finding, Progress
 from veabc.solvers.timed import TimedSolver
 
@@ -61,7 +61,7 @@ class PyvrpSolver(TimedSolver):
         # PyVRP would shorten a route's duration by leaving the depot so late that stops become late.
         if problem.max_duration is not None and problem.max_lateness and problem.departure != OPENING:
             raise InputError(
-                f"it cannot combine max_duration with max_lateness unless departure=opening. {ABLE_SOLVERS}"
+                f"it cannot combine max_duration with max_lateness unless departure=opening. {GENERAL_SOLVERS_HINT}"
             )
 
     def prepare(self) -> None:

@@ -9,7 +9,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from veabc.store.files import StoreError
+from veabc.store.file_access import StoreError
 
 # This byte lies beyond those of all trials. Every writer holds a shared lock on it, and `veabc remove` an exclusive
 # one.

@@ -10,8 +10,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from veabc.errors import unknown
-from veabc.store.files import list_files, read_table, write_table
+from veabc.errors import unknown_name_error
+from veabc.store.file_access import list_files, read_table, write_table
 from veabc.store.imported import UNCHECKED
 from veabc.store.schema import OBJECTIVE_AND_CONSTRAINT_COLUMNS
 from veabc.trees import flattened
@@ -103,7 +103,7 @@ def find_experiments(folder: Path, names: Sequence[str]) -> Experiment | None:
         if matches := [launch for launch in launches if name in (LATEST, launch.name, launch.full_name)]:
             found[matches[-1].key] = matches[-1]
         elif name != LATEST:
-            raise unknown("experiment", name, {launch.name for launch in launches})
+            raise unknown_name_error("experiment", name, {launch.name for launch in launches})
     if len(found) > 1:
         return _side_by_side(list(found.values()))
     return next(iter(found.values()), None)

@@ -19,7 +19,7 @@ from veabc.problem.proof import Bounds, bounds_of_points
 from veabc.store import old_formats
 from veabc.store.experiments import Experiment, list_experiments, same_code
 from veabc.store.imported import IMPORTED_VALUES
-from veabc.store.points import unnested
+from veabc.store.point_columns import unnested
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
 from veabc.store.trials import latest_failures, unique_trials
 

@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 
 from veabc.store.claims import Claims
 from veabc.store.experiments import Experiment, experiment_file, list_experiments, save_experiment
-from veabc.store.files import create_folder, delete_file, list_files, read_table, write_table
+from veabc.store.file_access import create_folder, delete_file, list_files, read_table, write_table
 from veabc.store.writer import RowWriter
 
 
 class Removal(NamedTuple):
     """Where an experiment went, how many trials moved with it, and how many stayed since others list them too."""
 
-    refuge: Path
+    destination: Path
     moved: int
     shared: int
 

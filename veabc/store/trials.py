@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from veabc.store.files import list_files, read_table, read_tables, size_of
+from veabc.store.file_access import list_files, read_table, read_tables, size_of
 
 _CUT_AT = "cut_at_seconds"
 

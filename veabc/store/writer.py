@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from veabc.store.files import StoreError, write_table
+from veabc.store.file_access import StoreError, write_table
 from veabc.store.schema import SCHEMAS
 
 MOST_ROWS = 1000

@@ -39,6 +39,11 @@ def test_one_western_name_is_read_as_windows_1252_with_a_warning(read, name):
         assert read(saved(name, "cp1252")) == lines_with(name)
 
 
+def test_a_byte_order_mark_does_not_spoil_the_first_heading_of_a_file_that_is_not_utf_8_after_all(read):
+    with pytest.warns(InputWarning, match="Windows-1252 was assumed"):
+        assert read(b"\xef\xbb\xbf" + saved("Müller", "cp1252")) == lines_with("Müller")
+
+
 @pytest.mark.parametrize(("name", "encoding"), OTHERS.items())
 def test_another_code_page_is_read_when_it_is_named(read, name, encoding):
     assert read(saved(name, encoding), encoding) == lines_with(name)

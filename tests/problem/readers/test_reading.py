@@ -13,7 +13,7 @@ import veabc
 from veabc.errors import InputWarning
 from veabc.problem.benchmarks.catalogue import benchmark_of, load
 from veabc.problem.checker import verified
-from veabc.problem.result_readers.routes import judge, read_routes
+from veabc.problem.result_readers.route_files import check_route_file, read_routes
 
 EXPECTED = np.array(ROWS, dtype=float)[:, 1:]
 
@@ -255,7 +255,7 @@ def test_a_mangled_file_is_refused_or_gives_a_solvable_instance(read, text, edit
         alone = [[customer] for customer in range(1, instance.customers + 1)]
         assert np.isfinite(verified(instance, alone).distance)
     with contextlib.suppress(veabc.InputError):
-        assert judge(load("R101", 3), read_routes(read.path)[0]).solution.distance >= 0
+        assert check_route_file(load("R101", 3), read_routes(read.path)[0]).solution.distance >= 0
 
 
 @pytest.mark.filterwarnings("ignore::veabc.errors.InputWarning")

@@ -13,7 +13,7 @@ from support.files import CASES, HEADINGS, table
 from support.mangling import EDITS, mangled
 
 import veabc
-from veabc.analysis.solutions.schedules import stops_of
+from veabc.analysis.solutions.schedules import stop_records
 from veabc.errors import InputWarning
 from veabc.problem.checker import verified
 
@@ -142,7 +142,7 @@ def test_a_speed_honours_the_units(read, length, time, drive):
 
 def test_times_that_were_converted_are_shown_in_the_unit_of_the_windows(read):
     instance = read(stops(8.5, 9, 15, "ready (h),due (h),service (min)"))
-    assert [stop["start"] for stop in stops_of(instance, [1])] == pytest.approx([8.5 - 5 / 60, 8.5, 8.5 + 20 / 60])
+    assert [stop["start"] for stop in stop_records(instance, [1])] == pytest.approx([8.5 - 5 / 60, 8.5, 8.5 + 20 / 60])
 
 
 def test_says_when_a_distance_stands_for_seconds_or_a_unit_is_assumed(read):

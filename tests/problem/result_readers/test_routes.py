@@ -5,7 +5,7 @@ import pytest
 
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.checker import verified
-from veabc.problem.result_readers.routes import read_routes
+from veabc.problem.result_readers.route_files import read_routes
 
 
 def test_agrees_with_all_105_published_route_files(shared):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from veabc.analysis.measures.same_problem import NAME, PROBLEM, TERMS, worded
+from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM, PROBLEM_ASPECTS, with_words_for_blanks
 from veabc.analysis.measures.timing import FLAGS, OVERRUN_SHARE, time_limits
 from veabc.wording import listed
 
@@ -22,7 +22,10 @@ def unequal_conditions(trials: pd.DataFrame) -> Iterator[str]:
         return
     yield from _different_problems(trials)
     ran = trials[~trials["imported"]]
-    if _lacks_counterpart(trials, ["size_group"], NAME).any() or _lacks_counterpart(ran, PROBLEM, ["seed"]).any():
+    if (
+        _lacks_counterpart(trials, ["size_group"], NAME_COLUMNS).any()
+        or _lacks_counterpart(ran, PROBLEM, ["seed"]).any()
+    ):
         yield (
             "Not like for like: the settings have results for different instances or seeds. Settings are ranked on "
             "the instances that they have all tried, and on the seeds that they share, if they share any."
@@ -34,20 +37,20 @@ def unequal_conditions(trials: pd.DataFrame) -> Iterator[str]:
 
 
 def _different_problems(trials: pd.DataFrame) -> Iterator[str]:
-    for column, aspect in TERMS.items():
+    for column, aspect in PROBLEM_ASPECTS.items():
         # Different objectives always have different code, so code is compared only where the objectives are the same.
-        within = [*NAME, "objectives"] if column == "objective_code" else NAME
+        within = [*NAME_COLUMNS, "objectives"] if column == "objective_code" else NAME_COLUMNS
         differing = trials[_lacks_counterpart(trials, within, [column])]
         if differing.empty:
             continue
         if aspect.is_readable:
-            details = _values_by_setting(worded(differing, column), differing)
+            details = _values_by_setting(with_words_for_blanks(differing, column), differing)
         else:
             instances = (differing["instance"] + "." + differing["customers"].astype(str)).unique()
             details = f"That is so for {listed(instances)}"
         yield (
             f"Not like for like: the {aspect.plural} differ. {details}. Those are different problems with different "
-            f"references, so their figures are not comparable and are not ranked. To compare them, {aspect.remedy}."
+            f"references, so their values are not comparable and are not ranked. To compare them, {aspect.remedy}."
         )
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from veabc.analysis.comparison.conditions import flag_counts
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FLEETS, ON_FRONTS
+from veabc.analysis.comparison.groups import ComparisonGroup, comparison_groups
 from veabc.analysis.comparison.ranking import rank_settings, tests_against
 from veabc.analysis.comparison.statistics import mean_interval, paired_tests
 from veabc.analysis.comparison.verdicts import Verdict
-from veabc.analysis.fairness import ComparisonGroup, comparison_groups
 from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.results import ResultFrames, precision_of, settings_of, tried
+from veabc.analysis.result_frames import ResultFrames, attempted_trials, precision_of, settings_of
 
 # After the seeds of each instance are averaged, these columns are summed or averaged over the instances.
 _SUMMED = ["reached", "vehicles", "points_reached", "reference_points", "unsolved", "failed"]
@@ -35,7 +35,7 @@ def compare_settings(results: ResultFrames, measures: Sequence[str]) -> pd.DataF
     - `better_on`: a list of the other measures on which the setting is significantly better than the baseline.
     - `overran`, and `flags`, which maps each timing flag to the number of trials that have it.
     """
-    trials = tried(results)
+    trials = attempted_trials(results)
     if measures != ON_FRONTS:
         # Imported values may lack distances or vehicles.
         trials = trials.dropna(subset=["reference", *measures])

@@ -58,7 +58,7 @@ def gap(distance: pd.Series, best: pd.Series) -> pd.Series:
     return percent.round(9) + 0.0
 
 
-def undominated(points: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+def non_dominated_by_group(points: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     """Return the Pareto front on vehicles and distance of each group of points, fewest vehicles first.
 
     `by` names the columns that define the groups. Of equal points, the first is kept.
@@ -69,7 +69,7 @@ def undominated(points: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     return points[~(points["distance"] >= shortest_before)]
 
 
-def ends_of_fronts(points: pd.DataFrame) -> pd.DataFrame:
+def extreme_points_of_fronts(points: pd.DataFrame) -> pd.DataFrame:
     """Return the other coordinate of the two extreme points of each front, indexed by trial id.
 
     `its_distance` is the distance of the solution with the fewest vehicles, and `its_vehicles` is the number of
@@ -90,7 +90,7 @@ def ends_of_fronts(points: pd.DataFrame) -> pd.DataFrame:
 
 def _hypervolumes(trials: pd.DataFrame, points: pd.DataFrame) -> np.ndarray:
     """Return each trial's hypervolume on vehicles and distance, relative to its reference solution."""
-    fronts = undominated(points[["trial_id", "vehicles", "distance"]], ["trial_id"])
+    fronts = non_dominated_by_group(points[["trial_id", "vehicles", "distance"]], ["trial_id"])
     references = trials[["trial_id", "best_vehicles", "best_distance"]].assign(row=np.arange(len(trials)))
     fronts = references.merge(fronts, on="trial_id").sort_values("row", kind="stable")
     relative = np.column_stack(

@@ -14,7 +14,7 @@ import pandas as pd
 from veabc.analysis.measures import scales
 from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT
 from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts
-from veabc.analysis.measures.same_problem import DATA
+from veabc.analysis.measures.same_problem import DATA_COLUMNS
 from veabc.problem.objectives.built_in import is_count
 
 # Against a very large reference front, the hypervolume is estimated along this many directions, and the other measures
@@ -104,7 +104,7 @@ def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: Refer
     trial_ids = trials["trial_id"].to_numpy()
     values_on = {text: points[text.split(",")].to_numpy(float) for text in trials["objectives"].unique()}
     scores = np.zeros((len(trials), len(_COLUMN_TYPES)))
-    for problem, trial_rows in trials.groupby(DATA).indices.items():
+    for problem, trial_rows in trials.groupby(DATA_COLUMNS).indices.items():
         reference = _ScaledReference(references[problem])
         values = values_on[",".join(references[problem].objectives)]
         # Many trials find the same front, so each distinct one is measured once.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from veabc.analysis.measures.gaps import ends_of_fronts, gap, with_gaps, with_unsolved_as_worst
+from veabc.analysis.measures.gaps import extreme_points_of_fronts, gap, with_gaps, with_unsolved_as_worst
 from veabc.analysis.measures.indicators import INDICATORS, front_measures
 from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.reevaluation import on_other_objectives, without_dominated_points
@@ -89,7 +89,7 @@ def measure_attempts(measured: MeasuredFrames, failed_ids: Collection[str]) -> p
     - `fleet_gap`, the gap of the solution with the fewest vehicles;
     - `precision`, the unit of the last printed digit of imported distances, or else 0.
     """
-    trials = measured.trials.join(ends_of_fronts(measured.points), on="trial_id")
+    trials = measured.trials.join(extreme_points_of_fronts(measured.points), on="trial_id")
     trials = trials.assign(
         failed=False,
         fleet_gap=gap(trials["its_distance"], trials["best_distance"]),

@@ -12,11 +12,11 @@ import pandas as pd
 
 from veabc.errors import InputError
 from veabc.problem.checker import Checker, require_lateness_allowed
-from veabc.problem.objectives.names import own_among, parse_objectives
+from veabc.problem.objectives.names import parse_objectives, user_objectives_among
 from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.solution import values_of
 from veabc.store.frames import POINT_KEY
-from veabc.store.instances import StoredInstances
+from veabc.store.instance_data import StoredInstances
 from veabc.store.trials import unique_trials
 from veabc.wording import listed
 
@@ -28,9 +28,9 @@ def on_other_objectives(
 
     Some of the points may then be dominated. Raises InputError if a value is neither stored nor can be computed.
     """
-    objectives = parse_objectives(given, own=own_among(points.columns.drop([*POINT_KEY, "exceeds_fleet"])))
+    objectives = parse_objectives(given, own=user_objectives_among(points.columns.drop([*POINT_KEY, "exceeds_fleet"])))
     require_lateness_allowed(objectives, planned["rules"].str.contains("max_lateness").any())
-    user_objectives = own_among(objectives)
+    user_objectives = user_objectives_among(objectives)
     are_all_stored = all(set(user_objectives) <= set(text.split(",")) for text in planned["objectives"].unique())
     if not are_all_stored:
         # The user's functions are evaluated for every trial, or values from two versions of one might be mixed.

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.measures.gaps import undominated
+from veabc.analysis.measures.gaps import non_dominated_by_group
 from veabc.analysis.measures.precision import printed_precision
 from veabc.analysis.measures.references import BEST_FOUND, benchmark_as_published
-from veabc.analysis.measures.same_problem import DATA, PROBLEM
+from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
 from veabc.analysis.measures.scales import Scale, scale_for
 from veabc.problem.benchmarks.best_known import REFERENCES, published_values
 from veabc.problem.benchmarks.shipped_fronts import KnownFront, reference_front
@@ -51,13 +51,13 @@ class ReferenceFront(NamedTuple):
         return "best of all compared" if self.source == JOINT else KnownFront(self.points, self.proved).label
 
 
-# The key identifies the problem, and is what `key_of` returns.
+# The key identifies the problem, and is what `problem_key` returns.
 ReferenceFronts = Mapping[tuple[str, ...], ReferenceFront]
 
 
-def key_of(row: Any) -> tuple[str, ...]:
+def problem_key(row: Any) -> tuple[str, ...]:
     """Return the key of a trial's problem in `ReferenceFronts`: the row's values of the columns DATA."""
-    return tuple(getattr(row, column) for column in DATA)
+    return tuple(getattr(row, column) for column in DATA_COLUMNS)
 
 
 def reference_fronts(
@@ -70,12 +70,12 @@ def reference_fronts(
     """
     distinct = trials.drop_duplicates("trial_id")
     trial_ids = distinct["trial_id"].to_numpy()
-    trial_rows_of = distinct.groupby(DATA).indices
+    trial_rows_of = distinct.groupby(DATA_COLUMNS).indices
     point_rows_of = points.groupby("trial_id").indices
     values_on = {text: points[text.split(",")].to_numpy(float) for text in planned["objectives"].unique()}
     fronts = {}
-    for problem in planned.drop_duplicates(DATA).itertuples():
-        key = key_of(problem)
+    for problem in planned.drop_duplicates(DATA_COLUMNS).itertuples():
+        key = problem_key(problem)
         objectives = tuple(problem.objectives.split(","))
         of_problem = trial_ids[trial_rows_of.get(key, [])]
         rows = [point_rows_of[trial_id] for trial_id in of_problem if trial_id in point_rows_of]
@@ -94,7 +94,7 @@ def reference_front_frame(planned: pd.DataFrame, fronts: ReferenceFronts, names:
     There is a column for each objective in `names`. It is null for a front that does not have that objective.
     """
     problems = planned[PROBLEM].drop_duplicates()
-    in_order = [fronts[key_of(problem)] for problem in problems.itertuples()]
+    in_order = [fronts[problem_key(problem)] for problem in problems.itertuples()]
     sizes = [len(front.points) for front in in_order]
     values = np.full((sum(sizes), len(names)), np.nan)
     for front, end in zip(in_order, np.cumsum(sizes), strict=True):
@@ -105,7 +105,7 @@ def reference_front_frame(planned: pd.DataFrame, fronts: ReferenceFronts, names:
         proved=np.concatenate([np.zeros(0, bool), *(front.proved for front in in_order)]),
         source=pd.Series(np.repeat([front.source for front in in_order], sizes), dtype=str),
     )
-    rows = rows[["instance", "customers", *names, "proved", "source", *DATA]]
+    rows = rows[["instance", "customers", *names, "proved", "source", *DATA_COLUMNS]]
     return rows.astype({name: "int32" for name in names if is_count(name) and rows[name].notna().all()})
 
 
@@ -114,27 +114,27 @@ def new_records(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
 
     The column `refutes` marks a solution that is shorter than a point which was proved to be optimal.
     """
-    problems = trials[["instance", "customers", "benchmark", *DATA]].drop_duplicates(DATA)
+    problems = trials[["instance", "customers", "benchmark", *DATA_COLUMNS]].drop_duplicates(DATA_COLUMNS)
     shipped = pd.DataFrame(
         [
-            (*key_of(problem), int(vehicles), distance, proved)
+            (*problem_key(problem), int(vehicles), distance, proved)
             for problem in problems.itertuples()
             for (vehicles, distance), proved in zip(*_shipped_front(problem, VEHICLES_AND_DISTANCE), strict=True)
         ],
-        columns=[*DATA, "vehicles", "known", "proved"],
+        columns=[*DATA_COLUMNS, "vehicles", "known", "proved"],
     )
     candidates = trials[["trial_id", "setting", *PROBLEM]].assign(precision=printed_precision(trials, points))
     candidates = candidates[candidates["instance_digest"].isin(shipped["instance_digest"])]
     found = points.loc[points["trial_id"].isin(candidates["trial_id"]), ["trial_id", *VEHICLES_AND_DISTANCE]].dropna()
     found = found.astype({"vehicles": int}).groupby(["trial_id", "vehicles"], as_index=False)["distance"].min()
-    found = undominated(candidates.merge(found, on="trial_id"), DATA)
+    found = non_dominated_by_group(candidates.merge(found, on="trial_id"), DATA_COLUMNS)
 
     # Each solution is compared with the shortest known one that has no more vehicles. If there is none, the known
     # distance is infinite, since a smaller fleet than any known is a record too.
-    pairs = found.merge(shipped, on=DATA, suffixes=("", "_known")).sort_values("vehicles_known", kind="stable")
+    pairs = found.merge(shipped, on=DATA_COLUMNS, suffixes=("", "_known")).sort_values("vehicles_known", kind="stable")
     fits = pairs["vehicles_known"] <= pairs["vehicles"]
     pairs = pairs.assign(known=pairs["known"].where(fits, np.inf), refutes=pairs["proved"] & fits)
-    pairs = pairs.sort_values("known", kind="stable").drop_duplicates([*DATA, "vehicles"])
+    pairs = pairs.sort_values("known", kind="stable").drop_duplicates([*DATA_COLUMNS, "vehicles"])
     beats = pairs["distance"] + pairs["precision"] < pairs["known"] * (1 - PROOF_TOLERANCE)
     return pairs[beats].sort_values(["customers", "instance", "vehicles"])
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.measures.same_problem import DATA
-from veabc.errors import InputError, unknown
+from veabc.analysis.measures.same_problem import DATA_COLUMNS
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_values
 from veabc.problem.instance import alters_what_is_feasible
 
@@ -28,9 +28,9 @@ def with_shared_best_known(planned: pd.DataFrame) -> pd.DataFrame:
     if planned.empty:
         return planned
     given = ["own_best_distance", "own_best_vehicles"]
-    best = planned.sort_values(given).drop_duplicates(DATA).set_index(DATA)[given]
-    best["benchmark"] = planned.groupby(DATA)["benchmark"].first()
-    return planned.drop(columns=best.columns).join(best, on=DATA)[planned.columns]
+    best = planned.sort_values(given).drop_duplicates(DATA_COLUMNS).set_index(DATA_COLUMNS)[given]
+    best["benchmark"] = planned.groupby(DATA_COLUMNS)["benchmark"].first()
+    return planned.drop(columns=best.columns).join(best, on=DATA_COLUMNS)[planned.columns]
 
 
 def reference_values(trials: pd.DataFrame, points: pd.DataFrame, reference: str) -> pd.DataFrame:
@@ -41,10 +41,10 @@ def reference_values(trials: pd.DataFrame, points: pd.DataFrame, reference: str)
     """
     _require_applicable(reference, trials)
     shortest = points.loc[points["distance"] == points.groupby("trial_id")["distance"].transform("min")]
-    shortest = trials[["trial_id", *DATA]].merge(shortest[["trial_id", "vehicles", "distance"]], on="trial_id")
-    shortest = shortest.sort_values(["distance", "vehicles"]).drop_duplicates(DATA).drop(columns="trial_id")
-    keys = ["instance", *DATA]
-    problems = trials.drop_duplicates(keys).merge(shortest, on=DATA, how="left")
+    shortest = trials[["trial_id", *DATA_COLUMNS]].merge(shortest[["trial_id", "vehicles", "distance"]], on="trial_id")
+    shortest = shortest.sort_values(["distance", "vehicles"]).drop_duplicates(DATA_COLUMNS).drop(columns="trial_id")
+    keys = ["instance", *DATA_COLUMNS]
+    problems = trials.drop_duplicates(keys).merge(shortest, on=DATA_COLUMNS, how="left")
     values = pd.DataFrame(
         [_reference_solution(problem, reference) for problem in problems.itertuples()],
         columns=["reference", "best_vehicles", "best_distance"],
@@ -71,7 +71,7 @@ def _require_applicable(reference: str, trials: pd.DataFrame) -> None:
     if reference in (AUTO, BEST_FOUND):
         return
     if reference not in REFERENCES:
-        raise unknown("reference", reference, (AUTO, *REFERENCES, BEST_FOUND))
+        raise unknown_name_error("reference", reference, (AUTO, *REFERENCES, BEST_FOUND))
     rounding = REFERENCES[reference].rounding
     if others := set(trials["rounding"]) - {rounding}:
         raise InputError(

@@ -22,7 +22,7 @@ class ProblemAspect(NamedTuple):
 
 
 # The key is a column of the trials. With a further entry, no trials that differ in it are ranked against each other.
-TERMS = {
+PROBLEM_ASPECTS = {
     "instance_digest": ProblemAspect(
         "data", "run or import both on the same files, read in the same way", is_readable=False
     ),
@@ -38,15 +38,15 @@ TERMS = {
     ),
 }
 # These columns name an instance for the reader.
-NAME = ["customers", "instance"]
+NAME_COLUMNS = ["customers", "instance"]
 # These columns define a problem, whatever its instance is called.
-DATA = list(TERMS)
-PROBLEM = [*NAME, *DATA]
+DATA_COLUMNS = list(PROBLEM_ASPECTS)
+PROBLEM = [*NAME_COLUMNS, *DATA_COLUMNS]
 
 
-def worded(trials: pd.DataFrame, column: str) -> pd.Series:
+def with_words_for_blanks(trials: pd.DataFrame, column: str) -> pd.Series:
     """Return a column that defines the problem, with words in place of its empty values."""
-    return trials[column].replace("", TERMS[column].blank)
+    return trials[column].replace("", PROBLEM_ASPECTS[column].blank)
 
 
 def variants(rows: pd.DataFrame, besides: str = "") -> pd.Series:
@@ -55,8 +55,8 @@ def variants(rows: pd.DataFrame, besides: str = "") -> pd.Series:
     An example is "exact, max_duration=480", but usually the text is empty. The column `besides` is ignored.
     """
     differing = [
-        worded(rows, column).where(rows.groupby(NAME)[column].transform("nunique") > 1, "")
-        for column, aspect in TERMS.items()
+        with_words_for_blanks(rows, column).where(rows.groupby(NAME_COLUMNS)[column].transform("nunique") > 1, "")
+        for column, aspect in PROBLEM_ASPECTS.items()
         if aspect.is_readable and column != besides
     ]
     texts = [", ".join(filter(None, words)) for words in zip(*differing, strict=True)]

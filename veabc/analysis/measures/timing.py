@@ -46,9 +46,3 @@ def with_timing_flags(trials: pd.DataFrame) -> pd.DataFrame:
         flag[applies[name]] = name
     overran = applies["timeout"] | applies["overran"] | (applies["threads"] & (cpu > allowed))
     return trials.assign(timing_flag=flag, overran=overran)
-
-
-def count_flags(trials: pd.DataFrame) -> str:
-    """Return how many of the trials have each flag, as in `2 overran, 1 starved`."""
-    counts = trials["timing_flag"].value_counts()
-    return ", ".join(f"{counts[name]} {name}" for name in FLAGS if name in counts)

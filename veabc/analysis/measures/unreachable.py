@@ -17,7 +17,7 @@ from veabc.problem.benchmarks.shipped_fronts import shipped_bounds
 from veabc.problem.checker import exceeds
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
 from veabc.store.frames import StoredProof, load_proofs
-from veabc.store.instances import StoredInstances
+from veabc.store.instance_data import StoredInstances
 
 _TRIAL_COLUMNS = ["trial_id", "instance", "customers", "benchmark", "instance_digest", "rounding", "rules"]
 _RESULT_TYPES = {"fewest": int, "bound": float, "unit": float, "is_unreachable": bool}

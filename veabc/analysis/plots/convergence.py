@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from veabc.analysis.fairness import with_panels
-from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts, key_of
+from veabc.analysis.comparison.groups import with_panels
+from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts, problem_key
 from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
-from veabc.problem.objectives.names import headings, parse_objectives
+from veabc.problem.objectives.names import objective_headings, parse_objectives
 from veabc.wording import counted
 
 POINTS_PER_CURVE = 80
@@ -25,22 +25,22 @@ class _Subject(NamedTuple):
     caption: str
 
 
-def gap_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
+def gap_convergence_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
     """Yield the figure of the gap to the reference distance against time, unless no trial has a trace."""
     caption = "Convergence: the gap of the least total distance found so far, as a mean over the trials."
     trials = trials.assign(origin=trials["best_distance"], unit=trials["best_distance"].clip(lower=1e-12))
     yield from _plots(_Subject("convergence", "distance", "mean gap (%)", caption), trials, traces, settings)
 
 
-def objective_plots(
+def objective_convergence_plots(
     trials: pd.DataFrame, traces: pd.DataFrame, references: ReferenceFronts, settings: Sequence[str]
 ) -> Iterator[Plot]:
     """Yield a convergence figure for each objective that the trials optimised.
 
     Values are measured from the least value on the reference Pareto front, and scaled as for the quality indicators.
     """
-    fronts = [references[key_of(trial)] for trial in trials.itertuples()]
-    for objective, heading in headings(parse_objectives(trials["objectives"].unique())).items():
+    fronts = [references[problem_key(trial)] for trial in trials.itertuples()]
+    for objective, heading in objective_headings(parse_objectives(trials["objectives"].unique())).items():
         if objective not in traces:
             continue
         caption = (

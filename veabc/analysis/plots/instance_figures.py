@@ -11,14 +11,14 @@ from matplotlib.ticker import MaxNLocator
 
 from veabc.analysis.measures.reference_fronts import JOINT, ReferenceFront
 from veabc.analysis.plots.objective_space import FrontsBySetting, draw_fronts
-from veabc.analysis.plots.routes import ROUTE_COLOURS, draw_directions, draw_routes, label_stops
+from veabc.analysis.plots.route_maps import ROUTE_COLOURS, draw_directions, draw_routes, label_stops
 from veabc.analysis.plots.style import COLOURS, PAGE_INCHES, StyledFigure, add_legend, panels, styled
 from veabc.analysis.plots.timeline import draw_timeline, timeline_inches
 from veabc.analysis.solutions.published import is_vehicles_and_distance, published_front
 from veabc.analysis.solutions.schedules import timetable
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
-from veabc.problem.objectives.names import Objectives, headings
+from veabc.problem.objectives.names import Objectives, objective_headings
 from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.solution import Solution, as_points, values_of
 from veabc.wording import counted
@@ -167,7 +167,9 @@ def _title(instance: Instance) -> str:
 def _values_text(solution: Solution, objectives: Objectives) -> str:
     """Return a solution's objective values as text, such as "3 vehicles, distance 473.5"."""
     texts = []
-    for (name, heading), value in zip(headings(objectives).items(), values_of(solution, objectives), strict=True):
+    for (name, heading), value in zip(
+        objective_headings(objectives).items(), values_of(solution, objectives), strict=True
+    ):
         text = counted(value, "vehicle") if name == "vehicles" else f"{heading} {value:.1f}"
         # A no-break space keeps each value on the same line as its name.
         texts.append(text.replace(" ", "\u00a0"))

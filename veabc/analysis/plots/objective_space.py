@@ -13,7 +13,7 @@ from veabc.analysis.measures.reference_fronts import ReferenceFront
 from veabc.analysis.plots.style import COLOURS, DASHES, MARKERS
 from veabc.problem.benchmarks.shipped_fronts import KnownFront
 from veabc.problem.objectives.built_in import is_count
-from veabc.problem.objectives.names import headings
+from veabc.problem.objectives.names import objective_headings
 from veabc.problem.objectives.pareto import spread_rows
 
 # Parallel coordinates show at most this many solutions of each setting.
@@ -82,7 +82,7 @@ def _draw_plane(
     if len(reference.points):
         line = _staircase(reference.points, corner)
         (handles[reference.label],) = panel.plot(*line.T, color="black", linewidth=0.6, zorder=1)
-    for axis, (name, heading) in zip((panel.xaxis, panel.yaxis), headings(objectives).items(), strict=True):
+    for axis, (name, heading) in zip((panel.xaxis, panel.yaxis), objective_headings(objectives).items(), strict=True):
         axis.set_label_text(heading)
         axis.set_major_locator(MaxNLocator(5, integer=is_count(name), min_n_ticks=1))
     return handles
@@ -118,7 +118,7 @@ def _draw_parallel_coordinates(panel: Any, objectives: Sequence[str], fronts: Fr
             label = f"{value:.0f}" if is_count(name) or abs(value) >= 10_000 else f"{value:.5g}"
             panel.text(position, height, label, ha="center", va=alignment, size=7)
     panel.set(xlim=(-0.35, len(objectives) - 0.65), ylim=(-0.125, 1.125), yticks=[])
-    panel.set_xticks(positions, headings(objectives).values())
+    panel.set_xticks(positions, objective_headings(objectives).values())
     panel.tick_params(length=0)
     panel.spines[:].set_visible(False)
     return handles

@@ -13,7 +13,7 @@ import pandas as pd
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FRONTS
 from veabc.analysis.comparison.settings import compare_settings
 from veabc.analysis.plots.style import COLOURS, Plot, panels, plain_log_axis, styled
-from veabc.analysis.results import ResultFrames, is_about_tours
+from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives
 
 MOST_ROWS = 40
 _MOST_TICKS = 8
@@ -60,7 +60,7 @@ def comparison_plots(results: ResultFrames, comparison: pd.DataFrame | None = No
 
     Pass the `comparison` on that measure if it is already computed. The list is empty if there is nothing to draw.
     """
-    measure, criterion = (GAP, ON_DISTANCE) if is_about_tours(results) else (HYPERVOLUME, ON_FRONTS)
+    measure, criterion = (GAP, ON_DISTANCE) if is_on_papers_objectives(results) else (HYPERVOLUME, ON_FRONTS)
     if comparison is None:
         comparison = compare_settings(results, criterion)
     swept_values = results.experiment.settings if results.experiment else {}

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from veabc.analysis.plots.routes import ROUTE_COLOURS, stop_names
+from veabc.analysis.plots.route_maps import ROUTE_COLOURS, stop_names
 from veabc.analysis.solutions.schedules import ScheduledStop, timetable
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Routes

@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from veabc.analysis.measures.gaps import undominated
+from veabc.analysis.measures.gaps import non_dominated_by_group
 from veabc.analysis.measures.reference_fronts import ReferenceFront
-from veabc.analysis.measures.same_problem import NAME, PROBLEM, variants
+from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM, variants
 from veabc.analysis.plots.objective_space import attainment_surfaces
 from veabc.analysis.report.instance_data import instance_data
-from veabc.analysis.results import ResultFrames, points_of, references_of
+from veabc.analysis.result_frames import ResultFrames, points_of, references_of
 from veabc.analysis.solutions.published import is_vehicles_and_distance
 from veabc.problem.objectives.built_in import is_count
-from veabc.problem.objectives.names import headings
+from veabc.problem.objectives.names import objective_headings
 from veabc.problem.objectives.pareto import spread_rows
-from veabc.store.instances import StoredInstances
+from veabc.store.instance_data import StoredInstances
 from veabc.store.trials import unique_trials
 
 # These two limits keep the page to a few megabytes. 168 instances, four settings and ten seeds stay well inside both.
@@ -54,7 +54,7 @@ def explorer_data(results: ResultFrames, trials: pd.DataFrame, settings: Sequenc
     entries = []
     for problem, of_problem in trials.assign(variant=variants(trials)).groupby(PROBLEM):
         first = of_problem.iloc[0]
-        reference = references_of(results)[problem[len(NAME) :]]
+        reference = references_of(results)[problem[len(NAME_COLUMNS) :]]
         objectives = list(reference.objectives)
         shown = points.iloc[rows_of_problem.get(problem, [])]
         point_rows, solutions = _point_rows(shown, objectives, settings, encoded)
@@ -72,7 +72,7 @@ def explorer_data(results: ResultFrames, trials: pd.DataFrame, settings: Sequenc
         entries.append(
             {
                 "name": _problem_name(first),
-                "objectives": list(headings(objectives).values()),
+                "objectives": list(objective_headings(objectives).values()),
                 "isCount": list(map(is_count, objectives)),
                 "byFleetSize": by_fleet_size,
                 "stopBytes": stop_type.itemsize,
@@ -127,7 +127,7 @@ def _points_that_fit(points: pd.DataFrame) -> pd.DataFrame:
     """
     stop_counts = points["customers"] + points["vehicles"].fillna(0)
     points = _with_long_fronts_thinned(points.assign(route_bytes=stop_counts * points["customers"].map(_stop_bytes)))
-    is_dominated = ~points.index.isin(undominated(points, [*PROBLEM, "setting"]).index)
+    is_dominated = ~points.index.isin(non_dominated_by_group(points, [*PROBLEM, "setting"]).index)
     points = points.assign(is_dominated=is_dominated).sort_values(["is_dominated", "seed"], kind="stable")
     points = points.head(MOST_POINTS)
     return points.assign(has_routes=points["route_bytes"].cumsum() <= MOST_ROUTE_BYTES).sort_index()

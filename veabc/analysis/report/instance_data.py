@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from veabc.analysis.plots.label_placement import label_centres, leader_ends
-from veabc.analysis.plots.routes import stop_names
+from veabc.analysis.plots.route_maps import stop_names
 from veabc.problem.instance import Instance
 from veabc.problem.problem import LATEST
 

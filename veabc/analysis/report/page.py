@@ -10,16 +10,24 @@ import jinja2
 import pandas as pd
 
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FRONTS
-from veabc.analysis.measures.gaps import undominated
+from veabc.analysis.measures.gaps import non_dominated_by_group
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.plots.convergence import gap_plots, objective_plots
-from veabc.analysis.plots.fronts import front_plots, whole_front_plots
+from veabc.analysis.plots.convergence import gap_convergence_plots, objective_convergence_plots
+from veabc.analysis.plots.front_overviews import instance_front_plots, relative_front_plots
 from veabc.analysis.plots.operators import operator_plots
-from veabc.analysis.plots.routes import ROUTE_COLOURS, draw_routes
+from veabc.analysis.plots.route_maps import ROUTE_COLOURS, draw_routes
 from veabc.analysis.plots.style import COLOURS, Plot, panels, styled
 from veabc.analysis.plots.sweep import comparison_plots
 from veabc.analysis.report.explorer import explorer_data
-from veabc.analysis.results import ResultFrames, fronts_of, is_about_tours, points_of, references_of, traces_of, tried
+from veabc.analysis.result_frames import (
+    ResultFrames,
+    attempted_trials,
+    fronts_of,
+    is_on_papers_objectives,
+    points_of,
+    references_of,
+    traces_of,
+)
 from veabc.analysis.tables.formats.html import html_table
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
 from veabc.analysis.tables.notes import cautions, name_trial, own_reference_notes, scope_notes
@@ -28,8 +36,8 @@ from veabc.analysis.tables.parts import build_tables, listings_for, rankings_for
 from veabc.analysis.tables.rankings.answers import answers
 from veabc.analysis.tables.table import Column, Kind, Table
 from veabc.problem.benchmarks.catalogue import family_of
-from veabc.store.files import write_bytes
-from veabc.store.instances import StoredInstances
+from veabc.store.file_access import write_bytes
+from veabc.store.instance_data import StoredInstances
 from veabc.wording import counted
 
 # These limits keep the page quick to open. `veabc table` and `load_results` have none.
@@ -42,7 +50,7 @@ MOST_PRINTED_MAPS = 6
 def write_report(results: ResultFrames, folder: Path) -> Path:
     """Write index.html and figures/ in the folder, and return the page's path."""
     inputs = TableInputs(results)
-    with_gaps = is_about_tours(results)
+    with_gaps = is_on_papers_objectives(results)
     answers_by_heading = {"On whole fronts": list(answers(inputs.comparison(ON_FRONTS), ON_FRONTS[0]))}
     if with_gaps:
         answers_by_heading["On distance"] = list(answers(inputs.comparison(ON_DISTANCE), ON_DISTANCE[0]))
@@ -87,8 +95,8 @@ def _template() -> jinja2.Template:
 
 def _featured_settings(results: ResultFrames) -> list[str]:
     """Return the settings that the figures show, in the experiment's order: the best, as many as there are colours."""
-    by_setting = tried(results).query("not failed").groupby("setting")
-    losses = by_setting["gap"].mean() if is_about_tours(results) else -by_setting["hypervolume_ratio"].mean()
+    by_setting = attempted_trials(results).query("not failed").groupby("setting")
+    losses = by_setting["gap"].mean() if is_on_papers_objectives(results) else -by_setting["hypervolume_ratio"].mean()
     chosen = set(losses.sort_values().index[: len(COLOURS)])
     in_order = results.experiment.settings if results.experiment else sorted(chosen)
     return [setting for setting in in_order if setting in chosen]
@@ -98,15 +106,15 @@ def _plots(results: ResultFrames, featured: pd.DataFrame, settings: list[str]) -
     if featured.empty:
         return
     points = points_of(results)
-    if is_about_tours(results):
-        yield from gap_plots(featured, traces_of(results), settings)
-        yield from front_plots(
-            featured.drop_duplicates(["setting", *PROBLEM]), undominated(points, ["trial_id"]), settings
+    if is_on_papers_objectives(results):
+        yield from gap_convergence_plots(featured, traces_of(results), settings)
+        yield from relative_front_plots(
+            featured.drop_duplicates(["setting", *PROBLEM]), non_dominated_by_group(points, ["trial_id"]), settings
         )
     else:
-        yield from objective_plots(featured, traces_of(results), references_of(results), settings)
+        yield from objective_convergence_plots(featured, traces_of(results), references_of(results), settings)
     others = featured[~is_on_vehicles_and_distance(featured)]
-    yield from whole_front_plots(others, points, references_of(results), settings)
+    yield from instance_front_plots(others, points, references_of(results), settings)
     yield from operator_plots(featured, results.operators)
     yield from _route_plots(results, featured)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from veabc.problem.objectives.built_in import is_count
-from veabc.problem.objectives.names import headings, written
+from veabc.problem.objectives.names import format_objective_value, objective_headings
 from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.solution import Solution, as_points, values_of
 
@@ -34,15 +34,15 @@ def front_lines(
     `columns` are the objectives to print. `remark` takes a row's index, and returns text to append to its line.
     The points of a long front are numbered.
     """
-    widths = [max(8 if is_count(name) else 12, len(heading)) for name, heading in headings(columns).items()]
+    widths = [max(8 if is_count(name) else 12, len(heading)) for name, heading in objective_headings(columns).items()]
 
     def line(number: int | str, cells: Sequence[str]) -> str:
         text = " ".join(map(str.rjust, cells, widths))
         return f"{number:>5} {text}" if len(front) > MOST_POINTS_IN_FULL else text
 
-    yield line("point", list(headings(columns).values()))
+    yield line("point", list(objective_headings(columns).values()))
     for row in rows:
-        cells = list(map(written, columns, values_of(front[row], columns)))
+        cells = list(map(format_objective_value, columns, values_of(front[row], columns)))
         yield line(row + 1, cells) + remark(row)
     if len(rows) < len(front):
         yield f"{selection_note(len(rows), len(front))} --all prints them all."

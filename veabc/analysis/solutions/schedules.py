@@ -85,7 +85,7 @@ def with_file_columns(row: Mapping[str, Any], instance: Instance, node: int) -> 
     return extended
 
 
-def stops_of(instance: Instance, route: Sequence[int]) -> list[dict[str, Any]]:
+def stop_records(instance: Instance, route: Sequence[int]) -> list[dict[str, Any]]:
     """Return the stops of a route as the records that `veabc solve --json --routes` prints."""
     return [_json_record(instance, stop) for stop in timetable(instance, route)]
 

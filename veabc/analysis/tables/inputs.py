@@ -4,7 +4,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from veabc.analysis.results import ResultFrames
+from veabc.analysis.result_frames import ResultFrames
 from veabc.analysis.tables.paper_data import PaperData
 
 

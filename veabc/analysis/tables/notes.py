@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import unequal_conditions
-from veabc.analysis.fairness import on_shared_seeds
-from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, key_of, new_records
+from veabc.analysis.comparison.groups import on_shared_seeds
+from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, new_records, problem_key
 from veabc.analysis.measures.references import describe_reference
-from veabc.analysis.measures.same_problem import DATA, PROBLEM
+from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
-from veabc.analysis.results import ResultFrames, points_of, references_of, tried, unreachable_of
+from veabc.analysis.result_frames import ResultFrames, attempted_trials, points_of, references_of, unreachable_of
 from veabc.analysis.tables.paper_data import is_on_vehicles_and_distance
-from veabc.problem.objectives.names import in_words
+from veabc.problem.objectives.names import objectives_in_words
 from veabc.wording import LOG_MARK, MOST_NAMED, counted, joined, listed
 
 
@@ -51,7 +51,7 @@ def cautions(results: ResultFrames) -> list[str]:
         )
     notes += _unsolved_notes(results)
     if not trials["checked"].all():
-        notes.append("Settings marked unchecked are figures without routes, which nothing here has verified.")
+        notes.append("Settings marked unchecked are values without routes, which veabc cannot verify.")
     notes += unreachable_notes(results)
     notes += _flag_notes(trials)
     notes += unequal_conditions(trials)
@@ -63,11 +63,11 @@ def answer_caveats(results: ResultFrames) -> list[str]:
     """Return a sentence that points to the main cautions, if there are any, since a reader may stop at the verdict."""
     trials = results.trials
     caveats = {
-        "the budgets or other terms differ": any(unequal_conditions(trials)),
+        "the budgets or other run conditions differ": any(unequal_conditions(trials)),
         "trials are missing": not results.missing.empty,
-        "some figures are unchecked": not trials["checked"].all(),
-        "some cannot be reached": not unreachable_of(results).empty,
-        "these objectives were not sought": (trials["objectives"] != trials["objectives_sought"]).any(),
+        "some values are unchecked": not trials["checked"].all(),
+        "some values cannot be reached": not unreachable_of(results).empty,
+        "other objectives were optimised": (trials["objectives"] != trials["objectives_sought"]).any(),
     }
     found = [caveat for caveat, applies in caveats.items() if applies]
     return [f"But {joined(found)}: see the notes."] if found else []
@@ -95,7 +95,7 @@ def name_trial(trial: Any) -> str:
 def reference_front_notes(results: ResultFrames) -> list[str]:
     """Return a note on each source of the reference fronts, against which Pareto fronts are measured."""
     references = references_of(results)
-    fronts = [references[key_of(row)] for row in results.trials[DATA].drop_duplicates().itertuples()]
+    fronts = [references[problem_key(row)] for row in results.trials[DATA_COLUMNS].drop_duplicates().itertuples()]
     fronts = [front for front in fronts if len(front.points)]
     notes = []
     for source in sorted({front.source for front in fronts}):
@@ -106,7 +106,7 @@ def reference_front_notes(results: ResultFrames) -> list[str]:
             notes.append(f"{opening} the one shipped with veabc. {_how_much_is_proved(is_proved)}.")
         else:
             notes.append(
-                f"{opening} the joint front of these results and any published points, so these figures hold within "
+                f"{opening} the joint front of these results and any published points, so these values hold within "
                 "this table only."
             )
     return notes
@@ -128,7 +128,7 @@ def unreachable_notes(results: ResultFrames) -> list[str]:
     if (points := unreachable_of(results)).empty:
         return []
     general = (
-        f"Figures that cannot be reached ({len(points)}) are left out of every measure, and an instance that has no "
+        f"Values that cannot be reached ({len(points)}) are left out of every measure, and an instance that has no "
         "other counts as unsolved. They may be misprints, or from other data or another rounding."
     )
     return [general, *map(_why_unreachable, points.itertuples())]
@@ -149,7 +149,7 @@ def record_notes(results: ResultFrames) -> list[str]:
             notes.append(f"Beats the reference front: {listed(names)}.")
     # Fronts on other objectives are long and nearly always have some new point, so only a larger hypervolume is news.
     larger = trials[~is_on_vehicles_and_distance(trials) & (trials["hypervolume_ratio"] > 1)]
-    larger = larger[[references_of(results)[key_of(trial)].source == SHIPPED for trial in larger.itertuples()]]
+    larger = larger[[references_of(results)[problem_key(trial)].source == SHIPPED for trial in larger.itertuples()]]
     if len(larger):
         notes.append(f"Beats the reference front, and so has a ratio above 1 ({len(larger)}): {name_trials(larger)}.")
     return notes
@@ -172,13 +172,13 @@ def _describe_problems(trials: pd.DataFrame) -> Iterator[str]:
     """Yield the rounding, any constraints, and the objectives unless they are vehicles and distance as in the paper."""
     yield f"Rounding: {', '.join(sorted(trials['rounding'].unique()))}."
     if not is_on_vehicles_and_distance(trials).all():
-        yield f"Objectives: {listed(in_words(text.split(',')) for text in trials['objectives'].unique())}."
+        yield f"Objectives: {listed(objectives_in_words(text.split(',')) for text in trials['objectives'].unique())}."
     if any(constraints := list(trials["rules"].unique())):
-        yield f"Rules: {listed((text or 'none' for text in constraints), most=3)}."
+        yield f"Constraints: {listed((text or 'none' for text in constraints), most=3)}."
 
 
 def _describe_seeds(results: ResultFrames, best_of_seeds: bool) -> Iterator[str]:
-    trials = on_shared_seeds(tried(results), best_of_seeds) if best_of_seeds else results.trials
+    trials = on_shared_seeds(attempted_trials(results), best_of_seeds) if best_of_seeds else results.trials
     ran = trials[~trials["imported"]]
     if ran.empty:
         yield "Imported."
@@ -188,9 +188,9 @@ def _describe_seeds(results: ResultFrames, best_of_seeds: bool) -> Iterator[str]
     if counts.max() == 1:
         yield f"One seed: {listed(sorted(ran['seed'].unique()), ' or ')}."
     elif best_of_seeds:
-        yield f"The {seeds} seeds of an instance are combined into one front, their best; times are their sum."
+        yield f"The {seeds} seeds of an instance are joined into one front, and their times are summed."
     else:
-        yield f"Figures are means over the {seeds} seeds of each instance, unless a table says otherwise."
+        yield f"Values are means over the {seeds} seeds of each instance, unless a table says otherwise."
     if len(trials) < len(results.trials):
         yield "Seeds that not every setting has are left out."
 
@@ -200,7 +200,7 @@ def _reference_solution_notes(trials: pd.DataFrame) -> Iterator[str]:
     for reference, covered in instances["reference"].value_counts().sort_index().items():
         yield f"Reference for {covered} of {counted(len(instances), 'instance')}: {describe_reference(reference)}."
     if names := [f"{row.instance}.{row.customers}" for row in instances[instances["reference"].isna()].itertuples()]:
-        yield f"No reference figure, so left out of gaps and counts ({len(names)}): {', '.join(names)}."
+        yield f"No reference value, so left out of gaps and counts ({len(names)}): {', '.join(names)}."
 
 
 def _other_objectives_notes(trials: pd.DataFrame) -> list[str]:
@@ -209,12 +209,12 @@ def _other_objectives_notes(trials: pd.DataFrame) -> list[str]:
     if others.empty:
         return []
     optimised = listed(
-        f"{listed(settings, ', ')} sought {in_words(objectives.split(','))}"
+        f"{listed(settings, ', ')} optimised {objectives_in_words(objectives.split(','))}"
         for objectives, settings in others.groupby("objectives_sought", sort=False)["setting"].unique().items()
     )
     return [
-        f"Judged on {in_words(trials['objectives'].iloc[0].split(','))}, which is not what was sought: {optimised}. "
-        "Only the routes that were kept then are judged now."
+        f"Judged on {objectives_in_words(trials['objectives'].iloc[0].split(','))}, which is not what was optimised: "
+        f"{optimised}. Only the solutions on their stored fronts are evaluated."
     ]
 
 
@@ -259,8 +259,8 @@ def _why_unreachable(point: Any) -> str:
     if point.vehicles < point.fewest:
         bound = f"it takes at least {point.fewest} vehicles"
     elif has_vehicles:
-        bound = f"no tour with so few is shorter than {point.bound:.10g}"
+        bound = f"no solution with so few is shorter than {point.bound:.10g}"
     else:
-        bound = f"no tour is shorter than {point.bound:.10g}"
+        bound = f"no solution is shorter than {point.bound:.10g}"
     problem = f"{point.instance}.{point.customers} under {point.rounding} rounding"
     return f"{' and '.join(values)} ({point.setting}) cannot be reached on {problem}: {bound}."

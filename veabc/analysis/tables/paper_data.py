@@ -4,11 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from veabc.analysis.fairness import on_shared_seeds
-from veabc.analysis.measures.gaps import ends_of_fronts, undominated
+from veabc.analysis.comparison.groups import on_shared_seeds
+from veabc.analysis.measures.gaps import extreme_points_of_fronts, non_dominated_by_group
 from veabc.analysis.measures.references import BEST_FOUND
-from veabc.analysis.measures.same_problem import DATA, PROBLEM
-from veabc.analysis.results import ResultFrames, own_figures_without_vehicles, points_of, settings_of, tried
+from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
+from veabc.analysis.result_frames import (
+    ResultFrames,
+    attempted_trials,
+    own_best_known_without_vehicles,
+    points_of,
+    settings_of,
+)
 from veabc.analysis.tables.paper_values import PAPER, PAPERS_INSTANCES, PaperResults
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
@@ -36,7 +42,7 @@ class PaperData:
         if len(points) and points.dropna(subset=list(VEHICLES_AND_DISTANCE)).empty:
             raise InputError("these values lack vehicles or distance, which that table is about. See --part ends.")
         points = points.dropna().astype({"vehicles": "int32"})
-        attempted = tried(results).dropna(subset=["vehicles"]).query("front_size == 0 or distance.notna()")
+        attempted = attempted_trials(results).dropna(subset=["vehicles"]).query("front_size == 0 or distance.notna()")
         overran = attempted.groupby("setting")["overran"].transform("any")
         failed = attempted.groupby(["setting", *PROBLEM])["failed"].transform("any")
 
@@ -44,7 +50,7 @@ class PaperData:
         self.attempted = attempted.assign(may_win=~(overran | failed))
         self.points_of_each_seed = points
         self.settings = settings_of(results, results.trials)
-        self.lacking_best_vehicles = own_figures_without_vehicles(results)
+        self.lacking_best_vehicles = own_best_known_without_vehicles(results)
 
         trials = self.finished(best_of_seeds)
         self._has_several_roundings = trials["rounding"].nunique() > 1
@@ -87,7 +93,7 @@ def is_on_vehicles_and_distance(trials: pd.DataFrame) -> pd.Series:
 
 def _without_gaps_to_itself(trials: pd.DataFrame) -> pd.DataFrame:
     """Blank the reference and gap of a setting that is its own reference. Its gap of 0 would be read as the best."""
-    is_alone = trials.groupby(DATA)["setting"].transform("nunique") == 1
+    is_alone = trials.groupby(DATA_COLUMNS)["setting"].transform("nunique") == 1
     is_own_reference = (trials["reference"] == BEST_FOUND) & is_alone
     blanked = trials[["reference", "best_vehicles", "best_distance", "gap"]].mask(is_own_reference, axis=0)
     return trials.assign(**blanked)
@@ -112,7 +118,7 @@ def _join_seeds(trials: pd.DataFrame, points: pd.DataFrame) -> tuple[pd.DataFram
         **{name: seeds[name].transform("min") for name in ("vehicles", "distance", "gap", "unsolved")},
         precision=seeds["precision"].transform("max"),
     )
-    points = undominated(trials[["trial_id", "joint_id"]].merge(points, on="trial_id"), ["joint_id"])
+    points = non_dominated_by_group(trials[["trial_id", "joint_id"]].merge(points, on="trial_id"), ["joint_id"])
     points = points.assign(trial_id=points["joint_id"])
     trials = trials.assign(trial_id=trials["joint_id"]).drop_duplicates(keys).set_index("trial_id")
-    return trials.assign(**ends_of_fronts(points)).reset_index(), points
+    return trials.assign(**extreme_points_of_fronts(points)).reset_index(), points

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from veabc.analysis.results import ResultFrames, is_about_tours
+from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives
 from veabc.analysis.tables.column_choice import ALL, with_columns
 from veabc.analysis.tables.formats.csv import as_csv
 from veabc.analysis.tables.formats.latex import as_latex
@@ -88,7 +88,7 @@ def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], li
     if any(table.answer for table in tables):
         caveats = answer_caveats(results)
         tables = [replace(table, answer=[*table.answer, *caveats]) if table.answer else table for table in tables]
-    with_gaps = is_about_tours(results) or any(PARTS[part].about for part in parts)
+    with_gaps = is_on_papers_objectives(results) or any(PARTS[part].about for part in parts)
     return tables, scope_notes(results, view.best_of_seeds, with_gaps)
 
 
@@ -105,12 +105,12 @@ def build_tables(inputs: TableInputs, parts: Sequence[str]) -> list[Table]:
 
 def rankings_for(results: ResultFrames) -> list[str]:
     """Return the parts that rank the settings of these results, but for `fleets`, which not every study asks about."""
-    return ["fronts", "sweep"] if has_several_settings(results) and is_about_tours(results) else ["fronts"]
+    return ["fronts", "sweep"] if has_several_settings(results) and is_on_papers_objectives(results) else ["fronts"]
 
 
 def listings_for(results: ResultFrames) -> list[str]:
     """Return the parts that list these results, which depend on their objectives."""
-    if is_about_tours(results):
+    if is_on_papers_objectives(results):
         return ["counts", "summary", "families", "instances", "points"]
     return ["objectives", "ends"]
 
@@ -125,4 +125,4 @@ def closing_view(results: ResultFrames) -> View:
     """Return the short view that a run prints when it ends, and that a notebook shows for `Results`."""
     if has_several_settings(results):
         return View(parts=["fronts"])
-    return View(parts=["counts", "summary"] if is_about_tours(results) else ["objectives"])
+    return View(parts=["counts", "summary"] if is_on_papers_objectives(results) else ["objectives"])

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.instance import Instance
 
 DATA_FOLDER = Path(__file__).with_name("data")
@@ -57,7 +57,7 @@ def by_name(text: str) -> Instance:
     if name in _larger_by_digest().values():
         raise InputError(f"{name} is not bundled, so give the path of its file. {_WHERE_TO_GET}")
     if name not in _checksums() or (size and not size.isdecimal()):
-        raise unknown("instance", text, names())
+        raise unknown_name_error("instance", text, names())
     return load(name, int(size) if size else None)
 
 

@@ -44,12 +44,16 @@ def fronts_file(objectives: Objectives) -> Path:
 
 
 def reference_front(
-    benchmark: str | None, customers: int, rounding: str, objectives: Objectives = DEFAULT_OBJECTIVES, rules: str = ""
+    benchmark: str | None,
+    customers: int,
+    rounding: str,
+    objectives: Objectives = DEFAULT_OBJECTIVES,
+    constraints: str = "",
 ) -> KnownFront:
     """Return the shipped front of a problem. It is empty if none applies under this rounding and these constraints."""
     # A constraint on when vehicles leave changes the times of a solution, but not its vehicles or its distance.
     ignores_times = set(objectives) <= set(VEHICLES_AND_DISTANCE)
-    is_other_problem = alters_what_is_feasible(rules) if ignores_times else bool(rules)
+    is_other_problem = alters_what_is_feasible(constraints) if ignores_times else bool(constraints)
     applies = rounding == BENCHMARK_ROUNDING and not is_other_problem
     rows = _shipped_rows(objectives).get((benchmark, customers), []) if applies else []
     points = np.array([[row[name] for name in objectives] for row in rows], dtype=float).reshape(-1, len(objectives))

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.objectives.built_in import OBJECTIVES, is_count
 from veabc.wording import joined
 
@@ -24,23 +24,23 @@ def parse_objectives(given: object, own: Collection[str] = ()) -> Objectives:
     if given is None:
         given = []
     entries = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    by_heading = {heading: name for name, heading in headings(own).items()}
+    by_heading = {heading: name for name, heading in objective_headings(own).items()}
     names = {by_heading.get(name, name) for entry in entries for name in re.findall(r"[^\s,+\[\]]+", str(entry))}
     if not names:
         raise InputError(f"objectives must name at least one of: {', '.join(OBJECTIVES)}")
     for name in sorted(names):
         if name not in OBJECTIVES and not _DOTTED_NAME.fullmatch(name):
-            error = unknown("objective", name, [*OBJECTIVES, *by_heading])
+            error = unknown_name_error("objective", name, [*OBJECTIVES, *by_heading])
             raise InputError(f"{error} Name an objective of your own as MODULE.FUNCTION.")
-    return (*(name for name in OBJECTIVES if name in names), *sorted(own_among(names)))
+    return (*(name for name in OBJECTIVES if name in names), *sorted(user_objectives_among(names)))
 
 
-def own_among(names: Iterable[str]) -> list[str]:
+def user_objectives_among(names: Iterable[str]) -> list[str]:
     """Return those of the objectives that a user has defined."""
     return [name for name in names if name not in OBJECTIVES]
 
 
-def headings(names: Iterable[str], taken: Collection[str] = ()) -> dict[str, str]:
+def objective_headings(names: Iterable[str], taken: Collection[str] = ()) -> dict[str, str]:
     """Return the heading under which each objective is shown.
 
     A user's objective is shown under its function's name alone, unless that is also the name of another objective or
@@ -51,19 +51,19 @@ def headings(names: Iterable[str], taken: Collection[str] = ()) -> dict[str, str
     return {name: short if in_use.count(short) == 1 else name for name, short in short_names.items()}
 
 
-def written(name: str, value: float) -> str:
+def format_objective_value(name: str, value: float) -> str:
     """Format an objective's value. A user's objective may be in any unit, so its small values keep four digits."""
     if is_count(name):
         return f"{value:.0f}"
     return f"{value:.4g}" if name not in OBJECTIVES and abs(value) < 10 else f"{value:.2f}"
 
 
-def in_words(names: Iterable[str]) -> str:
+def objectives_in_words(names: Iterable[str]) -> str:
     """Return the objectives as in a sentence, such as "distance and makespan"."""
-    return joined(list(headings(names).values()))
+    return joined(list(objective_headings(names).values()))
 
 
-def own_function(name: str) -> Callable[..., Any]:
+def import_objective(name: str) -> Callable[..., Any]:
     """Import and return the function of a user's objective."""
     module_name, _, function_name = name.rpartition(".")
     try:
@@ -75,11 +75,11 @@ def own_function(name: str) -> Callable[..., Any]:
         raise InputError(message) from error
     if not callable(function := getattr(module, function_name, None)):
         functions = [key for key, value in vars(module).items() if callable(value)]
-        raise unknown(f"function in {module_name}", function_name, functions)
+        raise unknown_name_error(f"function in {module_name}", function_name, functions)
     return function
 
 
-def importable_folders(config_dirs: Sequence[str | Path]) -> list[Path]:
+def make_folders_importable(config_dirs: Sequence[str | Path]) -> list[Path]:
     """Let Python import a user's code, and return the config folders as absolute paths.
 
     The code may lie in a config folder, in its subfolder `solver`, or in the current folder.

@@ -14,7 +14,7 @@ from enum import Enum, auto
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypedDict, cast, get_args
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -193,7 +193,7 @@ def checked_options(given: Mapping[str, Any]) -> DeclaredOptions:
         if value is None and option.default is None:
             continue
         if option.choices and value not in option.choices:
-            raise unknown(option.noun or name, value, option.choices)
+            raise unknown_name_error(option.noun or name, value, option.choices)
         if option.plain_type in (int, float) and not isinstance(value, Real):
             raise InputError(f"{name} must be a number, not {value!r}")
     speed = values["speed"]

@@ -11,7 +11,7 @@ from typing import Any, Protocol, Unpack, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from veabc.errors import InputError, InputWarning, unknown
+from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
 from veabc.problem.readers.checks.constraints import apply_constraints
@@ -170,12 +170,6 @@ class InstanceReader:
         _, instance = self._read(source, None, show)
         return instance
 
-    def solvable(self, source: Source, tell: ShowSummary | None = None) -> Instance:
-        return self.read_for_solving(source, show=tell)
-
-    def checkable(self, source: Source, tell: ShowSummary | None = None) -> Instance:
-        return self.read_for_checking(source, show=tell)
-
     def _read(self, source: Source, name: str | None, show_summary: ShowSummary | None) -> tuple[Draft, Instance]:
         """Take a source through the stages of reading, in their order."""
         options = self._options
@@ -271,7 +265,7 @@ def refuse_unknown_keywords(given: Iterable[str], other_keywords: Iterable[str] 
     """
     for keyword in given:
         if keyword not in ReadingOptions.__annotations__ and not field_of(keyword):
-            raise unknown("keyword", keyword, [*ReadingOptions.__annotations__, *other_keywords])
+            raise unknown_name_error("keyword", keyword, [*ReadingOptions.__annotations__, *other_keywords])
 
 
 def _has_an_array(source: Columns) -> bool:
@@ -294,6 +288,3 @@ def _automatic_rounding(draft: Draft, whole: Instance, shortened: Instance) -> s
             f"Choose one with --rounding (rounding= in a run): {', '.join(ROUNDINGS)}."
         )
     return draft.declared_rounding or "exact"
-
-
-Reading = InstanceReader

@@ -10,7 +10,7 @@ from veabc.errors import InputError
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import OBJECTIVES, VEHICLES_AND_DISTANCE
-from veabc.problem.objectives.names import headings
+from veabc.problem.objectives.names import objective_headings
 from veabc.problem.readers.sheets.cells import DASHES, normalised
 from veabc.problem.readers.sheets.delimited import as_sheet
 from veabc.problem.readers.sheets.numbers import NumberReader
@@ -77,7 +77,7 @@ def _find_header(rows: Sequence[Sequence[str]], possible: Sequence[str]) -> tupl
 
     A title may name an objective too, so the header is the row that names the instance and the most other fields.
     """
-    spellings = {name: (normalised(heading),) for name, heading in headings(possible).items()} | _HEADINGS
+    spellings = {name: (normalised(heading),) for name, heading in objective_headings(possible).items()} | _HEADINGS
     candidates = [(index, _named_columns(cells, spellings)) for index, cells in enumerate(rows)]
     with_instance = [(index, columns) for index, columns in candidates if "instance" in columns]
     return max(with_instance, key=lambda candidate: len(candidate[1]), default=(0, {}))

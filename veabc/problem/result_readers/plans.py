@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from veabc.errors import InputError
-from veabc.problem.checker import route_faults
+from veabc.problem.checker import route_violations
 from veabc.problem.instance import Instance
 from veabc.problem.readers.sheets.text import read_lines
-from veabc.problem.result_readers.routes import read_routes
+from veabc.problem.result_readers.route_files import read_routes
 from veabc.problem.solution import Routes
 from veabc.wording import counted, listed
 
@@ -64,11 +64,11 @@ def fit_plans(plans: Plans, instance: Instance) -> FittedPlans:
     # The plans of one front share many routes.
     @cache
     def feasible_part(route: tuple[int, ...]) -> list[int]:
-        if not route_faults(instance, route):
+        if not route_violations(instance, route):
             return list(route)
         kept: list[int] = []
         for customer in route:
-            if not route_faults(instance, [*kept, customer]):
+            if not route_violations(instance, [*kept, customer]):
                 kept.append(customer)
         return kept
 
@@ -112,7 +112,3 @@ def _routes_as_ids(routes: Any, ids: Sequence[str], origin: str) -> list[list[st
     except (TypeError, AttributeError):
         raise InputError(f"{origin} must be a list of routes, and a route a list of customers' numbers") from None
     return [[ids[stop] if 0 < stop < len(ids) else f"number {stop}" for stop in route if stop] for route in numbers]
-
-
-Start = FittedPlans
-fitted = fit_plans

@@ -21,10 +21,10 @@ from veabc.runner.trial import Method, Trial
 from veabc.solvers.identity.code_version import objective_code
 from veabc.store.claims import Claims
 from veabc.store.experiments import Experiment, save_experiment
-from veabc.store.files import create_folder
+from veabc.store.file_access import create_folder
 from veabc.store.imported import IMPORTED_VALUES, UNCHECKED
-from veabc.store.instances import save_instances
-from veabc.store.points import front_columns
+from veabc.store.instance_data import save_instances
+from veabc.store.point_columns import front_columns
 from veabc.store.schema import SCHEMAS
 from veabc.store.trials import StoredTrials
 from veabc.store.writer import RowWriter

@@ -17,8 +17,8 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from veabc.errors import InputError, unknown
-from veabc.problem.objectives.names import importable_folders
+from veabc.errors import InputError, unknown_name_error
+from veabc.problem.objectives.names import make_folders_importable
 from veabc.runner.planning.config import RunConfig, checked_config
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, require_harmless
 from veabc.runner.planning.interpolation import ConfigTemplate, as_tree
@@ -52,7 +52,7 @@ def compose_experiments(arguments: Sequence[str], config_dirs: Sequence[str | Pa
     An override with several values, such as `solver=paper,hybrid`, gives a config for each. Configs that differ only
     in solver, instances or seeds belong to the same experiment.
     """
-    user_folders = importable_folders(config_dirs)
+    user_folders = make_folders_importable(config_dirs)
     groups = _config_groups([CONFIG_FOLDER, *user_folders])
     overrides = read_overrides(arguments, groups)
     if (combinations := math.prod(map(len, overrides.choices))) > MAX_COMBINATIONS:
@@ -155,7 +155,7 @@ class _Composer:
         config = checked_config(template, dict(composed.hydra.runtime.choices), self._overrides, self._user_folders)
         for name in config.sweep.only_for:
             if name not in self._groups["solver"]:
-                raise unknown("solver in sweep.only_for", name, self._groups["solver"])
+                raise unknown_name_error("solver in sweep.only_for", name, self._groups["solver"])
         return config
 
     def _require_known_choice(self, override: str) -> None:
@@ -164,7 +164,7 @@ class _Composer:
         group = key.partition("@")[0]
         name = value.removesuffix(".yaml")
         if group in self._groups and not override.startswith("++") and name not in self._groups[group]:
-            raise unknown(group, name, sorted(self._groups[group]))
+            raise unknown_name_error(group, name, sorted(self._groups[group]))
 
     def _compose(self, arguments: Sequence[str]) -> DictConfig:
         entries = [CheckedConfigSource.search_path_entry(folder) for folder in self._user_folders]

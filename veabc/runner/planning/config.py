@@ -8,10 +8,10 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.objectives.names import Objectives, parse_objectives
 from veabc.problem.readers.options import OPTIONS, Scope, options_in
-from veabc.runner.planning.interpolation import Template
+from veabc.runner.planning.interpolation import ConfigTemplate
 from veabc.runner.planning.limits import require_short_formulas
 from veabc.runner.planning.overrides import Overrides
 from veabc.solvers.loading import TARGET
@@ -162,7 +162,7 @@ class RunConfig:
 
 
 def checked_config(
-    template: Template, choices: Mapping[str, str], overrides: Overrides, config_dirs: list[Path]
+    template: ConfigTemplate, choices: Mapping[str, str], overrides: Overrides, config_dirs: list[Path]
 ) -> RunConfig:
     """Check a composed config, and return it as a RunConfig. `choices` has the file chosen in each config group."""
     tree = template.tree
@@ -174,7 +174,7 @@ def checked_config(
     if misplaced := [key for key in top.tune or {} if key in tree]:
         raise InputError(f"a tune file that sets '{misplaced[0]}' needs `# @package _global_` as its first line")
     if top.cluster.get("kind") not in _CLUSTERS:
-        raise unknown("cluster.kind", top.cluster.get("kind"), _CLUSTERS)
+        raise unknown_name_error("cluster.kind", top.cluster.get("kind"), _CLUSTERS)
     if top.name is not None and top.name.strip() in ("", "latest"):
         raise InputError(f"name cannot be '{top.name}'")
     require_short_formulas(top.tune or {})
@@ -243,7 +243,7 @@ def checked_section(schema: type[Section], given: Mapping[str, Any], prefix: str
     hints = get_type_hints(schema)
     for key in given:
         if key not in hints:
-            raise unknown("key", f"{prefix}{key}", [prefix + valid for valid in hints])
+            raise unknown_name_error("key", f"{prefix}{key}", [prefix + valid for valid in hints])
     try:
         return schema(**{key: _checked_value(prefix + key, value, hints[key]) for key, value in given.items()})
     except TypeError as error:
@@ -273,5 +273,5 @@ def _checked_value(key: str, value: Any, hint: Any) -> Any:
     if name in _POSITIVE_KEYS and not 0 < value < 10**9:
         raise InputError(f"{key} must be above 0 and below 10^9, not {value}")
     if name in _CHOICES and value not in _CHOICES[name]:
-        raise unknown(key, value, _CHOICES[name])
+        raise unknown_name_error(key, value, _CHOICES[name])
     return value

@@ -10,7 +10,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 
 # These sections cannot be fully resolved until a setting's values are known.
 _PER_SETTING_SECTIONS = ("solver", "sweep")
@@ -69,16 +69,13 @@ class ConfigTemplate:
         return raw if "${solver." in raw else _resolve(self._composed, key)
 
 
-Template = ConfigTemplate
-
-
 def parent_and_name(solver: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
     """Return the mapping within a solver's config that holds a dotted key, and the last part of that key."""
     *path, name = key.split(".")
     parent = solver
     for part in path:
         if not isinstance(parent.get(part), dict):
-            raise unknown("key", f"solver.{key}", [f"solver.{valid}" for valid in parent])
+            raise unknown_name_error("key", f"solver.{key}", [f"solver.{valid}" for valid in parent])
         parent = parent[part]
     return parent, name
 

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
 from veabc.problem.readers.matrices.companions import MATRIX_KINDS, companions_of, possible_matrices_beside
@@ -134,5 +134,5 @@ def _distinct_names(paths: list[Path]) -> list[str]:
 def _matching_names(pattern: str, names: list[str]) -> list[str]:
     matches = [name for name in names if name == pattern or fnmatchcase(name.lower(), pattern.lower())]
     if not matches:
-        raise unknown("instance", pattern, names)
+        raise unknown_name_error("instance", pattern, names)
     return matches

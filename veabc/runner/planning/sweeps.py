@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.interpolation import parent_and_name
 from veabc.solvers.loading import is_solver_config, resolve_config
@@ -101,7 +101,7 @@ def _scaled_value(parameters: dict[str, Any], key: str, factor: float) -> float:
     """Return a parameter times a factor. A whole number stays whole, and a positive one stays at least 1."""
     parent, name = parent_and_name(parameters, key)
     if name not in parent:
-        raise unknown("key", f"solver.{key}", [f"solver.{valid}" for valid in _by_dotted_key(parameters)])
+        raise unknown_name_error("key", f"solver.{key}", [f"solver.{valid}" for valid in _by_dotted_key(parameters)])
     base = parent[name]
     if type(base) not in (int, float):
         raise InputError(f"sweep.factors.{key} has nothing to multiply: solver.{key} is {base!r}")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from veabc.errors import RunError
 from veabc.runner.trial import Trial
 from veabc.runner.worker.attempt import Conditions
-from veabc.store.files import read_bytes, write_bytes
+from veabc.store.file_access import read_bytes, write_bytes
 
 
 class Assignment(NamedTuple):

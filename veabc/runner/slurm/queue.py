@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from veabc.runner.slurm.commands import SlurmError, as_flags, run_slurm
-from veabc.store.files import list_files, read_bytes, set_aside, write_bytes
+from veabc.store.file_access import list_files, read_bytes, set_aside, write_bytes
 
 # This subfolder of a results folder holds the records, assignments and logs of its jobs.
 SLURM_FOLDER = "slurm"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.runner.planning.config import RunConfig, SweepConfig, checked_section
 
 AIMS = ("hypervolume_ratio", "gap")
@@ -60,7 +60,7 @@ def checked_tune_config(config: RunConfig) -> TuneConfig:
         raise InputError("a tuning cannot be swept. Give each key one value, and put what may vary under tune.ranges.")
     for key, value, choices in (("aim", tune.aim, AIMS), ("effort", tune.effort, EFFORTS)):
         if value not in choices:
-            raise unknown(f"tune.{key}", value, choices)
+            raise unknown_name_error(f"tune.{key}", value, choices)
     if not 0 < tune.held_out < 1:
         raise InputError(f"tune.held_out is a share of the instances, above 0 and below 1, not {tune.held_out:g}")
     for key, least, most in (("trials", 1, MAX_TRIALS), ("candidates", 1, MAX_CANDIDATES), ("seed", 0, 2**32 - 1)):

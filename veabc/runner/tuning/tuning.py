@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from veabc.errors import InputError, RunError
+from veabc.runner.backend import Backend
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.plan import (
     LabelledTrial,
@@ -24,7 +25,6 @@ from veabc.runner.planning.plan import (
     planned_instances,
 )
 from veabc.runner.planning.sweeps import Setting
-from veabc.runner.site import Backend
 from veabc.runner.trial import Method
 from veabc.runner.tuning.config import TuneConfig, checked_tune_config
 from veabc.runner.tuning.equal_effort import affordable_budget, shared_values, work_of_defaults
@@ -33,8 +33,8 @@ from veabc.runner.tuning.race import RacingSearch, TuningProblem
 from veabc.runner.tuning.split import Pair, TrainTestSplit, held_out_names, split_pairs
 from veabc.solvers.identity.code_version import forget_code
 from veabc.store.experiments import Experiment, save_experiment
-from veabc.store.files import create_folder
-from veabc.store.instances import save_instances
+from veabc.store.file_access import create_folder
+from veabc.store.instance_data import save_instances
 from veabc.store.trials import StoredTrials
 from veabc.wording import counted
 

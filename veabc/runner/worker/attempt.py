@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from veabc.errors import InputError, RunError
-from veabc.problem.objectives.names import own_among
+from veabc.problem.objectives.names import user_objectives_among
 from veabc.runner.trial import Method, Trial
 from veabc.runner.worker.crash_log import CrashLog
 from veabc.runner.worker.leaks import LEAK_DETECTOR
-from veabc.runner.worker.result import TrialResult, failure, success
+from veabc.runner.worker.result import TrialResult, failure, finished_result
 from veabc.runner.worker.timeouts import NATIVE_GRACE_SECONDS, TIMEOUT_DUMP_PREFIX, TrialTimeout, time_limited
 from veabc.runner.worker.usage import Usage, measure_usage
 from veabc.runner.worker.watchdog_client import recover_log, under_watchdog
@@ -116,7 +116,7 @@ def require_same_code(method: Method, conditions: Conditions) -> None:
     except InputError as error:
         raise CodeMismatchError(f"{socket.gethostname()} cannot run solver {method.solver_name}: {error}") from None
     if objective_version != method.objective_code:
-        names = ", ".join(own_among(method.objectives))
+        names = ", ".join(user_objectives_among(method.objectives))
         raise CodeMismatchError(f"{socket.gethostname()} has different code for {names}")
     if solver_version != method.code_version:
         raise CodeMismatchError(
@@ -147,7 +147,7 @@ def _attempt(trial: Trial, conditions: Conditions, died_before: bool) -> TrialRe
         outcome = search.outcome()
         if outcome.proof and outcome.proof.stopped_because:
             print(f"{LOG_MARK}the proof stopped early, as {outcome.proof.stopped_because}", file=sys.stderr)
-        return success(trial, outcome, **_usage_columns(usage, search))
+        return finished_result(trial, outcome, **_usage_columns(usage, search))
     except (Exception, SystemExit) as error:
         return _exception_failure(trial, error)
 
@@ -178,7 +178,7 @@ def _timeout_result(trial: Trial, outcome: Outcome, timeout: float | None, stack
     A solver without a solution may well have hung, and its stack is then more useful than an empty front.
     """
     if outcome.front:
-        return success(trial, outcome, cut_at_seconds=timeout, **usage)
+        return finished_result(trial, outcome, cut_at_seconds=timeout, **usage)
     return failure(trial, f"the trial overran timeout={timeout:g} seconds without yielding a solution", stack)
 
 

@@ -8,7 +8,7 @@ from veabc.problem.objectives.built_in import is_count
 from veabc.runner.trial import Trial
 from veabc.runner.worker.provenance import provenance
 from veabc.solvers.findings import Outcome, TracePoint
-from veabc.store.points import front_columns, nested
+from veabc.store.point_columns import front_columns, nested_columns
 
 
 class TrialResult(NamedTuple):
@@ -31,7 +31,7 @@ def failure(trial: Trial, error: str, details: str) -> TrialResult:
     return TrialResult(trial.trial_id, "failures", texts | {"finished": datetime.now(UTC)})
 
 
-def success(trial: Trial, outcome: Outcome, **extra_columns: float | None) -> TrialResult:
+def finished_result(trial: Trial, outcome: Outcome, **extra_columns: float | None) -> TrialResult:
     """Return the result of a finished trial. Its Pareto front may be empty, since finding nothing is a result too."""
     progress = outcome.progress
     row: dict[str, Any] = {
@@ -41,7 +41,7 @@ def success(trial: Trial, outcome: Outcome, **extra_columns: float | None) -> Tr
         "iterations_done": int(progress.iteration),
         "evaluations": int(progress.evaluations),
         **front_columns(trial.instance, outcome.objectives, outcome.front),
-        **nested("trace", [_trace_row(point) for point in outcome.trace]),
+        **nested_columns("trace", [_trace_row(point) for point in outcome.trace]),
         "operators": [(str(name), int(uses), int(wins)) for name, (uses, wins) in progress.operators.items()],
         **extra_columns,
         **provenance(),

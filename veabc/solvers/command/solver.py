@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.instance import CONSTRAINTS
 from veabc.problem.problem import Problem
 from veabc.problem.rounding import ROUNDINGS
@@ -20,7 +20,7 @@ from veabc.solvers.command.instance_files import (
 )
 from veabc.solvers.command.run import OUTPUT_NAME, ProgramRun
 from veabc.solvers.command.template import CommandTemplate, digest_of_contents, files_named_in, program_path
-from veabc.solvers.parameters import ABLE_SOLVERS, require_choice, require_positive
+from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_choice, require_positive
 from veabc.solvers.timed import DEFAULT_SECONDS
 
 # veabc always fills in these placeholders itself, so none of the program's parameters may have such a name.
@@ -93,7 +93,8 @@ class CommandSolver:
         if problem.max_duration is not None and not passes_max_duration:
             raise InputError(
                 "Solomon's format cannot express max_duration. Put {max_duration} in solver.command, or write "
-                f"solver.format=vrplib, which states VEHICLES_MAX_DURATION. Or use another solver: {ABLE_SOLVERS}"
+                f"solver.format=vrplib, which states VEHICLES_MAX_DURATION. Or use another solver: "
+                f"{GENERAL_SOLVERS_HINT}"
             )
 
     def solve(self, problem: Problem, seed: int) -> ProgramRun:
@@ -115,7 +116,7 @@ class CommandSolver:
         known = [*RESERVED_PLACEHOLDERS, *PROBLEM_PLACEHOLDERS, *self._program_parameters]
         if without_value := used.difference(known):
             name = min(without_value)
-            error = unknown("placeholder in solver.command", name, known)
+            error = unknown_name_error("placeholder in solver.command", name, known)
             raise InputError(f"{error}\nSet solver.{name}, or write {{{{{name}}}}} for the braces themselves.")
         for name in self._program_parameters:
             if name in RESERVED_PLACEHOLDERS:

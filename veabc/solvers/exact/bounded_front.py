@@ -8,7 +8,7 @@ import numpy as np
 from veabc.problem.checker import ABSOLUTE_TOLERANCE, Checker
 from veabc.problem.instance import as_instance
 from veabc.problem.problem import Problem
-from veabc.problem.proof import Bounds, is_met
+from veabc.problem.proof import Bounds, meets_bound
 from veabc.problem.solution import Routes, Solution
 from veabc.solvers.exact.model.costs import IntegerCosts, as_costs
 from veabc.solvers.exact.model.dual_bound import FleetRange
@@ -93,7 +93,7 @@ class BoundedFront:
 
     def open_fleets(self, fleets: FleetRange) -> FleetRange:
         """Return the part of the range in which a better solution may still exist."""
-        return fleets.trimmed(is_met(self.lower_bounds, self._best_distances))
+        return fleets.trimmed(meets_bound(self.lower_bounds, self._best_distances))
 
     def fleet_ranges(self) -> list[FleetRange]:
         """Return the fleet sizes below the first point's, and then those from each point up to just below the next."""

@@ -9,7 +9,7 @@ from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes, Solution
 from veabc.solvers.hybrid import HybridSolver
-from veabc.solvers.parameters import ABLE_SOLVERS, require_flag, require_supported_objectives
+from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_flag, require_supported_objectives
 from veabc.solvers.protocol import Finding
 from veabc.solvers.timed import TimedSolver
 
@@ -58,7 +58,7 @@ class ExactSolver(TimedSolver):
             unsupported = "of one objective"
         else:
             return
-        raise InputError(f"it cannot prove a front {unsupported}. To optimise without a proof: {ABLE_SOLVERS}")
+        raise InputError(f"it cannot prove a front {unsupported}. To optimise without a proof: {GENERAL_SOLVERS_HINT}")
 
     def seconds_per_iteration(self, customers: int) -> float:
         """Return a rough estimate of the time that one round of column generation takes."""

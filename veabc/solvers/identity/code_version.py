@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
-from veabc.problem.objectives.names import own_among, own_function
+from veabc.problem.objectives.names import import_objective, user_objectives_among
 from veabc.solvers.identity.released import release_of
 from veabc.solvers.identity.sources import digest_of_bytes, digest_sources, forget_imports
 from veabc.solvers.identity.syntax import normalised_syntax
@@ -23,7 +23,7 @@ def code_version(config: SolverConfig) -> str:
 
 def objective_code(objectives: Sequence[str]) -> str:
     """Return a digest of the modules that define the user's own objectives, or "" if all objectives are built in."""
-    own = own_among(objectives)
+    own = user_objectives_among(objectives)
     return _digest_of_objectives(tuple(own)) if own else ""
 
 
@@ -48,7 +48,7 @@ def source_digest(cls: type) -> str:
 @cache
 def _digest_of_objectives(names: tuple[str, ...]) -> str:
     for name in names:
-        own_function(name)  # This imports the module, whose file can then be found.
+        import_objective(name)  # This imports the module, whose file can then be found.
     return digest_sources({name.rpartition(".")[0] for name in names}, normalised_syntax)
 
 

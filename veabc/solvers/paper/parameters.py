@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.solvers.paper.names import OPERATORS, SUPPORTED_OBJECTIVES
-from veabc.solvers.parameters import chosen, require_choice, require_count, require_positive
+from veabc.solvers.parameters import in_order_of_choices, require_choice, require_count, require_positive
 
 # The paper fitted its formulas to this range of customers. Below it they rise again, and above it they ask for days
 # of work, so other instances get the values of the nearer end.
@@ -38,8 +38,8 @@ class PaperParameters:
     without: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "objectives", chosen("objectives", self.objectives, SUPPORTED_OBJECTIVES))
-        object.__setattr__(self, "without", chosen("without", self.without or (), OPERATORS))
+        object.__setattr__(self, "objectives", in_order_of_choices("objectives", self.objectives, SUPPORTED_OBJECTIVES))
+        object.__setattr__(self, "without", in_order_of_choices("without", self.without or (), OPERATORS))
         if not self.objectives:
             raise InputError(f"solver.objectives must name at least one of: {', '.join(SUPPORTED_OBJECTIVES)}")
         if self.without == OPERATORS:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from veabc.analysis.comparison.verdicts import QualifiedVerdict, Verdict
 from veabc.analysis.tables.table import NUMBER_KINDS, Column, Kind, Table, is_blank, printable
-from veabc.problem.objectives.names import written
+from veabc.problem.objectives.names import format_objective_value
 
 INDICATOR_NAMES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
 # Finds numerals in any text, so that no line is broken inside one. What a column holds is known from its Kind instead.
@@ -74,7 +74,7 @@ def format_value(value: Any, column: Column) -> str:
         case Kind.P_VALUE:
             return format_p_value(value)
         case Kind.OBJECTIVE:
-            return written(column.objective, value)
+            return format_objective_value(column.objective, value)
         case Kind.QUOTED:
             return " / ".join(map(str, value))
         case Kind.OUT_OF:

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import flag_counts
-from veabc.analysis.fairness import on_shared_seeds
+from veabc.analysis.comparison.groups import on_shared_seeds
 from veabc.analysis.measures.same_problem import PROBLEM, variants
-from veabc.analysis.results import points_of, tried
+from veabc.analysis.result_frames import attempted_trials, points_of
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.table import LABELS, Column, Kind, Table
 from veabc.problem.objectives.built_in import is_count
-from veabc.problem.objectives.names import headings, parse_objectives
+from veabc.problem.objectives.names import objective_headings, parse_objectives
 from veabc.problem.objectives.pareto import non_dominated_rows
 
 _NOTE = "Each objective has its best value at a point of its own, so a row is seldom one solution."
@@ -60,7 +60,7 @@ def extreme_points_table(inputs: TableInputs) -> Table:
 
 def _best_values(inputs: TableInputs) -> tuple[pd.DataFrame, Sequence[str]]:
     """Return a row for each problem and setting with its seeds combined, and the objectives that any of them has."""
-    trials = tried(inputs.results)
+    trials = attempted_trials(inputs.results)
     points = points_of(inputs.results)
     if inputs.best_of_seeds:
         trials = on_shared_seeds(trials, best_of_seeds=True)
@@ -81,7 +81,7 @@ def _best_values(inputs: TableInputs) -> tuple[pd.DataFrame, Sequence[str]]:
 
 
 def _value_cells(values: pd.Series, objectives: Sequence[str]) -> dict[str, float]:
-    best = {f"best {heading}": values[name] for name, heading in headings(objectives).items()}
+    best = {f"best {heading}": values[name] for name, heading in objective_headings(objectives).items()}
     return {"points": values["points"], **best, "mean s": values["seconds"]}
 
 
@@ -93,7 +93,7 @@ def _columns(objectives: Sequence[str]) -> dict[str, Column]:
         "unsolved": Column(Kind.COUNT),
         "flagged": Column(Kind.FLAG_COUNTS),
     }
-    for name, heading in headings(objectives).items():
+    for name, heading in objective_headings(objectives).items():
         kind = Kind.COUNT if is_count(name) else Kind.DECIMAL
         columns[f"best {heading}"] = Column(kind, 2, heading=heading, group="best")
     return columns

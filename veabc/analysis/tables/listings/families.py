@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.comparison.best_values import Contender, mark_best
-from veabc.analysis.fairness import comparison_groups
-from veabc.analysis.measures.gaps import undominated
-from veabc.analysis.measures.same_problem import DATA, PROBLEM
+from veabc.analysis.comparison.groups import comparison_groups
+from veabc.analysis.measures.gaps import non_dominated_by_group
+from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.notes import reference_front_notes
 from veabc.analysis.tables.table import LABELS, Column, Kind, Table
@@ -25,7 +25,7 @@ _DIGITS = 2
 def families_table(inputs: TableInputs) -> Table:
     """Build the table, with a row for each comparison group, extreme point and family. Settings are side by side."""
     data = inputs.paper_data
-    reference_points = data.reference_fronts.drop_duplicates([*DATA, *VEHICLES_AND_DISTANCE])
+    reference_points = data.reference_fronts.drop_duplicates([*DATA_COLUMNS, *VEHICLES_AND_DISTANCE])
     rows: list[dict[str, Any]] = []
     best = set()
     for size, problem, trials in comparison_groups(data.attempted, inputs.best_of_seeds):
@@ -33,16 +33,18 @@ def families_table(inputs: TableInputs) -> Table:
         trials = trials.assign(family=trials["benchmark"].map(family_of))
         for end, order in _EXTREME_POINTS.items():
             found = _extreme_points(trials, data.points_of_each_seed, order, inputs.best_of_seeds)
-            extremes = reference_points.sort_values(order).drop_duplicates(DATA)[[*DATA, *VEHICLES_AND_DISTANCE]]
-            references = trials.drop_duplicates(PROBLEM).merge(extremes, on=DATA, how="left")
+            extremes = reference_points.sort_values(order).drop_duplicates(DATA_COLUMNS)[
+                [*DATA_COLUMNS, *VEHICLES_AND_DISTANCE]
+            ]
+            references = trials.drop_duplicates(PROBLEM).merge(extremes, on=DATA_COLUMNS, how="left")
             for family in [*sorted(references["family"].unique()), _TOTAL]:
                 cells, best_names = _family_cells(family, references, found, data.settings, order)
                 best |= {(len(rows), name) for name in best_names}
                 rows.append({"customers": size, "problem": problem, "end": end, "family": family, **cells})
     note = (
         "A family's row gives means over its n instances, and the total sums them all; only instances that every "
-        "setting has tried count. The first end is the smallest fleet with its tour, and the second the shortest tour "
-        "with its fleet. A blank means that a trial there has no solution."
+        "setting has tried count. One extreme point is the solution with the fewest vehicles, and the other is that "
+        "with the least distance. A blank means that a trial there has no solution."
     )
     title = "Vehicles and distance by family, at both extreme points of the Pareto front"
     return Table("families", title, rows, _columns(data.settings), [note, *reference_front_notes(data.results)], best)
@@ -66,7 +68,7 @@ def _extreme_points(trials: pd.DataFrame, points: pd.DataFrame, order: list[str]
 
     The mean is NaN if any seed has no solution.
     """
-    extremes = undominated(points, ["trial_id"]).sort_values(order).drop_duplicates("trial_id")
+    extremes = non_dominated_by_group(points, ["trial_id"]).sort_values(order).drop_duplicates("trial_id")
     found = trials.merge(extremes[["trial_id", *VEHICLES_AND_DISTANCE]], on="trial_id", how="left")
     keys = ["setting", "family", *PROBLEM]
     if best_of_seeds:

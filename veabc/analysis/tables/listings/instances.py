@@ -59,9 +59,9 @@ def instances_table(inputs: TableInputs) -> Table:
     ]
     title = "Each instance"
     note = (
-        "Best_v and Best_t are the vehicles and tour of the reference solution. Opt_v is the fewest vehicles found, "
-        "and Opt_t the shortest tour found. These are the two ends of the front, so Opt_v and Opt_t together are often "
-        "no solution."
+        "Best_v and Best_t are the vehicles and distance of the reference solution. Opt_v is the fewest vehicles "
+        "found, and Opt_t the least distance found. These are the two extreme points of the front, so Opt_v and Opt_t "
+        "together are often no solution."
     )
     if listing["seeds"].max() > 1:
         title += ", as means over seeds"

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.comparison.best_values import Contender, mark_best
-from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT, gap, undominated
+from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT, gap, non_dominated_by_group
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.notes import reference_front_notes
@@ -22,7 +22,7 @@ def points_table(inputs: TableInputs) -> Table:
     """Build the table. A setting's front is always the joint front of its seeds."""
     data = inputs.paper_data
     trials = data.finished(best_of_seeds=True)
-    reference = undominated(data.reference_fronts, PROBLEM)
+    reference = non_dominated_by_group(data.reference_fronts, PROBLEM)
     reference_points = {_row_key(point): point for point in reference.itertuples()}
     found: dict[tuple[Any, ...], list[Any]] = defaultdict(list)
     for point in _with_is_best(_joint_fronts(trials, data.points_of_each_seed, reference), trials).itertuples():
@@ -58,7 +58,7 @@ def points_table(inputs: TableInputs) -> Table:
 
     note = (
         "Each distance is that of one solution with so many vehicles. A blank means that the front has no point there. "
-        "The gap is to the reference front's shortest tour with no more vehicles."
+        "The gap is to the reference front's least distance with no more vehicles."
     )
     if has_several_seeds:
         note += (
@@ -96,11 +96,11 @@ def _joint_fronts(trials: pd.DataFrame, points: pd.DataFrame, reference: pd.Data
     keys = [*PROBLEM, "setting"]
     runs = trials[["trial_id", "precision", "may_win", *keys]]
     runs = runs.assign(runs=trials.groupby(keys)["seed"].transform("size"))
-    found = runs.merge(undominated(points, ["trial_id"]), on="trial_id")
+    found = runs.merge(non_dominated_by_group(points, ["trial_id"]), on="trial_id")
     shortest = found.groupby([*keys, "vehicles"])["distance"].transform("min")
     found["reached"] = gap(found["distance"], shortest) <= EQUAL_WITHIN_PERCENT
     found["seeds"] = found.groupby([*keys, "vehicles"])["reached"].transform("sum")
-    fronts = undominated(found, keys)
+    fronts = non_dominated_by_group(found, keys)
     known = reference[[*_ROW_KEY, "distance"]].rename(columns={"distance": "known"}).astype(fronts[_ROW_KEY].dtypes)
     # Each point is matched with the reference point that has the most vehicles, but no more than it has.
     fronts = pd.merge_asof(fronts, known, on="vehicles", by=PROBLEM)

@@ -62,7 +62,7 @@ def summary_table(inputs: TableInputs) -> Table:
 
     columns = dict(_COLUMNS)
     note = (
-        'The gap is that of the shortest tour, and the worst is that of the worst instance. "Fewer vehicles" counts '
+        'The gap is that of the least distance, and the worst is that of the worst instance. "Fewer vehicles" counts '
         "instances with a smaller fleet than the reference solution has."
     )
     if any(row["paper mean"] for row in rows):
@@ -70,7 +70,7 @@ def summary_table(inputs: TableInputs) -> Table:
             columns[ours] = replace(columns[ours], heading="here", group=group)
             columns[papers] = Column(Kind.QUOTED, heading="paper", group=group)
         note += (
-            " The paper's figures are for all 56 instances. At 50 and 100 customers it gives two mean gaps without "
+            " The paper's values are for all 56 instances. At 50 and 100 customers it gives two mean gaps without "
             "saying clearly what each covers; its worst gap goes with the first. It ran on a 2.8 GHz Athlon."
         )
     notes = [note, UNSOLVED_NOTE] if any_unsolved else [note]

@@ -32,7 +32,7 @@ class GroupAnswer(NamedTuple):
     The names of the leading `settings` and the `verdict` together make a sentence. `evidence` is further sentences.
     """
 
-    contest: str
+    group: str
     settings: str
     verdict: str
     evidence: str

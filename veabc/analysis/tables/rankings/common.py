@@ -12,12 +12,13 @@ from veabc.analysis.tables.table import LABELS, Column, Kind, Table
 
 # The released name of the column of verdicts.
 VERDICT = "against the best"
-INTERVALS_NOTE = "Intervals are 95% bootstraps of the mean over instances."
+INTERVALS_NOTE = "Intervals are 95% bootstrap intervals of the mean over instances."
 VEHICLES_COLUMN = Column(Kind.COUNT, note="Vehicles: the fewest on each front, summed over the n instances.")
 _WINS_NOTE = (
-    "Wins and losses count the instances where a setting does better and worse than the leading one. That has the "
-    "fewest trials unsolved and then the best mean, unless the test finds another better; one that overran its time "
-    'is never the best. "No power": the test could not have told two apart, even had all differences gone one way.'
+    "Wins and losses count the instances where a setting does better and worse than the leading one. The leader has "
+    "the fewest unsolved trials and then the best mean, unless the test finds another setting better. A setting that "
+    'overran its time is never the best. "No power": the test could not have been significant, even if all '
+    "differences had gone one way."
 )
 _WITHOUT_SOLUTION_NOTE = (
     f'"Unsolved" counts instances where a setting found nothing, and "failed" where it crashed. {UNSOLVED_NOTE}'

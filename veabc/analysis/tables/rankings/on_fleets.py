@@ -6,7 +6,7 @@ from veabc.analysis.tables.rankings import common
 from veabc.analysis.tables.rankings.answers import brief_answers
 from veabc.analysis.tables.table import Column, Kind, Table, best_cells
 
-_GAP_NOTE = "Their gap is the mean gap of those solutions' tours, which decides only between equal fleets."
+_GAP_NOTE = "Their gap is the mean gap in distance of those solutions, which decides only between equal fleets."
 _COLUMNS = {"vehicles": common.VEHICLES_COLUMN, "their gap %": Column(Kind.DECIMAL, 3, note=_GAP_NOTE)}
 
 
@@ -27,7 +27,7 @@ def fleets_table(inputs: TableInputs) -> Table:
         "fleets",
         "Settings compared on their smallest fleets",
         rows,
-        common.common_columns(comparison, tested="the fleet and then its tour") | _COLUMNS,
+        common.common_columns(comparison, tested="the fleet and then its distance") | _COLUMNS,
         best=best_cells(comparison.get("is_best", []), "setting", "vehicles"),
         answer=brief_answers(comparison, "fewest vehicles"),
     )

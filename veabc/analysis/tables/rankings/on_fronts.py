@@ -7,17 +7,17 @@ import pandas as pd
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FRONTS
 from veabc.analysis.comparison.verdicts import Verdict
 from veabc.analysis.measures.indicators import measures_note, ratio_note
-from veabc.analysis.results import ResultFrames, is_about_tours, references_of
+from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives, references_of
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
 from veabc.analysis.tables.notes import own_reference_notes, reference_front_notes
 from veabc.analysis.tables.rankings import common
 from veabc.analysis.tables.rankings.answers import brief_answers, is_leader
 from veabc.analysis.tables.table import Column, Kind, Table, best_cells
-from veabc.problem.objectives.names import in_words
+from veabc.problem.objectives.names import objectives_in_words
 
 _DIGITS = 4
-_IGD_PLUS_NOTE = "IGD+: the mean shortfall from a point of that front; 0 at best."
-_GAP_NOTE = "Gap: how much longer the shortest tour is than the reference solution's."
+_IGD_PLUS_NOTE = "IGD+: the mean shortfall from a point of the reference front; 0 at best."
+_GAP_NOTE = "Gap: how far the least distance is above the reference solution's."
 
 
 def fronts_table(inputs: TableInputs) -> Table:
@@ -28,7 +28,7 @@ def fronts_table(inputs: TableInputs) -> Table:
     """
     results = inputs.results
     comparison = inputs.comparison(ON_FRONTS)
-    with_gaps = is_about_tours(results) and has_several_settings(results)
+    with_gaps = is_on_papers_objectives(results) and has_several_settings(results)
     on_distance = inputs.comparison(ON_DISTANCE) if with_gaps else pd.DataFrame()
     distance_rows = _matching_rows(comparison, on_distance)
 
@@ -61,8 +61,8 @@ def fronts_table(inputs: TableInputs) -> Table:
 def _title(results: ResultFrames) -> str:
     title = "Settings compared on their Pareto fronts"
     objective_sets = results.trials["objectives"].unique()
-    if not is_about_tours(results) and len(objective_sets) == 1:
-        title += f" of {in_words(objective_sets[0].split(','))}"
+    if not is_on_papers_objectives(results) and len(objective_sets) == 1:
+        title += f" of {objectives_in_words(objective_sets[0].split(','))}"
     return title
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from veabc.problem.checker import DEPOT, exceeds, route_faults, schedule
+from veabc.problem.checker import DEPOT, exceeds, route_violations, schedule
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import duration
 from veabc.problem.problem import latest_starts
@@ -25,11 +25,11 @@ def require_direct_trips(draft: Draft, instance: Instance) -> None:
     # The duration is checked last, for the customer who needs the most, so that the message gives a limit that will do.
     without_limit = replace(instance, max_duration=None)
     for customer in customers:
-        if fault := next(iter(route_faults(without_limit, [customer])), None):
+        if fault := next(iter(route_violations(without_limit, [customer])), None):
             draft.refuse(customer, "due", _explain_unreachable(draft, instance, customer, fault))
     if instance.max_duration is not None:
         needed, slowest = max((duration(schedule(instance, [customer])), customer) for customer in customers)
-        if route_faults(instance, [slowest]):
+        if route_violations(instance, [slowest]):
             cause = f"cannot be served within the max_duration of {instance.write_length(instance.max_duration)}"
             draft.refuse(slowest, "id", f"{cause}: a vehicle sent for it alone takes {instance.write_length(needed)}")
 

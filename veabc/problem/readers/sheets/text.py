@@ -31,6 +31,8 @@ _CONTROLS_AS_SPACES = bytes.maketrans(b"\x1a\x1b\b", b"   ")
 
 _LOOKALIKES = {
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+    # The same byte-order mark, in a damaged UTF-8 file that could only be read as Windows-1252.
+    "\N{ZERO WIDTH NO-BREAK SPACE}".encode().decode("cp1252"): "",
     "\N{ZERO WIDTH SPACE}": "",
     "\N{NO-BREAK SPACE}": " ",
     "\N{NARROW NO-BREAK SPACE}": " ",

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.readers.sheets.cells import normalised
 from veabc.wording import listed
 
@@ -41,7 +41,7 @@ def parse_corrections(given: object) -> dict[str, str]:
     corrections: dict[str, str] = {}
     for word, heading in given.items():
         if word not in _FIELDS and word not in OPTION_WORDS:
-            raise unknown("field", word, _FIELDS)
+            raise unknown_name_error("field", word, _FIELDS)
         corrections[_FIELDS.get(str(word), str(word))] = "" if heading is None else str(heading).strip()
     if corrections.get("ready") and corrections["ready"] == corrections.get("due"):
         del corrections["due"]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from veabc.errors import InputError, InputWarning, unknown
+from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.instance import CONSTRAINTS, Instance
 from veabc.problem.readers.draft import NODE_DEFAULTS, Draft, Matrix, require_size
 from veabc.problem.readers.options import Arrays
@@ -78,7 +78,7 @@ def _columns_by_heading(table: Any, has_corrections: bool) -> dict[str, Any]:
     if isinstance(table, dict) and not has_corrections:
         for name in given:
             if not field_of(name):
-                raise unknown("array", name, Arrays.__annotations__)
+                raise unknown_name_error("array", name, Arrays.__annotations__)
     return given
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.readers.sheets.cells import plain_number
 
 # For each EDGE_WEIGHT_FORMAT, the slice of columns that a row lists, as offsets from the diagonal. None is the edge of
@@ -27,7 +27,7 @@ def read_edge_weights(
 ) -> np.ndarray:
     """Return the full matrix from the section's numbered lines, over which the values may be wrapped in any way."""
     if layout not in _FORMATS:
-        raise InputError(f"{origin}: {unknown('EDGE_WEIGHT_FORMAT', layout, _FORMATS)}")
+        raise InputError(f"{origin}: {unknown_name_error('EDGE_WEIGHT_FORMAT', layout, _FORMATS)}")
     first, last = _FORMATS[layout]
     spans = [(0 if first is None else row + first, nodes if last is None else row + last) for row in range(nodes)]
     values = np.empty(sum(end - begin for begin, end in spans))

@@ -22,7 +22,7 @@ from veabc.solvers.exact.model.dual_bound import DualBound
 from veabc.solvers.exact.model.dual_values import reduced_costs
 from veabc.solvers.exact.model.routes import as_lists, is_elementary
 from veabc.solvers.exact.pricing.graph import PricingGraph, RouteSource
-from veabc.solvers.exact.pricing.pool import RoutePool
+from veabc.solvers.exact.pricing.pool import EnumeratedRoutePool
 
 # Route enumeration may use the first number of labels, and up to the second where pricing is slow, since a pool would
 # save that work. It gets one more label for each such amount of work in exact pricing.
@@ -69,7 +69,7 @@ class NodeSolver:
             if self._gap < 0:
                 break
             master.keep_cuts(solution.duals.cut_penalties[: master.cuts.size] > 0)
-            if isinstance(node.route_source, RoutePool) and isinstance(source_before, PricingGraph):
+            if isinstance(node.route_source, EnumeratedRoutePool) and isinstance(source_before, PricingGraph):
                 # The routes have just been enumerated. Without labelling, cuts can have full memory at no cost.
                 master.keep_routes(source_before.are_feasible(master.routes))
                 master.extend_cuts(master.cuts.with_full_memory())
@@ -118,7 +118,7 @@ class NodeSolver:
             node.gap_at_last_fixing = self._gap
         cutoff = self._goal.cutoff
         threshold = dual_bound.fixing_threshold(node.fleets, cutoff)
-        if isinstance(node.route_source, RoutePool):
+        if isinstance(node.route_source, EnumeratedRoutePool):
             node.route_source = node.route_source.within_threshold(dual_bound.duals, threshold)
             self._master.keep_routes(reduced_costs(dual_bound.duals, self._master.routes) <= threshold)
         elif is_due and 0 <= self._gap <= MAX_GAP_FOR_FIXING * node.lower_bound + self._goal.cost_per_customer:
@@ -126,7 +126,7 @@ class NodeSolver:
                 node.route_source = self._fix_and_enumerate(node.route_source, dual_bound, cutoff)
             if isinstance(node.route_source, PricingGraph):
                 self._master.keep_routes(node.route_source.allows(self._master.routes))
-        if is_due and isinstance(node.route_source, RoutePool):
+        if is_due and isinstance(node.route_source, EnumeratedRoutePool):
             self._solve_pool(node.route_source, dual_bound, cutoff)
 
     def _fix_and_enumerate(self, graph: PricingGraph, dual_bound: DualBound, cutoff: int) -> RouteSource:
@@ -148,11 +148,13 @@ class NodeSolver:
             while isinstance(node.route_source, PricingGraph) and 2 * trial_gap < self._gap:
                 trial_cutoff = node.lower_bound + int(trial_gap)
                 reduced = self._fix_and_enumerate(node.route_source, dual_bound, trial_cutoff)
-                if not (isinstance(reduced, RoutePool) and self._solve_pool(reduced, dual_bound, trial_cutoff)):
+                if not (
+                    isinstance(reduced, EnumeratedRoutePool) and self._solve_pool(reduced, dual_bound, trial_cutoff)
+                ):
                     return
                 trial_gap *= 1.5
 
-    def _solve_pool(self, pool: RoutePool, dual_bound: DualBound, cutoff: int) -> bool:
+    def _solve_pool(self, pool: EnumeratedRoutePool, dual_bound: DualBound, cutoff: int) -> bool:
         """Solve set partitioning over the pool, and return whether that succeeded.
 
         If it did, no better solution within `cutoff` is left in the node, so its lower bound rises.
@@ -179,7 +181,7 @@ class NodeSolver:
         with_cuts = with_cuts and not node.has_slow_pricing
         is_tighter = (with_cuts or solution.is_integral) and node.tighten_against(as_lists(solution.routes))
         if with_cuts and not solution.has_many_cycles:
-            full_memory = isinstance(node.route_source, RoutePool)
+            full_memory = isinstance(node.route_source, EnumeratedRoutePool)
             if cuts := separate_cuts(master.cuts, solution.routes, solution.weights, full_memory):
                 master.extend_cuts(cuts)
                 self._budget.spend(_WORK_PER_SEPARATION)

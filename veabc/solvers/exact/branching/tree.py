@@ -8,7 +8,7 @@ from veabc.solvers.exact.branching.node_solver import NodeSolver
 from veabc.solvers.exact.budget import NodeUnresolved, ProofBudget
 from veabc.solvers.exact.goals import DistanceGoal, Goal
 from veabc.solvers.exact.model.dual_bound import FleetRange
-from veabc.solvers.exact.pricing.pool import RoutePool
+from veabc.solvers.exact.pricing.pool import EnumeratedRoutePool
 
 # With more open nodes than this the search goes depth first, so that they cannot fill the memory.
 MAX_OPEN_NODES = 300
@@ -78,7 +78,7 @@ class SearchTree:
         """
         newest = self._open_nodes[-1]
         if (
-            isinstance(newest.route_source, RoutePool)
+            isinstance(newest.route_source, EnumeratedRoutePool)
             or len(self._open_nodes) > MAX_OPEN_NODES
             or not isinstance(self.goal, DistanceGoal)
         ):

@@ -14,7 +14,7 @@ from veabc.solvers.exact.pricing.enumeration import enumerate_routes
 from veabc.solvers.exact.pricing.labelling.bidirectional import UNLIMITED_BEAM, BidirectionalLabeller
 from veabc.solvers.exact.pricing.labelling.labels import Direction
 from veabc.solvers.exact.pricing.ng_routes import forbid_cycles, has_forbidden_cycle, initial_ng_sets
-from veabc.solvers.exact.pricing.pool import RoutePool
+from veabc.solvers.exact.pricing.pool import EnumeratedRoutePool
 from veabc.solvers.exact.pricing.result import MAX_HEURISTIC_ROUTES, MAX_ROUTES, PricingResult
 from veabc.solvers.kernels.scaled import DEPOT
 
@@ -66,7 +66,7 @@ class PricingGraph:
         graph = replace(self, arcs=self.labeller.arcs_within_threshold(self._directions(duals), threshold, max_work))
         directions = replace(graph, enforces_capacity=True)._directions(duals)
         routes = enumerate_routes(directions, self.labeller.backward_labels, threshold, max_labels, self.budget)
-        return graph if routes is None else RoutePool(routes, self.budget)
+        return graph if routes is None else EnumeratedRoutePool(routes, self.budget)
 
     def without_arcs(self, forbidden: np.ndarray) -> "PricingGraph":
         """Return the graph without the forbidden arcs."""
@@ -109,7 +109,7 @@ class PricingGraph:
 
 
 # A node of a search tree prices its routes from a graph until they have been enumerated, and from then on from a pool.
-RouteSource = PricingGraph | RoutePool
+RouteSource = PricingGraph | EnumeratedRoutePool
 
 
 def _direction_factory(network: IntegerNetwork, ng_sets: np.ndarray) -> Callable[[DualValues], Direction]:

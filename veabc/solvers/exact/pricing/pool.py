@@ -15,7 +15,7 @@ _WORK_PER_STOP = 3
 
 
 @dataclass(frozen=True)
-class RoutePool:
+class EnumeratedRoutePool:
     """A matrix of elementary routes. If any solution is within the cutoff, it has all the routes of a best one.
 
     It shares `price`, `promising_part` and `without_arcs` with PricingGraph, and ignores the arguments that only a
@@ -33,7 +33,7 @@ class RoutePool:
         chosen = within[np.argsort(costs[within], kind="stable")[:MAX_ROUTES]]
         return PricingResult(self.routes[chosen], int(costs.min(initial=threshold + 1)), is_exact=True)
 
-    def promising_part(self, duals: DualValues, master_routes: np.ndarray) -> "RoutePool":
+    def promising_part(self, duals: DualValues, master_routes: np.ndarray) -> "EnumeratedRoutePool":
         """Return a pool of the routes of lowest reduced cost, or this very pool if it is small."""
         if len(self.routes) <= PROMISING_ROUTES:
             return self
@@ -41,10 +41,10 @@ class RoutePool:
         cheapest = np.argpartition(reduced_costs(duals, self.routes), PROMISING_ROUTES)[:PROMISING_ROUTES]
         return replace(self, routes=self.routes[np.sort(cheapest)])
 
-    def within_threshold(self, duals: DualValues, threshold: int) -> "RoutePool":
+    def within_threshold(self, duals: DualValues, threshold: int) -> "EnumeratedRoutePool":
         """Return the pool of the routes whose reduced cost is at most `threshold`."""
         return replace(self, routes=self.routes[reduced_costs(duals, self.routes) <= threshold])
 
-    def without_arcs(self, forbidden: np.ndarray) -> "RoutePool":
+    def without_arcs(self, forbidden: np.ndarray) -> "EnumeratedRoutePool":
         """Return the pool of the routes that use no forbidden arc."""
         return replace(self, routes=self.routes[arc_sums(forbidden, self.routes) == 0])

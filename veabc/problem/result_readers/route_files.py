@@ -143,6 +143,3 @@ def passing_roundings(instance: Instance, file: RouteFile) -> list[str]:
 def file_name_of(instance_name: str) -> str:
     """Return an instance's name as it appears in a file name. An instance from a subfolder has slashes in its name."""
     return instance_name.replace("/", "_")
-
-
-judge = check_route_file

@@ -18,9 +18,9 @@ from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.scales import are_papers_objectives
 from veabc.problem.objectives.built_in import OBJECTIVES, is_count
-from veabc.problem.objectives.names import headings, own_among
+from veabc.problem.objectives.names import objective_headings, user_objectives_among
 from veabc.problem.objectives.pareto import non_dominated_rows
-from veabc.problem.proof import is_met
+from veabc.problem.proof import meets_bound
 from veabc.problem.solution import Solution, solution_of
 from veabc.store.experiments import Experiment
 from veabc.store.frames import (
@@ -68,7 +68,7 @@ class ResultFrames:
 
     Attributes:
         measured: The output of the measuring step. It is internal, and may change between releases.
-        attempts: The frame that `tried` returns, once that has been called. It is internal too.
+        attempts: The frame that `attempted_trials` returns, once that has been called. It is internal too.
     """
 
     def __init__(
@@ -87,7 +87,9 @@ class ResultFrames:
         trials = measured.trials.drop(columns=_HIDDEN_COLUMNS).join(self._parameters, on="parameters")
         self.measured = measured._replace(trials=trials)
         self.attempts: pd.DataFrame | None = None
-        self._headings = headings(own_among(measured.objective_names), [*trials.columns, *_DETAIL_COLUMNS, "source"])
+        self._headings = objective_headings(
+            user_objectives_among(measured.objective_names), [*trials.columns, *_DETAIL_COLUMNS, "source"]
+        )
 
     def __repr__(self) -> str:
         trials = self.trials
@@ -143,7 +145,7 @@ class ResultFrames:
             points = pd.concat([points, unreachable[points.columns]]).sort_index()
         points = with_missing_values(points, self.trials, list(OBJECTIVES), self.folder)
         points = self._with_labels(points.merge(load_routes(self.folder, self.experiment), on=POINT_KEY))
-        return points.assign(proved=is_met(points["distance_bound"], points["distance"]))
+        return points.assign(proved=meets_bound(points["distance_bound"], points["distance"]))
 
     @cached_property
     def traces(self) -> pd.DataFrame:
@@ -276,7 +278,7 @@ def references_of(results: ResultFrames) -> ReferenceFronts:
     return results.measured.reference_fronts
 
 
-def tried(results: ResultFrames) -> pd.DataFrame:
+def attempted_trials(results: ResultFrames) -> pd.DataFrame:
     """Return the finished and the failed trials, as `measure_attempts` describes. The frame is computed only once."""
     if results.attempts is None:
         failed_ids = results.failures["trial_id"] if results.experiment else []
@@ -285,11 +287,11 @@ def tried(results: ResultFrames) -> pd.DataFrame:
 
 
 def precision_of(results: ResultFrames, trials: pd.DataFrame) -> pd.DataFrame:
-    """Return the columns MEASURE_precision for rows of `tried`, as `measure_precision` describes."""
+    """Return the columns MEASURE_precision for rows of `attempted_trials`, as `measure_precision` describes."""
     return measure_precision(results.measured, trials)
 
 
-def is_about_tours(results: ResultFrames) -> bool:
+def is_on_papers_objectives(results: ResultFrames) -> bool:
     """Return whether every trial is measured on the paper's objectives, for which its tables and the gap are made."""
     return all(are_papers_objectives(text.split(",")) for text in results.measured.planned["objectives"].unique())
 
@@ -324,7 +326,7 @@ def settings_of(results: ResultFrames, trials: pd.DataFrame) -> list[str]:
     return [setting for setting in results.experiment.settings if setting in present]
 
 
-def own_figures_without_vehicles(results: ResultFrames) -> set[str]:
+def own_best_known_without_vehicles(results: ResultFrames) -> set[str]:
     """Return the digests of the instances whose best-known values, as the user gave them, have only a distance.
 
     The `best_vehicles` of such an instance is that of the shortest solution that was found.

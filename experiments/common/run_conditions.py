@@ -16,7 +16,7 @@ RIVAL_OBJECTIVES = ("distance", "vehicles")
 TWO_OBJECTIVES = (("distance", "waiting"), ("distance", "makespan"))
 # These are the objectives and constraints of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011).
 FIVE_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
-THEIR_INSTANCES = {"collection": "files", "customers": None, "max_lateness": "1800", "departure": "opening"}
+CASTRO_GUTIERREZ_INSTANCES = {"collection": "files", "customers": None, "max_lateness": "1800", "departure": "opening"}
 
 # Without this override, the paper's number of iterations would end `solver=paper` long before the time limit.
 PAPER_UNTIL_TIME_LIMIT = "sweep.only_for.paper.iterations=1000000000"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from veabc.store.claims import Claims
 from veabc.store.experiments import list_experiments, save_experiment
-from veabc.store.files import create_folder, list_files, read_table, size_of, write_table
+from veabc.store.file_access import create_folder, list_files, read_table, size_of, write_table
 from veabc.store.trials import new_or_longer_rows, unique_trials
 from veabc.store.writer import RowWriter
 

@@ -29,10 +29,10 @@ def front_columns(instance: Instance, objectives: Sequence[str], front: Sequence
             point["routes"] = solution.routes
         point["exceeds_fleet"] = instance.exceeds_fleet(solution.vehicles)
         points.append(point)
-    return nested("front", points)
+    return nested_columns("front", points)
 
 
-def nested(column: str, points: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+def nested_columns(column: str, points: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """Return the list column `front` or `trace` for these points, together with `front_values` or `trace_values`.
 
     The second column holds the values of the objectives for which the first has no field.

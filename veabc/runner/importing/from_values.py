@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from veabc.errors import InputError, unknown
+from veabc.errors import InputError, unknown_name_error
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, VEHICLES_AND_DISTANCE, is_count
-from veabc.problem.objectives.names import Objectives, own_among, parse_objectives
+from veabc.problem.objectives.names import Objectives, parse_objectives, user_objectives_among
 from veabc.problem.result_readers.objective_values import ValueRow, read_objective_values
 from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution, solution_of
-from veabc.runner.importing.known import KnownInstances
+from veabc.runner.importing.known_instances import KnownInstances
 from veabc.runner.importing.storing import ImportedFronts
 
 
@@ -22,7 +22,7 @@ def fronts_from_values(
 
     `customers` is the size of any instance whose row gives none. By default, the objectives are those that have values.
     """
-    rows = read_objective_values(str(path), decimal, [*OBJECTIVES, *own_among(objectives or ())])
+    rows = read_objective_values(str(path), decimal, [*OBJECTIVES, *user_objectives_among(objectives or ())])
     objectives = objectives or _objectives_with_values(rows)
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
     precisions: dict[Instance, float] = {}
@@ -56,7 +56,7 @@ def _instance_of(row: ValueRow, known: KnownInstances, customers: int | None, pl
             "Take out rows of totals, and give the files of your own instances with --instances"
         )
     if row.rounding not in (None, *ROUNDINGS):
-        raise InputError(f"{place}: {unknown('rounding', row.rounding, ROUNDINGS)}")
+        raise InputError(f"{place}: {unknown_name_error('rounding', row.rounding, ROUNDINGS)}")
     name, size = named
     # In a table, unlike in a file's name, any number after the instance's name is a size.
     if size is None and (suffix := row.instance.lower().partition(f"{name}.")[2]).isdecimal():

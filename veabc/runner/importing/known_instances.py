@@ -11,10 +11,10 @@ from veabc.errors import InputError
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.readers.reading import Reading
-from veabc.problem.result_readers.routes import file_name_of
+from veabc.problem.readers.reading import InstanceReader
+from veabc.problem.result_readers.route_files import file_name_of
 from veabc.store.frames import load_instance_uses
-from veabc.store.instances import StoredInstances
+from veabc.store.instance_data import StoredInstances
 
 
 class KnownInstances:
@@ -87,7 +87,7 @@ class KnownInstances:
         instance = replace(whole.first(customers), rounding=rounding)
         # The instances that were given have been read with the constraints already.
         if self._constraints and name not in self._given:
-            return Reading(**self._constraints).checkable(instance)
+            return InstanceReader(**self._constraints).read_for_checking(instance)
         return instance
 
 

@@ -12,15 +12,15 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from veabc.analysis.fairness import with_panels
+from veabc.analysis.comparison.groups import with_panels
 from veabc.analysis.measures.gaps import gap
-from veabc.analysis.measures.reference_fronts import ReferenceFronts, key_of
+from veabc.analysis.measures.reference_fronts import ReferenceFronts, problem_key
 from veabc.analysis.measures.references import BEST_FOUND, OWN
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.plots.objective_space import MOST_LINES, draw_fronts
 from veabc.analysis.plots.style import COLOURS, MARKERS, Plot, add_legend, numbered_name, panels
 from veabc.problem.benchmarks.catalogue import family_of
-from veabc.problem.objectives.names import in_words
+from veabc.problem.objectives.names import objectives_in_words
 
 MOST_INSTANCES = 6
 # The label, marker and size of a reference solution depend on its source. Only published values get a star.
@@ -28,7 +28,7 @@ _PUBLISHED_MARKER = ("best known", "*", 90)
 _UNPUBLISHED_MARKERS = {BEST_FOUND: ("shortest solution found", "s", 40), OWN: ("your best-known value", "D", 30)}
 
 
-def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
+def relative_front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
     """Yield a figure for each comparison group, with its fronts of vehicles and distance in a panel for each family.
 
     A point is drawn at its extra vehicles and its gap, both measured from its instance's reference solution.
@@ -62,7 +62,7 @@ def front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: Sequence[s
         yield Plot(file_name, caption, figure)
 
 
-def whole_front_plots(
+def instance_front_plots(
     trials: pd.DataFrame, points: pd.DataFrame, references: ReferenceFronts, settings: Sequence[str]
 ) -> Iterator[Plot]:
     """Yield a figure for each set of objectives, with the fronts of a few instances in a panel each."""
@@ -84,7 +84,7 @@ def whole_front_plots(
             for setting in settings:
                 trial_ids = of_problem.loc[of_problem["setting"] == setting, "trial_id"]
                 fronts[setting] = [values[rows_of_trial.get(trial_id, [])] for trial_id in trial_ids]
-            handles |= draw_fronts(panel, objectives, fronts, references[key_of(problem)])
+            handles |= draw_fronts(panel, objectives, fronts, references[problem_key(problem)])
             panel.set_title(f"{problem.instance}, {problem.customers} customers\n{problem.variant}".strip())
         add_legend(figure, handles)
         has_several_seeds = group.groupby([*PROBLEM, "setting"]).size().max() > 1
@@ -122,7 +122,9 @@ def _mark_reference_solution(panel: Any, sources: Sequence[str]) -> dict[str, An
 def _problems_by_front_size(trials: pd.DataFrame, references: ReferenceFronts) -> pd.DataFrame:
     """Return a row for each problem whose reference front has points, with the largest front first."""
     problems = trials.drop_duplicates(PROBLEM)
-    problems = problems.assign(reference_size=[len(references[key_of(row)].points) for row in problems.itertuples()])
+    problems = problems.assign(
+        reference_size=[len(references[problem_key(row)].points) for row in problems.itertuples()]
+    )
     return problems.sort_values("reference_size", ascending=False, kind="stable").query("reference_size > 0")
 
 
@@ -134,7 +136,7 @@ def _first_of_each_family(problems: pd.DataFrame) -> pd.DataFrame:
 
 
 def _caption(objectives: Sequence[str], shown: int, total: int, has_several_seeds: bool) -> str:
-    caption = f"Pareto fronts of {in_words(objectives)}"
+    caption = f"Pareto fronts of {objectives_in_words(objectives)}"
     if shown < total:
         caption += f", for {shown} of {total} instances, chosen for their large reference fronts"
     if len(objectives) != 2:

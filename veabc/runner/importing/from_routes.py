@@ -7,8 +7,8 @@ from pathlib import Path
 from veabc.errors import InputError, InputWarning
 from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance, constraints_text
-from veabc.problem.objectives.names import Objectives, own_among, parse_objectives
-from veabc.problem.result_readers.routes import (
+from veabc.problem.objectives.names import Objectives, parse_objectives, user_objectives_among
+from veabc.problem.result_readers.route_files import (
     NoRoutesError,
     RouteFile,
     RouteFileCheck,
@@ -17,7 +17,7 @@ from veabc.problem.result_readers.routes import (
     read_routes,
 )
 from veabc.problem.solution import Solution
-from veabc.runner.importing.known import KnownInstances
+from veabc.runner.importing.known_instances import KnownInstances
 from veabc.runner.importing.storing import ImportedFronts
 from veabc.wording import listed
 
@@ -65,7 +65,7 @@ def fronts_from_routes(
         message = "distances were recomputed under the import's rounding, which --rounding changes."
         warnings.warn(f"{message} In {listed(rounding_notes, most=2)}", InputWarning, 2)
     objectives = objectives or parse_objectives(stated_objectives or known.latest_objectives(solutions))
-    if own_among(objectives):
+    if user_objectives_among(objectives):
         # The check of each file computed only the built-in objectives.
         for instance, found in solutions.items():
             found[:] = map(Checker(instance, objectives).verified, found)

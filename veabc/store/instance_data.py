@@ -14,7 +14,7 @@ import pyarrow as pa
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.clock import Clock
 from veabc.problem.instance import Instance, with_constraints
-from veabc.store.files import read_tables, write_table
+from veabc.store.file_access import read_tables, write_table
 from veabc.store.old_formats import constraints_of, with_instance_defaults
 from veabc.store.schema import SCHEMAS
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from veabc.analysis.measures.same_problem import PROBLEM, TERMS, worded
+from veabc.analysis.measures.same_problem import PROBLEM, PROBLEM_ASPECTS, with_words_for_blanks
 
 
 class ComparisonGroup(NamedTuple):
@@ -82,9 +82,9 @@ def _labels(groups: Sequence[pd.DataFrame]) -> list[str]:
     if len(groups) == 1:
         return [""]
     differences = []
-    for column, aspect in TERMS.items():
+    for column, aspect in PROBLEM_ASPECTS.items():
         if aspect.is_readable:
-            values = ["/".join(sorted(worded(group, column).unique())) for group in groups]
+            values = ["/".join(sorted(with_words_for_blanks(group, column).unique())) for group in groups]
             if len(set(values)) > 1:
                 differences.append(values)
     labels = [", ".join(values) for values in zip(*differences, strict=True)]

@@ -20,7 +20,7 @@ from veabc.runner.worker.attempt import Conditions
 from veabc.store.trials import StoredTrials
 
 
-class Ending(NamedTuple):
+class RunStatus(NamedTuple):
     """How a run ended. If it left Slurm jobs in the queue, `submitted` is the text that tells the user about them."""
 
     interrupted: bool = False
@@ -55,7 +55,7 @@ class Backend:
             return None
         return Submission(self.stored.folder, self._cluster, trials, estimates, self._conditions)
 
-    def run(self, trials: Sequence[Trial], estimates: Estimates, is_tuning_round: bool = False) -> Ending:
+    def run(self, trials: Sequence[Trial], estimates: Estimates, is_tuning_round: bool = False) -> RunStatus:
         """Run the trials and store their results.
 
         On Slurm this returns once the jobs are submitted, unless `cluster.wait` is set or this is a round of a tuning.
@@ -69,7 +69,7 @@ class Backend:
                 submitted = submission.submit()
                 if not is_tuning_round:
                     if not submission.cluster.wait:
-                        return Ending(submitted=submitted)
+                        return RunStatus(submitted=submitted)
                     print(submitted, file=sys.stderr, flush=True)
                 submission.wait(self.stored, ProgressBar(trials, estimates, label), stop)
             else:
@@ -77,7 +77,7 @@ class Backend:
                     self._pool = RayPool(PoolOptions(self._address, self.workers, self._conditions))
                 bar = ProgressBar(trials, estimates, label)
                 Execution(trials, self.stored.folder, bar, self.stored).run(self._pool, stop)
-        return Ending(interrupted=bool(stop))
+        return RunStatus(interrupted=bool(stop))
 
     def close(self) -> None:
         """Shut down the private Ray, or leave the cluster. A signal cannot interrupt this."""
