@@ -17,7 +17,13 @@ from veabc.store.schema import OBJECTIVE_AND_CONSTRAINT_COLUMNS
 from veabc.trees import flattened
 
 _DESCRIPTION_KEY = b"veabc_experiment"
+# The control and the defaults have a key of their own, which earlier releases ignore.
+_SWEEP_KEY = b"veabc_sweep"
 LATEST = "latest"
+# In a setting's coordinates, the axis of a parameter's factor is that parameter's name with this suffix.
+FACTOR_SUFFIX = " factor"
+# These axes hold the name of a solver, a case or a whole setting. Every other axis belongs to a parameter.
+NAMING_AXES = ("solver", "inner", "case", "setting")
 _LONGEST_LABEL_SUFFIX = 40
 
 
@@ -34,6 +40,9 @@ class Experiment:
         key: A digest that identifies the launch. It is set when the launch is saved.
         same_code: For code versions that an earlier release computed, the version of the same code at this launch.
         overrides: The overrides on its command line, or None if they were not recorded.
+        control: The label of the setting that the sweep tests the others against, if it names one.
+        defaults: The values that the parameters have when they are not swept, by solver, by number of customers (as
+            text) and by dotted name. It is empty if nothing was swept, and for a launch of an earlier release.
     """
 
     name: str
@@ -44,6 +53,8 @@ class Experiment:
     key: str = ""
     same_code: dict[str, str] = field(default_factory=dict)
     overrides: list[str] | None = None
+    control: str | None = None
+    defaults: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)
 
     @property
     def full_name(self) -> str:
@@ -69,7 +80,9 @@ def save_experiment(folder: Path, experiment: Experiment) -> str:
         "same_code": experiment.same_code,
         "overrides": experiment.overrides,
     }
-    table = experiment.trials.replace_schema_metadata({_DESCRIPTION_KEY: json.dumps(description)})
+    sweep = {"control": experiment.control, "defaults": experiment.defaults}
+    metadata = {_DESCRIPTION_KEY: json.dumps(description), _SWEEP_KEY: json.dumps(sweep)}
+    table = experiment.trials.replace_schema_metadata(metadata)
     write_table(experiment_file(folder, key), table)
     return f"{experiment.name}@{key}"
 
@@ -82,8 +95,13 @@ def experiment_file(folder: Path, key: str) -> Path:
 def list_experiments(folder: Path) -> list[Experiment]:
     """Return every launch in the folder, oldest first."""
     tables = [table for path in list_files(folder, "experiments") if (table := read_table(path)) is not None]
-    experiments = [Experiment(trials=table, **json.loads(table.schema.metadata[_DESCRIPTION_KEY])) for table in tables]
-    return sorted(experiments, key=lambda experiment: experiment.launched)
+    return sorted(map(_as_experiment, tables), key=lambda experiment: experiment.launched)
+
+
+def _as_experiment(table: pa.Table) -> Experiment:
+    metadata = table.schema.metadata
+    description = json.loads(metadata[_DESCRIPTION_KEY]) | json.loads(metadata.get(_SWEEP_KEY, "{}"))
+    return Experiment(trials=table, **description)
 
 
 def same_code(folder: Path) -> dict[str, str]:

@@ -6,3 +6,7 @@ from veabc.analysis.measures.indicators import INDICATORS
 ON_DISTANCE = ("gap",)
 ON_FLEETS = ("fleet_gap",)
 ON_FRONTS = INDICATORS
+
+# The tables that show a single measure take any of these.
+SINGLE_MEASURES = (*INDICATORS, "gap")
+DEFAULT_INDICATOR = "hypervolume_ratio"

@@ -1,4 +1,4 @@
-"""Picks the best setting of one comparison group on a measure, and tests each other setting against it."""
+"""Tests the settings of one comparison group on a measure: against the leading setting, or against a control."""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.comparison.power import instances_needed
 from veabc.analysis.comparison.statistics import PairedTest, paired_p_value, paired_tests
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE, Verdict
 from veabc.analysis.measures.precision import is_within
 
-_HIGHER_IS_BETTER = {"hypervolume_ratio"}
+HIGHER_IS_BETTER = {"hypervolume_ratio"}
 # The columns that are compared before a measure is. The measure decides only where they are equal.
 _DECIDED_FIRST_BY = {"fleet_gap": ["vehicles"]}
 # This exceeds any ratio of two differences, so in the test's ranks an earlier criterion outweighs all later ones.
@@ -49,6 +50,18 @@ def rank_settings(means: InstanceMeans, measure: str, overran: Collection[str]) 
     return Ranking(baseline, tests, verdicts)
 
 
+def compare_with_control(means: InstanceMeans, measure: str, control: str) -> Ranking:
+    """Test each setting against a control that was chosen beforehand. No setting is called the best."""
+    tests = tests_against(means, control, measure)
+    verdicts = {control: Verdict.CONTROL}
+    for setting, test in tests.items():
+        if test.is_significant:
+            verdicts[setting] = Verdict.BETTER if test.is_better else Verdict.WORSE
+        else:
+            verdicts[setting] = Verdict.NOT_SIGNIFICANT
+    return Ranking(control, tests, verdicts)
+
+
 def tests_against(means: InstanceMeans, baseline: str, measure: str) -> dict[str, PairedTest]:
     """Test every other setting against the baseline, which may be any setting.
 
@@ -82,7 +95,7 @@ def _choose_baseline(
 
 def _costs(values: pd.DataFrame, measure: str) -> np.ndarray:
     """Return a row for each instance, to be minimised lexicographically. The last column is the measure."""
-    score = -values[measure] if measure in _HIGHER_IS_BETTER else values[measure]
+    score = -values[measure] if measure in HIGHER_IS_BETTER else values[measure]
     decided_first = [values[column] for column in _DECIDED_FIRST_BY.get(measure, [])]
     return np.column_stack([_share_without_solution(values), *decided_first, score])
 
@@ -121,6 +134,4 @@ def _verdict(test: PairedTest, instances: int, rivals: int) -> Verdict:
         return Verdict.BETTER if test.is_better else Verdict.WORSE
     if test.had_power:
         return Verdict.NOT_SIGNIFICANT
-    # This would be the corrected p-value if no pair were tied and all went one way.
-    smallest_p = rivals * 2.0 ** (1 - instances)
-    return Verdict.TOO_MANY_TIES if smallest_p < SIGNIFICANCE else Verdict.TOO_FEW_INSTANCES
+    return Verdict.TOO_MANY_TIES if instances >= instances_needed(rivals) else Verdict.TOO_FEW_INSTANCES

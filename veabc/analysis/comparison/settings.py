@@ -9,7 +9,8 @@ import pandas as pd
 from veabc.analysis.comparison.conditions import flag_counts
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FLEETS, ON_FRONTS
 from veabc.analysis.comparison.groups import ComparisonGroup, comparison_groups
-from veabc.analysis.comparison.ranking import rank_settings, tests_against
+from veabc.analysis.comparison.parameters import name_with_values, values_used, varied_parameters
+from veabc.analysis.comparison.ranking import compare_with_control, rank_settings, tests_against
 from veabc.analysis.comparison.statistics import mean_interval, paired_tests
 from veabc.analysis.comparison.verdicts import Verdict
 from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT
@@ -18,31 +19,49 @@ from veabc.analysis.result_frames import ResultFrames, attempted_trials, precisi
 
 # After the seeds of each instance are averaged, these columns are summed or averaged over the instances.
 _SUMMED = ["reached", "vehicles", "points_reached", "reference_points", "unsolved", "failed"]
-_AVERAGED = [*ON_DISTANCE, *ON_FLEETS, *ON_FRONTS, "hypervolume", "seconds"]
-_NEED_NO_REFERENCE = ("vehicles", "unsolved", "failed", "seconds")
+_AVERAGED = [*ON_DISTANCE, *ON_FLEETS, *ON_FRONTS, "hypervolume", "seconds", "evaluations"]
+_NEED_NO_REFERENCE = ("vehicles", "unsolved", "failed", "seconds", "evaluations")
 
 
-def compare_settings(results: ResultFrames, measures: Sequence[str]) -> pd.DataFrame:
+def compare_settings(results: ResultFrames, measures: Sequence[str], control: str | None = None) -> pd.DataFrame:
     """Return a row of unrounded statistics for each comparison group and setting.
 
-    `measures` is one of the criteria in `criteria.py`. A frame without rows has no columns either. Otherwise it has:
+    `measures` is one of the criteria in `criteria.py`, or a single indicator. Each setting is tested against the
+    baseline, which is the `control` if there is one, and otherwise the leading setting. A frame without rows has no
+    columns either. Otherwise it has:
 
     - `group`, `size`, `problem`: the title, size and label of the comparison group. Its rows are ranked together.
-    - `setting`, and the number of `instances`.
+    - `setting`, its `solver`, and the numbers of `instances` and of `seeds`, which is the least on any instance.
+    - `parameters`, which maps each varied parameter to the value used, and `name`, the label with those values in it.
     - The sums over instances named in `_SUMMED`, and the means named in `_AVERAGED`.
     - MEASURE_low, MEASURE_high and MEASURE_p for each measure: its 95% interval, and its test against the baseline.
-    - `verdict`, `wins`, `losses`, `is_baseline` and `is_best`, which all refer to the first measure.
+    - `verdict`, `wins`, `losses`, `had_power`, `is_baseline` and `is_best`, which all refer to the first measure.
+    - With a control: `difference`, the mean of the first measure less the control's on the same instances, and its
+      95% interval from `difference_low` to `difference_high`.
     - `better_on`: a list of the other measures on which the setting is significantly better than the baseline.
     - `overran`, and `flags`, which maps each timing flag to the number of trials that have it.
     """
-    trials = attempted_trials(results)
-    if measures != ON_FRONTS:
+    return compare_trials(results, attempted_trials(results), measures, control)
+
+
+def compare_trials(
+    results: ResultFrames, trials: pd.DataFrame, measures: Sequence[str], control: str | None = None
+) -> pd.DataFrame:
+    """Do what `compare_settings` does, on some of the rows of `attempted_trials` alone."""
+    if not set(measures) <= set(ON_FRONTS):
         # Imported values may lack distances or vehicles.
         trials = trials.dropna(subset=["reference", *measures])
     trials = trials.assign(reached=trials["gap"] <= EQUAL_WITHIN_PERCENT).join(precision_of(results, trials))
+    varied = varied_parameters(results)
     rows: list[dict[str, Any]] = []
     for group in comparison_groups(trials):
-        rows += _compare_group(group, settings_of(results, group.trials), measures)
+        trials_of = dict(list(group.trials.groupby("setting")))
+        for row in _compare_group(group, settings_of(results, group.trials), measures, control):
+            of_setting = trials_of[row["setting"]]
+            parameters = values_used(results, of_setting, varied)
+            row["solver"] = next(iter(of_setting["solver"].dropna()), "")
+            row["seeds"] = of_setting.groupby(PROBLEM).size().min()
+            rows.append(row | {"parameters": parameters, "name": name_with_values(results, row["setting"], parameters)})
     return pd.DataFrame(rows)
 
 
@@ -50,6 +69,8 @@ def instance_means(group: ComparisonGroup, settings: Sequence[str], measures: Se
     """Return, for each setting, its means over seeds with a row for each instance. These are what the tests pair."""
     columns = [*_SUMMED, *_AVERAGED, *(f"{measure}_precision" for measure in measures)]
     means = group.trials.groupby(["setting", *PROBLEM])[columns].mean()
+    # A solver that does not count its evaluations reports 0.
+    means["evaluations"] = means["evaluations"].where(means["evaluations"] > 0)
     if _has_no_rival(group, settings):
         # Printed beside other settings, a score against a different reference would be read as a rank.
         means[means.columns.difference(_NEED_NO_REFERENCE)] = np.nan
@@ -62,15 +83,23 @@ def _has_no_rival(group: ComparisonGroup, settings: Sequence[str]) -> bool:
 
 
 def _compare_group(
-    group: ComparisonGroup, settings: Sequence[str], measures: Sequence[str]
+    group: ComparisonGroup, settings: Sequence[str], measures: Sequence[str], control: str | None
 ) -> Iterator[dict[str, Any]]:
     means = instance_means(group, settings, measures)
     trials_of = dict(list(group.trials.groupby("setting")))
     overran = {setting for setting in settings if trials_of[setting]["overran"].any()}
 
     deciding, *others = measures
-    baseline, deciding_tests, verdicts = rank_settings(means, deciding, overran)
-    tests = {deciding: deciding_tests} | {other: tests_against(means, baseline, other) for other in others}
+    lacks_control = control is not None and control not in means
+    if control is None:
+        baseline, deciding_tests, verdicts = rank_settings(means, deciding, overran)
+    elif lacks_control:
+        # The control has no results on these problems, so there is nothing to test.
+        baseline, deciding_tests, verdicts = settings[0], {}, dict.fromkeys(settings, Verdict.NOT_COMPARABLE)
+    else:
+        baseline, deciding_tests, verdicts = compare_with_control(means, deciding, control)
+    tests = {deciding: deciding_tests}
+    tests |= {other: {} if lacks_control else tests_against(means, baseline, other) for other in others}
     if verdicts[baseline] in (Verdict.TIED, Verdict.TIED_FOR_BEST):
         # Only its name made it the baseline, so it gets a test against itself and its row reads like that of a copy.
         for tests_on_measure in tests.values():
@@ -83,6 +112,9 @@ def _compare_group(
         test = deciding_tests.get(setting)
         row["wins"] = test.wins if test else np.nan
         row["losses"] = test.losses if test else np.nan
+        row["had_power"] = test.had_power if test else True
+        if control is not None:
+            row |= _paired_difference(values[deciding] - means[control][deciding] if test else pd.Series(dtype=float))
         for measure in measures:
             row[f"{measure}_low"], row[f"{measure}_high"] = mean_interval(values[measure].dropna().to_numpy())
             row[f"{measure}_p"] = tests[measure][setting].p if setting in tests[measure] else np.nan
@@ -92,6 +124,13 @@ def _compare_group(
             "is_baseline": setting == baseline,
             "is_best": verdicts[setting] in (Verdict.BEST, Verdict.TIED_FOR_BEST),
             "verdict": Verdict.NOT_COMPARABLE if _has_no_rival(group, settings) else verdicts[setting],
-            "better_on": [other for other in others if setting != baseline and tests[other][setting].is_better],
+            "better_on": [
+                other for other in others if test and setting != baseline and tests[other][setting].is_better
+            ],
             "overran": setting in overran,
         }
+
+
+def _paired_difference(differences: pd.Series) -> dict[str, float]:
+    low, high = mean_interval(differences.dropna().to_numpy())
+    return {"difference": differences.mean(), "difference_low": low, "difference_high": high}

@@ -12,6 +12,8 @@ SIGNIFICANCE = 0.05
 class Verdict(StrEnum):
     """How a setting stands against the baseline, which is the setting that all others are tested against.
 
+    The baseline is the control if the user names one, and otherwise the leading setting.
+
     The values are released, as cells of the CSV. docs/tables.md explains each.
     """
 
@@ -19,6 +21,7 @@ class Verdict(StrEnum):
     TIED_FOR_BEST = "tied for best"
     TIED = "tied"
     BASELINE = "baseline"
+    CONTROL = "control"
     NOT_COMPARABLE = "not comparable"
     BETTER = "better"
     WORSE = "worse"

@@ -23,6 +23,7 @@ class Kind(Enum):
     OBJECTIVE = auto()  # A value of the column's `objective`, printed as `veabc solve` prints it.
     QUOTED = auto()  # A tuple of numbers from a publication, each printed with the digits that it had there.
     OUT_OF = auto()  # A pair (part, whole), printed as "3/5".
+    PARAMETER = auto()  # A solver parameter's value: a number, or else its text as on the command line.
     YES_NO = auto()  # A boolean.
     FLAGS = auto()  # A list of words.
     FLAG_COUNTS = auto()  # A mapping from each flag to a count, printed as "2 overran, 1 starved".
@@ -48,7 +49,9 @@ class Column:
         is_label: Whether it says what a row is about. Labels are never hidden, and are repeated in each part of a
             table that is cut to fit.
         wording: What readers see in place of certain text values. CSV has the values themselves.
-        note: An explanation, which is printed only if the column is shown.
+        note: A definition, which is one of the table's details if the column is shown.
+        printed_format: A format specification for its numbers in print, such as "+.3f". CSV does not use it.
+        omits_repeats: Whether print leaves a cell blank if it and the cells to its left repeat those above them.
     """
 
     kind: Kind = Kind.TEXT
@@ -60,6 +63,8 @@ class Column:
     is_label: bool = False
     wording: Mapping[str, str] = field(default_factory=dict)
     note: str = ""
+    printed_format: str = ""
+    omits_repeats: bool = False
 
 
 _PLAIN_TEXT = Column()
@@ -79,11 +84,12 @@ class Table:
         rows: For each row, the values by column name. The names are released, as those of the CSV, and the order in
             which they first appear is the order of the columns. None, NaN and empty values are printed as blanks.
         columns: The descriptions of the columns, by name. A column that has none is plain text.
-        notes: Paragraphs to print below the table.
+        notes: Sentences without which the table would be misread, such as the line on its test. Every format has them.
         best: The cells that are the best among their rivals, each as (row index, column name). They are set in bold.
         answer: Sentences to print above the table, which give its conclusion.
         hidden: The columns that are printed only on request. CSV always requests them.
-        dispensable: The columns that are dropped, in this order, before a table that is too wide is cut into parts.
+        dispensable: The columns that are dropped, in this order, before a table that is too wide is wrapped or cut.
+        details: Definitions and background. Text has them on request, LaTeX as comments, and other formats always.
     """
 
     key: str
@@ -95,6 +101,7 @@ class Table:
     answer: Sequence[str] = ()
     hidden: Collection[str] = ()
     dispensable: Sequence[str] = ()
+    details: Sequence[str] = ()
 
     def column(self, name: str) -> Column:
         """Return the description of a column."""
@@ -120,10 +127,15 @@ class Table:
         return [name for name in self.names if name not in self.hidden]
 
     @property
-    def footnotes(self) -> list[str]:
-        """The notes of the columns that are shown, each once, followed by the table's own."""
+    def all_details(self) -> list[str]:
+        """The definitions of the columns that are shown, each once, followed by the table's own details."""
         of_columns = dict.fromkeys(self.column(name).note for name in self.shown)
-        return [*filter(None, of_columns), *self.notes]
+        return [*filter(None, of_columns), *self.details]
+
+    @property
+    def footnotes(self) -> list[str]:
+        """The notes and then all the details, for the formats that have room for both."""
+        return [*self.notes, *self.all_details]
 
     @property
     def whole(self) -> "Table":
@@ -138,7 +150,7 @@ class Table:
     def without_notes(self) -> "Table":
         """Return the table without its answer, its notes and those of its columns."""
         columns = {name: replace(column, note="") for name, column in self.columns.items()}
-        return replace(self, columns=columns, notes=(), answer=())
+        return replace(self, columns=columns, notes=(), answer=(), details=())
 
 
 def best_cells(is_best: Iterable[bool], *names: str) -> set[tuple[int, str]]:
