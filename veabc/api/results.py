@@ -60,12 +60,14 @@ class Results(ResultFrames):
         [{'vehicles': 3, 'distance': 191.3}]
     """
 
-    def compare(self, on: str = "fronts") -> pd.DataFrame:
+    def compare(self, on: str = "fronts", *, against: str | None = None) -> pd.DataFrame:
         """Compare the settings with paired tests over the instances, as `veabc table` does.
 
         Args:
             on: What to rank the settings on. "fronts" is the hypervolume ratio of their Pareto fronts, "distance" is
                 the gap of their least total distance, and "vehicles" is their fewest vehicles and then distance.
+            against: The label of a control, against which each setting is tested. By default it is the sweep's control,
+                and without one the leading setting, which "best" also asks for.
 
         Returns:
             A row for each instance size and setting, with the columns of `veabc table --format csv` for the part
@@ -73,7 +75,7 @@ class Results(ResultFrames):
             verdict `against the best` are text. A column that would be empty in every row is left out.
 
         Raises:
-            InputError: If `on` is none of the three.
+            InputError: If `on` is none of the three, or `against` names no setting.
 
         Warns:
             InputWarning: For each thing that could change how the comparison is read, such as missing trials.
@@ -81,11 +83,11 @@ class Results(ResultFrames):
         Example:
             >>> results = veabc.load_results("results/published/solvers", "vehicles-200")
             >>> list(results.compare("vehicles").columns)
-            ['customers', 'setting', 'n', 'vehicles', 'their gap %', 'mean s', ... 'p', 'against the best']
+            ['customers', 'setting', 'n', 'vehicles', 'their gap %', ... 'p', 'against the best']
         """
         if on not in _PART_FOR:
             raise unknown_name_error("comparison", on, _PART_FOR)
-        tables = build_tables(TableInputs(self), [_PART_FOR[on]])
+        tables = build_tables(TableInputs(self, against=against, for_programs=True), [_PART_FOR[on]])
         for caution in cautions(self):
             warnings.warn(caution, InputWarning, stacklevel=2)
         return as_frame(tables[0]) if tables else pd.DataFrame(columns=[])
@@ -189,7 +191,7 @@ def load_results(
     names = [experiment] if isinstance(experiment, str) else experiment or []
     results = Results(path, find_experiments(path, names), reference, objectives=objectives, scale=scale)
     if len(names) > 1:
-        for difference in unequal_conditions(results.trials):
+        for difference in unequal_conditions(results):
             warnings.warn(difference, InputWarning, stacklevel=2)
     return results
 

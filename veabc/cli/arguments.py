@@ -55,6 +55,14 @@ class Parser(argparse.ArgumentParser):
                 "--scale", choices=["range", "largest"], help="how the indicators of Pareto fronts scale each objective"
             )
 
+    def add_control(self) -> None:
+        """Add --against, which names the setting that the others are tested against."""
+        self.add_argument(
+            "--against",
+            metavar="SETTING",
+            help="test each setting against this control; default: the sweep's control, or else `best`, the leader",
+        )
+
     def add_objectives(self, purpose: str) -> None:
         """Add --objectives, whose help starts with `purpose`, and --config-dir, where a user's objective is found."""
         names = "vehicles, distance, waiting, makespan, lateness or MODULE.FUNCTION, separated by commas"

@@ -14,11 +14,12 @@ def main(arguments: list[str]) -> int:
         "DIR --experiment limit --output limit-report",
     )
     parser.add_results()
+    parser.add_control()
     parser.add_argument("-o", "--output", metavar="FOLDER", type=Path, help="where to write; default: DIR/report")
     options = parser.parse_args(arguments)
 
     from veabc.analysis.report.page import write_report
 
     results = results_of(options)
-    print(write_report(results, (options.output or results.folder / "report").expanduser()))
+    print(write_report(results, (options.output or results.folder / "report").expanduser(), options.against))
     return 0

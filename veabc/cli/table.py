@@ -3,10 +3,12 @@
 import sys
 
 from veabc.cli.arguments import Parser, results_of
+from veabc.errors import InputError
 
-# These repeat the keys of `analysis.tables.parts.PARTS`, because importing that would make --help load pandas.
-RANKINGS = ("sweep", "fleets", "fronts")
+# These repeat `PARTS` and `SINGLE_MEASURES` of the analysis, because importing those would make --help load pandas.
+RANKINGS = ("sweep", "fleets", "fronts", "parameters")
 LISTINGS = ("counts", "summary", "families", "instances", "points", "objectives", "ends")
+INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon", "gap")
 
 
 def main(arguments: list[str]) -> int:
@@ -16,12 +18,21 @@ def main(arguments: list[str]) -> int:
         "Print the paper's table, and comparisons of settings and their Pareto fronts, from stored results.",
         "results/runs",
         "DIR --format latex --part counts > table1.tex",
+        "DIR --against 'limit x1'",
+        "DIR --part parameters --indicator gap",
         "DIR -e mine -e rival --part fronts --part points",
         "DIR --columns hypervolume_ratio,igd_plus,p,verdict --no-notes",
         "DIR --objectives distance,makespan",
         "DIR --experiment limit --reference solomon-page",
     )
     parser.add_results()
+    parser.add_control()
+    parser.add_argument(
+        "--indicator",
+        choices=INDICATORS,
+        default=INDICATORS[0],
+        help="the measure for --part parameters and per-instance",
+    )
     parser.add_argument("--format", choices=["text", "markdown", "csv", "latex"], default="text")
     parser.add_argument(
         "--part",
@@ -32,7 +43,9 @@ def main(arguments: list[str]) -> int:
     parser.add_argument(
         "--columns", metavar="NAMES", help="the columns to print, by CSV name or heading, separated by commas; or all"
     )
-    parser.add_argument("--no-notes", action="store_true", help="print only the tables; cautions then go to stderr")
+    notes = parser.add_mutually_exclusive_group()
+    notes.add_argument("--no-notes", action="store_true", help="print only the tables; cautions then go to stderr")
+    notes.add_argument("--all-notes", action="store_true", help="in text and LaTeX, also print the definitions")
     parser.add_argument(
         "--seeds",
         choices=["mean", "best"],
@@ -43,12 +56,24 @@ def main(arguments: list[str]) -> int:
     if options.seeds == "best" and any(part in RANKINGS for part in options.part or []):
         parser.error("the tests between settings need the mean of the seeds, not the best")
 
+    from veabc.analysis.comparison.parameters import swept_parameters
     from veabc.analysis.tables.notes import cautions
     from veabc.analysis.tables.parts import View, render_tables
 
     results = results_of(options)
     columns = [word.strip() for word in (options.columns or "").split(",") if word.strip()]
-    view = View(options.format, options.part, options.seeds == "best", columns, not options.no_notes)
+    view = View(
+        form=options.format,
+        parts=options.part,
+        best_of_seeds=options.seeds == "best",
+        columns=columns,
+        with_notes=not options.no_notes,
+        with_details=options.all_notes,
+        against=options.against,
+        indicator=options.indicator,
+    )
+    if options.part == ["parameters"] and not swept_parameters(results):
+        raise InputError("--part parameters needs a sweep of a solver's parameters, such as solver.limit=10,20,40")
     print(render_tables(results, view), end="")
     if options.no_notes:
         for caution in cautions(results):

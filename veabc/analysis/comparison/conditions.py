@@ -5,9 +5,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from veabc.analysis.comparison.parameters import varied_parameters
 from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM, PROBLEM_ASPECTS, with_words_for_blanks
 from veabc.analysis.measures.timing import FLAGS, OVERRUN_SHARE, time_limits
+from veabc.analysis.result_frames import ResultFrames
+from veabc.store.experiments import FACTOR_SUFFIX
 from veabc.wording import listed
+
+_BUDGETS = ("time_limit", "iterations")
 
 
 def flag_counts(trials: pd.DataFrame) -> dict[str, int]:
@@ -16,8 +21,9 @@ def flag_counts(trials: pd.DataFrame) -> dict[str, int]:
     return {flag: int(counts[flag]) for flag in FLAGS if flag in counts}
 
 
-def unequal_conditions(trials: pd.DataFrame) -> Iterator[str]:
-    """Yield a warning for each way in which the settings' run conditions differ."""
+def unequal_conditions(results: ResultFrames) -> Iterator[str]:
+    """Yield a warning for each way in which the settings' run conditions differ, unless the sweep asked for it."""
+    trials = results.trials
     if trials["setting"].nunique() < 2:
         return
     yield from _different_problems(trials)
@@ -33,7 +39,7 @@ def unequal_conditions(trials: pd.DataFrame) -> Iterator[str]:
     imported = trials.loc[trials["imported"], "setting"].unique()
     if len(imported):
         yield f"Imported, so of unknown budget and processor: {listed(imported)}."
-    yield from _different_resources(ran)
+    yield from _different_resources(results, ran)
 
 
 def _different_problems(trials: pd.DataFrame) -> Iterator[str]:
@@ -54,23 +60,38 @@ def _different_problems(trials: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _different_resources(trials: pd.DataFrame) -> Iterator[str]:
+def _different_resources(results: ResultFrames, trials: pd.DataFrame) -> Iterator[str]:
     limits = time_limits(trials)
-    # If the time limit ended every trial of a setting, its number of iterations was not its budget.
+    given = {text: json.loads(text).get("iterations") for text in trials["parameters"].unique()}
+    iterations = trials["parameters"].map({text: str(count or "none") for text, count in given.items()})
     reached_limit = trials["seconds"] >= (1 - OVERRUN_SHARE) * limits
-    iterations = {
-        parameters: "none" if ended_by_time else str(json.loads(parameters).get("iterations") or "none")
-        for parameters, ended_by_time in reached_limit.groupby(trials["parameters"]).all().items()
-    }
-    resources = {
-        "time limits": limits.map("{:g} s".format).where(limits.notna(), "none"),
-        "iteration budgets": trials["parameters"].map(iterations),
-        "processors": trials["cpu"],
-    }
-    for resource, values in resources.items():
-        differs = values.groupby([trials[key] for key in PROBLEM]).transform("nunique") > 1
+    ended_by_iterations = (iterations != "none") & ~reached_limit.groupby(trials["parameters"]).transform("all")
+    problem = [trials[key] for key in PROBLEM]
+    # Budgets are compared only between settings for which the user chose the same budget.
+    same_budget = [*problem, trials["setting"].map(_chosen_budgets(results)).fillna("")]
+
+    def differ(values: pd.Series, within: list[pd.Series]) -> pd.Series:
+        return values.groupby(within).transform("nunique") > 1
+
+    limit_texts = limits.map("{:g} s".format).where(limits.notna(), "none")
+    # Numbers of iterations do not matter where the time limit ended every trial, and a tuning varies them on purpose.
+    is_tuning = bool(results.experiment and results.experiment.config.get("tune"))
+    iterations_matter = ended_by_iterations.groupby(same_budget).transform("any") & (not is_tuning)
+    for resource, values, differs in (
+        ("time limits", limit_texts, differ(limit_texts, same_budget)),
+        ("iteration budgets", iterations, differ(iterations, same_budget) & iterations_matter),
+        ("processors", trials["cpu"], differ(trials["cpu"], problem)),
+    ):
         if differs.any():
             yield f"Not like for like: the {resource} differ. {_values_by_setting(values[differs], trials)}."
+
+
+def _chosen_budgets(results: ResultFrames) -> dict[str, str]:
+    """Return, for each setting, its coordinates on those axes of the sweep that set a time limit or iterations."""
+    budgets = [name for name in varied_parameters(results) if name.rpartition(".")[2] in _BUDGETS]
+    axes = [*budgets, *(name + FACTOR_SUFFIX for name in budgets), "case"] if budgets else []
+    settings = results.experiment.settings if results.experiment else {}
+    return {label: json.dumps([coordinates.get(axis) for axis in axes]) for label, coordinates in settings.items()}
 
 
 def _lacks_counterpart(trials: pd.DataFrame, within: list[str], columns: list[str]) -> pd.Series:

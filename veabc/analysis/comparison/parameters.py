@@ -33,6 +33,11 @@ def swept_parameters(results: ResultFrames) -> list[str]:
     return varied_parameters(results) if axes & {"case", "setting"} else _parameter_axes(results)
 
 
+def is_sweep_over_sizes(results: ResultFrames) -> bool:
+    """Return whether a parameter was swept at a few sizes, so that its best value at each is worth a table."""
+    return bool(_parameter_axes(results)) and results.trials["size_group"].nunique() > 1
+
+
 def parameters_of(stored: str) -> dict[str, Any]:
     """Return a trial's parameters by dotted name, given their stored JSON text."""
     return {name: value for name, value in flattened(json.loads(stored)).items() if not name.endswith("_target_")}

@@ -118,15 +118,17 @@ def _compare_group(
         for measure in measures:
             row[f"{measure}_low"], row[f"{measure}_high"] = mean_interval(values[measure].dropna().to_numpy())
             row[f"{measure}_p"] = tests[measure][setting].p if setting in tests[measure] else np.nan
+        better_on = []
+        # The other measures qualify a verdict, and "better than the control" needs no such remark.
+        if test and not (control is not None and test.is_better):
+            better_on = [other for other in others if tests[other][setting].is_better]
         yield row | {
             "group": group.title,
             "flags": flag_counts(trials_of[setting]),
             "is_baseline": setting == baseline,
             "is_best": verdicts[setting] in (Verdict.BEST, Verdict.TIED_FOR_BEST),
             "verdict": Verdict.NOT_COMPARABLE if _has_no_rival(group, settings) else verdicts[setting],
-            "better_on": [
-                other for other in others if test and setting != baseline and tests[other][setting].is_better
-            ],
+            "better_on": better_on,
             "overran": setting in overran,
         }
 

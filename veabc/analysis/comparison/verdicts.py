@@ -4,7 +4,7 @@ This module imports neither scipy nor pandas, so that code which only prints a v
 """
 
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 SIGNIFICANCE = 0.05
 
@@ -40,3 +40,8 @@ class QualifiedVerdict(NamedTuple):
     verdict: Verdict
     better_on: list[str]
     overran: bool
+
+    @classmethod
+    def of(cls, row: Any) -> "QualifiedVerdict":
+        """Return the qualified verdict of a row of what `compare_settings` returns."""
+        return cls(row.verdict, row.better_on, row.overran)

@@ -120,13 +120,17 @@ def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: Refer
 def ratio_note(fronts: Collection[ReferenceFront]) -> str:
     """Return the note that defines the hypervolume ratio, for a table that is measured against these fronts."""
     names = " or ".join(sorted({f'"{front.scale.name}"' for front in fronts}))
-    note = f"Hypervolume ratio: the share of the reference front's, on the scale {names}."
-    if any(map(_is_estimated, fronts)):
-        note += (
-            f" Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
-            f"{SAMPLED_POINTS:,} of their points, the same for every trial."
-        )
-    return note
+    return f"Hypervolume ratio: the share of the reference front's, on the scale {names}."
+
+
+def estimate_notes(fronts: Collection[ReferenceFront]) -> list[str]:
+    """Return a note if the indicators against any of these fronts are estimated."""
+    if not any(map(_is_estimated, fronts)):
+        return []
+    return [
+        f"Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
+        f"{SAMPLED_POINTS:,} of their points, the same for every trial."
+    ]
 
 
 def measures_note(fronts: Collection[ReferenceFront]) -> str:

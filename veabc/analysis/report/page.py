@@ -30,10 +30,10 @@ from veabc.analysis.result_frames import (
 )
 from veabc.analysis.tables.formats.html import html_table
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
-from veabc.analysis.tables.notes import cautions, name_trial, own_reference_notes, scope_notes
+from veabc.analysis.tables.notes import name_trial, own_reference_notes, shared_notes
 from veabc.analysis.tables.paper_data import is_on_vehicles_and_distance
 from veabc.analysis.tables.parts import build_tables, listings_for, rankings_for
-from veabc.analysis.tables.rankings.answers import answers
+from veabc.analysis.tables.rankings.answers import answers, too_few_instances
 from veabc.analysis.tables.table import Column, Kind, Table
 from veabc.problem.benchmarks.catalogue import family_of
 from veabc.store.file_access import write_bytes
@@ -47,26 +47,27 @@ MOST_PRINTED_MAPS = 6
 
 
 @styled
-def write_report(results: ResultFrames, folder: Path) -> Path:
-    """Write index.html and figures/ in the folder, and return the page's path."""
-    inputs = TableInputs(results)
+def write_report(results: ResultFrames, folder: Path, against: str | None = None) -> Path:
+    """Write index.html and figures/ in the folder, and return the page's path. `against` may name a control."""
+    inputs = TableInputs(results, against=against)
     with_gaps = is_on_papers_objectives(results)
     answers_by_heading = {"On whole fronts": list(answers(inputs.comparison(ON_FRONTS), ON_FRONTS[0]))}
     if with_gaps:
         answers_by_heading["On distance"] = list(answers(inputs.comparison(ON_DISTANCE), ON_DISTANCE[0]))
     # The parts are built one by one, so that they stand in this order and the table on Pareto fronts comes first.
-    parts = [*rankings_for(results), *listings_for(results)]
+    parts = [*rankings_for(results), "parameters", *listings_for(results)]
     tables = [table for part in parts for table in build_tables(inputs, [part])]
     opening_plots = []
     if has_several_settings(results):
         opening_plots = comparison_plots(results, inputs.comparison(ON_DISTANCE if with_gaps else ON_FRONTS))
     settings = _featured_settings(results)
     featured = results.trials[results.trials["setting"].isin(settings)]
+    notes = shared_notes(results, is_about_gaps=with_gaps)
     page = _template().render(
         title=results.experiment.name if results.experiment else "all trials",
         questions=answers_by_heading,
-        cautions=[*own_reference_notes(results), *cautions(results)],
-        notes=scope_notes(results, with_gaps=with_gaps),
+        cautions=[*own_reference_notes(results), *too_few_instances(inputs.comparison(ON_FRONTS)), *notes.cautions],
+        notes=[*notes.scope, *notes.details],
         tables=tables,
         opening_figures=[_save(plot, folder / "figures") for plot in opening_plots],
         figures=[_save(plot, folder / "figures") for plot in _plots(results, featured, settings)],

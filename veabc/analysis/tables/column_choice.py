@@ -33,7 +33,7 @@ def _columns_called(word: str, table: Table) -> list[str]:
     for name in table.all_names:
         column = table.column(name)
         heading = column.heading or name
-        if key in (_normalise(column.group + heading), _normalise(column.group or heading)):
+        if key in map(_normalise, [column.group + heading, column.group or heading, *column.also_called]):
             by_heading.append(name)
     return by_heading
 

@@ -1,39 +1,63 @@
 """The notes that a reader needs to trust a table: what it covers, what it is measured against, and what is missing."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import unequal_conditions
 from veabc.analysis.comparison.groups import on_shared_seeds
-from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, new_records, problem_key
-from veabc.analysis.measures.references import describe_reference
+from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, ReferenceFront, new_records, problem_key
+from veabc.analysis.measures.references import BEST_FOUND, describe_reference
 from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
 from veabc.analysis.measures.timing import FLAGS
-from veabc.analysis.result_frames import ResultFrames, attempted_trials, points_of, references_of, unreachable_of
+from veabc.analysis.result_frames import (
+    ResultFrames,
+    attempted_trials,
+    is_on_papers_objectives,
+    points_of,
+    references_of,
+    unreachable_of,
+)
 from veabc.analysis.tables.paper_data import is_on_vehicles_and_distance
 from veabc.problem.objectives.names import objectives_in_words
 from veabc.wording import LOG_MARK, MOST_NAMED, counted, joined, listed
 
 
-def scope_notes(results: ResultFrames, best_of_seeds: bool = False, with_gaps: bool = True) -> list[str]:
-    """Return the notes that apply to every table: which trials it covers, their references, and all `cautions`.
+class SharedNotes(NamedTuple):
+    """The notes that apply to every table of some results.
 
-    The reference solutions are named only `with_gaps`, which says that some table is measured against them.
+    Attributes:
+        scope: Which trials the tables cover, and the references of the tables that are about gaps.
+        cautions: All that could change how the tables are read.
+        details: Background that a reader rarely needs.
     """
+
+    scope: list[str]
+    cautions: list[str]
+    details: list[str]
+
+
+def shared_notes(results: ResultFrames, best_of_seeds: bool = False, is_about_gaps: bool = True) -> SharedNotes:
+    """Return the notes for tables of these results. `is_about_gaps` says that gaps are the subject of some table."""
     trials = results.trials
-    notes = [_experiment_note(results, best_of_seeds)]
-    if with_gaps:
-        notes += _reference_solution_notes(trials)
-    notes += cautions(results)
+    notes = SharedNotes([_experiment_note(results, best_of_seeds)], [], [])
+    if is_about_gaps or is_on_papers_objectives(results):
+        for reference, note in _reference_solution_notes(trials):
+            if not is_about_gaps:
+                notes.details.append(note)
+            elif reference in (None, BEST_FOUND):
+                notes.cautions.append(note)
+            else:
+                notes.scope.append(note)
+    notes.cautions.extend(cautions(results))
     if not results.experiment:
         # Without an experiment, settings of one solver are labelled with a digest, which needs explaining.
         labelled = trials[trials["setting"] != trials["solver"]].drop_duplicates("setting").head(MOST_NAMED)
-        notes += [
+        notes.scope.extend(
             f"{row.setting}: code {row.code_version}, {row.rounding}, {row.parameters}" for row in labelled.itertuples()
-        ]
+        )
     return notes
 
 
@@ -54,7 +78,7 @@ def cautions(results: ResultFrames) -> list[str]:
         notes.append("Settings marked unchecked are values without routes, which veabc cannot verify.")
     notes += unreachable_notes(results)
     notes += _flag_notes(trials)
-    notes += unequal_conditions(trials)
+    notes += unequal_conditions(results)
     notes += record_notes(results)
     return notes
 
@@ -63,7 +87,7 @@ def answer_caveats(results: ResultFrames) -> list[str]:
     """Return a sentence that points to the main cautions, if there are any, since a reader may stop at the verdict."""
     trials = results.trials
     caveats = {
-        "the budgets or other run conditions differ": any(unequal_conditions(trials)),
+        "the budgets or other run conditions differ": any(unequal_conditions(results)),
         "trials are missing": not results.missing.empty,
         "some values are unchecked": not trials["checked"].all(),
         "some values cannot be reached": not unreachable_of(results).empty,
@@ -93,23 +117,29 @@ def name_trial(trial: Any) -> str:
 
 
 def reference_front_notes(results: ResultFrames) -> list[str]:
-    """Return a note on each source of the reference fronts, against which Pareto fronts are measured."""
+    """Return a note on each source of the reference fronts, for a table that lists their points."""
+    return [*shipped_front_notes(results), *joint_front_notes(results)]
+
+
+def shipped_front_notes(results: ResultFrames) -> list[str]:
+    """Return a note on how much is proved of the reference fronts that come with veabc, if any is used."""
+    if not (fronts := _reference_fronts_from(results, SHIPPED)):
+        return []
+    proved = _how_much_is_proved(np.concatenate([front.proved for front in fronts]))
+    return [f"Reference front for {counted(len(fronts), 'instance')}: the one shipped with veabc. {proved}."]
+
+
+def joint_front_notes(results: ResultFrames) -> list[str]:
+    """Return a note if some reference front is made of the results themselves, which ties their scores to one table."""
+    if not (fronts := _reference_fronts_from(results, JOINT)):
+        return []
+    return [f"The joint front is the reference for {counted(len(fronts), 'instance')}, so scores hold only here."]
+
+
+def _reference_fronts_from(results: ResultFrames, source: str) -> list[ReferenceFront]:
     references = references_of(results)
     fronts = [references[problem_key(row)] for row in results.trials[DATA_COLUMNS].drop_duplicates().itertuples()]
-    fronts = [front for front in fronts if len(front.points)]
-    notes = []
-    for source in sorted({front.source for front in fronts}):
-        of_source = [front for front in fronts if front.source == source]
-        opening = f"Reference front for {counted(len(of_source), 'instance')}:"
-        if source == SHIPPED:
-            is_proved = np.concatenate([front.proved for front in of_source])
-            notes.append(f"{opening} the one shipped with veabc. {_how_much_is_proved(is_proved)}.")
-        else:
-            notes.append(
-                f"{opening} the joint front of these results and any published points, so these values hold within "
-                "this table only."
-            )
-    return notes
+    return [front for front in fronts if len(front.points) and front.source == source]
 
 
 def own_reference_notes(results: ResultFrames) -> list[str]:
@@ -190,17 +220,19 @@ def _describe_seeds(results: ResultFrames, best_of_seeds: bool) -> Iterator[str]
     elif best_of_seeds:
         yield f"The {seeds} seeds of an instance are joined into one front, and their times are summed."
     else:
-        yield f"Values are means over the {seeds} seeds of each instance, unless a table says otherwise."
+        yield f"Means of {seeds} seeds."
     if len(trials) < len(results.trials):
         yield "Seeds that not every setting has are left out."
 
 
-def _reference_solution_notes(trials: pd.DataFrame) -> Iterator[str]:
+def _reference_solution_notes(trials: pd.DataFrame) -> Iterator[tuple[str | None, str]]:
+    """Yield each source of best-known values that is used, with its note. None stands for instances without any."""
     instances = trials.drop_duplicates(PROBLEM)
     for reference, covered in instances["reference"].value_counts().sort_index().items():
-        yield f"Reference for {covered} of {counted(len(instances), 'instance')}: {describe_reference(reference)}."
+        note = f"Reference for {covered} of {counted(len(instances), 'instance')}: {describe_reference(reference)}."
+        yield reference, note
     if names := [f"{row.instance}.{row.customers}" for row in instances[instances["reference"].isna()].itertuples()]:
-        yield f"No reference value, so left out of gaps and counts ({len(names)}): {', '.join(names)}."
+        yield None, f"No reference value, so left out of gaps and counts ({len(names)}): {', '.join(names)}."
 
 
 def _other_objectives_notes(trials: pd.DataFrame) -> list[str]:

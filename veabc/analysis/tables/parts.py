@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR
+from veabc.analysis.comparison.parameters import is_sweep_over_sizes
 from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives
 from veabc.analysis.tables.column_choice import ALL, with_columns
 from veabc.analysis.tables.formats.csv import as_csv
@@ -17,10 +19,11 @@ from veabc.analysis.tables.listings.families import families_table
 from veabc.analysis.tables.listings.instances import instances_table
 from veabc.analysis.tables.listings.points import points_table
 from veabc.analysis.tables.listings.summary import summary_table
-from veabc.analysis.tables.notes import answer_caveats, not_an_objective_notes, scope_notes
+from veabc.analysis.tables.notes import answer_caveats, not_an_objective_notes, shared_notes
 from veabc.analysis.tables.rankings.on_distance import distance_table
 from veabc.analysis.tables.rankings.on_fleets import fleets_table
 from veabc.analysis.tables.rankings.on_fronts import fronts_table
+from veabc.analysis.tables.rankings.parameters import parameters_table
 from veabc.analysis.tables.table import Table
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 
@@ -37,6 +40,7 @@ PARTS = {
     "sweep": TableBuilder(distance_table, ("distance",)),
     "fleets": TableBuilder(fleets_table, VEHICLES_AND_DISTANCE),
     "fronts": TableBuilder(fronts_table),
+    "parameters": TableBuilder(parameters_table),
     "counts": TableBuilder(counts_table, VEHICLES_AND_DISTANCE),
     "summary": TableBuilder(summary_table, VEHICLES_AND_DISTANCE),
     "families": TableBuilder(families_table, VEHICLES_AND_DISTANCE),
@@ -45,7 +49,8 @@ PARTS = {
     "objectives": TableBuilder(objectives_table),
     "ends": TableBuilder(extreme_points_table),
 }
-FORMATS: dict[str, Callable[[Sequence[Table], Sequence[str]], str]] = {
+# Each takes the tables, the notes that apply to them all, and the details that do.
+FORMATS: dict[str, Callable[[Sequence[Table], Sequence[str], Sequence[str]], str]] = {
     "text": as_text,
     "markdown": as_markdown,
     "csv": as_csv,
@@ -56,8 +61,8 @@ FORMATS: dict[str, Callable[[Sequence[Table], Sequence[str]], str]] = {
 class View(NamedTuple):
     """What a reader asks for: the options of `veabc table`.
 
-    Without `parts`, several settings get the table `fronts` alone. One setting, CSV and `best_of_seeds` get all the
-    tables that apply.
+    Without `parts`, several settings get the table `fronts`, and in text a sweep at several sizes gets `parameters`
+    too. One setting, CSV and `best_of_seeds` get all the tables that apply.
     """
 
     form: str = "text"
@@ -65,6 +70,9 @@ class View(NamedTuple):
     best_of_seeds: bool = False
     columns: Sequence[str] | None = None
     with_notes: bool = True
+    with_details: bool = False
+    against: str | None = None
+    indicator: str = DEFAULT_INDICATOR
 
 
 def render_tables(results: ResultFrames, view: View) -> str:
@@ -72,24 +80,32 @@ def render_tables(results: ResultFrames, view: View) -> str:
     return FORMATS[view.form](*tables_and_notes(results, view))
 
 
-def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], list[str]]:
-    """Return the tables that the view asks for, and the notes that apply to them all."""
-    if view.parts:
-        parts = view.parts
-    elif view.form == "csv" or view.best_of_seeds or not has_several_settings(results):
-        parts = every_part(results, view.best_of_seeds)
-    else:
-        parts = ["fronts"]
-    tables = build_tables(TableInputs(results, view.best_of_seeds), parts)
+def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], list[str], list[str]]:
+    """Return the tables that the view asks for, the notes that apply to them all, and the details that do."""
+    parts = view.parts or _default_parts(results, view)
+    inputs = TableInputs(results, view.best_of_seeds, view.against, view.indicator, for_programs=view.form == "csv")
+    tables = build_tables(inputs, parts)
     if view.columns or view.form == "csv":
         tables = with_columns(tables, view.columns or [ALL])
     if not view.with_notes:
-        return [table.without_notes() for table in tables], []
+        return [table.without_notes() for table in tables], [], []
     if any(table.answer for table in tables):
-        caveats = answer_caveats(results)
-        tables = [replace(table, answer=[*table.answer, *caveats]) if table.answer else table for table in tables]
-    with_gaps = is_on_papers_objectives(results) or any(PARTS[part].about for part in parts)
-    return tables, scope_notes(results, view.best_of_seeds, with_gaps)
+        first = next(index for index, table in enumerate(tables) if table.answer)
+        tables[first] = replace(tables[first], answer=[*tables[first].answer, *answer_caveats(results)])
+    scope, cautions, details = shared_notes(results, view.best_of_seeds, any(PARTS[part].about for part in parts))
+    if view.with_details:
+        return [table.with_details_as_notes() for table in tables], [*scope, *cautions, *details], []
+    if view.form == "latex":
+        # A paper describes its experiment in its own text.
+        return tables, cautions, [*scope, *details]
+    return tables, [*scope, *cautions], details
+
+
+def _default_parts(results: ResultFrames, view: View) -> list[str]:
+    if view.form == "csv" or view.best_of_seeds or not has_several_settings(results):
+        return every_part(results, view.best_of_seeds)
+    is_for_reading = view.form == "text" and not view.columns
+    return ["fronts", "parameters"] if is_for_reading and is_sweep_over_sizes(results) else ["fronts"]
 
 
 def build_tables(inputs: TableInputs, parts: Sequence[str]) -> list[Table]:
@@ -124,5 +140,5 @@ def every_part(results: ResultFrames, best_of_seeds: bool = False) -> list[str]:
 def closing_view(results: ResultFrames) -> View:
     """Return the short view that a run prints when it ends, and that a notebook shows for `Results`."""
     if has_several_settings(results):
-        return View(parts=["fronts"])
+        return View()
     return View(parts=["counts", "summary"] if is_on_papers_objectives(results) else ["objectives"])

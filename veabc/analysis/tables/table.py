@@ -52,6 +52,8 @@ class Column:
         note: A definition, which is one of the table's details if the column is shown.
         printed_format: A format specification for its numbers in print, such as "+.3f". CSV does not use it.
         omits_repeats: Whether print leaves a cell blank if it and the cells to its left repeat those above them.
+        is_kept_if_blank: Whether it is printed even if it is blank in every row, because that says something.
+        also_called: Further words by which `--columns` finds it, such as the headings that it had in earlier releases.
     """
 
     kind: Kind = Kind.TEXT
@@ -65,6 +67,8 @@ class Column:
     note: str = ""
     printed_format: str = ""
     omits_repeats: bool = False
+    is_kept_if_blank: bool = False
+    also_called: tuple[str, ...] = ()
 
 
 _PLAIN_TEXT = Column()
@@ -86,9 +90,10 @@ class Table:
         columns: The descriptions of the columns, by name. A column that has none is plain text.
         notes: Sentences without which the table would be misread, such as the line on its test. Every format has them.
         best: The cells that are the best among their rivals, each as (row index, column name). They are set in bold.
-        answer: Sentences to print above the table, which give its conclusion.
+        answer: Sentences to print above the table, which give its conclusion. LaTeX has them as comments.
         hidden: The columns that are printed only on request. CSV always requests them.
         dispensable: The columns that are dropped, in this order, before a table that is too wide is wrapped or cut.
+        cautions: Sentences that limit what the table can show. They follow the answer, and LaTeX prints them too.
         details: Definitions and background. Text has them on request, LaTeX as comments, and other formats always.
     """
 
@@ -101,6 +106,7 @@ class Table:
     answer: Sequence[str] = ()
     hidden: Collection[str] = ()
     dispensable: Sequence[str] = ()
+    cautions: Sequence[str] = ()
     details: Sequence[str] = ()
 
     def column(self, name: str) -> Column:
@@ -118,13 +124,22 @@ class Table:
 
     @cached_property
     def names(self) -> list[str]:
-        """The names of the columns that hold anything. No format prints the others."""
-        return [name for name in self.all_names if not all(is_blank(row.get(name)) for row in self.rows)]
+        """The names of the columns that hold anything, or are kept if blank. No format prints the others."""
+        return [
+            name
+            for name in self.all_names
+            if self.column(name).is_kept_if_blank or not all(is_blank(row.get(name)) for row in self.rows)
+        ]
 
     @property
     def shown(self) -> list[str]:
         """The names of the columns to print."""
         return [name for name in self.names if name not in self.hidden]
+
+    @property
+    def opening(self) -> list[str]:
+        """The sentences that stand above the table."""
+        return [*self.answer, *self.cautions]
 
     @property
     def all_details(self) -> list[str]:
@@ -148,9 +163,13 @@ class Table:
         return replace(self, hidden=hidden, dispensable=())
 
     def without_notes(self) -> "Table":
-        """Return the table without its answer, its notes and those of its columns."""
+        """Return the table without any of the sentences above or below it."""
+        return replace(self.with_details_as_notes(), notes=(), answer=(), cautions=())
+
+    def with_details_as_notes(self) -> "Table":
+        """Return the table with its details among its notes, so that every format prints them."""
         columns = {name: replace(column, note="") for name, column in self.columns.items()}
-        return replace(self, columns=columns, notes=(), answer=(), details=())
+        return replace(self, columns=columns, notes=self.footnotes, details=())
 
 
 def best_cells(is_best: Iterable[bool], *names: str) -> set[tuple[int, str]]:

@@ -9,9 +9,10 @@ from veabc.analysis.tables.table import NUMBER_KINDS, Column, Kind, Table, is_bl
 from veabc.problem.objectives.names import format_objective_value
 
 INDICATOR_NAMES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
+MEASURE_NAMES = INDICATOR_NAMES | {"gap": "gap"}
 # Finds numerals in any text, so that no line is broken inside one. What a column holds is known from its Kind instead.
 NUMERAL = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
-_RIGHT_ALIGNED = NUMBER_KINDS | {Kind.SIZE, Kind.QUOTED, Kind.FLAG_COUNTS}
+_RIGHT_ALIGNED = NUMBER_KINDS | {Kind.SIZE, Kind.QUOTED, Kind.FLAG_COUNTS, Kind.PARAMETER}
 
 
 class Cell(NamedTuple):
@@ -36,16 +37,17 @@ def printed_columns(table: Table) -> list[PrintedColumn]:
     """Return the columns that are shown, with their headings and cells as text for people to read."""
     groups = [table.column(name).group for name in table.shown]
     printed = []
+    repeats_above = [row > 0 for row in range(len(table.rows))]
     for name in table.shown:
         column = table.column(name)
         heading, group = column.heading or name, column.group
         if column.stands_for_group and groups.count(group) == 1:
             heading, group = group, ""
-        values = table.values(name)
-        if column.wording:
-            values = [column.wording.get(value, value) for value in values]
+        texts = _printed_texts(table.values(name), column)
+        repeats_above = [repeats and texts[row] == texts[row - 1] for row, repeats in enumerate(repeats_above)]
         cells = [
-            Cell(printable(format_value(value, column)), (row, name) in table.best) for row, value in enumerate(values)
+            Cell("" if column.omits_repeats and repeats_above[row] else printable(text), (row, name) in table.best)
+            for row, text in enumerate(texts)
         ]
         printed.append(
             PrintedColumn(
@@ -58,6 +60,19 @@ def printed_columns(table: Table) -> list[PrintedColumn]:
             )
         )
     return printed
+
+
+def _printed_texts(values: list[Any], column: Column) -> list[str]:
+    if column.wording:
+        values = [column.wording.get(value, value) for value in values]
+    texts = [format_value(value, column) for value in values]
+    specification = column.printed_format
+    if not specification and column.kind is Kind.COUNT and any("." in text for text in texts):
+        # The numbers of a column line up only if all of them have a decimal, or none.
+        specification = ".1f"
+    if specification:
+        return ["" if is_blank(value) else format(value, specification) for value in values]
+    return texts
 
 
 def format_value(value: Any, column: Column) -> str:
@@ -80,6 +95,8 @@ def format_value(value: Any, column: Column) -> str:
         case Kind.OUT_OF:
             part, whole = value
             return f"{part}/{whole}"
+        case Kind.PARAMETER:
+            return f"{value:.10g}" if isinstance(value, float) else str(value)
         case Kind.YES_NO:
             return "yes" if value else "no"
         case Kind.FLAGS:

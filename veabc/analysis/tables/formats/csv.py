@@ -9,11 +9,11 @@ from veabc.analysis.tables.formats.cells import NUMERAL, format_value
 from veabc.analysis.tables.table import Table, printable
 
 
-def as_csv(tables: Sequence[Table], notes: Sequence[str]) -> str:
+def as_csv(tables: Sequence[Table], notes: Sequence[str], details: Sequence[str] = ()) -> str:
     """Return all the tables as one rectangle. Its first column names each row's table, and each note is a row too."""
     rows = [row for table in tables for row in _rows(table)]
-    paragraphs = [text for table in tables for text in [*table.answer, *table.footnotes]]
-    rows += [{"table": "note", "note": printable(text)} for text in [*paragraphs, *notes]]
+    paragraphs = [text for table in tables for text in [*table.opening, *table.footnotes]]
+    rows += [{"table": "note", "note": printable(text)} for text in [*paragraphs, *notes, *details]]
     names = list(dict.fromkeys(name for row in rows for name in row))
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")

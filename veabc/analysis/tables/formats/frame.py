@@ -14,13 +14,18 @@ def as_frame(table: Table) -> pd.DataFrame:
     """Return the table with the columns that its CSV has, in the same order.
 
     Numbers are floats, with NaN for a blank, but a column of counts or p-values has integers if all its values are
-    whole. The other columns have the text that the CSV has.
+    whole. A parameter keeps its numbers. The other columns have the text that the CSV has.
     """
     return pd.DataFrame({name: _column_values(table, name) for name in table.names})
 
 
 def _column_values(table: Table, name: str) -> np.ndarray | list[str]:
     column = table.column(name)
+    is_numeric_parameter = column.kind is Kind.PARAMETER and not any(
+        isinstance(value, str) for value in table.values(name)
+    )
+    if is_numeric_parameter:
+        return pd.Series(table.values(name)).to_numpy()
     if column.kind not in NUMBER_KINDS:
         return [format_value(value, column) for value in table.values(name)]
     numbers = np.array(table.values(name), dtype=float)

@@ -13,13 +13,13 @@ MOST_ROWS = 2500
 MOST_SPARE_COLUMNS = 3
 
 
-def as_html(tables: Sequence[Table], notes: Sequence[str]) -> str:
+def as_html(tables: Sequence[Table], notes: Sequence[str], details: Sequence[str] = ()) -> str:
     """Return each table below its answer and title, and then the notes that apply to them all."""
     blocks = []
     for table in tables:
-        blocks += [f"<p>{escape(sentence)}</p>" for sentence in table.answer]
+        blocks += [f"<p>{escape(sentence)}</p>" for sentence in table.opening]
         blocks += [f"<p><b>{escape(table.title)}</b></p>", html_table(table)]
-    return "\n".join([*blocks, *map(_note, notes)])
+    return "\n".join([*blocks, *map(_note, [*notes, *details])])
 
 
 def html_table(table: Table) -> str:
@@ -44,7 +44,7 @@ def _rows(table: Table) -> Iterator[str]:
     previous_label = None
     for cells in zip(*(column.cells[:MOST_ROWS] for column in columns), strict=True):
         # The page draws a rule above the first row of each size.
-        opening = "<tr>" if cells[0].text == previous_label else '<tr class="first">'
+        opening = "<tr>" if cells[0].text in ("", previous_label) else '<tr class="first">'
         previous_label = cells[0].text
         yield f"{opening}{''.join(map(_data_cell, cells, attributes))}</tr>"
     yield "</tbody>"

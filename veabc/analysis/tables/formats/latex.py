@@ -5,6 +5,7 @@ So a wide table is cut into parts, and a long one into several floats.
 """
 
 import math
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -21,8 +22,11 @@ _LINES_PER_FLOAT = 40
 _MOST_LINES_FOR_NOTES = 28
 # The rules of a tabular take as much height as this many lines.
 _LINES_FOR_RULES = 2.5
+# The spaces between this many blocks of rows fit into the lines that a float leaves spare.
+_MOST_BLOCKS = 4
 # LaTeX stops with an error once about 50 floats wait for a page, so the page is cleared after every so many.
 _MOST_WAITING_FLOATS = 16
+_COMMENT_WIDTH = 100
 
 
 class _Block(NamedTuple):
@@ -32,13 +36,30 @@ class _Block(NamedTuple):
     source: list[str]
 
 
-def as_latex(tables: Sequence[Table], notes: Sequence[str]) -> str:
-    """Return one or more floats for each table. Each table gets all the notes, since it may be printed alone."""
-    floats = [source for table in tables for source in _floats(drop_dispensable_columns(table, _PAGE), notes)]
+def as_latex(tables: Sequence[Table], notes: Sequence[str], details: Sequence[str] = ()) -> str:
+    """Return one or more floats for each table, with its answer and all details as comments before them.
+
+    Each table gets all the notes, since it may be printed alone.
+    """
+    floats = []
+    for whole in tables:
+        table = drop_dispensable_columns(whole, _PAGE)
+        first, *others = _floats(table, notes)
+        floats += ["\n".join([*_comments([*table.answer, *table.all_details]), first]), *others]
     for index in range(_MOST_WAITING_FLOATS, len(floats), _MOST_WAITING_FLOATS):
         floats[index] = "\\clearpage\n" + floats[index]
     content = floats if tables else _join(_paragraphs(notes)).source
-    return "\n\n".join([r"% Needs \usepackage{booktabs}", *content]) + "\n"
+    return "\n\n".join(["\n".join([r"% Needs \usepackage{booktabs}", *_comments(details)]), *content]) + "\n"
+
+
+def _comments(paragraphs: Sequence[str]) -> list[str]:
+    return [
+        line
+        for text in paragraphs
+        for line in textwrap.wrap(
+            printable(text), _COMMENT_WIDTH, initial_indent="% ", subsequent_indent="%   ", break_on_hyphens=False
+        )
+    ]
 
 
 def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
@@ -65,8 +86,8 @@ def _blocks(table: Table, shared_notes: Sequence[str]) -> list[_Block]:
     The last tabular forms one block with as many notes as fit, so that a float has only notes if they are very long.
     """
     notes = [
-        *_paragraphs(table.answer),
-        *_paragraphs(table.footnotes, may_hold_names=False),
+        *_paragraphs(table.notes, may_hold_names=False),
+        *_paragraphs(table.cautions),
         *_paragraphs(shared_notes),
     ]
     *earlier_parts, last_part = fit_to_page(table, _PAGE)
@@ -84,6 +105,9 @@ def _join(blocks: Sequence[_Block]) -> _Block:
 def _tabulars(part: TablePart, lines_below: float = 0) -> Iterator[_Block]:
     """Spread the rows evenly over as few tabulars as fit a float each, leaving `lines_below` free after the last."""
     head = [*_group_headings(part.spans), *(_line(map(as_tex, headings)) for headings in part.headings)]
+    # The rows of one size form a block, with some space between the blocks.
+    sizes = {cell.text for cell in part.columns[0].cells if cell.text}
+    has_blocks = len(sizes) <= _MOST_BLOCKS and len(sizes) < len(part.rows)
     room = _LINES_PER_FLOAT - _LINES_FOR_RULES - len(head)
     height = sum(map(len, part.rows))
     count = math.ceil((height + lines_below) / room)
@@ -93,9 +117,14 @@ def _tabulars(part: TablePart, lines_below: float = 0) -> Iterator[_Block]:
     else:
         lines_each = height
     bodies: list[list[str]] = [[]]
+    previous_size = None
     for row in part.rows:
         if bodies[-1] and len(bodies[-1]) + len(row) > lines_each:
             bodies.append([])
+        size = row[0][0].text or previous_size
+        if bodies[-1] and size != previous_size and has_blocks:
+            bodies[-1][-1] += r" \addlinespace"
+        previous_size = size
         bodies[-1] += [_line(map(_cell, cells, part.columns)) for cells in row]
     alignment = "".join("r" if column.is_right_aligned else "l" for column in part.columns)
     for body in bodies:

@@ -3,6 +3,7 @@
 Headings are wrapped first, then long texts, and then the table is cut into parts. No number is ever broken.
 """
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -61,10 +62,33 @@ class _SizedColumn(NamedTuple):
 
 
 def drop_dispensable_columns(table: Table, page: Page) -> Table:
-    """Hide the table's dispensable columns, one at a time, until it fits the page in one part."""
+    """Hide as few of the table's dispensable columns as let each row be one line on the page.
+
+    If no choice does that, hide as few as let the table stay in one part.
+    """
+    if (plain := with_one_line_per_row(table, page)) is not None:
+        return plain
     for name in table.dispensable:
         if name in table.shown and len(fit_to_page(table, page)) > 1:
             table = replace(table, hidden={*table.hidden, name})
+    return table
+
+
+def with_one_line_per_row(table: Table, page: Page) -> Table | None:
+    """Return the table with as many dispensable columns as fit without wrapping a cell, or None if it never fits."""
+
+    def fits(candidate: Table) -> bool:
+        return _total_width(_size_columns(printed_columns(candidate), page, math.inf), page) <= page.width
+
+    if fits(table):
+        return table
+    optional = [name for name in table.dispensable if name in table.shown]
+    table = replace(table, hidden={*table.hidden, *optional})
+    if not optional or not fits(table):
+        return None
+    for name in reversed(optional):
+        if fits(wider := replace(table, hidden=set(table.hidden) - {name})):
+            table = wider
     return table
 
 

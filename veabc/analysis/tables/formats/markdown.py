@@ -7,13 +7,13 @@ from veabc.analysis.tables.formats.cells import Cell, printed_columns
 from veabc.analysis.tables.table import Table, printable
 
 
-def as_markdown(tables: Sequence[Table], notes: Sequence[str]) -> str:
+def as_markdown(tables: Sequence[Table], notes: Sequence[str], details: Sequence[str] = ()) -> str:
     """Return a section for each table, and then the notes that apply to them all."""
     blocks = []
     for table in tables:
         blocks.append(f"### {_escape(table.title)}")
-        blocks += [*map(_escape, table.answer), _grid(table), *map(_escape, table.footnotes)]
-    return "\n\n".join([*blocks, *map(_escape, notes)]) + "\n"
+        blocks += [*map(_escape, table.opening), _grid(table), *map(_escape, table.footnotes)]
+    return "\n\n".join([*blocks, *map(_escape, [*notes, *details])]) + "\n"
 
 
 def _grid(table: Table) -> str:

@@ -5,33 +5,49 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from veabc.analysis.tables.formats.layout import Page, TablePart, drop_dispensable_columns, fit_to_page
+from veabc.analysis.tables.formats.layout import (
+    Page,
+    TablePart,
+    drop_dispensable_columns,
+    fit_to_page,
+    with_one_line_per_row,
+)
 from veabc.analysis.tables.table import Table, printable
 
 _PROSE_WIDTH = 116
 _NARROWEST = 40
-# In a file or a pipe the width is practically unlimited, so that each row stays one line.
-_WIDTH_WITHOUT_TERMINAL = 10**6
+_WIDTH_WITHOUT_TERMINAL = 80
+_UNLIMITED_WIDTH = 10**6
 _GAP = "  "
 
 
-def as_text(tables: Sequence[Table], notes: Sequence[str]) -> str:
-    """Return the tables fitted to the terminal's width, and then the notes that apply to them all."""
-    width = max(_NARROWEST, shutil.get_terminal_size(fallback=(_WIDTH_WITHOUT_TERMINAL, 0)).columns)
-    page = Page(width, len(_GAP), _display_width)
+def as_text(tables: Sequence[Table], notes: Sequence[str], details: Sequence[str] = ()) -> str:
+    """Return the tables fitted to the terminal's width, and then the notes that apply to them all.
 
-    def prose(paragraphs: Sequence[str]) -> str:
-        return "\n".join(
+    Details are left out. A file or a pipe gets 80 columns, but a table whose rows would then wrap keeps its full width.
+    """
+    terminal_width = shutil.get_terminal_size(fallback=(0, 0)).columns
+    width = max(_NARROWEST, terminal_width or _WIDTH_WITHOUT_TERMINAL)
+
+    def prose(paragraphs: Sequence[str]) -> list[str]:
+        return [
             textwrap.fill(printable(text), min(width, _PROSE_WIDTH), subsequent_indent="  ", break_on_hyphens=False)
             for text in paragraphs
-        )
+        ]
 
     blocks = []
     for whole in tables:
+        page = Page(width, len(_GAP), _display_width)
+        if not terminal_width and with_one_line_per_row(whole, page) is None:
+            page = page._replace(width=_UNLIMITED_WIDTH)
         table = drop_dispensable_columns(whole, page)
-        parts = ["\n".join(_lines(part)) for part in fit_to_page(table, page)]
-        blocks += [prose(table.answer), prose([table.title]), *parts, prose(table.footnotes)]
-    return "\n\n".join(filter(None, [*blocks, prose(notes)])) + "\n"
+        grid = "\n\n".join("\n".join(_lines(part)) for part in fit_to_page(table, page))
+        blocks += [prose(table.opening), [*prose([table.title]), grid, *prose(table.notes)]]
+    if len(tables) == 1:
+        blocks[-1] += prose(notes)
+    else:
+        blocks.append(prose(notes))
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
 def _lines(part: TablePart) -> Iterator[str]:

@@ -1,5 +1,8 @@
 """The table `counts`, which is the paper's Table 1. As there, a "tour" is the total distance of a solution."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -8,21 +11,22 @@ from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.table import LABELS, Column, Kind, Table
 
 # The three rows of a size compare vehicles with the reference solution's, and the three columns compare tours.
-_VEHICLES = {"Opt_v > Best_v": "more", "Opt_v = Best_v": "equal", "Opt_v < Best_v": "fewer"}
+_VEHICLES = ("Opt_v > Best_v", "Opt_v = Best_v", "Opt_v < Best_v")
 _TOURS = {">": "longer", "=": "equal", "<": "shorter"}
-# What is counted: its name in the CSV, and its heading.
+# What is counted: its name in the CSV, and the word by which --columns asks for it.
 _UNITS = {"point": "front points", "instance": "instances", "paper": "in the paper"}
-_COLUMNS = {
-    **LABELS,
-    # A short first heading lets the front points and the paper's counts stand side by side in 80 columns.
-    "customers": Column(Kind.SIZE, heading="size", is_label=True),
-    "vehicles": Column(is_label=True, wording={value: f"{value}, {word}" for value, word in _VEHICLES.items()}),
-    **{
-        f"{unit} t{sign}": Column(Kind.COUNT, heading=f"Opt_t {sign} Best_t {word}", group=group)
-        for unit, group in _UNITS.items()
-        for sign, word in _TOURS.items()
-    },
-}
+# A longer table may be cut between two rows of one size, so each of its rows names the size.
+_MOST_ROWS_WITHOUT_REPEATS = 27
+_NOTE = (
+    "Opt is what the run found, and Best the reference solution; v is the number of vehicles, and t the length of the "
+    "tour. So Opt_t > Best_t is a longer tour."
+)
+_DETAIL = (
+    f"This is Table 1 of the paper. Tours are equal within {EQUAL_WITHIN_PERCENT}%. It counts every point of a front. "
+    "--columns instances counts each instance once instead, by its fewest vehicles and its shortest tour. The paper "
+    "defines that second count, but its cells fit the first."
+)
+_UNSOLVED_NOTE = "An instance left unsolved has no point, and counts as worse in both vehicles and tour."
 
 
 def counts_table(inputs: TableInputs) -> Table:
@@ -43,15 +47,37 @@ def counts_table(inputs: TableInputs) -> Table:
                 for column, sign in enumerate(_TOURS)
             }
             rows.append({**labels, "vehicles": vehicles, **counts})
-    note = (
-        "This is Table 1 of the paper. Opt is what the run found, and Best the reference solution; v is the number of "
-        f"vehicles, and t the length of the tour, which is equal within {EQUAL_WITHIN_PERCENT}%. "
-        '"Front points" counts every point of a front. "Instances" counts each once, by its fewest vehicles and its '
-        "shortest tour. The paper defines the second count, but its cells fit the first."
+    return Table(
+        "counts",
+        "Solutions found, by vehicles and tour length against the reference",
+        rows,
+        _columns(rows, is_imported=data.trials["imported"].any()),
+        notes=[_NOTE, _UNSOLVED_NOTE] if data.trials["unsolved"].any() else [_NOTE],
+        hidden=[f"instance t{sign}" for sign in _TOURS],
+        details=[_DETAIL],
     )
-    if data.trials["unsolved"].any():
-        note += " An instance left unsolved has no point, and counts as worse in both vehicles and tour."
-    return Table("counts", "Vehicles and tour length against the reference solution", rows, _COLUMNS, [note])
+
+
+def _columns(rows: list[dict[str, Any]], is_imported: bool) -> dict[str, Column]:
+    omits_repeats = len(rows) <= _MOST_ROWS_WITHOUT_REPEATS
+    columns = {name: replace(column, omits_repeats=omits_repeats) for name, column in LABELS.items()}
+    # With this short heading, veabc's counts and the paper's fit side by side in 80 columns.
+    columns["customers"] = replace(columns["customers"], heading="size")
+    columns["vehicles"] = Column(is_label=True)
+    groups = {"point": "found" if is_imported else "veabc", "instance": "counting instances", "paper": "the paper"}
+    for unit, word in _UNITS.items():
+        counts = np.array([row.get(f"{unit} t{sign}", 0) for row in rows for sign in _TOURS])
+        # Means over seeds may have fractions, and then all three columns get a decimal.
+        printed_format = ".0f" if np.allclose(counts, counts.round()) else ".1f"
+        for sign, meaning in _TOURS.items():
+            columns[f"{unit} t{sign}"] = Column(
+                Kind.COUNT,
+                heading=f"{sign} Best_t",
+                group=f"Opt_t, {groups[unit]}",
+                printed_format=printed_format,
+                also_called=(word, f"{word} Opt_t {sign} Best_t {meaning}"),
+            )
+    return columns
 
 
 def _tally(solutions: pd.DataFrame) -> np.ndarray:

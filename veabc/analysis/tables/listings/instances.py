@@ -17,10 +17,20 @@ _COLUMNS = LABELS | {
     "Best_v": Column(Kind.COUNT, group="reference"),
     "Best_t": Column(Kind.DECIMAL, _DIGITS, group="reference"),
     "Opt_v": Column(Kind.COUNT, group="fewest vehicles"),
-    "its tour": Column(Kind.DECIMAL, _DIGITS, heading="its distance", group="fewest vehicles"),
-    "its vehicles": Column(Kind.COUNT, group="least distance"),
-    "Opt_t": Column(Kind.DECIMAL, _DIGITS, group="least distance"),
-    "gap %": Column(Kind.DECIMAL, 2, group="least distance"),
+    "its tour": Column(
+        Kind.DECIMAL,
+        _DIGITS,
+        heading="its distance",
+        group="fewest vehicles",
+        also_called=("fewest vehicles its tour",),
+    ),
+    "its vehicles": Column(
+        Kind.COUNT, group="least distance", also_called=("shortest tour", "shortest tour its vehicles")
+    ),
+    "Opt_t": Column(
+        Kind.DECIMAL, _DIGITS, group="least distance", also_called=("shortest tour", "shortest tour Opt_t")
+    ),
+    "gap %": Column(Kind.DECIMAL, 2, group="least distance", also_called=("shortest tour", "shortest tour gap %")),
     "mean s": Column(Kind.DECIMAL, 2),
     "trials": Column(Kind.COUNT),
     "unsolved": Column(Kind.COUNT),

@@ -4,15 +4,15 @@ A `comparison` is what `compare_settings` returns, and `rows` are those of one o
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from veabc.analysis.comparison.verdicts import Verdict
+from veabc.analysis.comparison.power import instances_needed, runs_needed
+from veabc.analysis.comparison.verdicts import QualifiedVerdict, Verdict
 from veabc.analysis.tables.formats.cells import INDICATOR_NAMES, format_decimal, format_p_value, format_qualification
-from veabc.analysis.tables.rankings.common import qualified_verdict
-from veabc.wording import MOST_NAMED, joined, listed
+from veabc.wording import MOST_NAMED, counted, joined, listed
 
 MOST_NAMED_BRIEFLY = 3
 # For each measure: its name in a sentence, its decimals and its unit.
@@ -43,7 +43,11 @@ def answers(comparison: pd.DataFrame, measure: str) -> Iterator[GroupAnswer]:
     for group, rows in rows_by_group(comparison):
         leader = _baseline(rows)
         if leader.verdict == Verdict.NOT_COMPARABLE:
-            yield GroupAnswer(group, leader.setting, "is not comparable: it shares no problem with all the others.", "")
+            yield GroupAnswer(group, leader.name, "is not comparable: it shares no problem with all the others.", "")
+            continue
+        if leader.verdict == Verdict.CONTROL:
+            verdict = f"is the control, with {_describe_mean(leader, measure)}."
+            yield GroupAnswer(group, leader.name, verdict, " ".join(_describe_tests(rows, measure)))
             continue
         standing = f"{_standing(rows)}, with" if len(rows) > 1 else "has"
         verdict = f"{standing} {_describe_mean(leader, measure)}."
@@ -55,10 +59,55 @@ def brief_answers(comparison: pd.DataFrame, criterion: str) -> list[str]:
 
     `criterion` says in words what the settings are compared on.
     """
-    groups_by_outcome: dict[str, list[Any]] = {}
+    outcomes = [(rows, _brief_outcome(rows, criterion)) for _, rows in rows_by_group(comparison) if len(rows) > 1]
+    return _sentences(outcomes)
+
+
+def disagreements(comparison: pd.DataFrame, other: pd.DataFrame, criterion: str) -> list[str]:
+    """Return sentences for the groups in which the tests of `other`, on `criterion`, add to the answer of `comparison`.
+
+    That is so if they find its leader worse than another setting, or find a further difference from the control.
+    """
+    outcomes = []
+    for group, of_group in rows_by_group(other):
+        first = comparison[comparison["group"] == group].set_index("setting")
+        rows = of_group[of_group["setting"].isin(first.index)]
+        if (rows["verdict"] == Verdict.CONTROL).any():
+            is_news = rows["verdict"] != rows["setting"].map(first["verdict"])
+            if clauses := _differences_from_control(rows[is_news]):
+                outcomes.append((rows, f"on {criterion}, {'; '.join(clauses)}"))
+        elif rows["is_baseline"].any():
+            beaten = rows[rows["setting"].map(is_leader(first)) & (rows["verdict"] == Verdict.WORSE)]
+            if len(beaten):
+                names = joined(list(beaten["name"]), MOST_NAMED_BRIEFLY)
+                outcomes.append((rows, f"{_baseline(rows).name} beats {names} on {criterion}"))
+    return _sentences(outcomes)
+
+
+def too_few_instances(comparison: pd.DataFrame) -> list[str]:
+    """Return a caution if some group has so few instances that no outcome on them could have been significant."""
+    short_groups = []
     for _, rows in rows_by_group(comparison):
-        if len(rows) > 1:
-            groups_by_outcome.setdefault(_brief_outcome(rows, criterion), []).append(_baseline(rows))
+        rivals = rows[~is_leader(rows) & rows["wins"].notna()]
+        if len(rivals) and not rivals["had_power"].any() and rows["instances"].max() < instances_needed(len(rivals)):
+            short_groups.append((rows, instances_needed(len(rivals))))
+    if not short_groups:
+        return []
+    rows, needed = max(short_groups, key=lambda group: group[1] - group[0]["instances"].max())
+    where = "" if len(short_groups) == comparison["group"].nunique() else f" at {rows['group'].iloc[0]}"
+    seeds_needed = runs_needed(len(rows) - 1)
+    condition = f", given {seeds_needed} seeds" if rows["seeds"].min() < seeds_needed else ""
+    return [
+        f"With {counted(rows['instances'].max(), 'instance')}{where}, this test cannot find any difference: it needs "
+        f"{needed}. --part per-instance tests each instance over its runs{condition}."
+    ]
+
+
+def _sentences(outcomes: Iterable[tuple[pd.DataFrame, str]]) -> list[str]:
+    """Return a sentence for each distinct outcome, which names the groups that have it."""
+    groups_by_outcome: dict[str, list[Any]] = {}
+    for rows, outcome in outcomes:
+        groups_by_outcome.setdefault(outcome, []).append(next(rows.itertuples()))
     sentences = []
     for outcome, (*others, last) in groups_by_outcome.items():
         # The word "customers" is said once, as in "At 25 and 50 customers".
@@ -87,21 +136,53 @@ def _is_tie(rows: pd.DataFrame) -> bool:
 
 
 def _brief_outcome(rows: pd.DataFrame, criterion: str) -> str:
+    baseline = _baseline(rows)
+    if baseline.verdict == Verdict.NOT_COMPARABLE:
+        return "nothing is tested, as the control has no results on these problems"
     rivals = rows[~is_leader(rows)]
-    pronoun = "each" if _is_tie(rows) else "it"
-    clauses = [f"{_name_leaders(rows, MOST_NAMED_BRIEFLY)} {_standing(rows, f' on {criterion}')}"]
-    for phrase, verdicts in _DOES_NOT_BEAT.items():
-        if names := list(rivals.loc[rivals["verdict"].isin(verdicts), "setting"]):
-            clauses.append(f"{phrase.format(it=pronoun)} {joined(names, MOST_NAMED_BRIEFLY)}")
+    if baseline.verdict == Verdict.CONTROL:
+        clauses = _brief_outcome_against_control(rivals, f"{baseline.name} on {criterion}")
+    else:
+        pronoun = "each" if _is_tie(rows) else "it"
+        clauses = [f"{_name_leaders(rows, MOST_NAMED_BRIEFLY)} {_standing(rows, f' on {criterion}')}"]
+        # `too_few_instances` has a sentence of its own for that verdict.
+        tested = rivals[rivals["verdict"] != Verdict.TOO_FEW_INSTANCES]
+        for phrase, verdicts in _DOES_NOT_BEAT.items():
+            if names := list(tested.loc[tested["verdict"].isin(verdicts), "name"]):
+                clauses.append(f"{phrase.format(it=pronoun)} {joined(names, MOST_NAMED_BRIEFLY)}")
     for measure, indicator in INDICATOR_NAMES.items():
-        if names := [row.setting for row in rivals.itertuples() if measure in row.better_on]:
+        if names := [row.name for row in rivals.itertuples() if measure in row.better_on]:
             clauses.append(f"{indicator} favours {joined(names, MOST_NAMED_BRIEFLY)}")
     return "; ".join(clauses)
 
 
+def _brief_outcome_against_control(rivals: pd.DataFrame, control: str) -> list[str]:
+    clauses = _differences_from_control(rivals, control)
+    undecided = rivals[rivals["verdict"] == Verdict.NOT_SIGNIFICANT]
+    if not clauses:
+        clauses.append(f"no setting can be told apart from {control}")
+    elif len(undecided):
+        subject = undecided["name"].item() if len(undecided) == 1 else "the others"
+        clauses.append(f"{subject} cannot be told apart from it")
+    if rivals["instances"].max() >= instances_needed(len(rivals)) and not undecided["had_power"].all():
+        names = list(undecided.loc[~undecided["had_power"], "name"])
+        clauses.append(f"too few instances differ to test {joined(names, MOST_NAMED_BRIEFLY)}")
+    return clauses
+
+
+def _differences_from_control(rivals: pd.DataFrame, control: str = "") -> list[str]:
+    """Return a clause for the settings that are better, and one for those that are worse. The first names `control`."""
+    clauses: list[str] = []
+    for verdict in (Verdict.BETTER, Verdict.WORSE):
+        if names := list(rivals.loc[rivals["verdict"] == verdict, "name"]):
+            clause = f"{joined(names, MOST_NAMED_BRIEFLY)} {'is' if len(names) == 1 else 'are'} {verdict}"
+            clauses.append(f"{clause} than {control}" if control and not clauses else clause)
+    return clauses
+
+
 def _name_leaders(rows: pd.DataFrame, most: int = MOST_NAMED) -> str:
     leaders = list(rows[is_leader(rows)].itertuples())
-    names = [f"{row.setting} (overran)" if row.overran and len(leaders) > 1 else row.setting for row in leaders]
+    names = [f"{row.name} (overran)" if row.overran and len(leaders) > 1 else row.name for row in leaders]
     return joined(names, most)
 
 
@@ -138,4 +219,4 @@ def _describe_tests(rows: pd.DataFrame, measure: str) -> Iterator[str]:
 def _name_with_test(row: Any, measure: str) -> str:
     p = getattr(row, f"{measure}_p")
     p_value = "p < 0.001" if p < 0.001 else f"p = {format_p_value(p)}"
-    return f"{row.setting} ({p_value}{format_qualification(qualified_verdict(row), subject='that one ')})"
+    return f"{row.name} ({p_value}{format_qualification(QualifiedVerdict.of(row), subject='that one ')})"

@@ -23,10 +23,11 @@ def distance_table(inputs: TableInputs) -> Table:
     comparison = inputs.comparison(ON_DISTANCE)
     rows = [
         {
-            **common.setting_cells(row),
+            **common.setting_cells(row, comparison),
             "gap %": row.gap,
             "95% low": row.gap_low,
             "95% high": row.gap_high,
+            **common.difference_cells(row),
             "reached": row.reached,
             "vehicles": row.vehicles,
             "hypervolume": row.hypervolume,
@@ -39,8 +40,9 @@ def distance_table(inputs: TableInputs) -> Table:
         "sweep",
         "Settings compared on total distance",
         rows,
-        common.common_columns(comparison, tested="the gap") | _COLUMNS,
+        _COLUMNS,
         best=best_cells(comparison.get("is_best", []), "setting", "gap %"),
         answer=brief_answers(comparison, "distance"),
     )
-    return common.with_main_columns(table, ["gap %", "95% low", "95% high", "vehicles"])
+    interval = [] if inputs.control else ["95% low", "95% high"]
+    return common.ranking_table(table, inputs, comparison, "the gap", ["gap %", *interval, "vehicles"])

@@ -15,7 +15,7 @@ def fleets_table(inputs: TableInputs) -> Table:
     comparison = inputs.comparison(ON_FLEETS)
     rows = [
         {
-            **common.setting_cells(row),
+            **common.setting_cells(row, comparison),
             "vehicles": row.vehicles,
             "their gap %": row.fleet_gap,
             **common.effort_cells(row, comparison),
@@ -27,8 +27,10 @@ def fleets_table(inputs: TableInputs) -> Table:
         "fleets",
         "Settings compared on their smallest fleets",
         rows,
-        common.common_columns(comparison, tested="the fleet and then its distance") | _COLUMNS,
+        _COLUMNS,
         best=best_cells(comparison.get("is_best", []), "setting", "vehicles"),
         answer=brief_answers(comparison, "fewest vehicles"),
     )
-    return common.with_main_columns(table, ["vehicles", "their gap %"])
+    return common.ranking_table(
+        table, inputs, comparison, "the fleet and then its distance", ["vehicles", "their gap %"]
+    )

@@ -6,12 +6,12 @@ import pandas as pd
 
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FRONTS
 from veabc.analysis.comparison.verdicts import Verdict
-from veabc.analysis.measures.indicators import measures_note, ratio_note
+from veabc.analysis.measures.indicators import estimate_notes, measures_note, ratio_note
 from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives, references_of
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
-from veabc.analysis.tables.notes import own_reference_notes, reference_front_notes
+from veabc.analysis.tables.notes import joint_front_notes, own_reference_notes, shipped_front_notes
 from veabc.analysis.tables.rankings import common
-from veabc.analysis.tables.rankings.answers import brief_answers, is_leader
+from veabc.analysis.tables.rankings.answers import brief_answers, disagreements
 from veabc.analysis.tables.table import Column, Kind, Table, best_cells
 from veabc.problem.objectives.names import objectives_in_words
 
@@ -24,7 +24,7 @@ def fronts_table(inputs: TableInputs) -> Table:
     """Build the table, with a row for each comparison group and setting.
 
     If several settings are compared on the paper's objectives, it also has their gaps and vehicles, and its answer
-    says where another setting leads on distance.
+    says where the test on distance contradicts it.
     """
     results = inputs.results
     comparison = inputs.comparison(ON_FRONTS)
@@ -34,8 +34,9 @@ def fronts_table(inputs: TableInputs) -> Table:
 
     rows = [
         {
-            **common.setting_cells(row),
+            **common.setting_cells(row, comparison),
             **_indicator_cells(row),
+            **common.difference_cells(row),
             "gap %": distance_row.gap if distance_row else None,
             "vehicles": distance_row.vehicles if distance_row else None,
             **common.effort_cells(row, comparison),
@@ -49,13 +50,24 @@ def fronts_table(inputs: TableInputs) -> Table:
     best = best_cells(comparison.get("is_best", []), "setting", "hypervolume ratio")
     best |= best_cells([row is not None and row.is_best for row in distance_rows], "gap %")
 
-    answer = [*brief_answers(comparison, "whole fronts"), *own_reference_notes(results)]
+    answer = brief_answers(comparison, "whole fronts")
     if len(on_distance):
-        answer += brief_answers(_with_other_leaders(on_distance, comparison), "distance")
-    columns = common.common_columns(comparison, tested="the hypervolume ratio") | _columns(results)
-    table = Table("fronts", _title(results), rows, columns, reference_front_notes(results), best, answer)
+        answer += disagreements(comparison, on_distance, "distance")
+    table = Table(
+        "fronts",
+        _title(results),
+        rows,
+        _columns(results),
+        notes=[*joint_front_notes(results), *estimate_notes(references_of(results).values())],
+        best=best,
+        answer=answer,
+        cautions=own_reference_notes(results),
+        details=shipped_front_notes(results),
+    )
     beside_ratio = ["gap %", "vehicles"] if len(on_distance) else ["IGD+"]
-    return common.with_main_columns(table, ["hypervolume ratio", *beside_ratio])
+    return common.ranking_table(
+        table, inputs, comparison, "the hypervolume ratio", ["hypervolume ratio", *beside_ratio]
+    )
 
 
 def _title(results: ResultFrames) -> str:
@@ -109,14 +121,3 @@ def _matching_rows(comparison: pd.DataFrame, other: pd.DataFrame) -> list[Any]:
     """Return, for each row, the other comparison's row with the same group, setting and instance count, or None."""
     rows = {(row.group, row.setting, row.instances): row for row in other.itertuples()}
     return [rows.get((row.group, row.setting, row.instances)) for row in comparison.itertuples()]
-
-
-def _with_other_leaders(on_distance: pd.DataFrame, on_fronts: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows of `on_distance` for the groups in which other settings lead than in `on_fronts`."""
-
-    def leaders(comparison: pd.DataFrame) -> pd.Series:
-        return comparison[is_leader(comparison)].groupby("group")["setting"].agg(frozenset)
-
-    distance_leaders = leaders(on_distance)
-    front_leaders = leaders(on_fronts)
-    return on_distance[on_distance["group"].map(lambda group: distance_leaders.get(group) != front_leaders.get(group))]
