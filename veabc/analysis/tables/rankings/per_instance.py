@@ -1,0 +1,153 @@
+"""The table `per-instance`, which tests each setting's runs against the control's on every instance.
+
+A `comparison` is what `compare_per_instance` returns.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from veabc.analysis.comparison.power import runs_needed
+from veabc.analysis.comparison.verdicts import SIGNIFICANCE
+from veabc.analysis.measures.gaps import UNSOLVED_NOTE
+from veabc.analysis.measures.indicators import INDICATORS, measures_note, ratio_note
+from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.result_frames import references_of, settings_of
+from veabc.analysis.tables.formats.cells import INDICATOR_NAMES
+from veabc.analysis.tables.inputs import TableInputs
+from veabc.analysis.tables.notes import own_reference_notes, reference_front_notes
+from veabc.analysis.tables.table import LABELS, Column, Kind, Table
+from veabc.wording import counted, joined
+
+_KEY = "per-instance"
+_STATISTICS = {
+    "n": Column(Kind.COUNT),
+    **dict.fromkeys(["mean", "sd", "median", "iqr"], Column(Kind.DECIMAL, 6, is_kept_if_blank=True)),
+    "p": Column(Kind.P_VALUE, is_kept_if_blank=True),
+    "a12": Column(Kind.DECIMAL, 4, is_kept_if_blank=True),
+    "mark": Column(is_kept_if_blank=True),
+}
+_STATISTICS_NOTE = (
+    "n counts the runs, sd is their sample standard deviation, and iqr their interquartile range. p has Holm's "
+    "correction. a12 is Vargha and Delaney's effect size: the probability that a run of this setting is better than a "
+    "run of the control, where a tie counts as a half."
+)
+
+
+def per_instance_table(inputs: TableInputs) -> Table:
+    """Build the table. It has a row for each instance and a column for each setting, but for programs it is long."""
+    # scipy takes most of a second to import, and only the comparisons need it.
+    from veabc.analysis.comparison.per_instance import MARKS, compare_per_instance
+
+    comparison = compare_per_instance(inputs.results, inputs.indicator, inputs.control)
+    if comparison.empty:
+        return Table(_KEY, "", [])
+    notes = list(_notes(comparison))
+    if inputs.indicator in INDICATORS:
+        notes += own_reference_notes(inputs.results)
+    table = Table(_KEY, _title(comparison, inputs.indicator), [], notes=notes, details=list(_definitions(inputs)))
+    if inputs.for_programs:
+        return _with_long_rows(table, comparison, inputs.indicator)
+    return _with_wide_rows(table, comparison[comparison["is_comparable"]], inputs, MARKS)
+
+
+def _with_long_rows(table: Table, comparison: pd.DataFrame, indicator: str) -> Table:
+    names = ["customers", "problem", "instance", "setting", "indicator", *_STATISTICS]
+    rows = comparison.assign(indicator=indicator)[names].to_dict("records")
+    columns = LABELS | {"indicator": Column(is_label=True)} | _STATISTICS
+    return replace(table, rows=rows, columns=columns, details=[_STATISTICS_NOTE, *table.details])
+
+
+def _with_wide_rows(table: Table, comparison: pd.DataFrame, inputs: TableInputs, marks: Sequence[str]) -> Table:
+    # The prefix keeps a setting that is called "instance" or "customers" apart from the label of that name.
+    name_of = {setting: f"setting {setting}" for setting in settings_of(inputs.results, comparison)}
+    has_several_sizes = comparison["customers"].nunique() > 1
+    has_several_problems = comparison["problem"].nunique() > 1
+    rows: list[dict[str, Any]] = []
+    best = set()
+    for _, of_problem in comparison.groupby(PROBLEM, sort=False):
+        first = of_problem.iloc[0]
+        row = {
+            "customers": int(first["customers"]) if has_several_sizes else None,
+            "problem": first["problem"] if has_several_problems else None,
+            "instance": first["instance"],
+            **dict.fromkeys(name_of.values()),
+        }
+        for cell in of_problem.to_dict("records"):
+            row[name_of[cell["setting"]]] = (cell["mean"], cell["sd"], cell["mark"])
+            if cell["has_best_mean"] and not cell["overran"]:
+                best.add((len(rows), name_of[cell["setting"]]))
+        rows.append(row)
+
+    totals = {
+        name_of[setting]: {mark: int((of_setting == mark).sum()) for mark in marks}
+        for setting, of_setting in comparison[comparison["mark"] != ""].groupby("setting")["mark"]
+    }
+    if totals:
+        rows.append({"instance": "/".join(marks), **totals})
+    digits = 4 if inputs.indicator in INDICATORS else 3
+    columns = LABELS | {name: Column(Kind.SAMPLE, digits, heading=setting) for setting, name in name_of.items()}
+    return replace(table, rows=rows, columns=columns, best=best)
+
+
+def _title(comparison: pd.DataFrame, indicator: str) -> str:
+    name = "gap (%)" if indicator == "gap" else INDICATOR_NAMES[indicator]
+    title = f"{name[0].upper()}{name[1:]} on each instance"
+    if comparison["customers"].nunique() == 1:
+        title += f" of {counted(comparison['customers'].iloc[0], 'customer')}"
+    fewest, most = comparison["n"].min(), comparison["n"].max()
+    if most == 1:
+        return f"{title}, from one run"
+    runs = most if fewest == most else f"{fewest} to {most}"
+    return f"{title}: mean (standard deviation) of {runs} runs"
+
+
+def _notes(comparison: pd.DataFrame) -> Iterator[str]:
+    """Yield the line on the test, and a sentence on each thing that explains a missing mark or a missing bold."""
+    control = comparison["control"].iloc[0]
+    tested = comparison[comparison["p"].notna()]
+    is_marked = tested["mark"] != ""
+    if is_marked.any():
+        yield (
+            f"Marks: + better than {control}, - worse, = cannot be told apart, by Wilcoxon's two-sided rank-sum test "
+            f"at {SIGNIFICANCE} with Holm's correction within each instance."
+        )
+    if not is_marked.all():
+        needed = runs_needed(int(tested.groupby(PROBLEM)["p"].transform("size")[~is_marked].max()))
+        opening = "Some marks are missing" if is_marked.any() else "There are no marks"
+        yield (
+            f"{opening}, as the runs are too few: the rank-sum test against {control} needs {needed} runs of each "
+            "setting on an instance."
+        )
+
+    has_rival = comparison.groupby(PROBLEM)["setting"].transform("size") > 1
+    lacks_control = has_rival & comparison["p"].isna() & (comparison["setting"] != control)
+    if names := _settings_where(comparison, lacks_control):
+        yield f"Not tested where {control} has no results on the same problem: {names}. See --against."
+    if names := _settings_where(comparison, ~comparison["is_comparable"]):
+        yield f"No values are given where a setting shares no problem with all the others: {names}."
+    if names := _settings_where(comparison, comparison["without_solution"] > 0):
+        yield f"Runs that failed or found no solution count as the worst. There are some of {names}."
+    if names := _settings_where(comparison, comparison["overran"] & has_rival):
+        yield f"A setting that overran its time limit is never shown as the best: {names}."
+
+
+def _settings_where(comparison: pd.DataFrame, is_chosen: pd.Series) -> str:
+    settings = list(comparison.loc[is_chosen, "setting"].unique())
+    return joined(settings) if settings else ""
+
+
+def _definitions(inputs: TableInputs) -> Iterator[str]:
+    references = references_of(inputs.results).values()
+    if not inputs.for_programs:
+        yield "Where the format has bold, it shows the best mean of each instance."
+    if inputs.indicator not in INDICATORS:
+        yield f"Gap: how far the least distance is above the reference solution's. {UNSOLVED_NOTE}"
+        return
+    if inputs.indicator == "hypervolume_ratio":
+        yield f"{ratio_note(references)} Higher is better."
+    else:
+        yield f"Lower values of {INDICATOR_NAMES[inputs.indicator]} are better. {measures_note(references)}"
+    yield from reference_front_notes(inputs.results)
