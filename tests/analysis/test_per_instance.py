@@ -146,7 +146,7 @@ def test_a_setting_on_another_problem_gets_no_values_and_no_mark(compared, print
     assert rows.loc["other", "mean":"a12"].isna().all()
     assert rows.loc["b", ["problem", "p", "mark"]].tolist() == ["trunc1", 0.0079, "+"]
     assert "shares no problem with all the others: other." in notes
-    assert grid(printed("markdown"))[0] == ["instance", "a", "b"]
+    assert grid(printed("markdown"))[0] == ["problem", "instance", "a", "b"]
 
     rows, notes = compared(trials, "--against", "other")
     assert set(rows["mark"]) == {""}
@@ -207,3 +207,16 @@ def test_results_gives_unrounded_numbers_and_refuses_unknown_names(tmp_path):
     for options in ({"indicator": "speed"}, {"against": "c"}):
         with pytest.raises(veabc.InputError, match=next(iter(options.values()))):
             results.per_instance(**options)
+
+
+def test_settings_that_share_no_problem_get_no_table_but_the_reason(tmp_path, printed):
+    store(tmp_path, runs("a", GOOD) + runs("b", BAD, rounding="exact"))
+    output = printed("markdown")
+    assert (grid(output), "the roundings differ" in output) == ([], True)
+
+
+def test_an_instance_without_a_reference_solution_has_no_gap_but_a_hypervolume(tmp_path):
+    store(tmp_path, [trial("own file", [], setting) for setting in "ab"])
+    results = veabc.load_results(tmp_path)
+    assert results.per_instance(indicator="gap").empty
+    assert results.per_instance()["mean"].tolist() == [0, 0]

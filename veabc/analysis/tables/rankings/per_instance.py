@@ -64,14 +64,13 @@ def _with_wide_rows(table: Table, comparison: pd.DataFrame, inputs: TableInputs,
     # The prefix keeps a setting that is called "instance" or "customers" apart from the label of that name.
     name_of = {setting: f"setting {setting}" for setting in settings_of(inputs.results, comparison)}
     has_several_sizes = comparison["customers"].nunique() > 1
-    has_several_problems = comparison["problem"].nunique() > 1
     rows: list[dict[str, Any]] = []
     best = set()
     for _, of_problem in comparison.groupby(PROBLEM, sort=False):
         first = of_problem.iloc[0]
         row = {
             "customers": int(first["customers"]) if has_several_sizes else None,
-            "problem": first["problem"] if has_several_problems else None,
+            "problem": first["problem"],
             "instance": first["instance"],
             **dict.fromkeys(name_of.values()),
         }
