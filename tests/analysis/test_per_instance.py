@@ -216,7 +216,7 @@ def test_settings_that_share_no_problem_get_no_table_but_the_reason(tmp_path, pr
 
 
 def test_an_instance_without_a_reference_solution_has_no_gap_but_a_hypervolume(tmp_path):
-    store(tmp_path, [trial("own file", [], setting) for setting in "ab"])
-    results = veabc.load_results(tmp_path)
+    store(tmp_path, [trial("own file", [(2, 10)], setting) for setting in "ab"])
+    results = veabc.load_results(tmp_path, "paper", reference="solomon-shortest")
     assert results.per_instance(indicator="gap").empty
-    assert results.per_instance()["mean"].tolist() == [0, 0]
+    assert results.per_instance()["mean"].tolist() == [1, 1]
