@@ -31,6 +31,8 @@ EXPERIMENTS = {
     "fronts": ["exact-25", "exact-50", "exact-100", "exact-100-long"],
     "tuning": ["tune-25", "tune-25-gap", "tune-50", "tune-50-gap"],
 }
+# The published sweeps ask whether the paper's values are the best, so each is tested against those values.
+CONTROLS = {"limit": "limit x1", "iterations": "iterations x1", "bees": "employed x1, onlookers x1"}
 ROOT = PUBLISHED.parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "benchmarks.md", PUBLISHED / "paper" / "claims.md"]
 README_PICTURE = PUBLISHED / "two-objectives" / "front.png"
@@ -42,7 +44,9 @@ def full_tables(results: veabc.Results, name: str) -> str:
     Solvers that minimised the number of vehicles are ranked on that, and not on distance or on Pareto fronts.
     """
     parts = ["fleets", "families", "instances"] if name.startswith("vehicles-") else every_part(results)
-    return render_tables(results, View("markdown", parts, columns=["all"]))
+    if name in CONTROLS:
+        parts.append("parameters")
+    return render_tables(results, View("markdown", parts, columns=["all"], against=CONTROLS.get(name)))
 
 
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
@@ -53,7 +57,7 @@ def rebuild(folder: Path, name: str, with_figures: bool) -> None:
         from veabc.analysis.report.page import write_report
 
         with tempfile.TemporaryDirectory() as draft:
-            write_report(results, Path(draft))
+            write_report(results, Path(draft), CONTROLS.get(name))
             for file in filter(Path.is_file, Path(draft).rglob("*")):
                 write_if_changed(folder / name / file.relative_to(draft), file.read_bytes())
 

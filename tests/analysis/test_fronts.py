@@ -68,7 +68,7 @@ def test_without_a_shipped_front_the_reference_is_joint_and_the_table_says_so(tm
     assert (reference["proved"].any(), set(reference["source"])) == (False, {"joint"})
     assert len(veabc.load_results(tmp_path, reference="best-found").reference_fronts) == 2
     for part in ("fronts", "points", "families"):
-        assert "the joint front of these results" in table(tmp_path, part)[1]
+        assert "The joint front is the reference for 1 instance, so scores hold only here" in table(tmp_path, part)[1]
 
 
 @pytest.mark.parametrize(

@@ -62,14 +62,15 @@ def test_every_table_compiles_in_one_and_two_columns_with_nothing_overfull(tmp_p
     source = command(
         "table", *([PUBLISHED / study, "-e", name] if name else [awkward]), "--format", "latex", *EVERY_PART
     )[1]
-    assert re.findall(r"\\label\{tab:veabc-(\w+)\}", source) == list(PARTS)
+    expected = [part for part in PARTS if part != "parameters" or study == "sweeps"]
+    assert re.findall(r"\\label\{tab:veabc-([\w-]+)\}", source) == expected
     for options in ("10pt", "twocolumn", "11pt,a4paper", "12pt", "12pt,twocolumn"):
         compile_latex(tmp_path, source, options)
 
 
 def test_latex_has_maths_quotes_the_best_in_bold_and_its_notes_inside_the_float(tmp_path, command):
     store(tmp_path, solomon("good", [0] * 30) + solomon("poor", [1 + index / 9 for index in range(30)]))
-    source = command("table", tmp_path, "--format", "latex", "--part", "sweep", "--columns", "all")[1]
+    source = command("table", tmp_path, "--format", "latex", "--part", "sweep", "--columns", "all", "--all-notes")[1]
     assert (r"\textbf{good}" in source, r"\textbf{poor}" in source) == (True, False)
     assert re.search(r"\$[\d.]+\\times10\^\{-\d\}\$", source)
     assert re.search(r"\\bottomrule.*``Reached''.*?\\end\{table\*\}", source, re.DOTALL)
@@ -80,13 +81,13 @@ def test_latex_has_maths_quotes_the_best_in_bold_and_its_notes_inside_the_float(
 def test_table_1_has_the_papers_notation_with_plain_words_in_every_format(tmp_path, command, monkeypatch):
     table = ["table", store(tmp_path, solomon("paper", [0] * 56)), "--part", "counts", "--format"]
     text, markdown, latex, csv = (command(*table, form)[1] for form in ("text", "markdown", "latex", "csv"))
-    for output in (text, re.sub(r"\\(.)", r"\1", markdown)):
-        assert all(words in output for words in ("Opt_v < Best_v, fewer", "Opt_t > Best_t longer"))
-    assert r"$\mathrm{Opt}_{v}$ $<$ $\mathrm{Best}_{v}$, fewer" in latex
+    for output in (" ".join(text.split()), re.sub(r"\\(.)", r"\1", markdown)):
+        assert all(words in output for words in ("Opt_v < Best_v", "means more vehicles", "Opt_t > Best_t a longer"))
+    assert r"$\mathrm{Opt}_{v}$ $<$ $\mathrm{Best}_{v}$ & " in latex
     assert not re.search(r"\\caption\{[^}]*Table", latex)
     assert [output.count("Opt is what the run found") for output in (text, markdown, latex, csv)] == [1] * 4
     monkeypatch.setenv("COLUMNS", "80")
-    assert re.search(r"front points +in the paper\n", command(*table, "text")[1])
+    assert re.search(r"Opt_t, veabc +Opt_t, the paper\n", command(*table, "text")[1])
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +102,8 @@ def rivals(tmp_path_factory):
 
 def test_a_comparison_is_one_table_under_its_verdict_at_80_columns_and_in_latex(rivals, command, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
-    verdict, _, table, *notes = command("table", rivals)[1].split("\n\n")
+    verdict, rest = command("table", rivals)[1].split("\n\n")
+    table, *notes = rest.split("Wilcoxon")
     assert " ".join(verdict.split()) == (
         "At 25 customers, hybrid time_limit=10 leads on whole fronts, but not surely; it cannot be told apart from "
         "a copy, nearly."
@@ -114,7 +116,7 @@ def test_a_comparison_is_one_table_under_its_verdict_at_80_columns_and_in_latex(
 
 def test_columns_and_notes_are_the_readers_choice_and_csv_keeps_everything(rivals, command):
     _, output, errors = command("table", rivals, "--columns", "igd_plus,p,verdict", "--no-notes")
-    _, table = output.split("\n\n")
+    _, table = output.split("\n", 1)
     assert table.split()[:5] == ["customers", "setting", "IGD+", "p", "verdict"]
     assert "Trials that found no solution (1)" in errors
     headings = command("table", rivals, "--format", "csv")[1].splitlines()[0].split(",")
@@ -124,7 +126,7 @@ def test_columns_and_notes_are_the_readers_choice_and_csv_keeps_everything(rival
 
 
 def test_no_float_holds_only_notes(tmp_path, command):
-    for count in (30, 35, 66):
+    for count in (36, 40, 66):
         folder = store(tmp_path / str(count), solomon("a", [1] * (count // 2)) + solomon("b", [2] * (count // 2)))
         floats = command("table", folder, "--format", "latex", "--part", "ends")[1].split(r"\begin{table*}")[1:]
         assert len(floats) > 1
@@ -158,7 +160,8 @@ def test_names_stay_text_in_latex(tmp_path, command):
     rows = [trial("1e5", [(2, 10 + more)], name) for more, name in enumerate(["a--b", "2e3", "p", "-1"])]
     source = command("table", store(tmp_path, rows, "3e4"), "--format", "latex", *EVERY_PART)[1]
     assert all(name in source for name in ("& 1e5 &", "a-{}-b", "{2e3}", "& p &", "& -1 &", "Experiment 3e4"))
-    assert ("times10" in source, "a--b" in source) == (False, False)
+    printed = re.sub(r"(?m)^%.*", "", source)
+    assert ("times10" in printed, "a--b" in printed) == (False, False)
 
 
 def test_a_verdict_on_unequal_conditions_says_so_at_once(tmp_path, command):

@@ -65,7 +65,7 @@ def test_seeds_are_averaged_or_joined_and_the_table_says_which(tmp_path, table):
         ],
     )
     rows, notes = table(tmp_path, "summary")
-    assert (rows["mean gap %"].item(), "means over the 4 seeds" in notes) == (4, True)
+    assert (rows["mean gap %"].item(), "Means of 4 seeds" in notes) == (4, True)
     assert rows["fewer vehicles"].item() == pytest.approx(0.25, abs=0.051)
     rows, notes = table(tmp_path, "counts", "--seeds", "best")
     assert (cells(rows, "point"), "one front" in notes) == ([[0, 0, 0], [0, 1, 0], [1, 0, 0]], True)

@@ -155,7 +155,7 @@ def test_the_best_of_seeds_takes_as_many_from_each_setting(tmp_path, table, own_
     assert (rows["Opt_t"].tolist(), "One seed" in notes, "10 seeds" in notes) == ([699, 699], True, False)
     assert table(tmp_path, "points")[0].iloc[0][["ten: distance", "one: distance"]].tolist() == [699, 699]
     assert table(tmp_path, "families", "--seeds", "best")[0]["ten: distance"].unique().tolist() == [699]
-    assert "means over the 1 to 10 seeds" in table(tmp_path, "summary")[1]
+    assert "Means of 1 to 10 seeds" in table(tmp_path, "summary")[1]
 
 
 def test_giving_up_on_some_seeds_or_being_dominated_earns_no_bold(tmp_path):
@@ -194,7 +194,11 @@ def compare(tmp_path_factory):
 def test_a_setting_ties_with_its_own_copy(compare, field, measures):
     assert set(compare({"a": field["a"], "copy": field["a"]}, measures)["verdict"]) == {"tied"}
     among_others = compare(field | {"copy": field["a"]}, measures)
-    assert among_others.loc["a"].drop("is_baseline").equals(among_others.loc["copy"].drop("is_baseline"))
+    assert (
+        among_others.loc["a"]
+        .drop(["is_baseline", "name"])
+        .equals(among_others.loc["copy"].drop(["is_baseline", "name"]))
+    )
 
 
 @settings(max_examples=12, phases=UNSHRUNK)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import unequal_conditions
+from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR, SINGLE_MEASURES
 from veabc.analysis.measures.reference_fronts import problem_key
 from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM
 from veabc.analysis.measures.scales import SCALES
@@ -87,10 +88,40 @@ class Results(ResultFrames):
         """
         if on not in _PART_FOR:
             raise unknown_name_error("comparison", on, _PART_FOR)
-        tables = build_tables(TableInputs(self, against=against, for_programs=True), [_PART_FOR[on]])
-        for caution in cautions(self):
-            warnings.warn(caution, InputWarning, stacklevel=2)
-        return as_frame(tables[0]) if tables else pd.DataFrame(columns=[])
+        return self._as_frame(_PART_FOR[on], TableInputs(self, against=against, for_programs=True))
+
+    def per_instance(self, *, indicator: str = DEFAULT_INDICATOR, against: str | None = None) -> pd.DataFrame:
+        """Compare the settings on each instance, over their runs, as `veabc table --part per-instance` does.
+
+        Each setting is tested against a control with Wilcoxon's two-sided rank-sum test, with Holm's correction within
+        the instance. A run that failed or found no solution counts as the worst.
+
+        Args:
+            indicator: What to compare the runs on: "hypervolume_ratio", "igd_plus", "epsilon" or "gap".
+            against: The label of the control. By default it is the sweep's control, or else the first setting.
+
+        Returns:
+            A row for each instance and setting, with `customers`, `instance`, `setting` and `indicator`, and with
+            `problem` where that is needed to tell rows apart. `n`, `mean`, `sd`, `median` and `iqr` describe the runs,
+            and are not rounded. `p` is the corrected p-value. `a12` is the probability that a run of this setting is
+            better than one of the control, where a tie counts as a half. `mark` is "+" if the setting is significantly
+            better, "-" if it is worse, and "=" if neither. It is empty for the control, and if the runs are too few.
+
+        Raises:
+            InputError: If there is no such indicator or setting.
+
+        Warns:
+            InputWarning: For each thing that could change how the comparison is read, such as missing trials.
+
+        Example:
+            >>> results = veabc.load_results("results/published/solvers", "vehicles-200")
+            >>> list(results.per_instance(indicator="gap").columns)
+            ['customers', 'instance', 'setting', 'indicator', 'n', 'mean', 'sd', 'median', 'iqr', 'p', 'a12', 'mark']
+        """
+        if indicator not in SINGLE_MEASURES:
+            raise unknown_name_error("indicator", indicator, SINGLE_MEASURES)
+        inputs = TableInputs(self, against=against, indicator=indicator, for_programs=True)
+        return self._as_frame("per-instance", inputs)
 
     def plot(self) -> "Figure":
         """Plot each setting's mean over the instances, with its 95% interval.
@@ -142,6 +173,12 @@ class Results(ResultFrames):
         if others:
             raise InputError(f"these results have {1 + len(others)} instances; name one")
         return as_solved(self, *first)
+
+    def _as_frame(self, part: str, inputs: TableInputs) -> pd.DataFrame:
+        tables = build_tables(inputs, [part])
+        for caution in cautions(self):
+            warnings.warn(caution, InputWarning, stacklevel=3)
+        return as_frame(tables[0]) if tables else pd.DataFrame(columns=[])
 
     def _repr_html_(self) -> str:
         return as_html(*tables_and_notes(self, closing_view(self)))

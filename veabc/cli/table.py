@@ -6,7 +6,7 @@ from veabc.cli.arguments import Parser, results_of
 from veabc.errors import InputError
 
 # These repeat `PARTS` and `SINGLE_MEASURES` of the analysis, because importing those would make --help load pandas.
-RANKINGS = ("sweep", "fleets", "fronts", "parameters")
+RANKINGS = ("sweep", "fleets", "fronts", "parameters", "per-instance")
 LISTINGS = ("counts", "summary", "families", "instances", "points", "objectives", "ends")
 INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon", "gap")
 

@@ -51,7 +51,7 @@ def best_parameter_values(results: ResultFrames, measure: str) -> list[BestValue
     trials = trials.assign(size_group=trials["customers"].astype(str))
     # A failed trial has no `solver` of its own, but it must count against its setting.
     solver_of_setting = results.trials.groupby("setting")["solver"].first()
-    found = []
+    found: list[BestValue] = []
     for solver, of_solver in trials.groupby(trials["setting"].map(solver_of_setting), sort=False):
         comparison = compare_trials(results, of_solver, (measure,))
         for _, rows in comparison.groupby("group", sort=False) if len(comparison) else []:

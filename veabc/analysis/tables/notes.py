@@ -8,6 +8,7 @@ import pandas as pd
 
 from veabc.analysis.comparison.conditions import unequal_conditions
 from veabc.analysis.comparison.groups import on_shared_seeds
+from veabc.analysis.measures.indicators import estimate_notes
 from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, ReferenceFront, new_records, problem_key
 from veabc.analysis.measures.references import BEST_FOUND, describe_reference
 from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
@@ -118,7 +119,12 @@ def name_trial(trial: Any) -> str:
 
 def reference_front_notes(results: ResultFrames) -> list[str]:
     """Return a note on each source of the reference fronts, for a table that lists their points."""
-    return [*shipped_front_notes(results), *joint_front_notes(results)]
+    return [*shipped_front_notes(results), *_joint_front_notes(results)]
+
+
+def indicator_notes(results: ResultFrames) -> list[str]:
+    """Return what a reader must know about the indicators' values: that they are relative, or estimated."""
+    return [*_joint_front_notes(results), *estimate_notes(references_of(results).values())]
 
 
 def shipped_front_notes(results: ResultFrames) -> list[str]:
@@ -129,7 +135,7 @@ def shipped_front_notes(results: ResultFrames) -> list[str]:
     return [f"Reference front for {counted(len(fronts), 'instance')}: the one shipped with veabc. {proved}."]
 
 
-def joint_front_notes(results: ResultFrames) -> list[str]:
+def _joint_front_notes(results: ResultFrames) -> list[str]:
     """Return a note if some reference front is made of the results themselves, which ties their scores to one table."""
     if not (fronts := _reference_fronts_from(results, JOINT)):
         return []

@@ -24,6 +24,7 @@ from veabc.analysis.tables.rankings.on_distance import distance_table
 from veabc.analysis.tables.rankings.on_fleets import fleets_table
 from veabc.analysis.tables.rankings.on_fronts import fronts_table
 from veabc.analysis.tables.rankings.parameters import parameters_table
+from veabc.analysis.tables.rankings.per_instance import per_instance_table
 from veabc.analysis.tables.table import Table
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 
@@ -41,6 +42,7 @@ PARTS = {
     "fleets": TableBuilder(fleets_table, VEHICLES_AND_DISTANCE),
     "fronts": TableBuilder(fronts_table),
     "parameters": TableBuilder(parameters_table),
+    "per-instance": TableBuilder(per_instance_table),
     "counts": TableBuilder(counts_table, VEHICLES_AND_DISTANCE),
     "summary": TableBuilder(summary_table, VEHICLES_AND_DISTANCE),
     "families": TableBuilder(families_table, VEHICLES_AND_DISTANCE),
@@ -92,7 +94,8 @@ def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], li
     if any(table.answer for table in tables):
         first = next(index for index, table in enumerate(tables) if table.answer)
         tables[first] = replace(tables[first], answer=[*tables[first].answer, *answer_caveats(results)])
-    scope, cautions, details = shared_notes(results, view.best_of_seeds, any(PARTS[part].about for part in parts))
+    is_about_gaps = view.indicator == "gap" or any(PARTS[part].about for part in parts)
+    scope, cautions, details = shared_notes(results, view.best_of_seeds, is_about_gaps)
     if view.with_details:
         return [table.with_details_as_notes() for table in tables], [*scope, *cautions, *details], []
     if view.form == "latex":

@@ -23,6 +23,7 @@ class Kind(Enum):
     OBJECTIVE = auto()  # A value of the column's `objective`, printed as `veabc solve` prints it.
     QUOTED = auto()  # A tuple of numbers from a publication, each printed with the digits that it had there.
     OUT_OF = auto()  # A pair (part, whole), printed as "3/5".
+    SAMPLE = auto()  # (mean, sd, mark), printed as "0.97 (0.01) +"; or a count by mark, printed as "5/1/2".
     PARAMETER = auto()  # A solver parameter's value: a number, or else its text as on the command line.
     YES_NO = auto()  # A boolean.
     FLAGS = auto()  # A list of words.

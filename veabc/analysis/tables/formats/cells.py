@@ -12,7 +12,7 @@ INDICATOR_NAMES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+",
 MEASURE_NAMES = INDICATOR_NAMES | {"gap": "gap"}
 # Finds numerals in any text, so that no line is broken inside one. What a column holds is known from its Kind instead.
 NUMERAL = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
-_RIGHT_ALIGNED = NUMBER_KINDS | {Kind.SIZE, Kind.QUOTED, Kind.FLAG_COUNTS, Kind.PARAMETER}
+_RIGHT_ALIGNED = NUMBER_KINDS | {Kind.SIZE, Kind.QUOTED, Kind.FLAG_COUNTS, Kind.PARAMETER, Kind.SAMPLE}
 
 
 class Cell(NamedTuple):
@@ -31,6 +31,7 @@ class PrintedColumn(NamedTuple):
     is_right_aligned: bool
     holds_numbers: bool
     is_label: bool
+    heading_is_name: bool
 
 
 def printed_columns(table: Table) -> list[PrintedColumn]:
@@ -55,8 +56,9 @@ def printed_columns(table: Table) -> list[PrintedColumn]:
                 printable(group),
                 cells,
                 is_right_aligned=column.kind in _RIGHT_ALIGNED,
-                holds_numbers=column.kind in NUMBER_KINDS,
+                holds_numbers=column.kind in NUMBER_KINDS or column.kind is Kind.SAMPLE,
                 is_label=column.is_label,
+                heading_is_name=column.kind is Kind.SAMPLE,
             )
         )
     return printed
@@ -95,6 +97,12 @@ def format_value(value: Any, column: Column) -> str:
         case Kind.OUT_OF:
             part, whole = value
             return f"{part}/{whole}"
+        case Kind.SAMPLE if isinstance(value, dict):
+            return "/".join(map(str, value.values()))
+        case Kind.SAMPLE:
+            mean, sd, mark = value
+            spread = "" if math.isnan(sd) else f" ({format_decimal(sd, column.digits)})"
+            return f"{format_decimal(mean, column.digits)}{spread} {mark}".rstrip()
         case Kind.PARAMETER:
             return f"{value:.10g}" if isinstance(value, float) else str(value)
         case Kind.YES_NO:

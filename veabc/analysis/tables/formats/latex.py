@@ -5,7 +5,6 @@ So a wide table is cut into parts, and a long one into several floats.
 """
 
 import math
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -26,7 +25,6 @@ _LINES_FOR_RULES = 2.5
 _MOST_BLOCKS = 4
 # LaTeX stops with an error once about 50 floats wait for a page, so the page is cleared after every so many.
 _MOST_WAITING_FLOATS = 16
-_COMMENT_WIDTH = 100
 
 
 class _Block(NamedTuple):
@@ -53,13 +51,7 @@ def as_latex(tables: Sequence[Table], notes: Sequence[str], details: Sequence[st
 
 
 def _comments(paragraphs: Sequence[str]) -> list[str]:
-    return [
-        line
-        for text in paragraphs
-        for line in textwrap.wrap(
-            printable(text), _COMMENT_WIDTH, initial_indent="% ", subsequent_indent="%   ", break_on_hyphens=False
-        )
-    ]
+    return [f"% {printable(text)}" for text in paragraphs]
 
 
 def _floats(table: Table, shared_notes: Sequence[str]) -> Iterator[str]:
@@ -104,7 +96,7 @@ def _join(blocks: Sequence[_Block]) -> _Block:
 
 def _tabulars(part: TablePart, lines_below: float = 0) -> Iterator[_Block]:
     """Spread the rows evenly over as few tabulars as fit a float each, leaving `lines_below` free after the last."""
-    head = [*_group_headings(part.spans), *(_line(map(as_tex, headings)) for headings in part.headings)]
+    head = [*_group_headings(part.spans), *(_line(map(_heading, texts, part.columns)) for texts in part.headings)]
     # The rows of one size form a block, with some space between the blocks.
     sizes = {cell.text for cell in part.columns[0].cells if cell.text}
     has_blocks = len(sizes) <= _MOST_BLOCKS and len(sizes) < len(part.rows)
@@ -131,6 +123,10 @@ def _tabulars(part: TablePart, lines_below: float = 0) -> Iterator[_Block]:
         source = [rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\toprule", *head, r"\midrule", *body]
         source += [r"\bottomrule", r"\end{tabular}\par\medskip"]
         yield _Block(len(head) + len(body) + _LINES_FOR_RULES, source)
+
+
+def _heading(text: str, column: PrintedColumn) -> str:
+    return as_tex(text, may_hold_names=column.heading_is_name)
 
 
 def _cell(cell: Cell, column: PrintedColumn) -> str:

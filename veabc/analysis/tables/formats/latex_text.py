@@ -35,7 +35,7 @@ _PAPERS_NOTATION = {re.compile(r"(Opt|Best)_([vt])"): r"$\\mathrm{\1}_{\2}$"}
 _MATHEMATICS = _PAPERS_NOTATION | {
     re.compile(r"([np])"): r"$\1$",
     re.compile(r"IGD\+"): r"IGD$^{+}$",
-    re.compile(r"-([\d.]+)"): r"$-$\1",
+    re.compile(r"-([\d.]*)"): r"$-$\1",
     re.compile(r"([\d.]+)e\+?(-?)0*(\d+)"): r"$\1\\times10^{\2\3}$",
 }
 # TeX would set each of these pairs as one character.

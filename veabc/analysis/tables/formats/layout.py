@@ -131,7 +131,8 @@ def _size_columns(columns: Sequence[PrintedColumn], page: Page, share: float) ->
     """Give each column the width that it needs if its cells are wrapped to a share of the page."""
     sized = []
     for column in columns:
-        lines = [line for cell in set(column.cells) for line in _wrap_cell(cell, share * page.width, page)]
+        room = math.inf if column.holds_numbers else share * page.width
+        lines = [line for cell in set(column.cells) for line in _wrap_cell(cell, room, page)]
         widths = [*map(page.cell_width, lines), *map(page.measure, column.heading.split())]
         sized.append(_SizedColumn(column, max(widths)))
     return [entry for group in _groups(sized) for entry in _widen_for_group_heading(group, page)]

@@ -18,8 +18,8 @@ _UNITS = {"point": "front points", "instance": "instances", "paper": "in the pap
 # A longer table may be cut between two rows of one size, so each of its rows names the size.
 _MOST_ROWS_WITHOUT_REPEATS = 27
 _NOTE = (
-    "Opt is what the run found, and Best the reference solution; v is the number of vehicles, and t the length of the "
-    "tour. So Opt_t > Best_t is a longer tour."
+    "Opt is what the run found, and Best the reference solution. Opt_v > Best_v means more vehicles, and "
+    "Opt_t > Best_t a longer tour."
 )
 _DETAIL = (
     f"This is Table 1 of the paper. Tours are equal within {EQUAL_WITHIN_PERCENT}%. It counts every point of a front. "
@@ -47,12 +47,15 @@ def counts_table(inputs: TableInputs) -> Table:
                 for column, sign in enumerate(_TOURS)
             }
             rows.append({**labels, "vehicles": vehicles, **counts})
+    note = _NOTE
+    if (data.trials["weight"] < 1).any():
+        note += " Counts are means over the seeds."
     return Table(
         "counts",
         "Solutions found, by vehicles and tour length against the reference",
         rows,
         _columns(rows, is_imported=data.trials["imported"].any()),
-        notes=[_NOTE, _UNSOLVED_NOTE] if data.trials["unsolved"].any() else [_NOTE],
+        notes=[note, _UNSOLVED_NOTE] if data.trials["unsolved"].any() else [note],
         hidden=[f"instance t{sign}" for sign in _TOURS],
         details=[_DETAIL],
     )

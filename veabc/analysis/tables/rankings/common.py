@@ -139,7 +139,7 @@ def _values_tell_settings_apart(table: Table, parameters: Sequence[str]) -> bool
 
 def setting_cells(row: Any, comparison: pd.DataFrame) -> dict[str, Any]:
     """Return the cells that open a row: its comparison group, its setting, the values that this used, and `n`."""
-    values = {_column_name(name): parameter_cell(value) for name, value in row.parameters.items()}
+    values: dict[str, Any] = {_column_name(name): parameter_cell(value) for name, value in row.parameters.items()}
     if row.Index == 0:
         # The first row fixes the order of the columns, so it also names the parameters that its own solver lacks.
         values = dict.fromkeys(_parameter_columns(comparison)) | values

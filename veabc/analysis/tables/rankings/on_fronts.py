@@ -6,10 +6,10 @@ import pandas as pd
 
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FRONTS
 from veabc.analysis.comparison.verdicts import Verdict
-from veabc.analysis.measures.indicators import estimate_notes, measures_note, ratio_note
+from veabc.analysis.measures.indicators import measures_note, ratio_note
 from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives, references_of
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
-from veabc.analysis.tables.notes import joint_front_notes, own_reference_notes, shipped_front_notes
+from veabc.analysis.tables.notes import indicator_notes, own_reference_notes, shipped_front_notes
 from veabc.analysis.tables.rankings import common
 from veabc.analysis.tables.rankings.answers import brief_answers, disagreements
 from veabc.analysis.tables.table import Column, Kind, Table, best_cells
@@ -58,7 +58,7 @@ def fronts_table(inputs: TableInputs) -> Table:
         _title(results),
         rows,
         _columns(results),
-        notes=[*joint_front_notes(results), *estimate_notes(references_of(results).values())],
+        notes=indicator_notes(results),
         best=best,
         answer=answer,
         cautions=own_reference_notes(results),

@@ -17,7 +17,7 @@ from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.result_frames import references_of, settings_of
 from veabc.analysis.tables.formats.cells import INDICATOR_NAMES
 from veabc.analysis.tables.inputs import TableInputs
-from veabc.analysis.tables.notes import own_reference_notes, reference_front_notes
+from veabc.analysis.tables.notes import indicator_notes, own_reference_notes, shipped_front_notes
 from veabc.analysis.tables.table import LABELS, Column, Kind, Table
 from veabc.wording import counted, joined
 
@@ -46,7 +46,7 @@ def per_instance_table(inputs: TableInputs) -> Table:
         return Table(_KEY, "", [])
     notes = list(_notes(comparison))
     if inputs.indicator in INDICATORS:
-        notes += own_reference_notes(inputs.results)
+        notes += [*own_reference_notes(inputs.results), *indicator_notes(inputs.results)]
     table = Table(_KEY, _title(comparison, inputs.indicator), [], notes=notes, details=list(_definitions(inputs)))
     if inputs.for_programs:
         return _with_long_rows(table, comparison, inputs.indicator)
@@ -149,4 +149,4 @@ def _definitions(inputs: TableInputs) -> Iterator[str]:
         yield f"{ratio_note(references)} Higher is better."
     else:
         yield f"Lower values of {INDICATOR_NAMES[inputs.indicator]} are better. {measures_note(references)}"
-    yield from reference_front_notes(inputs.results)
+    yield from shipped_front_notes(inputs.results)
