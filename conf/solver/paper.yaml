@@ -2,6 +2,7 @@
 _target_: veabc.solvers.paper.PaperSolver
 
 # In the next four keys, null takes the paper's value for the size of the instance.
+# Any number may also be a formula in n, the number of customers, such as 2*n.
 # A scout replaces a food source (a solution) that has not improved for this many iterations.
 # The paper's values are 25, 50 and 300, at 25, 50 and 100 customers.
 limit: null

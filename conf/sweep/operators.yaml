@@ -1,4 +1,6 @@
 # Compare the paper's nine operators with a uniform choice among them, and with leaving out each one in turn.
+# Each setting is tested against this one.
+against: all operators
 cases:
   all operators: {}
   uniform roulette: {roulette: uniform}

@@ -1,11 +1,15 @@
 """`veabc.run`, which runs an experiment from Python, and the loop over experiments that it shares with the command."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, SupportsIndex, TypedDict, Unpack, overload
 
+from veabc.analysis.comparison.power import instances_needed, runs_needed
+from veabc.analysis.measures.gaps import MOST_SIZE_GROUPS
 from veabc.api.results import Results, load_results
 from veabc.errors import InputError
 from veabc.runner.backend import RunStatus
@@ -13,7 +17,8 @@ from veabc.runner.launch import Launch
 from veabc.runner.planning.compose import compose_experiments
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.overrides import as_override
-from veabc.runner.planning.plan import make_plan
+from veabc.runner.planning.plan import Plan, distinct_instances, make_plan
+from veabc.wording import counted, joined
 
 Overrides = str | Sequence[str]
 Folder = str | os.PathLike[str]
@@ -122,7 +127,11 @@ def run_experiments(experiments: Sequence[Sequence[RunConfig]]) -> Iterator[Laun
             yield LaunchedExperiment(configs[0].output, name, RunStatus(), is_tuning=True)
         return
     plans = [make_plan(experiment) for experiment in experiments]
+    cautions_given = set()
     for plan in plans:
+        if (caution := _caution_on_few_instances(plan)) and caution not in cautions_given:
+            cautions_given.add(caution)
+            plan = replace(plan, warnings=[*plan.warnings, caution])
         if plan.config.dry_run:
             print(Launch(plan).describe())
             continue
@@ -133,3 +142,31 @@ def run_experiments(experiments: Sequence[Sequence[RunConfig]]) -> Iterator[Laun
         if ending.submitted:
             print(ending.submitted)
         yield LaunchedExperiment(plan.config.output, name, ending)
+
+
+def _caution_on_few_instances(plan: Plan) -> str | None:
+    """Return a caution if the plan has too few instances, at any size, for the test between its settings."""
+    rivals = len(plan.experiment.settings) - 1
+    if not rivals:
+        return None
+    needed = instances_needed(rivals)
+    by_size = Counter(instance.customers for instance in distinct_instances(plan.trials))
+    if 1 < len(by_size) <= MOST_SIZE_GROUPS:
+        sizes_by_count: dict[int, list[str]] = {}
+        for size, count in by_size.items():
+            if count < needed:
+                sizes_by_count.setdefault(count, []).append(str(size))
+        too_few = [
+            f"{counted(count, 'instance')} at {joined(sizes)} customers" for count, sizes in sizes_by_count.items()
+        ]
+        requirement = f"{needed} at each size"
+    else:
+        too_few = [counted(by_size.total(), "instance")] if by_size.total() < needed else []
+        requirement = str(needed)
+    if not too_few:
+        return None
+    return (
+        f"With {', and '.join(too_few)}, the test between these {rivals + 1} settings cannot find a difference: it "
+        f"needs at least {requirement}, and more seeds do not help it. `veabc table --part per-instance` tests each "
+        f"instance over its runs instead, and needs at least {runs_needed(rivals)} seeds."
+    )

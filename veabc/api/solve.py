@@ -30,8 +30,8 @@ def solve(
     *,
     objectives: str | Sequence[str] | None = None,
     start: "str | os.PathLike[str] | Solved | Solution | Routes | None" = None,
-    time_limit: float | None = None,
-    iterations: int | None = None,
+    time_limit: float | str | None = None,
+    iterations: int | str | None = None,
     seed: int = 1,
     threads: int = 1,
     parameters: Mapping[str, Any] | None = None,
@@ -52,7 +52,8 @@ def solve(
         seed: The seed of the search, from 0 to 2**32 - 1.
         threads: The number of threads to search on. Of the bundled solvers, only `hybrid` takes this and `start`, and
             only it aims to keep to the instance's `fleet`.
-        parameters: The solver's other parameters, by name.
+        parameters: The solver's other parameters, by name. A numeric one, and either budget, may be a formula in the
+            number of customers, such as `"2*n"`.
         **reading: The keywords of `read_instance`, such as `capacity`, `rounding` or `max_duration`.
 
     Returns:
@@ -115,8 +116,8 @@ def named_solver(
     name: str,
     parameters: Mapping[str, Any],
     customers: int,
-    time_limit: float | None = None,
-    iterations: int | None = None,
+    time_limit: float | str | None = None,
+    iterations: int | str | None = None,
     objectives: Objectives | None = None,
 ) -> Solver:
     """Build a solver from a bundled name or an import path, with its parameters resolved for this many customers."""

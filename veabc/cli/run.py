@@ -42,6 +42,7 @@ def main(arguments: list[str]) -> int:
         "solver=command 'solver.command=./mine {instance} {time_limit} {seed}' memory=2G",
         "+tune=paper tune.trials=2000",
         "-m solver.limit=10,20,40",
+        "'solver.limit=n,2*n' sweep.against=limit=n       (n is the number of customers)",
         "instances=files instances.path=DIR",
         "cluster=slurm cluster.partition=debug cluster.jobs=4",
     )

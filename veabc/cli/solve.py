@@ -3,11 +3,12 @@
 import argparse
 import ctypes
 import os
+import re
 import shutil
 import sys
 from bdb import BdbQuit
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from typing import TYPE_CHECKING
 
 from veabc.cli.arguments import Parser, named_objectives, reader_from_flags, show_reading
@@ -77,9 +78,11 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         "--set", metavar="KEY=VALUE", action="append", default=[], help="set a parameter of the solver; may be repeated"
     )
     parser.add_objectives("the objectives to optimise, by default vehicles and distance")
-    parser.add_argument("--time-limit", metavar="SECONDS", type=float, help="how long to search; default: 5")
     parser.add_argument(
-        "--iterations", metavar="N", type=int, help="stop after N iterations, which gives the same front every time"
+        "--time-limit", metavar="SECONDS", type=_budget, help="how long to search, such as 10 or 0.1*n; default: 5"
+    )
+    parser.add_argument(
+        "--iterations", metavar="N", type=_budget, help="stop after N iterations, which gives the same front every time"
     )
     parser.add_argument("--seed", metavar="N", type=int, default=1, help="the random seed; default: 1")
     parser.add_argument(
@@ -92,7 +95,29 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_front_files()
-    return parser.parse_args(arguments)
+    return parser.parse_args(_with_negative_budgets_attached(arguments))
+
+
+def _budget(text: str) -> float | str:
+    """Return a budget as a number, or as text if it is a formula in n, which is worked out once n is known."""
+    for number_type in (int, float):
+        with suppress(ValueError):
+            return number_type(text)
+    if text != "n" and text.isalpha():
+        raise argparse.ArgumentTypeError(f"'{text}' is neither a number nor a formula in n, such as 2*n")
+    # For a solver that does not declare the parameter's type, n alone would be a word.
+    return "1*n" if text == "n" else text
+
+
+def _with_negative_budgets_attached(arguments: list[str]) -> list[str]:
+    """Join a budget's flag to a formula that starts with a minus, which argparse would take for another flag."""
+    attached: list[str] = []
+    for argument in arguments:
+        if attached and attached[-1] in ("--time-limit", "--iterations") and re.match(r"-[^-]", argument):
+            attached[-1] += f"={argument}"
+        else:
+            attached.append(argument)
+    return attached
 
 
 def _build_solver(options: argparse.Namespace, customers: int, objectives: tuple[str, ...] | None) -> "Solver":

@@ -76,7 +76,7 @@ class Launch:
         ]
         if self._submission:
             warnings += self._submission.warnings()
-        return warnings
+        return [*warnings, *self._plan.warnings]
 
     def _headline(self) -> str:
         """Return the line that counts the trials and estimates how long the missing ones will take."""

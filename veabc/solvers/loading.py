@@ -5,6 +5,7 @@ A parameter may itself be a solver's config, as the inner solver of `sectors` is
 
 import inspect
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any
@@ -13,6 +14,8 @@ import numpy as np
 
 from veabc.errors import InputError, unknown_name_error
 from veabc.problem.objectives.names import user_objectives_among
+from veabc.solvers.formulas.arithmetic import MOST_CHARACTERS
+from veabc.solvers.formulas.recognition import formula_value, is_formula
 from veabc.solvers.protocol import Solver
 
 TARGET = "_target_"
@@ -75,24 +78,20 @@ def build_solver(config: SolverConfig) -> Solver:
 def resolve_config(config: SolverConfig, customers: int) -> dict[str, Any]:
     """Return the config with the value that each parameter takes at this size, including the defaults.
 
-    Resolving a config that is already resolved changes nothing.
+    Each formula in n is replaced by its number. Resolving a config that is already resolved changes nothing.
     """
-    solver = build_solver(config)
-    defaults = {
-        name: parameter.default
-        for name, parameter in inspect.signature(type(solver)).parameters.items()
-        if _fits_in_json(parameter.default)
-    }
-    resolved = (
-        defaults | _with_declared_types(config) | dict(solver.resolve(customers) if hasattr(solver, "resolve") else {})
-    )
-    inner_customers = solver.inner_customers(customers) if hasattr(solver, "inner_customers") else customers
-    for name, value in resolved.items():
-        if is_solver_config(value):
-            resolved[name] = resolve_config(value, inner_customers)
-        elif isinstance(value, tuple):
-            resolved[name] = list(value)
-    return resolved
+    numeric, outcomes = _with_formulas_evaluated(config, customers)
+    try:
+        return _with_defaults(numeric, customers)
+    except InputError as error:
+        message = str(error)
+        # The error of a user's solver may name no parameter, and then any of the formulas may be its cause.
+        blamed = [text for name, text in outcomes if re.search(rf"\b{re.escape(name)}\b", message)]
+        if not blamed and "solver." not in message:
+            blamed = [text for _, text in outcomes]
+        if not blamed or message.startswith("unknown "):
+            raise
+        raise InputError(f"{', and '.join(blamed)}: {message}") from error
 
 
 def with_objectives(config: SolverConfig, objectives: Sequence[str]) -> dict[str, Any]:
@@ -113,6 +112,84 @@ def estimate_seconds(solver: Solver, customers: int) -> float | None:
     if hasattr(solver, "estimate_seconds"):
         return solver.estimate_seconds(customers)
     return getattr(solver, "time_limit", None)
+
+
+def _with_defaults(config: SolverConfig, customers: int) -> dict[str, Any]:
+    """Resolve a config that has no formulas."""
+    solver = build_solver(config)
+    defaults = {
+        name: parameter.default
+        for name, parameter in inspect.signature(type(solver)).parameters.items()
+        if _fits_in_json(parameter.default)
+    }
+    resolved = (
+        defaults | _with_declared_types(config) | dict(solver.resolve(customers) if hasattr(solver, "resolve") else {})
+    )
+    inner_customers = solver.inner_customers(customers) if hasattr(solver, "inner_customers") else customers
+    for name, value in resolved.items():
+        if is_solver_config(value):
+            resolved[name] = _with_defaults(value, inner_customers)
+        elif isinstance(value, tuple):
+            resolved[name] = list(value)
+    return resolved
+
+
+def _with_formulas_evaluated(
+    config: SolverConfig, customers: int, prefix: str = "solver."
+) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+    """Return the config with a number for each formula, and each such parameter's name with a clause on its value."""
+    cls = solver_class(config[TARGET])
+    numeric = dict(config)
+    outcomes = []
+    for name, value in config.items():
+        if is_formula(cls, name, value):
+            written = f"{prefix}{name}={textwrap.shorten(value, MOST_CHARACTERS, placeholder='...')}"
+            try:
+                numeric[name] = formula_value(cls, name, value, customers)
+            except InputError as error:
+                raise InputError(f"cannot work out {written} at n={customers}: {error}") from error
+            outcomes.append((name, f"{written} gives {numeric[name]:.10g} at n={customers}"))
+    inner_names = [name for name, value in config.items() if is_solver_config(value)]
+    if any(_without_formulas(config[name]) != config[name] for name in inner_names):
+        inner_customers = _inner_customers(numeric, customers, prefix)
+        for name in inner_names:
+            numeric[name], inner_outcomes = _with_formulas_evaluated(config[name], inner_customers, f"{prefix}{name}.")
+            outcomes += inner_outcomes
+    return numeric, outcomes
+
+
+def _inner_customers(config: SolverConfig, customers: int, prefix: str) -> int:
+    """Return the n of the inner solvers' formulas. The outer solver's own formulas must be numbers already.
+
+    The outer solver can only be asked once it is built. For that, the inner solvers take their defaults in place of
+    their formulas, or if they have none, the formulas' values at the outer size.
+    """
+    if not hasattr(solver_class(config[TARGET]), "inner_customers"):
+        return customers
+    outer: Any
+    try:
+        outer = build_solver(_without_formulas(config))
+    except InputError:
+        stand_ins = {
+            name: _with_formulas_evaluated(value, customers, f"{prefix}{name}.")[0]
+            for name, value in config.items()
+            if is_solver_config(value)
+        }
+        try:
+            outer = build_solver({**config, **stand_ins})
+        except InputError:
+            # Resolving the config meets this error again, and then reports it with the formula that caused it.
+            return customers
+    return outer.inner_customers(customers)
+
+
+def _without_formulas(config: SolverConfig) -> dict[str, Any]:
+    cls = solver_class(config[TARGET])
+    return {
+        name: _without_formulas(value) if is_solver_config(value) else value
+        for name, value in config.items()
+        if not is_formula(cls, name, value)
+    }
 
 
 def _with_declared_types(config: SolverConfig) -> dict[str, Any]:

@@ -156,6 +156,9 @@ class _Composer:
         for name in config.sweep.only_for:
             if name not in self._groups["solver"]:
                 raise unknown_name_error("solver in sweep.only_for", name, self._groups["solver"])
+        without_values = [argument for argument in arguments if not argument.startswith(("++solver.", "++solver="))]
+        if config.sweep.factors and len(without_values) < len(arguments):
+            return replace(config, solver_in_files=as_tree(self._compose(without_values)).get("solver", {}))
         return config
 
     def _require_known_choice(self, override: str) -> None:

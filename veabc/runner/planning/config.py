@@ -52,7 +52,8 @@ class InstancesConfig(_ReadingKeys):
 class SweepConfig:
     """The section `sweep`, whose grid combines `values`, `factors`, `cases` and `solvers`.
 
-    `only_for` holds parameters that apply to one solver, under that solver's name.
+    `only_for` holds parameters that apply to one solver, under that solver's name. `against` names the setting that
+    the others are tested against.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
@@ -60,6 +61,7 @@ class SweepConfig:
     cases: dict[str, Any] = field(default_factory=dict)
     solvers: list[str] = field(default_factory=list)
     only_for: dict[str, Any] = field(default_factory=dict)
+    against: str | None = None
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,7 @@ class RunConfig:
         config_dirs: The user's folders of configs and code.
         resolved: The whole config, as it is stored with the experiment.
         overrides: The overrides, as they were given.
+        solver_in_files: The solver's section without the command line's values, if a sweep needs it for its defaults.
     """
 
     solver: Callable[[Mapping[str, Any]], dict[str, Any]]
@@ -154,6 +157,7 @@ class RunConfig:
     config_dirs: list[Path]
     resolved: dict[str, Any]
     overrides: list[str]
+    solver_in_files: dict[str, Any] | None = None
 
     @property
     def experiment_key(self) -> str:

@@ -20,13 +20,20 @@ from veabc.trees import flattened
 # The values of these keys are quoted for the user. Hydra's grammar refuses a bare ~, accent, space or bracket, which
 # are common in paths. It also takes a comma, as in Slurm's lists of partitions and nodes, for a sweep.
 _TEXT_KEYS = re.compile(
-    r"output|name|instances\.(path|best_known|distance|travel_time|columns\.\w+)"
+    r"output|name|sweep\.against|instances\.(path|best_known|distance|travel_time|columns\.\w+)"
     r"|hydra\.(run|sweep)\.dir|cluster\.(partition|qos|sbatch\..+)"
 )
 _NULL_QUOTED_OR_LIST = re.compile(r"null|'.*'|\".*\"|\[.*\]")
 _COMMAND_KEY = re.compile(r"solver(\.inner)*\.command")
 # This matches one or more quoted texts with commas between them.
 _QUOTED_TEXTS = re.compile(r"""(?:(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")(?:,|$))+""")
+# A formula in n may be given under these keys.
+_FORMULA_KEYS = re.compile(r"(solver|sweep|tune)(\..+)?")
+# This splits a value into quoted texts, `${...}` references and single characters.
+_TOKENS = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\$\{[^{}]*\}|.""", re.DOTALL)
+_HYDRA_FUNCTION = re.compile(
+    r"\s*(choice|range|interval|glob|sort|shuffle|tag|int|float|str|bool|json_str|extend_list)\s*\("
+)
 # These keys are no part of a trial's id, so a second value would find nothing left to run.
 _UNSWEEPABLE = re.compile(r"cluster(\..+)?|workers|timeout|memory|dry_run")
 # These config groups are in the `defaults` list. Hydra needs a + before the choice of any other.
@@ -111,7 +118,7 @@ def _add_sweep(overrides: Overrides, key: str, values: list[Any], groups: Collec
 
 
 def _parse(argument: str) -> Override:
-    """Parse an override with Hydra's parser, after quoting its value if that is a path, a name or a command."""
+    """Parse an override with Hydra's parser, after quoting any path, name, command or formula in its value."""
     require_small_override(argument)
     key, equals, value = argument.partition("=")
     if not equals and not key.startswith("~"):
@@ -122,6 +129,8 @@ def _parse(argument: str) -> Override:
         argument = as_override(key, value)
     if _COMMAND_KEY.fullmatch(bare_key) and not _QUOTED_TEXTS.fullmatch(value):
         argument = as_override(key, without_references(value))
+    elif _FORMULA_KEYS.fullmatch(bare_key) and not _TEXT_KEYS.fullmatch(bare_key) and equals:
+        argument = f"{key}={_with_formulas_quoted(value)}"
     try:
         return OverridesParser.create().parse_override(argument)
     except HydraException as error:
@@ -129,6 +138,25 @@ def _parse(argument: str) -> Override:
             f"cannot read the override {argument} ({str(error).splitlines()[0]}). "
             f"Quote text twice, once for the shell: \"{key}='some text'\""
         ) from error
+
+
+def _with_formulas_quoted(value: str) -> str:
+    """Quote each item of a value, list or mapping that has parentheses or a ^, which Hydra's grammar would refuse."""
+    items: list[list[str]] = [[]]
+    depth = 0
+    for token in _TOKENS.findall(value):
+        depth += (token == "(") - (token == ")")
+        if token in ",:[]{}" and depth <= 0:
+            items += [[token], []]
+        else:
+            items[-1].append(token)
+
+    def quoted_if_formula(tokens: list[str]) -> str:
+        text = "".join(tokens)
+        is_formula = {"(", ")", "^"} & set(tokens) and "\\" not in tokens and not _HYDRA_FUNCTION.match(text)
+        return _hydra_literal(text.strip()) if is_formula else text
+
+    return "".join(map(quoted_if_formula, items))
 
 
 def _key(override: Override) -> str:

@@ -17,6 +17,8 @@ from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.result_readers.objective_values import read_own_best_known
 from veabc.runner.planning.config import RunConfig
+from veabc.runner.planning.control import choose_control
+from veabc.runner.planning.defaults import ExpandedConfig, unswept_parameters
 from veabc.runner.planning.foreground import instance_arguments, solver_arguments
 from veabc.runner.planning.selection import select_instances
 from veabc.runner.planning.sweeps import Setting, count_settings, settings_of
@@ -35,11 +37,15 @@ MAX_SETTINGS = 10_000
 
 @dataclass(frozen=True)
 class Plan:
-    """An experiment that is ready to run. `trials` holds each distinct trial once, smallest instances first."""
+    """An experiment that is ready to run. `trials` holds each distinct trial once, smallest instances first.
+
+    `warnings` are printed before the run, and in a dry run.
+    """
 
     config: RunConfig
     experiment: Experiment
     trials: list[Trial]
+    warnings: Sequence[str] = ()
 
     def estimates(self, stored: StoredTrials) -> Estimates:
         """Return the expected seconds of a trial of each method, which are at most `timeout`.
@@ -93,8 +99,11 @@ def make_plan(configs: Sequence[RunConfig]) -> Plan:
     coordinates = {}
     trials = []
     parameters_by_label: dict[tuple[str, int], str] = {}
+    expanded = []
     for config, instances in zip(configs, instances_by_config, strict=True):
-        for setting in settings_of(config, configs):
+        settings = list(settings_of(config, configs))
+        expanded.append(ExpandedConfig(config, settings, instance_sizes(instances)))
+        for setting in settings:
             coordinates[setting.label] = setting.coordinates
             methods = _methods_preferring(inferred_objectives, config, setting, instances)
             for size, method in methods.items():
@@ -108,7 +117,10 @@ def make_plan(configs: Sequence[RunConfig]) -> Plan:
                 method = methods[planned.instance.customers]
                 trials += [labelled_trial(planned, method, seed, setting.label) for seed in config.seeds]
     name = configs[0].name or "+".join(dict.fromkeys(config.solver_name for config in configs))
-    return plan_from_trials(configs, name, coordinates, trials)
+    control, warnings = choose_control(configs[0].sweep.against, coordinates)
+    plan = plan_from_trials(configs, name, coordinates, trials)
+    experiment = replace(plan.experiment, control=control, defaults=unswept_parameters(expanded))
+    return replace(plan, experiment=experiment, warnings=warnings)
 
 
 def planned_instances(config: RunConfig) -> list[PlannedInstance]:

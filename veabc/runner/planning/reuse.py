@@ -46,7 +46,7 @@ def with_former_ids(plan: Plan, stored: StoredTrials) -> Plan:
     table = plan.experiment.trials
     ids = pa.array([former_ids.get(trial_id, trial_id) for trial_id in table["trial_id"].to_pylist()])
     table = table.set_column(table.column_names.index("trial_id"), "trial_id", ids)
-    return Plan(plan.config, replace(plan.experiment, trials=table, same_code=matches), trials)
+    return replace(plan, experiment=replace(plan.experiment, trials=table, same_code=matches), trials=trials)
 
 
 def stored_with_other_code(missing: Sequence[Trial], stored: StoredTrials) -> list[Trial]:

@@ -10,10 +10,12 @@ from veabc.errors import InputError, unknown_name_error
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.interpolation import parent_and_name
 from veabc.solvers.loading import is_solver_config, resolve_config
+from veabc.store.experiments import FACTOR_SUFFIX, NAMING_AXES
 from veabc.trees import flattened
 
 # The values, or the factors, that each swept parameter takes, by dotted key.
 _Axes = dict[str, list[Any]]
+_SOLVER_AXIS, _INNER_AXIS, _CASE_AXIS, _ = NAMING_AXES
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,12 @@ def count_settings(config: RunConfig) -> int:
 def settings_of(config: RunConfig, all_configs: Sequence[RunConfig]) -> Iterator[Setting]:
     """Yield a config's settings. Their labels name the solver only if it differs among the experiment's configs."""
     value_axes, factor_axes = _axes(config)
-    only_for = _checked_values(f"sweep.only_for.{config.solver_name}", config.sweep.only_for.get(config.solver_name))
-    only_for = {key: value for key, value in only_for.items() if key not in config.typed}
+    only_for = _values_only_for(config)
     cases = {str(name): _checked_values(f"sweep.cases.{name}", case) for name, case in config.sweep.cases.items()}
     _refuse_overruled_keys(cases, value_axes, config.typed)
     solver_names = _distinguishing_names(config, all_configs)
     for case, values, factors in itertools.product(cases or [""], _grid(value_axes), _grid(factor_axes)):
-        names = solver_names | ({"case": case} if case else {})
+        names = solver_names | ({_CASE_AXIS: case} if case else {})
         label_parts = [
             *names.values(),
             *(f"{key}={_format_value(value)}" for key, value in values.items()),
@@ -79,7 +80,7 @@ def settings_of(config: RunConfig, all_configs: Sequence[RunConfig]) -> Iterator
         ]
         yield Setting(
             label=", ".join(label_parts) or config.solver_name,
-            coordinates=names | values | {f"{key} factor": factor for key, factor in factors.items()},
+            coordinates=names | values | {key + FACTOR_SUFFIX: factor for key, factor in factors.items()},
             solver_name=config.solver_name,
             solver_config=config.solver,
             values=only_for | cases.get(case, {}) | values,
@@ -87,13 +88,33 @@ def settings_of(config: RunConfig, all_configs: Sequence[RunConfig]) -> Iterator
         )
 
 
+def unswept_config(config: RunConfig) -> dict[str, Any]:
+    """Return the solver's config without the sweep's axes and cases.
+
+    If the command line gives the base that a factor multiplies, the parameter gets the solver's own default back.
+    """
+    bases = config.typed & _by_dotted_key(config.sweep.factors).keys()
+    in_files = flattened(config.solver_in_files or {})
+    solver = config.solver(_values_only_for(config) | {key: in_files[key] for key in bases if key in in_files})
+    for key in bases - in_files.keys():
+        parent, name = parent_and_name(solver, key)
+        del parent[name]
+    return solver
+
+
+def _values_only_for(config: RunConfig) -> dict[str, Any]:
+    """Return the values that `sweep.only_for` gives to this config's solver, unless the command line sets them."""
+    values = _checked_values(f"sweep.only_for.{config.solver_name}", config.sweep.only_for.get(config.solver_name))
+    return {key: value for key, value in values.items() if key not in config.typed}
+
+
 def _distinguishing_names(config: RunConfig, all_configs: Sequence[RunConfig]) -> dict[str, str]:
     """Return the config's coordinates on the axes `solver` and `inner`, where the experiment varies those."""
     names = {}
     if len({other.solver_name for other in all_configs}) > 1:
-        names["solver"] = config.solver_name
+        names[_SOLVER_AXIS] = config.solver_name
     if config.inner_name and len({other.inner_name for other in all_configs} - {None}) > 1:
-        names["inner"] = f"inner={config.inner_name}"
+        names[_INNER_AXIS] = f"inner={config.inner_name}"
     return names
 
 
