@@ -200,7 +200,7 @@ def test_a_mistake_in_a_sweep_file_is_named(own_sweep, command, text, message):
         ("cluster=ray", "HOST:PORT"),
         ("seeds=100000000", "the limit is 1,000,000"),
         ("solver._target_=no.Such", "cannot import"),
-        ("solver.limit=(", "cannot read the override"),
+        ("solver.limit=[", "cannot read the override"),
         ("hybrid", "KEY=VALUE"),
     ],
 )

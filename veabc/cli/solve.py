@@ -9,6 +9,7 @@ import sys
 from bdb import BdbQuit
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from veabc.cli.arguments import Parser, named_objectives, reader_from_flags, show_reading
@@ -79,10 +80,16 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     )
     parser.add_objectives("the objectives to optimise, by default vehicles and distance")
     parser.add_argument(
-        "--time-limit", metavar="SECONDS", type=_budget, help="how long to search, such as 10 or 0.1*n; default: 5"
+        "--time-limit",
+        metavar="SECONDS",
+        type=partial(_budget, float),
+        help="how long to search, such as 10 or 0.1*n; default: 5",
     )
     parser.add_argument(
-        "--iterations", metavar="N", type=_budget, help="stop after N iterations, which gives the same front every time"
+        "--iterations",
+        metavar="N",
+        type=partial(_budget, int),
+        help="stop after N iterations, which gives the same front every time",
     )
     parser.add_argument("--seed", metavar="N", type=int, default=1, help="the random seed; default: 1")
     parser.add_argument(
@@ -98,13 +105,13 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     return parser.parse_args(_with_negative_budgets_attached(arguments))
 
 
-def _budget(text: str) -> float | str:
+def _budget(number_type: type[int] | type[float], text: str) -> float | str:
     """Return a budget as a number, or as text if it is a formula in n, which is worked out once n is known."""
-    for number_type in (int, float):
-        with suppress(ValueError):
-            return number_type(text)
-    if text != "n" and text.isalpha():
-        raise argparse.ArgumentTypeError(f"'{text}' is neither a number nor a formula in n, such as 2*n")
+    with suppress(ValueError):
+        return number_type(text)
+    if text != "n" and re.fullmatch(r"[a-zA-Z]*|[\d.]+", text):
+        number = "a whole number" if number_type is int else "a number"
+        raise argparse.ArgumentTypeError(f"'{text}' is neither {number} nor a formula in n, such as 2*n")
     # For a solver that does not declare the parameter's type, n alone would be a word.
     return "1*n" if text == "n" else text
 

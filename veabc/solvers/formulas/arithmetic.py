@@ -24,8 +24,12 @@ _OPERATORS: dict[type, Callable[..., Decimal]] = {
     ast.Div: operator.truediv,
     ast.Pow: operator.pow,
 }
-_OF_ONE_VALUE = {"sqrt": Decimal.sqrt, "log": Decimal.ln, "round": Decimal.to_integral_value}
-_OF_SEVERAL_VALUES = {"min": min, "max": max}
+_OF_ONE_VALUE: dict[str, Callable[..., Decimal]] = {
+    "sqrt": Decimal.sqrt,
+    "log": Decimal.ln,
+    "round": Decimal.to_integral_value,
+}
+_OF_SEVERAL_VALUES: dict[str, Callable[..., Decimal]] = {"min": min, "max": max}
 
 # A formula that has been read is a function of n.
 _Formula = Callable[[Decimal], Decimal]

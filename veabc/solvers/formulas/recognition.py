@@ -53,7 +53,7 @@ def _declared_type(cls: type, name: str) -> type | None:
 
 def _annotation_and_default(cls: type, name: str) -> tuple[Any, Any]:
     """Look a parameter up in the constructor, or else in those of the bases, to which `**kwargs` may pass it on."""
-    bases = [base.__init__ for base in cls.__mro__[1:] if inspect.isfunction(base.__init__)]  # type: ignore[misc]
+    bases = [base for base in cls.__mro__[1:] if inspect.isfunction(vars(base).get("__init__"))]
     for constructor in (cls, *bases):
         if parameter := inspect.signature(constructor).parameters.get(name):
             return parameter.annotation, parameter.default
