@@ -67,7 +67,7 @@ def front_figure(
         draw_routes(panel, instance, solution.routes, textwrap.fill(title, SMALL_MAP_TITLE_WIDTH))
     if instance.customers <= MOST_CUSTOMERS_NAMED_ON_SMALL_MAPS:
         for panel in maps:
-            label_stops(figure, panel, instance, font_size=5.5, all_or_none=True)
+            label_stops(panel, instance, font_size=5.5, all_or_none=True)
     return figure
 
 
@@ -142,7 +142,7 @@ def _draw_large_map(figure: Figure, subfigure: Any, instance: Instance, solution
     panel.margins(0.08)
     handles = {"depot": Line2D([], [], color="black", marker="s", linestyle="")} | _route_handles(instance, solution)
     subfigure.legend(handles.values(), handles, loc="outside lower center", ncols=3, fontsize=7)
-    left_off = label_stops(figure, panel, instance, font_size=6.5)
+    left_off = label_stops(panel, instance, font_size=6.5)
     if left_off:
         panel.text(0, -0.01, f"No room for {counted(left_off, 'name')}.", size=6, va="top", transform=panel.transAxes)
 

@@ -6,10 +6,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
-from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from veabc.analysis.plots.label_placement import label_centres, leader_ends
+from veabc.analysis.plots.label_placement import label_points
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Routes
 
@@ -70,33 +68,12 @@ def draw_directions(panel: Any, instance: Instance, routes: Routes) -> None:
         )
 
 
-def label_stops(figure: Figure, panel: Any, instance: Instance, font_size: float, all_or_none: bool = False) -> int:
+def label_stops(panel: Any, instance: Instance, font_size: float, all_or_none: bool = False) -> int:
     """Write the stops' names on a map, and return how many were left off for lack of room.
 
     Call this last, because it freezes the figure's layout. With `all_or_none`, no name is written unless all fit.
     """
     names = stop_names(instance)
-    if not names:
+    if not names or instance.flat_coordinates is None:
         return 0
-    if isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")
-    halo = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3}
-    texts = [panel.text(0, 0, name, size=font_size, ha="center", va="center", bbox=halo, zorder=6) for name in names]
-    # Labels are placed in pixels, and their positions are then converted back to the map's coordinates.
-    widths = np.array([text.get_window_extent().width for text in texts])
-    height = 1.2 * font_size * figure.dpi / 72
-    stops = panel.transData.transform(instance.flat_coordinates)
-    to_map = panel.transData.inverted().transform
-    centres = label_centres(stops, widths, height, panel.get_window_extent().get_points())
-    if all_or_none and np.isnan(centres).any():
-        centres[:] = np.nan
-    for text, centre in zip(texts, centres, strict=True):
-        if np.isnan(centre[0]):
-            text.remove()
-        else:
-            text.set_position(to_map(centre))
-    ends = leader_ends(stops, centres, widths, height)
-    leaders = [to_map([stop, end]) for stop, end in zip(stops, ends, strict=True) if not np.isnan(end[0])]
-    panel.add_collection(LineCollection(leaders, colors="#555555", linewidths=0.35), autolim=False)
-    return int(np.isnan(centres[:, 0]).sum())
+    return label_points(panel, instance.flat_coordinates, names, font_size, all_or_none)

@@ -2,8 +2,9 @@
 
 import io
 import math
+import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -16,6 +17,9 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^DvP<>"
 DASHES = ("-", "--", "-.", ":")
 PAGE_INCHES = 7.0
+_EXPLANATION_WIDTH = 112
+# An axis is logarithmic if its largest value is at least this many times its smallest.
+_LOG_AXIS_RATIO = 6
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
@@ -89,6 +93,18 @@ def panels(count: int, height: float = 2.3, columns: int = 3, **options: Any) ->
     return figure, axes[:count]
 
 
+def page_wide_panels(count: int, height: float, columns: int, **options: Any) -> tuple[Figure, list[Any]]:
+    """Do what `panels` does, in a figure that is as wide as the page and has room for an explanation and a legend."""
+    figure, axes = panels(count, height, columns, **options)
+    figure.set_size_inches(PAGE_INCHES, figure.get_figheight() + 0.5)
+    return figure, axes
+
+
+def add_explanation(figure: Figure, text: str) -> None:
+    """Write above a figure, which must be as wide as the page, what a reader needs to know who has no caption."""
+    figure.suptitle(textwrap.fill(text, _EXPLANATION_WIDTH), x=0.01, ha="left", size=STYLE["font.size"])
+
+
 def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
     """Put a legend below the figure, unless it would have only one entry. `handles` are keyed by their labels."""
     if len(handles) <= 1:
@@ -104,3 +120,12 @@ def plain_log_axis(axis: Any) -> None:
     """Label a logarithmic axis with plain numbers. Its usual labels need mathematical text, which STYLE turns off."""
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter("")
+
+
+def use_log_x_if_wide(panel: Any, values: Sequence[float]) -> bool:
+    """Make the x axis logarithmic if the values are positive and span a wide range, and return whether they do."""
+    is_wide = 0 < _LOG_AXIS_RATIO * min(values) <= max(values)
+    if is_wide:
+        panel.set_xscale("log")
+        plain_log_axis(panel.xaxis)
+    return is_wide
