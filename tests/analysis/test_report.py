@@ -54,7 +54,7 @@ def test_the_opening_says_which_loser_overran(tmp_path, command):
 
 def test_two_parameters_give_a_heat_map_and_names_stay_text(tmp_path, command):
     places = {f"{HOSTILE}{a}{b}": {"a": a, HOSTILE: b} for a in (1, 2) for b in (3, 4)}
-    trials = [trial(HOSTILE, [(2, 50 + index)], setting) for index, setting in enumerate(places)]
+    trials = [trial(HOSTILE, [(2, 50 + index)], setting, **places[setting]) for index, setting in enumerate(places)]
     page = opening(store(tmp_path, trials, HOSTILE, places), command)[1]
     assert (tmp_path / "report" / "figures" / "sweep-heat-map.pdf").exists()
     assert "<script>window" not in page

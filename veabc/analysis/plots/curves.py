@@ -46,7 +46,7 @@ def curves_plot(measures: RowsByMeasure, parameter: str, control: str | None) ->
     first_rows = next(iter(measures.values()))
     groups = list(first_rows.groupby("group", sort=False))
     solvers = list(pd.concat(measures.values())["solver"].unique())
-    lines = {
+    lines: dict[str, dict[str, Any]] = {
         solver: {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
         for index, solver in enumerate(solvers)
     }
@@ -55,7 +55,7 @@ def curves_plot(measures: RowsByMeasure, parameter: str, control: str | None) ->
         lines[solvers[0]]["color"] = COLOURS[-1]
     columns = min(len(groups), _MOST_COLUMNS)
     per_band = columns * len(measures)
-    figure, axes = page_wide_panels(math.ceil(len(groups) / columns) * per_band, 1.9, columns)
+    figure, axes = page_wide_panels(math.ceil(len(groups) / columns) * per_band, 2.1, columns)
     for index, (group, of_group) in enumerate(groups):
         band, column = divmod(index, columns)
         stack = axes[band * per_band + column : (band + 1) * per_band : columns]
@@ -64,7 +64,7 @@ def curves_plot(measures: RowsByMeasure, parameter: str, control: str | None) ->
                 _draw_curve(panel, curve, parameter, lines[solver], None if has_one_solver else lines[solver]["color"])
             _label_values(panel, of_group, parameter, _DIGITS_ACROSS // columns)
             panel.set_ylabel(measure.label if column == 0 else "")
-        stack[0].set_title(group_title(of_group).replace("), ", "),\n"))
+        stack[0].set_title(group_title(of_group, "\n"))
     for panel in axes:
         if not panel.get_xlabel():
             panel.remove()
@@ -72,9 +72,9 @@ def curves_plot(measures: RowsByMeasure, parameter: str, control: str | None) ->
     handles |= verdict_handles(measures, None if has_one_solver else "black")
     if any(is_number(defaults.get(parameter)) for defaults in first_rows["defaults"]):
         handles["the solver's default"] = Line2D([], [], color="black", **_DEFAULT_LINE)
-    add_legend(figure, handles)
+    add_legend(figure, handles, fewest=1)
     subject = f"The solver {solvers[0]}: means" if has_one_solver else "Means"
-    add_explanation(figure, f"{interval_note(first_rows, subject)} {verdict_note(control)}")
+    add_explanation(figure, f"{interval_note(first_rows, subject)} {verdict_note(first_rows, control)}")
     return Plot("sweep", f"The results for each value of {parameter}, with their intervals.", figure)
 
 
@@ -88,7 +88,7 @@ def _draw_curve(panel: Any, rows: pd.DataFrame, parameter: str, line: dict[str, 
 
 
 def _label_values(panel: Any, rows: pd.DataFrame, parameter: str, digits_across: int) -> None:
-    """Put ticks at the values used. The values of parameters that follow the swept one stand below, in brackets."""
+    """Put ticks at the values used and the default. Parameters that follow the swept one stand below, in brackets."""
     used = {parameters[parameter]: parameters for parameters in rows["parameters"]}
     followers = [
         name
@@ -96,12 +96,16 @@ def _label_values(panel: Any, rows: pd.DataFrame, parameter: str, digits_across:
         if name != parameter and rows["solver"].nunique() == 1 and all(is_number(at.get(name)) for at in used.values())
     ]
     panel.set_xlabel(" ".join([parameter, *(f"({name})" for name in followers)]))
-    use_log_x_if_wide(panel, list(used))
+    defaults = [defaults[parameter] for defaults in rows["defaults"] if is_number(defaults.get(parameter))]
+    values = sorted({*used, *defaults})
+    use_log_x_if_wide(panel, values)
     panel.autoscale_view()
     to_fraction = panel.transScale + panel.transLimits
     labels, taken_until = {}, -math.inf
-    for value in sorted(used):
-        texts = [format_parameter(value), *(f"({format_parameter(used[value][name])})" for name in followers)]
+    for value in values:
+        texts = [format_parameter(value)]
+        if value in used:
+            texts += [f"({format_parameter(used[value][name])})" for name in followers]
         centre, half_width = digits_across * to_fraction.transform((value, 0))[0], (max(map(len, texts)) + 0.5) / 2
         # A value keeps its tick, but loses its label if that would run into the one before.
         labels[value] = ""

@@ -44,7 +44,8 @@ def heat_map_plot(cells: pd.DataFrame, measure: Measure, y_name: str, x_name: st
     grids = cells.groupby(["group", "solver"], sort=False)
     width, height = grids["x"].nunique().max(), grids["y"].nunique().max()
     has_numbers = width <= _MOST_COLUMNS and height <= _MOST_ROWS
-    columns = 2 if 2 * width <= _MOST_COLUMNS and len(grids) > 1 else 1
+    characters = width * (cells["x"].str.len().max() + 1)
+    columns = 2 if len(grids) > 1 and 2 * width <= _MOST_COLUMNS and 2 * characters <= _CHARACTERS_ACROSS else 1
     figure, axes = page_wide_panels(len(grids), max(2.1, 0.8 + 0.36 * height) if has_numbers else 3.2, columns)
     for panel, ((_, solver), rows) in zip(axes, grids, strict=True):
         xs, ys = _values_in_order(rows, x_name), _values_in_order(rows, y_name)
@@ -53,10 +54,11 @@ def heat_map_plot(cells: pd.DataFrame, measure: Measure, y_name: str, x_name: st
         panel.patch.set(hatch="////", edgecolor="#bbbbbb")
         colours = "viridis_r" if measure.sign > 0 else "viridis"
         mesh = panel.pcolormesh(range(len(xs)), range(len(ys)), means, cmap=colours, shading="nearest")
-        bar = figure.colorbar(mesh, label=measure.label)
-        bar.formatter.set_useOffset(False)
+        figure.colorbar(mesh, label=measure.label)
         defaults = rows["defaults"].iloc[0]
-        _label_axis(panel.xaxis, x_name, xs, defaults, _MOST_COLUMNS, _CHARACTERS_ACROSS // columns // width - 1)
+        _label_axis(
+            panel.xaxis, x_name, xs, defaults, _MOST_COLUMNS, max(1, _CHARACTERS_ACROSS // columns // width - 1)
+        )
         _label_axis(panel.yaxis, y_name, ys, defaults, _MOST_ROWS, 20)
         panel.set_title(f"{solver}: {group_title(rows)}")
         if has_numbers:
@@ -95,5 +97,5 @@ def _write_numbers(panel: Any, mesh: Any, rows: pd.DataFrame, xs: list[str], ys:
         place = xs.index(row.x), ys.index(row.y)
         panel.text(*place, f"{row.value:.{decimals}f}", va="bottom", **style)
         if not np.isnan(row.low):
-            interval = f"[{row.low:.3f}, {row.high:.3f}]"
+            interval = f"{row.low:.3f}\N{EN DASH}{row.high:.3f}"
             panel.annotate(interval, place, (0, -2), textcoords="offset points", va="top", size=6, **style)

@@ -84,7 +84,7 @@ def solution_figure(instance: Instance, objectives: Objectives, solution: Soluti
     handles = draw_timeline(parts[-1].subplots(), instance, solution.routes)
     parts[-1].legend(handles.values(), handles, loc="outside lower center", ncols=len(handles))
     if has_map:
-        _draw_large_map(figure, parts[0], instance, solution)
+        _draw_large_map(parts[0], instance, solution)
     return figure
 
 
@@ -133,7 +133,7 @@ def _draw_distance_by_fleet_size(
     panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
-def _draw_large_map(figure: Figure, subfigure: Any, instance: Instance, solution: Solution) -> None:
+def _draw_large_map(subfigure: Any, instance: Instance, solution: Solution) -> None:
     panel = subfigure.subplots()
     draw_routes(panel, instance, solution.routes, "")
     draw_directions(panel, instance, solution.routes)

@@ -33,7 +33,8 @@ def label_points(
 
     Call this last, because it freezes the figure's layout. With `all_or_none`, no name is written unless all fit.
     """
-    figure = panel.figure
+    # The panel may belong to a subfigure, and only the whole figure has a layout.
+    figure = panel.figure.figure
     if isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
@@ -65,7 +66,7 @@ def label_centres(
     """Return the centre of each stop's label, or NaN for a label that finds no room.
 
     All arguments are in the same unit. The two rows of `frame` are the lowest and the highest corner of the area
-    that labels must stay in. `obstacles` are further points that no label may cover.
+    that labels must stay in. `obstacles` are further points that no label may cover, and that leader lines avoid.
     """
     centres = np.full(stops.shape, np.nan)
     half_sizes = _half_sizes(widths, height)
@@ -88,7 +89,9 @@ def label_centres(
         leaders = np.linspace(stop, np.clip(stop, candidates - half_size, candidates + half_size), _POINTS_PER_LEADER)
         crosses_label = _is_near(leaders, centres, half_sizes).any(axis=(0, 2))
         covers_leader = _is_near(candidates, leader_points, half_size).any(axis=1)
-        best = (crosses_label | covers_leader).argmin()
+        distant_obstacles = obstacles[np.hypot(*(obstacles - stop).T) > 0.4 * height]
+        crosses_obstacle = _is_near(leaders, distant_obstacles, np.full(2, 0.2 * height)).any(axis=(0, 2))
+        best = (crosses_label | covers_leader | crosses_obstacle).argmin()
         centres[index] = candidates[best]
         leader_points = np.vstack([leader_points, leaders[:, best]])
     return centres

@@ -49,9 +49,9 @@ class _Marker(NamedTuple):
 _UNTESTED = _Marker("too few instances differ to test", "s", _GREY, False)
 _MARKERS = {
     Verdict.CONTROL: _Marker("control", "D", "black", True),
-    Verdict.BEST: _Marker("best", "D", _ORANGE, True),
-    Verdict.TIED_FOR_BEST: _Marker("best", "D", _ORANGE, True),
-    Verdict.BASELINE: _Marker("leads, but not surely", "D", _ORANGE, False),
+    Verdict.BEST: _Marker("leading", "D", _ORANGE, True),
+    Verdict.TIED_FOR_BEST: _Marker("leading", "D", _ORANGE, True),
+    Verdict.BASELINE: _Marker("baseline of the tests", "D", _ORANGE, False),
     Verdict.TIED: _Marker("tied", "d", _GREY, False),
     Verdict.BETTER: _Marker("significantly better", "P", _GREEN, True),
     Verdict.WORSE: _Marker("significantly worse", "o", _BLUE, True),
@@ -104,9 +104,9 @@ def _label(row: Any, swept: Sequence[str]) -> str:
     return textwrap.fill(f"{row.name} ({remark})" if remark else row.name, _NAME_WIDTH)
 
 
-def group_title(rows: pd.DataFrame) -> str:
+def group_title(rows: pd.DataFrame, separator: str = ", ") -> str:
     """Return the title of a comparison group's panel, which says how many instances its means are over."""
-    return f"{rows['group'].iloc[0]}, {counted(rows['instances'].max(), 'instance')}"
+    return f"{rows['group'].iloc[0]}{separator}{counted(rows['instances'].max(), 'instance')}"
 
 
 def interval_note(rows: pd.DataFrame, subject: str = "Means") -> str:
@@ -116,10 +116,19 @@ def interval_note(rows: pd.DataFrame, subject: str = "Means") -> str:
     return f"{subject} over instances, with 95% bootstrap intervals."
 
 
-def verdict_note(control: str | None) -> str:
+def verdict_note(rows: pd.DataFrame, control: str | None) -> str:
     """Return a sentence that says which test the markers show."""
-    baseline = "the leading setting of each panel" if control is None else f'the control, "{control}"'
-    return f"Markers show Wilcoxon's paired test (Holm's correction, p < {SIGNIFICANCE:g}) against {baseline}."
+    baseline = "the leading setting of each panel"
+    if control is not None:
+        # A control that is a factor has another name at each size.
+        names = rows.loc[rows["setting"] == control, "name"].unique()
+        if not len(names):
+            return f'The control, "{control}", has no results, so nothing is tested.'
+        baseline = f'the control, "{names[0]}"' if len(names) == 1 else "the control"
+    return (
+        f"Markers show Wilcoxon's test with Holm's correction, at the {SIGNIFICANCE:.0%} level, against {baseline}. "
+        "It ranks paired differences, so it can disagree with the intervals."
+    )
 
 
 def draw_verdicts(panel: Any, x: Any, y: Any, verdicts: Sequence[Verdict], colour: str | None = None) -> None:

@@ -25,7 +25,8 @@ _FEWEST_ROWS = 12
 def means_plot(measures: RowsByMeasure, control: str | None) -> Plot:
     """Draw each setting's mean as a marker on its interval."""
     figure, _ = _draw_rows(measures)
-    add_explanation(figure, f"{interval_note(next(iter(measures.values())))} {verdict_note(control)}")
+    rows = next(iter(measures.values()))
+    add_explanation(figure, f"{interval_note(rows)} {verdict_note(rows, control)}")
     return Plot("sweep", "The mean of each setting, with its interval.", figure)
 
 
@@ -43,7 +44,8 @@ def differences_plot(measures: RowsByMeasure, control: str, name: str) -> Plot:
     for panel in axes:
         panel.axvline(0, color="black", linewidth=0.6, zorder=1)
     subject = "Each setting less the control on the same instance: means"
-    add_explanation(figure, f"{interval_note(next(iter(differences.values())), subject)} {verdict_note(control)}")
+    rows = next(iter(differences.values()))
+    add_explanation(figure, f"{interval_note(rows, subject)} {verdict_note(rows, control)}")
     return Plot(name, f"The paired difference of each setting from the control, {control}.", figure)
 
 
@@ -54,7 +56,7 @@ def _draw_rows(measures: RowsByMeasure) -> tuple[Any, list[Any]]:
     shown = [_best_rows(rows, first_measure, max(_FEWEST_ROWS, _MOST_ROWS // len(groups))) for rows in groups]
     heights = [0.15 + len(rows) * (0.15 + 0.12 * rows["label"].str.count("\n").max()) for rows in shown]
     figure, axes = page_wide_panels(
-        len(groups) * len(measures), np.mean(heights) + 0.5, len(measures), sharey="row", height_ratios=heights
+        len(groups) * len(measures), np.mean(heights) + 0.6, len(measures), sharey="row", height_ratios=heights
     )
     for index, (group, chosen) in enumerate(zip(groups, shown, strict=True)):
         of_group = axes[index * len(measures) : (index + 1) * len(measures)]
@@ -73,7 +75,7 @@ def _draw_rows(measures: RowsByMeasure) -> tuple[Any, list[Any]]:
         of_group[0].set_ylim(0.4 - len(chosen), 0.6)
         omitted = f"\nthe best {len(chosen)} of {len(group)} settings" if len(chosen) < len(group) else ""
         of_group[0].set_title(group_title(group) + omitted, loc="left")
-    add_legend(figure, verdict_handles(measures))
+    add_legend(figure, verdict_handles(measures), fewest=1)
     return figure, axes
 
 

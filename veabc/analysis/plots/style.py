@@ -29,6 +29,8 @@ STYLE: dict[Any, Any] = {
     "figure.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    # Values that lie close together are printed in full, and not as a difference from a number in the corner.
+    "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
@@ -105,9 +107,9 @@ def add_explanation(figure: Figure, text: str) -> None:
     figure.suptitle(textwrap.fill(text, _EXPLANATION_WIDTH), x=0.01, ha="left", size=STYLE["font.size"])
 
 
-def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
-    """Put a legend below the figure, unless it would have only one entry. `handles` are keyed by their labels."""
-    if len(handles) <= 1:
+def add_legend(figure: Figure, handles: dict[str, Any], fewest: int = 2) -> None:
+    """Put a legend below the figure, if it has at least `fewest` entries. `handles` are keyed by their labels."""
+    if len(handles) < fewest:
         return
     # About 100 characters fit across the page, and an entry's symbol and spacing take the room of about 8.
     entries_per_row = 100 // (8 + max(map(len, handles)))
@@ -123,9 +125,13 @@ def plain_log_axis(axis: Any) -> None:
 
 
 def use_log_x_if_wide(panel: Any, values: Sequence[float]) -> bool:
-    """Make the x axis logarithmic if the values are positive and span a wide range, and return whether they do."""
-    is_wide = 0 < _LOG_AXIS_RATIO * min(values) <= max(values)
-    if is_wide:
+    """Make the x axis logarithmic if the values span a wide range, and return whether they do. Zero keeps a place."""
+    least = min((value for value in values if value != 0), default=0)
+    if not 0 < _LOG_AXIS_RATIO * least <= max(values):
+        return False
+    if 0 in values:
+        panel.set_xscale("symlog", linthresh=least, linscale=0.4)
+    else:
         panel.set_xscale("log")
-        plain_log_axis(panel.xaxis)
-    return is_wide
+    plain_log_axis(panel.xaxis)
+    return True
