@@ -77,6 +77,14 @@ def test_the_difference_from_the_control_is_paired(tmp_path):
     assert results.compare("distance", against="b")["difference"][0] == pytest.approx(-other["difference"])
 
 
+def test_a_verdict_that_its_interval_seems_to_contradict_is_explained(tmp_path, ablation, command):
+    """One large gain offsets 29 small losses in the mean, but not in the ranks."""
+    store(tmp_path / "skewed", solomon("a", [30] * 30) + solomon("b", [0, *np.linspace(30.5, 31.5, 29)]))
+    output = command("table", tmp_path / "skewed", "--against", "a")[1]
+    assert ("b is worse than a" in output, "The test goes by ranks" in output) == (True, True)
+    assert "The test goes by ranks" not in command("table", ablation, "--against", "all")[1]
+
+
 def test_a_copy_of_the_control_and_results_of_another_problem_get_no_verdict(tmp_path, table):
     others = [row | {"rounding": "exact"} for name in ("x", "y") for row in solomon(name, longer_by(9))]
     rows = [*solomon("a", longer_by(0, 1)), *solomon("copy", longer_by(0, 1)), *solomon("poor", longer_by(5))]

@@ -126,8 +126,8 @@ class Results(ResultFrames):
     def plot(self) -> "Figure":
         """Plot each setting's mean over the instances, with its 95% interval.
 
-        The measure is the gap if the objectives are vehicles and distance, with or without waiting, and otherwise the
-        hypervolume ratio.
+        The measure is the hypervolume ratio, with the gap beside it on the paper's objectives. If the sweep has a
+        control, the rows show each setting's paired difference from it.
 
         Returns:
             A matplotlib Figure. It has curves if the settings are a sweep of one numeric parameter, and otherwise a
@@ -138,14 +138,14 @@ class Results(ResultFrames):
 
         Example:
             >>> figure = veabc.load_results("results/published/solvers", "vehicles-200").plot()
-            >>> figure.axes[0].get_xlabel()
-            'mean gap (%)'
+            >>> figure.axes[0].get_xlabel().splitlines()[0]
+            'hypervolume ratio'
         """
         from veabc.analysis.plots.sweep import comparison_plots
 
         if not (plots := comparison_plots(self)):
             raise InputError("no instance has a result and a reference, so there is nothing to draw")
-        return plots[-1].figure
+        return plots[0].figure
 
     def solved(self, instance: str | None = None, *, setting: str | None = None, seed: int | None = None) -> Solved:
         """Return the stored Pareto front of one instance, with its routes, as `veabc.solve` would.

@@ -59,7 +59,7 @@ def write_report(results: ResultFrames, folder: Path, against: str | None = None
     tables = [table for part in parts for table in build_tables(inputs, [part])]
     opening_plots = []
     if has_several_settings(results):
-        opening_plots = comparison_plots(results, inputs.comparison(ON_DISTANCE if with_gaps else ON_FRONTS))
+        opening_plots = comparison_plots(results, inputs.comparison, inputs.control)
     settings = _featured_settings(results)
     featured = results.trials[results.trials["setting"].isin(settings)]
     notes = shared_notes(results, is_about_gaps=with_gaps)
@@ -70,7 +70,7 @@ def write_report(results: ResultFrames, folder: Path, against: str | None = None
         notes=[*notes.scope, *notes.details],
         tables=tables,
         opening_figures=[_save(plot, folder / "figures") for plot in opening_plots],
-        figures=[_save(plot, folder / "figures") for plot in _plots(results, featured, settings)],
+        figures=[_save(plot, folder / "figures") for plot in _plots(results, featured, settings, inputs.control)],
         shown_settings=settings if len(settings) < results.trials["setting"].nunique() else None,
         explorer=explorer_data(results, featured, settings),
         failures=[
@@ -103,7 +103,7 @@ def _featured_settings(results: ResultFrames) -> list[str]:
     return [setting for setting in in_order if setting in chosen]
 
 
-def _plots(results: ResultFrames, featured: pd.DataFrame, settings: list[str]) -> Iterator[Plot]:
+def _plots(results: ResultFrames, featured: pd.DataFrame, settings: list[str], control: str | None) -> Iterator[Plot]:
     if featured.empty:
         return
     points = points_of(results)
@@ -116,7 +116,7 @@ def _plots(results: ResultFrames, featured: pd.DataFrame, settings: list[str]) -
         yield from objective_convergence_plots(featured, traces_of(results), references_of(results), settings)
     others = featured[~is_on_vehicles_and_distance(featured)]
     yield from instance_front_plots(others, points, references_of(results), settings)
-    yield from operator_plots(featured, results.operators)
+    yield from operator_plots(results.trials, results.operators, control)
     yield from _route_plots(results, featured)
 
 

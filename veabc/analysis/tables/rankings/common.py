@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.comparison.parameters import format_parameter, is_number
-from veabc.analysis.comparison.verdicts import SIGNIFICANCE, QualifiedVerdict
+from veabc.analysis.comparison.verdicts import SIGNIFICANCE, QualifiedVerdict, Verdict
 from veabc.analysis.measures.gaps import UNSOLVED_NOTE
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
 from veabc.analysis.tables.rankings.answers import too_few_instances
@@ -117,7 +117,12 @@ def _test_notes(comparison: pd.DataFrame, tested: str, control: str | None) -> l
     if comparison.empty or comparison["wins"].isna().all():
         return []
     baseline = "control" if control else "leader"
-    return [f"Wilcoxon test of {tested} against the {baseline} (Holm, {SIGNIFICANCE:.0%} level)."]
+    notes = [f"Wilcoxon test of {tested} against the {baseline} (Holm, {SIGNIFICANCE:.0%} level)."]
+    if control is not None:
+        significant = comparison[comparison["verdict"].isin([Verdict.BETTER, Verdict.WORSE])]
+        if (significant["difference_low"] * significant["difference_high"] < 0).any():
+            notes.append("The test goes by ranks, so it can be significant where the interval holds zero.")
+    return notes
 
 
 def _parameter_columns(comparison: pd.DataFrame) -> list[str]:
