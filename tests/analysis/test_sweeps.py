@@ -117,6 +117,17 @@ def test_rows_show_the_values_really_used_and_their_cost(tmp_path, table, comman
     assert table(tmp_path, "parameters")[0][["parameter", "best"]].to_numpy().tolist() == [["employed", 125]]
 
 
+def test_the_cost_stays_in_80_columns_even_beside_the_verdict_on_too_few_instances(tmp_path, command):
+    places = {f"employed={employed}": {"employed": employed} for employed in (10, 30, 125)}
+    rows = [
+        row
+        for label, place in places.items()
+        for row in solomon(label, longer_by(9 / place["employed"])[:6], **place, onlookers=10 * place["employed"])
+    ]
+    output = command("table", store(tmp_path, costing(rows, 1_375_000), places=places))[1]
+    assert re.search(r"30 +300 .* 1,375,000 +too few instances", output)
+
+
 def test_a_parameter_named_like_a_column_does_not_replace_it(tmp_path, table):
     rows = [row for n in (3, 4) for row in solomon(f"n={n}", longer_by(n), n=n)]
     rows, _ = table(store(tmp_path, rows, places={f"n={n}": {"n": n} for n in (3, 4)}), "fronts")

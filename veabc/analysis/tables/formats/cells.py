@@ -13,6 +13,8 @@ MEASURE_NAMES = INDICATOR_NAMES | {"gap": "gap"}
 # Finds numerals in any text, so that no line is broken inside one. What a column holds is known from its Kind instead.
 NUMERAL = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
 _RIGHT_ALIGNED = NUMBER_KINDS | {Kind.SIZE, Kind.QUOTED, Kind.FLAG_COUNTS, Kind.PARAMETER, Kind.SAMPLE}
+# In print, these are no wider than the other verdicts, which leaves room for the columns of numbers.
+_SHORT_VERDICTS = {Verdict.TOO_FEW_INSTANCES: "too few instances", Verdict.TOO_MANY_TIES: "too many ties"}
 
 
 class Cell(NamedTuple):
@@ -67,6 +69,10 @@ def printed_columns(table: Table) -> list[PrintedColumn]:
 def _printed_texts(values: list[Any], column: Column) -> list[str]:
     if column.wording:
         values = [column.wording.get(value, value) for value in values]
+    if column.kind is Kind.VERDICT:
+        values = [
+            value and value._replace(verdict=_SHORT_VERDICTS.get(value.verdict, value.verdict)) for value in values
+        ]
     texts = [format_value(value, column) for value in values]
     specification = column.printed_format
     if not specification and column.kind is Kind.COUNT and any("." in text for text in texts):
