@@ -146,11 +146,11 @@ def test_the_readmes_table_agrees_with_veabc_table():
     def rows(path, pattern):
         return [line.strip("| ").split(" | ") for line in path.read_text().splitlines() if re.search(pattern, line)]
 
-    printed = rows(PUBLISHED / "paper" / "paper" / "tables.md", r"_v, (more|equal|fewer) \|")
+    printed = rows(PUBLISHED / "paper" / "paper" / "tables.md", r"Opt\\_v .{1,2} Best\\_v \|")
     shown = rows(ROOT / "README.md", r"_v, (more|equal|fewer) \|")
     assert len(printed) == 9
     for cells, short in zip(printed, shown, strict=True):
-        expected = [float(cells[column]) for column in (2, 5, 3, 6)]
+        expected = [float(cells[column]) for column in (-9, -6, -8, -5)]
         assert [float(cell) for cell in short[-4:]] == pytest.approx(expected, abs=0.5)
 
 

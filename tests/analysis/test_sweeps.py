@@ -143,6 +143,11 @@ def test_the_best_values_give_an_override_that_can_be_pasted(tmp_path, table, co
     assert "wider sweep" not in notes
 
 
+def test_pooled_sizes_show_the_range_of_the_values_used(tmp_path, command):
+    sweep_over_sizes(tmp_path, {size: size for size in (20, 40, 80, 100, 200)})
+    assert re.search(r"20 to 200 .* 40 to 400 ", command("table", tmp_path)[1])
+
+
 def test_the_published_curve_gives_the_best_values_when_it_is_pasted(command):
     output = command("table", SWEEPS, "-e", "limit")[1]
     assert re.search(r"\n +25 +limit +12 +25, 50 +25\n +50 +limit +100 +50\n +100 +limit +600 +300 +300\n", output)

@@ -38,7 +38,11 @@ def verdicts(results, measures=ON_DISTANCE):
 def bold(results, best_of_seeds=False, parts=PARTS):
     """Return the table, the setting and the text of each cell in bold."""
     return {
-        (table.key, table.rows[row].get("setting") or name.partition(":")[0], cell_texts(table, name)[row])
+        (
+            table.key,
+            table.rows[row].get("setting") or name.partition(":")[0].removeprefix("setting "),
+            cell_texts(table, name)[row],
+        )
         for table in build_tables(TableInputs(results, best_of_seeds), parts)
         for row, name in table.best
     }

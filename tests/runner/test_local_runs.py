@@ -31,7 +31,7 @@ def test_a_run_stores_its_trials_and_prints_the_table_and_nothing_else(paper_run
         (25, "paper", 1, "trunc1")
     }
     assert trials["front"][0][0].keys() >= {"vehicles", "distance", "waiting", "routes"}
-    assert "Table 1 of the paper" in done.stdout
+    assert "Opt_v < Best_v" in done.stdout
     assert "\x1b" not in done.stdout + done.stderr
     assert all(
         line.startswith(("Experiment", "Compiling", "More")) or "trials," in line for line in done.stderr.splitlines()
@@ -172,7 +172,9 @@ def test_the_documented_solver_and_sweep_run_from_python_on_own_files(place, mon
     }
     assert dict(results.trials[["instance", "reference"]].to_numpy()) == {"a": "own figures", "b": "best-found"}
     assert dict(results.fronts[["instance", "exceeds_fleet"]].to_numpy()) == {"a": False, "b": True}
-    assert "the best found among these results" in place.veabc("table", results.folder).stdout
+    assert "the best found among these results" in " ".join(
+        place.veabc("table", results.folder, "--all-notes").stdout.split()
+    )
 
 
 @pytest.mark.slow

@@ -34,9 +34,10 @@ class BestValue(NamedTuple):
 
     @property
     def is_at_the_edge(self) -> bool:
-        """Whether the best value is the largest or smallest of at least three, so a better one may lie beyond it."""
+        """Whether a better value may lie beyond the sweep: the parameter matters, and its best value is outermost."""
         numbers = [value for value in self.tried if is_number(value)]
-        return len(numbers) > 2 and self.best in (min(numbers), max(numbers))
+        matters = len(self.as_good) + 1 < len(self.tried)
+        return matters and len(numbers) > 2 and self.best in (min(numbers), max(numbers))
 
 
 def best_parameter_values(results: ResultFrames, measure: str) -> list[BestValue]:

@@ -94,6 +94,11 @@ def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], li
     if any(table.answer for table in tables):
         first = next(index for index, table in enumerate(tables) if table.answer)
         tables[first] = replace(tables[first], answer=[*tables[first].answer, *answer_caveats(results)])
+    if view.form != "latex":
+        # Unlike LaTeX's floats, these tables are read together, so each caution is needed only once.
+        for index, table in enumerate(tables):
+            given = {caution for earlier in tables[:index] for caution in earlier.cautions}
+            tables[index] = replace(table, cautions=[caution for caution in table.cautions if caution not in given])
     is_about_gaps = view.indicator == "gap" or any(PARTS[part].about for part in parts)
     scope, cautions, details = shared_notes(results, view.best_of_seeds, is_about_gaps)
     if view.with_details:

@@ -9,8 +9,8 @@ from veabc.analysis.tables.table import Table
 
 # With more rows than this, a page would be slow to open. `veabc table` has no such limit.
 MOST_ROWS = 2500
-# A narrow screen hides up to this many of a table's dispensable columns. They have the CSS class `spare`.
-MOST_SPARE_COLUMNS = 3
+# A narrow screen hides dispensable columns until only this many columns are left. They have the CSS class `spare`.
+MOST_COLUMNS_ON_A_PHONE = 5
 
 
 def as_html(tables: Sequence[Table], notes: Sequence[str], details: Sequence[str] = ()) -> str:
@@ -32,7 +32,9 @@ def html_table(table: Table) -> str:
 
 def _rows(table: Table) -> Iterator[str]:
     columns = printed_columns(table)
-    is_spare = [name in table.dispensable[:MOST_SPARE_COLUMNS] for name in table.shown]
+    surplus = max(0, len(table.shown) - MOST_COLUMNS_ON_A_PHONE)
+    spare = [name for name in table.dispensable if name in table.shown][:surplus]
+    is_spare = [name in spare for name in table.shown]
     attributes = list(map(_class_attribute, columns, is_spare))
     yield "<thead>"
     if any(column.group for column in columns):

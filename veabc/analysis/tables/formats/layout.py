@@ -133,7 +133,9 @@ def _size_columns(columns: Sequence[PrintedColumn], page: Page, share: float) ->
     for column in columns:
         room = math.inf if column.holds_numbers else share * page.width
         lines = [line for cell in set(column.cells) for line in _wrap_cell(cell, room, page)]
-        widths = [*map(page.cell_width, lines), *map(page.measure, column.heading.split())]
+        # A heading may be the name of a setting, whose words can be of any length.
+        words = [piece for word in column.heading.split() for piece in wrap(word, share * page.width, page.measure)]
+        widths = [*map(page.cell_width, lines), *map(page.measure, words)]
         sized.append(_SizedColumn(column, max(widths)))
     return [entry for group in _groups(sized) for entry in _widen_for_group_heading(group, page)]
 

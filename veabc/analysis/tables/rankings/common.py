@@ -56,26 +56,34 @@ def ranking_table(
     differences = [name for name in _DIFFERENCES if name in table.names]
     if differences:
         columns |= _difference_columns(table, shown[0])
-        # This short heading leaves room for the differences beside the long names of an ablation's settings.
+    if differences or parameters:
+        # This short heading leaves room for those columns in 80 characters.
         columns["customers"] = replace(columns["customers"], heading="size")
     notes = [*_test_notes(comparison, tested, inputs.control), *table.notes]
     if len(comparison) and (comparison["unsolved"].any() or comparison["failed"].any()):
         notes.append(_WITHOUT_SOLUTION_NOTE)
     table = replace(table, columns=columns, notes=notes, cautions=[*table.cautions, *too_few_instances(comparison)])
 
-    numeric = [name for name in parameters if not any(isinstance(value, str) for value in table.values(name))]
+    numeric = [name for name in parameters if _is_numeric_parameter(table, name)]
     # Evaluations are different units in different solvers, so they are a cost to compare only within one.
     is_one_solver = len(comparison) > 1 and comparison["solver"].nunique() == 1 and has_several_settings(inputs.results)
     cost = "evaluations" if is_one_solver and "evaluations" in table.names else "mean s"
-    dispensable = ["flagged", "mean s", *reversed(shown[1:]), "n"]
-    if numeric and _values_tell_settings_apart(table, numeric):
-        dispensable.insert(2, "setting")
+    table = table.showing([*shown, *numeric, *differences, cost, *_SHOWN_BY_DEFAULT])
+    return replace(table, dispensable=_in_order_of_dropping(table, shown, numeric, cost))
+
+
+def _in_order_of_dropping(table: Table, measures: Sequence[str], parameters: Sequence[str], cost: str) -> list[str]:
+    """Return the columns that give way on a narrow page, the least important first. The cost is the last to go."""
+    deciding, *others = measures
+    if not parameters:
+        order = ["flagged", "mean s", *reversed(others), "n"]
     else:
-        dispensable += reversed(numeric)
-    if differences:
-        dispensable.append(shown[0])
-    dispensable = [*(name for name in dispensable if name != cost), cost]
-    return replace(table.showing([*shown, *numeric, *differences, cost, *_SHOWN_BY_DEFAULT]), dispensable=dispensable)
+        # Of the settings' labels and their values, one can go if the other says it all.
+        repeated = ["setting"] if _values_tell_settings_apart(table, parameters) else reversed(parameters)
+        order = ["flagged", "mean s", "n", *reversed(others), *repeated]
+    if "difference" in table.names:
+        order.append(deciding)
+    return [*(name for name in order if name != cost), cost]
 
 
 def parameter_cell(value: Any) -> float | str:
@@ -132,6 +140,12 @@ def _parameter_columns(comparison: pd.DataFrame) -> list[str]:
 
 def _column_name(parameter: str) -> str:
     return f"solver.{parameter}" if parameter in _TAKEN_NAMES else parameter
+
+
+def _is_numeric_parameter(table: Table, column: str) -> bool:
+    """Return whether a column has numbers, or ranges of them over several sizes. A text stands in the label anyway."""
+    is_scaled = any(f"{column.removeprefix('solver.')} x" in label for label in table.values("setting"))
+    return is_scaled or any(map(is_number, table.values(column)))
 
 
 def _values_tell_settings_apart(table: Table, parameters: Sequence[str]) -> bool:
