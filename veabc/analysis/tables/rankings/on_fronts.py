@@ -57,7 +57,7 @@ def fronts_table(inputs: TableInputs) -> Table:
         "fronts",
         _title(results),
         rows,
-        _columns(results),
+        _columns(results, inputs.control is not None),
         notes=indicator_notes(results),
         best=best,
         answer=answer,
@@ -97,7 +97,7 @@ def _indicator_cells(row: Any) -> dict[str, float]:
     }
 
 
-def _columns(results: ResultFrames) -> dict[str, Column]:
+def _columns(results: ResultFrames, has_control: bool) -> dict[str, Column]:
     references = references_of(results).values()
     scale_note = measures_note(references)
     columns = {
@@ -108,11 +108,13 @@ def _columns(results: ResultFrames) -> dict[str, Column]:
     }
     notes = {"hypervolume ratio": ratio_note(references), "IGD+": _IGD_PLUS_NOTE, "epsilon": scale_note}
     for name, note in notes.items():
+        # The differences from a control have a heading of their own, beside which the ratio's must take one line.
+        group = "HV ratio" if has_control and name == "hypervolume ratio" else name
         columns |= {
-            name: Column(Kind.DECIMAL, _DIGITS, heading="mean", group=name, stands_for_group=True, note=note),
-            f"{name} low": Column(Kind.DECIMAL, _DIGITS, heading="low", group=name, note=common.INTERVALS_NOTE),
-            f"{name} high": Column(Kind.DECIMAL, _DIGITS, heading="high", group=name),
-            f"{name} p": Column(Kind.P_VALUE, heading="p", group=name),
+            name: Column(Kind.DECIMAL, _DIGITS, heading="mean", group=group, stands_for_group=True, note=note),
+            f"{name} low": Column(Kind.DECIMAL, _DIGITS, heading="low", group=group, note=common.INTERVALS_NOTE),
+            f"{name} high": Column(Kind.DECIMAL, _DIGITS, heading="high", group=group),
+            f"{name} p": Column(Kind.P_VALUE, heading="p", group=group),
         }
     return columns
 
