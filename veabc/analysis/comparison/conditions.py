@@ -68,7 +68,7 @@ def _different_resources(results: ResultFrames, trials: pd.DataFrame) -> Iterato
     ended_by_iterations = (iterations != "none") & ~reached_limit.groupby(trials["parameters"]).transform("all")
     problem = [trials[key] for key in PROBLEM]
     # Budgets are compared only between settings for which the user chose the same budget.
-    same_budget = [*problem, trials["setting"].map(_chosen_budgets(results)).fillna("")]
+    same_budget = [*problem, trials["setting"].map(_chosen_budgets(results)).astype(object).fillna("")]
 
     def differ(values: pd.Series, within: list[pd.Series]) -> pd.Series:
         return values.groupby(within).transform("nunique") > 1
