@@ -15,6 +15,7 @@ from veabc.analysis.result_frames import (
     points_of,
     settings_of,
 )
+from veabc.analysis.solutions.published import is_vehicles_and_distance
 from veabc.analysis.tables.paper_values import PAPER, PAPERS_INSTANCES, PaperResults
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
@@ -88,7 +89,7 @@ class PaperData:
 def is_on_vehicles_and_distance(trials: pd.DataFrame) -> pd.Series:
     """Return, for each trial, whether it is measured on exactly vehicles and distance."""
     objectives = trials["objectives"]
-    return objectives.isin([text for text in objectives.unique() if {*text.split(",")} == {*VEHICLES_AND_DISTANCE}])
+    return objectives.isin([text for text in objectives.unique() if is_vehicles_and_distance(text.split(","))])
 
 
 def _without_gaps_to_itself(trials: pd.DataFrame) -> pd.DataFrame:
