@@ -8,18 +8,19 @@ import pytest
 from support.commands import ROOT
 
 from veabc.cli.main import COMMANDS
-from veabc.solvers.identity.sources import source_files
 from veabc.solvers.loading import BUNDLED, solver_class
+from veabc.sources import source_files
 
 MAY_IMPORT = {
     "problem": set(),
-    "solvers": {"problem"},
+    "search": {"problem"},
+    "solvers": {"problem", "search"},
     "store": {"problem"},
     "runner": {"problem", "solvers", "store"},
     "analysis": {"problem", "store"},
 }
-SHARED = ("errors", "trees", "wording")
-ONLY_IN = {"ray": "runner/ray_pool/", "omegaconf": "runner/planning/", "numba": "solvers/"}
+SHARED = ("errors", "sources", "trees", "wording")
+ONLY_IN = {"ray": "runner/ray_pool/", "omegaconf": "runner/planning/", "numba": ("search/", "solvers/")}
 
 
 PACKAGE = ROOT / "veabc"

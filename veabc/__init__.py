@@ -21,17 +21,21 @@ __all__ = [
     "Solver",
     "load_results",
     "read_instance",
+    "route_objective",
     "run",
+    "search",
     "solve",
 ]
 
 if TYPE_CHECKING:
+    from veabc import search
     from veabc.api.results import Results, load_results
     from veabc.api.run import run
     from veabc.api.solve import solve
     from veabc.api.solved import Solved
     from veabc.errors import CheckError, InputError, InputWarning, RunError
     from veabc.problem.instance import Instance
+    from veabc.problem.objectives.per_route import route_objective
     from veabc.problem.problem import Problem
     from veabc.problem.proof import Proof
     from veabc.problem.readers.reading import read_instance
@@ -47,6 +51,7 @@ else:
         "veabc.api.solved": ("Solved",),
         "veabc.errors": ("CheckError", "InputError", "InputWarning", "RunError"),
         "veabc.problem.instance": ("Instance",),
+        "veabc.problem.objectives.per_route": ("route_objective",),
         "veabc.problem.problem": ("Problem",),
         "veabc.problem.proof": ("Proof",),
         "veabc.problem.readers.reading": ("read_instance",),
@@ -57,6 +62,8 @@ else:
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
+        if name == "search":
+            return import_module("veabc.search")
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
                 return getattr(import_module(module), name)

@@ -16,6 +16,7 @@ import veabc
 from experiments.common.run_conditions import FIVE_OBJECTIVES
 from veabc.problem.checker import route_violations, schedule
 from veabc.problem.objectives.built_in import OBJECTIVES
+from veabc.problem.objectives.per_route import JOINS
 from veabc.problem.solution import as_points
 
 NAMES = ("C101", "C105", "C201", "R101", "R102", "R105", "R110", "R201", "RC101", "RC105")
@@ -45,7 +46,9 @@ def true_front(instance: veabc.Instance) -> np.ndarray:
     for route in feasible_extensions(instance, []):
         visits = schedule(instance, route)
         served = sum(1 << (customer - 1) for customer in route)
-        route_values[served].append([objective.join(objective.amounts(visits)) for objective in objectives])
+        route_values[served].append(
+            [JOINS[objective.join](objective.amounts(visits, instance.capacity)) for objective in objectives]
+        )
     route_fronts = {served: moocore.filter_dominated(np.round(values, 6)) for served, values in route_values.items()}
     fronts = {0: np.zeros((1, len(objectives)))}
     for served in range(1, 1 << instance.customers):

@@ -15,7 +15,7 @@ from support.commands import OWN, PAPER, PUPPET, ROOT, TUNING, fronts_by_trial, 
 
 import veabc
 from veabc.runner.slurm.queue import recorded_jobs
-from veabc.solvers.kernels.compiled import cache_folder
+from veabc.search.kernels.compiled import cache_folder
 
 
 def slurm(*command):

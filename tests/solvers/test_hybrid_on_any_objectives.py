@@ -20,6 +20,7 @@ from support.brute_force import (
 from support.problems import random_instance, scores
 
 import veabc
+from veabc.search.kernels.scaled import scale
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import new_linked_routes, read_nodes
@@ -30,7 +31,6 @@ from veabc.solvers.hybrid.ruin_recreate.schedules import (
     new_schedules,
     reschedule_all,
 )
-from veabc.solvers.kernels.scaled import scale
 
 jit = cache(numba.njit(_nrt=False))
 

@@ -11,6 +11,8 @@ from support.problems import instances
 
 import veabc
 from veabc.problem.checker import route_violations
+from veabc.search.kernels.random_stream import new_stream
+from veabc.search.kernels.scaled import scale
 from veabc.solvers.hybrid import HybridSolver, constants
 from veabc.solvers.hybrid.bee import Bee, Effort
 from veabc.solvers.hybrid.budget import StepBudget
@@ -23,8 +25,6 @@ from veabc.solvers.hybrid.ruin_recreate.ejection import insert_with_ejections, n
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import new_linked_routes, read_nodes, write_nodes
 from veabc.solvers.hybrid.ruin_recreate.network import build_network
 from veabc.solvers.hybrid.ruin_recreate.pool import add_to_pool, filled_entries, new_pool
-from veabc.solvers.kernels.random_stream import new_stream
-from veabc.solvers.kernels.scaled import scale
 from veabc.solvers.search import Search
 
 jit = cache(numba.njit(_nrt=False))

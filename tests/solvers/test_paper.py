@@ -4,7 +4,7 @@ from support.problems import exact_front, random_instance, scores
 
 import veabc
 from veabc.problem.objectives.built_in import PAPERS_OBJECTIVES as OBJECTIVES
-from veabc.solvers.kernels.scaled import scale
+from veabc.search.kernels.scaled import scale
 from veabc.solvers.paper import PaperSolver, driver
 from veabc.solvers.paper.archive import new_archive
 from veabc.solvers.paper.colony import _pick_sources, run_colony

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from support.problems import instances
 
 from veabc.problem.checker import check
-from veabc.solvers.kernels.random_stream import new_stream, random_bits
-from veabc.solvers.kernels.scaled import scale
+from veabc.search.kernels.random_stream import new_stream, random_bits
+from veabc.search.kernels.scaled import scale
 from veabc.solvers.paper.costs import FORBIDDEN, matrix_index, new_arc_costs, reversal_cost, update_distance
 from veabc.solvers.paper.moves import is_feasible, make_move
 from veabc.solvers.paper.names import OPERATORS

@@ -75,13 +75,13 @@ def test_sectors_resolve_their_inner_solver_for_the_size_of_a_sector():
 @pytest.mark.slow
 def test_a_change_to_a_kernel_in_another_file_is_recompiled_and_announced(tmp_path):
     (tmp_path / "main_part.py").write_text(
-        "from other_part import answer\nfrom veabc.solvers.kernels.compiled import kernel\n"
+        "from other_part import answer\nfrom veabc.search.kernels.compiled import kernel\n"
         "@kernel\ndef ask(): return answer()\n"
     )
-    script = "import main_part, veabc.solvers.kernels.compiled as c\nwith c.compiling('toy'): print(main_part.ask())"
+    script = "import main_part, veabc.search.kernels.compiled as c\nwith c.compiling('toy'): print(main_part.ask())"
     seen = []
     for answer in (1, 1, 22):
-        other = f"from veabc.solvers.kernels.compiled import inlined\n@inlined\ndef answer(): return {answer}\n"
+        other = f"from veabc.search.kernels.compiled import inlined\n@inlined\ndef answer(): return {answer}\n"
         (tmp_path / "other_part.py").write_text(other)
         # Neither the home nor the first choice of cache can be written to.
         environment = {"HOME": "/proc", "VEABC_CACHE": "/proc/none", "TMPDIR": str(tmp_path)}
@@ -98,9 +98,7 @@ def test_a_change_to_a_kernel_in_another_file_is_recompiled_and_announced(tmp_pa
     ids=["runtime", "loader"],
 )
 def test_cached_kernels_load_where_numba_has_dropped_its_private_names(tmp_path, removal):
-    (tmp_path / "toy.py").write_text(
-        "from veabc.solvers.kernels.compiled import kernel\n@kernel\ndef ask(): return 7\n"
-    )
+    (tmp_path / "toy.py").write_text("from veabc.search.kernels.compiled import kernel\n@kernel\ndef ask(): return 7\n")
     script = f"""
 import numba, sys
 from numba.core.caching import Cache
@@ -116,9 +114,7 @@ print(toy.ask(), len(toy.ask.stats.cache_hits))
 
 
 def test_each_type_of_processor_has_a_cache_of_its_own(tmp_path):
-    (tmp_path / "toy.py").write_text(
-        "from veabc.solvers.kernels.compiled import kernel\n@kernel\ndef ask(): return 7\n"
-    )
+    (tmp_path / "toy.py").write_text("from veabc.search.kernels.compiled import kernel\n@kernel\ndef ask(): return 7\n")
     script = "import toy; print(toy.ask.stats.cache_path)"
     other = "import llvmlite.binding as b; b.get_host_cpu_name = lambda: 'generic'; "
     options = {"cwd": tmp_path, "env": {"VEABC_CACHE": str(tmp_path)}}

@@ -17,7 +17,7 @@ from veabc.analysis.measures.reevaluation import with_missing_values
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_front_frame
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.scales import are_papers_objectives
-from veabc.problem.objectives.built_in import OBJECTIVES, is_count
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, is_count
 from veabc.problem.objectives.names import objective_headings, user_objectives_among
 from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.proof import meets_bound
@@ -143,7 +143,7 @@ class ResultFrames:
         if len(self.measured.unreachable):
             unreachable = self.measured.unreachable.assign(unreachable=True)
             points = pd.concat([points, unreachable[points.columns]]).sort_index()
-        points = with_missing_values(points, self.trials, list(OBJECTIVES), self.folder)
+        points = with_missing_values(points, self.trials, list(ALWAYS_COMPUTED), self.folder)
         points = self._with_labels(points.merge(load_routes(self.folder, self.experiment), on=POINT_KEY))
         return points.assign(proved=meets_bound(points["distance_bound"], points["distance"]))
 
@@ -353,7 +353,7 @@ def _parameter_columns(trials: pd.DataFrame) -> pd.DataFrame:
     frame = pd.DataFrame(
         [_parameter_cells(json.loads(text)) for text in texts], index=pd.Index(texts, dtype=trials["parameters"].dtype)
     )
-    taken = {*trials.columns, *OBJECTIVES, *_DETAIL_COLUMNS}
+    taken = {*trials.columns, *ALWAYS_COMPUTED, *_DETAIL_COLUMNS}
     return frame.rename(columns=lambda name: f"solver.{name}" if name in taken else name)
 
 

@@ -102,11 +102,11 @@ def _rounding_used(stated: "RouteFile", passing: Sequence[str]) -> str | None:
 
 def _summary_line(instance: "Instance", solution: "Solution", is_valid: bool) -> str:
     from veabc.problem.instance import constraints_text
-    from veabc.problem.objectives.built_in import OBJECTIVES
+    from veabc.problem.objectives.built_in import ALWAYS_COMPUTED
     from veabc.problem.solution import values_of
 
     conditions = [f"{instance.rounding} rounding", *constraints_text(instance).split()]
-    names = [name for name in OBJECTIVES if name != "vehicles"]
+    names = [name for name in ALWAYS_COMPUTED if name != "vehicles"]
     values = [f"{name} {value:.2f}" for name, value in zip(names, values_of(solution, names), strict=True)]
     return (
         f"{'Feasible' if is_valid else 'Invalid'} on {instance.name} under {', '.join(conditions)}: "

@@ -11,7 +11,7 @@ from veabc.analysis.solutions.published import best_known
 from veabc.analysis.solutions.schedules import schedule_lines, stop_records
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import CONSTRAINTS, Instance, constraints_text
-from veabc.problem.objectives.built_in import OBJECTIVES, PAPERS_OBJECTIVES
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, PAPERS_OBJECTIVES
 from veabc.problem.objectives.names import (
     Objectives,
     objective_headings,
@@ -75,7 +75,7 @@ class SolveOutput:
     def as_json(self, with_routes: bool) -> str:
         """Return the object that `--json` prints. With `with_routes`, each point also has its routes' schedules."""
         instance, outcome, proof = self.instance, self.outcome, self.outcome.proof
-        keys = objective_headings([*OBJECTIVES, *user_objectives_among(outcome.objectives)], _RESERVED_KEYS)
+        keys = objective_headings([*ALWAYS_COMPUTED, *user_objectives_among(outcome.objectives)], _RESERVED_KEYS)
         record = {
             **{name: getattr(instance, name) for name in ("customers", "capacity", "fleet", "rounding", *CONSTRAINTS)},
             "objectives": [keys[name] for name in outcome.objectives],

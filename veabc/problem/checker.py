@@ -5,13 +5,11 @@ cannot be repeated here.
 """
 
 import math
-import reprlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
-from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +17,17 @@ import numpy as np
 from veabc.errors import CheckError, InputError
 from veabc.problem.globe import EARTH_RADIUS_KM
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, PAPERS_OBJECTIVES, Visit, duration
+from veabc.problem.objectives.built_in import (
+    DEFAULT_OBJECTIVES,
+    OBJECTIVES,
+    PAPERS_OBJECTIVES,
+    Visit,
+    computed_with,
+    duration,
+)
+from veabc.problem.objectives.calling import call_objective
 from veabc.problem.objectives.names import Objectives, import_objective, user_objectives_among
+from veabc.problem.objectives.per_route import JOINS, join_of
 from veabc.problem.problem import OPENING, Problem
 from veabc.problem.solution import Routes, Solution, solution_of, values_of
 
@@ -50,10 +57,17 @@ class _CheckedRoute(NamedTuple):
 
 
 class Checker:
-    """Checks solutions of one instance. It computes every built-in objective, and a user's if it is in `objectives`."""
+    """Checks solutions of one instance. It computes the named objectives, and those in `ALWAYS_COMPUTED`.
 
-    def __init__(self, instance: Instance, objectives: Objectives = DEFAULT_OBJECTIVES) -> None:
+    Searches begin above `max_vehicles`, so with `allows_any_fleet` that constraint is left to the caller.
+    """
+
+    def __init__(
+        self, instance: Instance, objectives: Objectives = DEFAULT_OBJECTIVES, allows_any_fleet: bool = False
+    ) -> None:
         self.instance, self.objectives = instance, objectives
+        self._max_vehicles = None if allows_any_fleet else instance.max_vehicles
+        self._built_in = {name: OBJECTIVES[name] for name in computed_with(objectives) if name in OBJECTIVES}
         self._user_functions = {name: import_objective(name) for name in user_objectives_among(objectives)}
         self._route_cache: dict[tuple[int, ...], _CheckedRoute] = {}
         self._cached_stops = 0
@@ -70,12 +84,14 @@ class Checker:
         valid_routes = [list(route.customers) for route in used]
         violations += _coverage_violations(self.instance, valid_routes)
         values = {}
-        for name, objective in OBJECTIVES.items():
-            amounts = chain.from_iterable([route.amounts[name] for route in used])
-            values[name] = _without_float_noise(objective.join(amounts), objective.unit)
+        for name, objective in self._built_in.items():
+            amounts = list(chain.from_iterable([route.amounts[name] for route in used]))
+            values[name] = _without_float_noise(JOINS[objective.join](amounts), objective.unit)
         # A user's function is called for feasible solutions only, so it need not cope with any others.
         if not violations:
             values |= {name: self._user_objective_value(name, valid_routes) for name in self._user_functions}
+        if self._max_vehicles is not None and len(used) > self._max_vehicles:
+            violations.append(f"it uses {len(used)} vehicles, over the max_vehicles of {self._max_vehicles}")
         return CheckResult(solution_of(values, valid_routes), violations)
 
     def verified(self, found: Solution | Routes) -> Solution:
@@ -108,21 +124,21 @@ class Checker:
         if customers := [int(node) for node in route if node not in invalid]:
             visits = schedule(instance, customers)
             violations += _route_violations(instance, visits)
-            # Zeros are dropped to save time and memory, as they change neither a sum nor a maximum.
-            amounts = {name: list(filter(None, objective.amounts(visits))) for name, objective in OBJECTIVES.items()}
+            for name, objective in self._built_in.items():
+                amounts[name] = objective.amounts(visits, instance.capacity)
+                if objective.join == "sum":
+                    # Zeros are dropped to save time and memory.
+                    amounts[name] = list(filter(None, amounts[name]))
         self._cached_stops += len(route)
         if self._cached_stops > MOST_CACHED_STOPS:
             self._route_cache, self._cached_stops = {}, 0
         return self._route_cache.setdefault(route, _CheckedRoute(customers, violations, amounts))
 
     def _user_objective_value(self, name: str, routes: Routes) -> float:
-        try:
-            value = self._user_functions[name](self._problem, [list(route) for route in routes])
-        except Exception as error:
-            raise CheckError(f"the objective {name} raised {type(error).__name__}: {error}") from error
-        if not isinstance(value, Real) or not math.isfinite(value):
-            raise CheckError(f"the objective {name} must return a finite number, not {reprlib.repr(value)}")
-        return float(value)
+        function = self._user_functions[name]
+        if join := join_of(function):
+            return JOINS[join]([call_objective(name, function, self._problem, np.array(route)) for route in routes])
+        return call_objective(name, function, self._problem, [list(route) for route in routes])
 
     @cached_property
     def _problem(self) -> Problem:
@@ -132,7 +148,7 @@ class Checker:
     @cached_property
     def _tolerances(self) -> dict[str, float]:
         by_unit = _claim_tolerances(self.instance)
-        built_in = {name: by_unit[objective.unit] for name, objective in OBJECTIVES.items()}
+        built_in = {name: by_unit[objective.unit] for name, objective in self._built_in.items()}
         return built_in | dict.fromkeys(self._user_functions, ABSOLUTE_TOLERANCE)
 
 
@@ -189,6 +205,8 @@ def route_violations(instance: Instance, route: Sequence[int]) -> list[str]:
 
 def _without_float_noise(value: float, unit: str) -> float:
     """Round to nine decimals. A distance below 1 keeps ten digits instead, as the error of a sum shrinks with it."""
+    if unit == "count":
+        return round(value)
     is_tiny = unit == "distance" and 0 < value < 1
     return float(f"{value:.9e}") if is_tiny else round(value, 9)
 

@@ -17,7 +17,7 @@ from veabc.problem.rounding import round_arcs
 _NODE_FIELDS = ("demand", "ready", "due", "service", "coordinates")
 _ARC_FIELDS = ("distance", "travel_time")
 # The optional constraints, each with the value at which it has no effect. `Problem` explains them.
-CONSTRAINTS: dict[str, Any] = {"max_duration": None, "max_lateness": 0.0, "departure": LATEST}
+CONSTRAINTS: dict[str, Any] = {"max_duration": None, "max_lateness": 0.0, "departure": LATEST, "max_vehicles": None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,7 @@ class Instance:
         max_lateness: How long after a customer's window closes service may still start.
         departure: When vehicles leave the depot: "latest" or "opening", as in `Problem`.
         details: The file's other columns, such as addresses, each as a heading and its cells.
+        max_vehicles: The most vehicles that a solution may use, or None. Unlike `fleet`, it is a constraint.
 
     Example:
         >>> veabc.read_instance("R101.25")
@@ -80,6 +81,7 @@ class Instance:
     max_lateness: float = 0.0
     departure: str = LATEST
     details: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    max_vehicles: int | None = None
 
     def __repr__(self) -> str:
         fleet = "" if self.fleet is None else f", fleet {self.fleet}"
@@ -290,6 +292,8 @@ def with_constraints(instance: Instance, text: str) -> Instance:
     """Return the instance under exactly those constraints that `text` lists, in the form of `constraints_text`."""
     given = dict(word.split("=") for word in text.split())
     constraints: dict[str, Any] = {name: value if value.isalpha() else float(value) for name, value in given.items()}
+    if "max_vehicles" in given:
+        constraints["max_vehicles"] = int(given["max_vehicles"])
     return replace(instance, **(CONSTRAINTS | constraints))
 
 

@@ -15,7 +15,7 @@ class Problem:
     """The numbers that a solver works with. It holds neither the instance's name nor any best-known value.
 
     Index 0 of every array is the depot, and the customers are 1 to n. Every customer can be served by a vehicle of its
-    own, so a feasible solution always exists.
+    own, so a feasible solution exists unless `max_vehicles` is too small.
 
     Attributes:
         distance: The matrix of distances. It is already rounded, and may be asymmetric.
@@ -32,6 +32,8 @@ class Problem:
         max_lateness: How long after a customer's `due` service may still start.
         departure: "opening" if every vehicle leaves when the depot opens, or "latest" if it leaves later where that
             saves waiting.
+        max_vehicles: The most vehicles that a solution may use, or None. A solver may yield solutions with more, but
+            they are dropped.
 
     Example:
         >>> problem = veabc.read_instance("R101.25").problem()
@@ -52,6 +54,7 @@ class Problem:
     max_duration: float | None = None
     max_lateness: float = 0.0
     departure: str = LATEST
+    max_vehicles: int | None = None
 
     @property
     def customers(self) -> int:

@@ -70,7 +70,8 @@ class Findings:
         self.front: list[Solution] = []
         self.trace: list[TracePoint] = []
         self.progress = Progress()
-        self._checker = Checker(instance, objectives)
+        self._checker = Checker(instance, objectives, allows_any_fleet=True)
+        self._max_vehicles = instance.max_vehicles or math.inf
         self._traced_objectives = list(dict.fromkeys([*objectives, *VEHICLES_AND_DISTANCE]))
         self._best = [math.inf] * len(self._traced_objectives)
         # Each solution of the front has a column here, not a row, which makes the tests of dominance much faster.
@@ -86,6 +87,8 @@ class Findings:
             self._bounds = finding
             return None
         solution = as_solution(self._checker, finding)
+        if solution.vehicles > self._max_vehicles:
+            return None
         values = values_of(solution, self._traced_objectives)
         point = np.array(values[: len(self.objectives)], float)[:, None]
         if (self._points <= point).all(axis=0).any():

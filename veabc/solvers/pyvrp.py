@@ -17,7 +17,7 @@ import numpy as np
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import OPENING, Problem
-from veabc.solvers.kernels.scaled import UNLIMITED, Scaled, scale
+from veabc.search.kernels.scaled import UNLIMITED, Scaled, scale
 from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_count, require_flag, require_supported_objectives
 from veabc.solvers.protocol import Finding, Progress
 from veabc.solvers.timed import TimedSolver

@@ -16,8 +16,9 @@ import numpy as np
 from veabc.errors import InputError
 from veabc.problem.checker import Checker
 from veabc.problem.instance import as_instance
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, DEFAULT_OBJECTIVES, OBJECTIVES
 from veabc.problem.objectives.pareto import spread_rows
+from veabc.problem.objectives.per_route import JOINS
 from veabc.problem.problem import Problem
 from veabc.problem.proof import Bounds
 from veabc.problem.solution import Solution, as_points, non_dominated, solution_of, values_of
@@ -69,7 +70,7 @@ class SectorSolver:
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
         """Raise InputError for a user-defined objective, and for whatever the inner solver refuses."""
         # The value of a user-defined objective need not follow from its values on the sectors.
-        require_supported_objectives(problem, OBJECTIVES)
+        require_supported_objectives(problem, ALWAYS_COMPUTED)
         if hasattr(self.inner, "refuse_objectives_or_constraints"):
             self.inner.refuse_objectives_or_constraints(problem)
 
@@ -86,7 +87,7 @@ class SectorSolver:
         started = time.perf_counter()
         sectors = split_by_angle(problem, self._sector_count(problem.customers))
         # The front of the sectors solved so far starts as one solution without routes.
-        front = [solution_of(dict.fromkeys(OBJECTIVES, 0), [])]
+        front = [solution_of(dict.fromkeys(ALWAYS_COMPUTED, 0), [])]
         total_progress = Progress()
         for index, sector in enumerate(sectors):
             inner = self._inner_with_time_share(time.perf_counter() - started, sectors_left=len(sectors) - index)
@@ -164,17 +165,17 @@ def _combined_front(
 
 
 def _values_by_name(solution: Solution) -> dict[str, float]:
-    return dict(zip(OBJECTIVES, values_of(solution, OBJECTIVES), strict=True))
+    return dict(zip(ALWAYS_COMPUTED, values_of(solution, ALWAYS_COMPUTED), strict=True))
 
 
 def _joined_values(one: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
     """Return the values of two partial solutions together. A value that either leaves unstated, as NaN, stays so."""
     joined = {}
-    for name, objective in OBJECTIVES.items():
+    for name in ALWAYS_COMPUTED:
         # The test is needed because `max` can pass over a NaN.
         is_unstated = math.isnan(one[name]) or math.isnan(other[name])
-        joined[name] = math.nan if is_unstated else objective.join((one[name], other[name]))
-    return joined
+        joined[name] = math.nan if is_unstated else JOINS[OBJECTIVES[name].join]((one[name], other[name]))
+    return joined | {"vehicles": one["vehicles"] + other["vehicles"]}
 
 
 def _thinned(front: Sequence[Solution], objectives: Sequence[str], most: int) -> list[Solution]:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from veabc.problem.objectives.built_in import OBJECTIVES, PAPERS_OBJECTIVES, VEHICLES_AND_DISTANCE
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, PAPERS_OBJECTIVES, VEHICLES_AND_DISTANCE
 from veabc.store.imported import unit_of_last_digit
 from veabc.store.schema import SCHEMAS
 
@@ -79,7 +79,7 @@ def _inferred_objectives(trials: "pd.DataFrame", points: "pd.DataFrame") -> dict
 
 def _objectives_parameter(parameters: Mapping[str, Any]) -> str | None:
     """Return the objectives that a solver's parameters list, or else those of its inner solver."""
-    if names := [name for name in OBJECTIVES if name in str(parameters.get("objectives"))]:
+    if names := [name for name in ALWAYS_COMPUTED if name in str(parameters.get("objectives"))]:
         return ",".join(names)
     inner = parameters.get("inner")
     return _objectives_parameter(inner) if isinstance(inner, dict) else None

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import OBJECTIVES
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED
 from veabc.problem.solution import Solution, values_of
 from veabc.store.schema import SCHEMAS
 
@@ -20,7 +20,7 @@ def front_columns(instance: Instance, objectives: Sequence[str], front: Sequence
     Every built-in objective is stored, whether or not it was optimised. Imported values have no routes, and may lack
     any objective.
     """
-    names = list(dict.fromkeys([*OBJECTIVES, *objectives]))
+    names = list(dict.fromkeys([*ALWAYS_COMPUTED, *objectives]))
     points = []
     for solution in front:
         values = zip(names, values_of(solution, names), strict=True)

@@ -19,7 +19,7 @@ from veabc.analysis.measures.references import reference_values, with_shared_bes
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import with_timing_flags
 from veabc.analysis.measures.unreachable import points_below_bounds
-from veabc.problem.objectives.built_in import OBJECTIVES, is_count
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, is_count
 from veabc.store.frames import POINT_KEY, StoredFrames
 from veabc.store.imported import IMPORTED_ROUTES, IMPORTED_VALUES
 
@@ -127,7 +127,7 @@ def measure_precision(measured: MeasuredFrames, attempts: pd.DataFrame) -> pd.Da
 
 def _objective_names(planned: pd.DataFrame) -> list[str]:
     in_trials = [name for text in planned["objectives"].unique() for name in text.split(",")]
-    return list(dict.fromkeys([*OBJECTIVES, *in_trials]))
+    return list(dict.fromkeys([*ALWAYS_COMPUTED, *in_trials]))
 
 
 def _with_status_flags(trials: pd.DataFrame) -> pd.DataFrame:

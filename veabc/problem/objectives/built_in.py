@@ -5,6 +5,7 @@ routes are joined. The checker, the store, the measures and the commands need no
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
 
@@ -27,13 +28,14 @@ class Visit(NamedTuple):
 class Objective(NamedTuple):
     """The definition of an objective.
 
-    `unit` is "count", "distance" or "time". `amounts` takes the visits of one route, from depot to depot, and returns
-    what they contribute. `join` turns the amounts of all routes into the objective's value.
+    `unit` is "count", "distance" or "time". `amounts` takes the visits of one route, from depot to depot, and the
+    vehicle's capacity, and returns what they contribute. `join` names the entry of `JOINS` that turns the amounts of
+    all routes into the objective's value.
     """
 
     unit: str
-    amounts: Callable[[Sequence[Visit]], list[float]]
-    join: Callable[[Iterable[float]], float] = fsum
+    amounts: Callable[[Sequence[Visit], float], list[float]]
+    join: str = "sum"
 
 
 def duration(visits: Sequence[Visit]) -> float:
@@ -41,21 +43,42 @@ def duration(visits: Sequence[Visit]) -> float:
     return visits[-1].arrival - visits[0].start
 
 
-# These are the five objectives of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011). Their order here is the order
-# of `Problem.objectives`, by which fronts are sorted. It is part of stored trials' ids, so add a new entry at the end.
+def _fuel(visits: Sequence[Visit], capacity: float) -> list[float]:
+    """Return each arc's distance times (1 + load on board / capacity).
+
+    This is the linear model of Xiao, Zhao, Kaku and Xu (2012), in which a full vehicle here burns twice as much as an
+    empty one. The vehicle leaves the depot with the whole demand of its route.
+    """
+    demand = visits[-1].load
+    return [target.driven * (1 + (demand - origin.load) / capacity) for origin, target in pairwise(visits)]
+
+
+# The order here is the order of `Problem.objectives`, by which fronts are sorted. It is part of stored trials' ids, so
+# add a new entry at the end.
 OBJECTIVES = {
-    "vehicles": Objective("count", lambda visits: [1], sum),
-    "distance": Objective("distance", lambda visits: [visit.driven for visit in visits]),
-    "waiting": Objective("time", lambda visits: [visit.start - visit.arrival for visit in visits]),
-    "makespan": Objective("time", lambda visits: [duration(visits)], lambda amounts: max(amounts, default=0.0)),
-    "lateness": Objective("time", lambda visits: [max(0.0, visit.start - visit.due) for visit in visits[1:-1]]),
+    "vehicles": Objective("count", lambda visits, _: [1]),
+    "distance": Objective("distance", lambda visits, _: [visit.driven for visit in visits]),
+    "waiting": Objective("time", lambda visits, _: [visit.start - visit.arrival for visit in visits]),
+    "makespan": Objective("time", lambda visits, _: [duration(visits)], "max"),
+    "lateness": Objective("time", lambda visits, _: [max(0.0, visit.start - visit.due) for visit in visits[1:-1]]),
+    "duration": Objective("time", lambda visits, _: [duration(visits)]),
+    "fuel": Objective("distance", _fuel),
+    "imbalance": Objective("distance", lambda visits, _: [fsum(visit.driven for visit in visits)], "range"),
 }
+# Every checked solution has values for these five objectives of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011).
+# Any other objective is computed, stored and shown only where it is named.
+ALWAYS_COMPUTED = ("vehicles", "distance", "waiting", "makespan", "lateness")
 # Best-known values, proofs and the paper's Table 1 are about this pair, whatever a solver was asked to optimise.
 VEHICLES_AND_DISTANCE = ("vehicles", "distance")
 # What is optimised where nobody names any objectives. Use it as a default only, and never to choose between cases.
 DEFAULT_OBJECTIVES = VEHICLES_AND_DISTANCE
 # The paper defines these three. Every `Solution` must state them, and every format of the store holds them.
 PAPERS_OBJECTIVES = ("vehicles", "distance", "waiting")
+
+
+def computed_with(objectives: Iterable[str]) -> list[str]:
+    """Return the names of all values that a checked solution has if these objectives are named."""
+    return list(dict.fromkeys([*ALWAYS_COMPUTED, *objectives]))
 
 
 def is_count(name: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from veabc.errors import InputError, unknown_name_error
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES, VEHICLES_AND_DISTANCE, is_count
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, DEFAULT_OBJECTIVES, VEHICLES_AND_DISTANCE, is_count
 from veabc.problem.objectives.names import Objectives, parse_objectives, user_objectives_among
 from veabc.problem.result_readers.objective_values import ValueRow, read_objective_values
 from veabc.problem.rounding import ROUNDINGS
@@ -22,7 +22,7 @@ def fronts_from_values(
 
     `customers` is the size of any instance whose row gives none. By default, the objectives are those that have values.
     """
-    rows = read_objective_values(str(path), decimal, [*OBJECTIVES, *user_objectives_among(objectives or ())])
+    rows = read_objective_values(str(path), decimal, [*ALWAYS_COMPUTED, *user_objectives_among(objectives or ())])
     objectives = objectives or _objectives_with_values(rows)
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
     precisions: dict[Instance, float] = {}

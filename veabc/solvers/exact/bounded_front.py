@@ -10,10 +10,10 @@ from veabc.problem.instance import as_instance
 from veabc.problem.problem import Problem
 from veabc.problem.proof import Bounds, meets_bound
 from veabc.problem.solution import Routes, Solution
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.model.costs import IntegerCosts, as_costs
 from veabc.solvers.exact.model.dual_bound import FleetRange
 from veabc.solvers.exact.model.network import IntegerNetwork
-from veabc.solvers.kernels.scaled import DEPOT
 
 # This relative margin is far above the error of adding floats, here or in the checker.
 _MARGIN = 1e-8

@@ -12,6 +12,8 @@ import numpy as np
 
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
+from veabc.search.kernels.compiled import compiling
+from veabc.search.kernels.scaled import smallest_problem
 from veabc.solvers.exact.bounded_front import BoundedFront
 from veabc.solvers.exact.branching.initial_relaxation import InitialRelaxation
 from veabc.solvers.exact.branching.tree import SearchTree
@@ -26,8 +28,6 @@ from veabc.solvers.exact.model.dual_values import DualValues, reduced_costs
 from veabc.solvers.exact.model.network import as_network
 from veabc.solvers.exact.model.routes import as_matrix
 from veabc.solvers.exact.pricing.graph import new_pricing_graph
-from veabc.solvers.kernels.compiled import compiling
-from veabc.solvers.kernels.scaled import smallest_problem
 from veabc.solvers.protocol import Finding, Progress
 
 # The tree of a point gets work in proportion to its relative gap, because the loosest bound says least about a front.

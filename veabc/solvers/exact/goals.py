@@ -15,12 +15,12 @@ import numpy as np
 
 from veabc.problem.proof import PROOF_TOLERANCE
 from veabc.problem.solution import Solution
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.bounded_front import BoundedFront
 from veabc.solvers.exact.model.costs import MAX_ARC_COST
 from veabc.solvers.exact.model.dual_bound import FleetRange
 from veabc.solvers.exact.model.network import IntegerNetwork
 from veabc.solvers.exact.model.routes import arc_sums, as_matrix
-from veabc.solvers.kernels.scaled import DEPOT
 
 # A customer's initial dual value is the mean cost of this many of the cheapest arcs into it.
 ARCS_FOR_INITIAL_DUAL = 3

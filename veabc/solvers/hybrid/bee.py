@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.scaled import DEPOT, UNLIMITED
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.budget import StepBudget
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive, count_routes, split_routes
@@ -30,7 +31,6 @@ from veabc.solvers.hybrid.ruin_recreate.schedules import RouteSchedules
 from veabc.solvers.hybrid.ruin_recreate.trade_off_front import new_front
 from veabc.solvers.hybrid.scalarisation import ScalarisedSubproblem
 from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
-from veabc.solvers.kernels.scaled import DEPOT, UNLIMITED
 
 # An annealing run is cut into this many batches, unless they would then have too few or too many steps.
 BATCHES_PER_RUN = 40

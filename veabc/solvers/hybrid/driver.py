@@ -10,6 +10,8 @@ import numpy as np
 
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
+from veabc.search.kernels.compiled import compiling
+from veabc.search.kernels.scaled import smallest_problem
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.bee import Bee
 from veabc.solvers.hybrid.budget import StepBudget
@@ -24,8 +26,6 @@ from veabc.solvers.hybrid.ruin_recreate.network import build_network
 from veabc.solvers.hybrid.ruin_recreate.pool import new_pool
 from veabc.solvers.hybrid.ruin_recreate.schedules import new_schedules
 from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
-from veabc.solvers.kernels.compiled import compiling
-from veabc.solvers.kernels.scaled import smallest_problem
 from veabc.solvers.protocol import Finding, Progress
 
 # The cycles report after this many steps for each customer at the soonest, since decoding solutions takes time too.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.scaled import DEPOT
+from veabc.search.kernels.scaled import DEPOT
 
 
 class EncodedSolution(NamedTuple):

@@ -4,8 +4,8 @@ import numpy as np
 
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes, Solution, solution_of
-from veabc.solvers.kernels.scaled import DEPOT, scale
-from veabc.solvers.kernels.times import solution_times
+from veabc.search.kernels.scaled import DEPOT, scale
+from veabc.search.kernels.times import solution_times
 
 # One matrix serves for distance and time if that costs the distances no more than three of their twelve digits.
 _COARSEST_SHARED_SCALE = 1e-3

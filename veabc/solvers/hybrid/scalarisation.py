@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.scaled import UNLIMITED
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.objectives import COLUMN_COUNT, DISTANCE, LATENESS, MAKESPAN, VEHICLES, WAITING
 from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
-from veabc.solvers.kernels.scaled import UNLIMITED
 
 # The objectives in the weighted sum. Distance has the weight 1, and the other two have a subproblem's `weights`.
 _WEIGHTED_SUM = [DISTANCE, WAITING, LATENESS]

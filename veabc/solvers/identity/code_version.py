@@ -7,10 +7,10 @@ from functools import cache
 
 from veabc.problem.objectives.names import import_objective, user_objectives_among
 from veabc.solvers.identity.released import release_of
-from veabc.solvers.identity.sources import digest_of_bytes, digest_sources, forget_imports
 from veabc.solvers.identity.syntax import normalised_syntax
 from veabc.solvers.loading import TARGET, SolverConfig, build_solver, is_solver_config
 from veabc.solvers.protocol import Solver
+from veabc.sources import digest_of_bytes, digest_sources, forget_imports
 
 
 def code_version(config: SolverConfig) -> str:

@@ -3,7 +3,7 @@
 import ast
 from pathlib import Path
 
-from veabc.solvers.identity.sources import syntax_tree
+from veabc.sources import syntax_tree
 
 
 def normalised_syntax(path: Path) -> bytes:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.problem.solution import Solution
-from veabc.solvers.kernels.compiled import compiled, inlined
-from veabc.solvers.kernels.scaled import Scaled
+from veabc.search.kernels.compiled import compiled, inlined
+from veabc.search.kernels.scaled import Scaled
 from veabc.solvers.paper.vectors import Vectors, as_solution, copy_row, new_vectors
 
 

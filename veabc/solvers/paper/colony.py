@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import compiled, inlined, kernel, signed
-from veabc.solvers.kernels.random_stream import random_below, random_fraction
+from veabc.search.kernels.compiled import compiled, inlined, kernel, signed
+from veabc.search.kernels.random_stream import random_below, random_fraction
 from veabc.solvers.paper.archive import PaperArchive, add_if_non_dominated, has_room
 from veabc.solvers.paper.neighbours import Neighbourhood, improve_source
 from veabc.solvers.paper.vectors import Vectors, evaluate_schedule, randomise

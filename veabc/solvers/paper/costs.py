@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import compiled, inlined
-from veabc.solvers.kernels.scaled import DEPOT, Scaled
+from veabc.search.kernels.compiled import compiled, inlined
+from veabc.search.kernels.scaled import DEPOT, Scaled
 from veabc.solvers.paper.moves import Move
 from veabc.solvers.paper.vectors import DISTANCE, VEHICLES, Vectors, node_at
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
-from veabc.solvers.kernels.compiled import compiling
-from veabc.solvers.kernels.random_stream import new_stream
-from veabc.solvers.kernels.scaled import Scaled, scale, smallest_problem
+from veabc.search.kernels.compiled import compiling
+from veabc.search.kernels.random_stream import new_stream
+from veabc.search.kernels.scaled import Scaled, scale, smallest_problem
 from veabc.solvers.paper.archive import new_archive, take_unreported, with_room
 from veabc.solvers.paper.colony import PaperColony, run_colony
 from veabc.solvers.paper.costs import new_arc_costs

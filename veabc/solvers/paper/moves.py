@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import inlined
-from veabc.solvers.kernels.scaled import DEPOT, Scaled
+from veabc.search.kernels.compiled import inlined
+from veabc.search.kernels.scaled import DEPOT, Scaled
 from veabc.solvers.paper.vectors import VEHICLES, Vectors, clear_unmergeable, node_at
 
 # `_drive` returns this in place of a time when a constraint is violated.

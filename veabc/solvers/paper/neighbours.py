@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import compiled, inlined
-from veabc.solvers.kernels.random_stream import random_below, random_bits
-from veabc.solvers.kernels.scaled import UNLIMITED, Scaled
+from veabc.search.kernels.compiled import compiled, inlined
+from veabc.search.kernels.random_stream import random_below, random_bits
+from veabc.search.kernels.scaled import UNLIMITED, Scaled
 from veabc.solvers.paper.costs import FORBIDDEN, ArcCosts, matrix_index, reversal_cost, update_distance
 from veabc.solvers.paper.moves import Move, is_feasible, make_move
 from veabc.solvers.paper.operators import MERGE, VectorView, draw_move, view_of

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import inlined
-from veabc.solvers.kernels.instructions import choose
-from veabc.solvers.kernels.random_stream import draw_below, random_bits
-from veabc.solvers.kernels.scaled import DEPOT
+from veabc.search.kernels.compiled import inlined
+from veabc.search.kernels.instructions import choose
+from veabc.search.kernels.random_stream import draw_below, random_bits
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.paper.costs import FORBIDDEN
 from veabc.solvers.paper.moves import Move
 from veabc.solvers.paper.names import OPERATORS

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import inlined, signed
-from veabc.solvers.kernels.random_stream import draw_below
+from veabc.search.kernels.compiled import inlined, signed
+from veabc.search.kernels.random_stream import draw_below
 from veabc.solvers.paper.names import OPERATORS
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.solution import Solution, solution_of
-from veabc.solvers.kernels.compiled import compiled, inlined, signed
-from veabc.solvers.kernels.random_stream import shuffle
-from veabc.solvers.kernels.scaled import DEPOT, Scaled
-from veabc.solvers.kernels.times import times_of
+from veabc.search.kernels.compiled import compiled, inlined, signed
+from veabc.search.kernels.random_stream import shuffle
+from veabc.search.kernels.scaled import DEPOT, Scaled
+from veabc.search.kernels.times import times_of
 from veabc.solvers.paper.names import SUPPORTED_OBJECTIVES
 
 # This table gives each objective's column in `Vectors.values`. Kernels know an objective by that number, and must not

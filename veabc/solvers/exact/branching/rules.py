@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.budget import TOO_COARSE, NodeUnresolved
 from veabc.solvers.exact.master.restricted import NEGLIGIBLE_WEIGHT, MasterSolution, RestrictedMaster
 from veabc.solvers.exact.model.dual_bound import FleetRange
 from veabc.solvers.exact.model.routes import arc_flows
-from veabc.solvers.kernels.scaled import DEPOT
 
 # The number of routes counts as fractional if it is further than this from an integer.
 MIN_FLEET_FRACTION = 0.05

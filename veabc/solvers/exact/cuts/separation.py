@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from veabc.search.kernels.compiled import kernel
 from veabc.solvers.exact.cuts.subset_row import SubsetRowCuts
 from veabc.solvers.exact.model.bitsets import BITSET_SIZE, pack_bits, unpack_bits
 from veabc.solvers.exact.model.routes import as_lists, visit_counts
-from veabc.solvers.kernels.compiled import kernel
 
 MIN_VIOLATION = 0.02
 MAX_CANDIDATES = 4096

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import kernel
+from veabc.search.kernels.instructions import lowest_bit
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.model.bitsets import BITSET_SIZE, pack_bits, unpack_bits
-from veabc.solvers.kernels.compiled import kernel
-from veabc.solvers.kernels.instructions import lowest_bit
-from veabc.solvers.kernels.scaled import DEPOT
 
 
 class SubsetRowCuts(NamedTuple):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import compiled, inlined, kernel
+from veabc.search.kernels.compiled import compiled, inlined, kernel
 
 # A gain up to this counts as 0.
 TOLERANCE = 1e-9

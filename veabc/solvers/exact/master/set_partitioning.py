@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel
+from veabc.search.kernels.instructions import lowest_bit
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.budget import DONE, FULL, PAUSED, ProofBudget
 from veabc.solvers.exact.model.bitsets import BITSET_SIZE, singleton_sets
 from veabc.solvers.exact.model.routes import arc_sums
-from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.instructions import lowest_bit
-from veabc.solvers.kernels.scaled import DEPOT
 
 NO_CUSTOMER = -1
 # `low` and `high` are the bitset of the route's customers.

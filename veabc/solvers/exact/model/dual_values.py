@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.instructions import lowest_bit
-from veabc.solvers.kernels.scaled import DEPOT
+from veabc.search.kernels.compiled import inlined, kernel
+from veabc.search.kernels.instructions import lowest_bit
+from veabc.search.kernels.scaled import DEPOT
 
 
 class DualValues(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 
 from veabc.problem.checker import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from veabc.problem.problem import Problem, latest_starts
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.model.costs import FLOAT_NOISE
-from veabc.solvers.kernels.scaled import DEPOT
 
 # Times and loads are scaled so that the planning horizon and the total demand are at most this.
 MAX_RESOURCE = 10**15

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import kernel
-from veabc.solvers.kernels.scaled import DEPOT
+from veabc.search.kernels.compiled import kernel
+from veabc.search.kernels.scaled import DEPOT
 
 
 def as_matrix(routes: Sequence[Sequence[int]]) -> np.ndarray:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.budget import DONE, FULL, PAUSED, ProofBudget
 from veabc.solvers.exact.pricing.labelling.joining import NO_JOIN, join_label
 from veabc.solvers.exact.pricing.labelling.labels import (
@@ -18,8 +20,6 @@ from veabc.solvers.exact.pricing.labelling.labels import (
     may_visit,
     trace_routes,
 )
-from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.scaled import DEPOT
 
 # `true_cost` is the cost of a path's arcs, without dual values. `next_in_slot` is the next label in its hash slot.
 _DETAILS = np.dtype([("true_cost", np.int64), ("next_in_slot", np.int32), ("is_dominated", np.bool_)], align=True)

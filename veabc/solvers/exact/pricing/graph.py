@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.budget import ProofBudget
 from veabc.solvers.exact.model.dual_values import DualValues
 from veabc.solvers.exact.model.network import IntegerNetwork, reversed_network
@@ -16,7 +17,6 @@ from veabc.solvers.exact.pricing.labelling.labels import Direction
 from veabc.solvers.exact.pricing.ng_routes import forbid_cycles, has_forbidden_cycle, initial_ng_sets
 from veabc.solvers.exact.pricing.pool import EnumeratedRoutePool
 from veabc.solvers.exact.pricing.result import MAX_HEURISTIC_ROUTES, MAX_ROUTES, PricingResult
-from veabc.solvers.kernels.scaled import DEPOT
 
 # Heuristic pricing uses the arcs between each customer and this many of its nearest neighbours.
 PROMISING_NEIGHBOURS = 14

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.model.bitsets import pack_bits, singleton_sets
 from veabc.solvers.exact.model.network import IntegerNetwork
-from veabc.solvers.kernels.scaled import DEPOT
 
 INITIAL_NG_SIZE = 8
 MAX_CYCLES_PER_ROUND = 30

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.hybrid.ruin_recreate.pool import RoutePool, filled_entries
-from veabc.solvers.kernels.scaled import DEPOT
 
 
 class PartitionColumns(NamedTuple):

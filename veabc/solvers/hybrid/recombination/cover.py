@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.instructions import count_bits, lowest_bit
-from veabc.solvers.kernels.scaled import DEPOT
+from veabc.search.kernels.compiled import inlined, kernel
+from veabc.search.kernels.instructions import count_bits, lowest_bit
+from veabc.search.kernels.scaled import DEPOT
 
 # What `_most_constrained_customer` returns when there is no customer to branch on.
 ALL_COVERED = 0

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel, signed
+from veabc.search.kernels.random_stream import random_below
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.hybrid.objectives import COLUMN_COUNT
 from veabc.solvers.hybrid.ruin_recreate.annealing import AnnealingState
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
@@ -16,9 +19,6 @@ from veabc.solvers.hybrid.ruin_recreate.linked_routes import copy_changes, read_
 from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork
 from veabc.solvers.hybrid.ruin_recreate.schedules import reschedule_all
 from veabc.solvers.hybrid.ruin_recreate.trade_off_front import TradeOffFront, offer_to_front
-from veabc.solvers.kernels.compiled import inlined, kernel, signed
-from veabc.solvers.kernels.random_stream import random_below
-from veabc.solvers.kernels.scaled import DEPOT
 
 # The second parent is the nearest of 2**k random members, for a random k up to this. Distant parents seldom differ in
 # more than one group, and then the only child would be the second parent itself.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel
 from veabc.solvers.hybrid.recombination.columns import PartitionColumns
-from veabc.solvers.kernels.compiled import inlined, kernel
 
 # The temperatures, as shares of the incumbent's cost, and the number of passes over all rows at each of them.
 TEMPERATURES = (1e-2, 5e-3, 25e-4, 12e-4, 6e-4, 3e-4)

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel, signed
+from veabc.search.kernels.random_stream import new_stream, random_below, random_fraction
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.ejection import EjectionBuffers, insert_with_ejections, new_ejection_buffers
@@ -39,8 +41,6 @@ from veabc.solvers.hybrid.ruin_recreate.schedules import (
     total_overtime,
 )
 from veabc.solvers.hybrid.ruin_recreate.trade_off_front import TradeOffFront, offer_to_front
-from veabc.solvers.kernels.compiled import inlined, kernel, signed
-from veabc.solvers.kernels.random_stream import new_stream, random_below, random_fraction
 
 ANNEALING_STATUS = np.dtype(
     [

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from veabc.solvers.kernels.scaled import UNLIMITED
+from veabc.search.kernels.scaled import UNLIMITED
 
 # A penalty so high that the constraint is never violated.
 PROHIBITIVE_PENALTY = 1e30

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import compiled, inlined
+from veabc.search.kernels.random_stream import random_below
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import LinkedRoutes, depot_stop, insert, node_of, remove
 from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork
-from veabc.solvers.kernels.compiled import compiled, inlined
-from veabc.solvers.kernels.random_stream import random_below
-from veabc.solvers.kernels.scaled import DEPOT
 
 # The most branches that one search of a route visits. This bounds the work on long routes with wide time windows.
 MAX_BRANCHES = 2000

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import compiled, inlined, signed, unsigned
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork
-from veabc.solvers.kernels.compiled import compiled, inlined, signed, unsigned
-from veabc.solvers.kernels.scaled import DEPOT
 
 # The `next_distance` of an unassigned customer. An insertion subtracts the arc that it replaces, so inserting after
 # such a customer costs too much ever to be chosen.

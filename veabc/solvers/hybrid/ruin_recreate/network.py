@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.scaled import DEPOT, Scaled
 from veabc.solvers.hybrid import constants
-from veabc.solvers.kernels.scaled import DEPOT, Scaled
 
 NODE = np.dtype([("ready", np.int64), ("due", np.int64), ("service", np.int64), ("demand", np.int64)])
 NEIGHBOUR = np.dtype([("customer", np.uint32), ("distance", np.int64), ("time", np.int64)], align=True)

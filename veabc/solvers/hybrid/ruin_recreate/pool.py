@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import LinkedRoutes, depot_stop, write_route
-from veabc.solvers.kernels.compiled import inlined
 
 # The capacity of the pool, in routes and in their nodes. The hash table needs the first to be a power of two.
 MAX_ROUTES = 1 << 17

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, unsigned
+from veabc.search.kernels.random_stream import random_below, shuffle
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import (
@@ -26,9 +29,6 @@ from veabc.solvers.hybrid.ruin_recreate.schedules import (
     new_route_schedule_cost,
     reschedule_route,
 )
-from veabc.solvers.kernels.compiled import inlined, unsigned
-from veabc.solvers.kernels.random_stream import random_below, shuffle
-from veabc.solvers.kernels.scaled import DEPOT
 
 # No stop has this number, so it means that no position has been found.
 NO_STOP = 0

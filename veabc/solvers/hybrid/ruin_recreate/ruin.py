@@ -6,6 +6,9 @@ gaps that the strings leave (a 2-opt* move), or split a route at a gap.
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, unsigned
+from veabc.search.kernels.random_stream import random_below, random_fraction
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import (
@@ -20,9 +23,6 @@ from veabc.solvers.hybrid.ruin_recreate.linked_routes import (
     remove,
 )
 from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork
-from veabc.solvers.kernels.compiled import inlined, unsigned
-from veabc.solvers.kernels.random_stream import random_below, random_fraction
-from veabc.solvers.kernels.scaled import DEPOT
 
 
 @inlined

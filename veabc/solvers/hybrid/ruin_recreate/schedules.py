@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import compiled, inlined, signed
+from veabc.search.kernels.scaled import DEPOT, UNLIMITED, Scaled
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import LinkedRoutes, depot_stop
 from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork
-from veabc.solvers.kernels.compiled import compiled, inlined, signed
-from veabc.solvers.kernels.scaled import DEPOT, UNLIMITED, Scaled
 
 # These times are for a vehicle that leaves when the depot opens. A depot stop stands for the start of its route in the
 # first three fields, and for the end of its route in the last four.

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import compiled, inlined
 from veabc.solvers.hybrid.objectives import (
     COLUMN_COUNT,
     DISTANCE,
@@ -15,7 +16,6 @@ from veabc.solvers.hybrid.objectives import (
 )
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import LinkedRoutes, write_nodes
 from veabc.solvers.hybrid.ruin_recreate.schedules import RouteSchedules
-from veabc.solvers.kernels.compiled import compiled, inlined
 
 FRONT_STATUS = np.dtype(
     [

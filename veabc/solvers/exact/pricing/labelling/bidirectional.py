@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.budget import CYCLING, DONE, PAUSED, NodeUnresolved, ProofBudget
 from veabc.solvers.exact.model.network import IntegerNetwork
 from veabc.solvers.exact.model.routes import as_lists
@@ -17,7 +18,6 @@ from veabc.solvers.exact.pricing.labelling.labels import (
     trace_routes,
 )
 from veabc.solvers.exact.pricing.result import PricingResult
-from veabc.solvers.kernels.scaled import DEPOT
 
 # The store of each direction grows from the first size to the second as needed. A label takes 85 bytes.
 INITIAL_LABELS = 2**14

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined
+from veabc.search.kernels.instructions import lowest_bit
 from veabc.solvers.exact.model.dual_values import DualValues, total_penalty
 from veabc.solvers.exact.pricing.labelling.labels import LabelStore
 from veabc.solvers.exact.pricing.labelling.simd import LANES, lanes_within_limits
-from veabc.solvers.kernels.compiled import inlined
-from veabc.solvers.kernels.instructions import lowest_bit
 
 # A key is a value without this many of its lowest bits.
 _KEY_SHIFT = 20

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel
+from veabc.search.kernels.instructions import count_bits
 from veabc.solvers.exact.budget import CYCLING, DONE, FULL, PAUSED
 from veabc.solvers.exact.pricing.labelling.dominance import is_dominated, store_keys, worst_case_cost
 from veabc.solvers.exact.pricing.labelling.joining import NO_JOIN, completion_bound, join_label
@@ -21,8 +23,6 @@ from veabc.solvers.exact.pricing.labelling.labels import (
     level_of,
     may_visit,
 )
-from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.instructions import count_bits
 
 # A candidate for a bucket is the extension of the label `parent` to the bucket's node.
 CANDIDATE = np.dtype([("cost", np.int64), ("parent", np.int64)])

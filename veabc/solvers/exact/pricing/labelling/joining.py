@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.budget import DONE, PAUSED
 from veabc.solvers.exact.model.dual_values import total_penalty
 from veabc.solvers.exact.pricing.labelling.labels import INFINITE_COST, Direction, LabelStore, level_of
-from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.scaled import DEPOT
 
 NO_JOIN = -1
 _WORK_PER_BUCKET = 4

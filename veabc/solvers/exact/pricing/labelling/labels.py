@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from veabc.search.kernels.compiled import inlined, kernel
+from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.exact.model.dual_values import DualValues, price_arc
 from veabc.solvers.exact.model.network import MAX_LEVELS
 from veabc.solvers.exact.pricing.labelling.simd import LANES
-from veabc.solvers.kernels.compiled import inlined, kernel
-from veabc.solvers.kernels.scaled import DEPOT
 
 LABEL = np.dtype(
     [

@@ -5,7 +5,7 @@ It gives the same numbers on every machine, at about a nanosecond each. A stream
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import inlined, signed
+from veabc.search.kernels.compiled import inlined, signed
 
 
 def new_stream(seed: int) -> np.ndarray:

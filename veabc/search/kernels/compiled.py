@@ -20,7 +20,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from veabc.solvers.identity.sources import digest_of_bytes
+from veabc.sources import digest_of_bytes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

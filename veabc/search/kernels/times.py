@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.solvers.kernels.compiled import compiled, kernel
-from veabc.solvers.kernels.scaled import DEPOT, Scaled
+from veabc.search.kernels.compiled import compiled, kernel
+from veabc.search.kernels.scaled import DEPOT, Scaled
 
 
 class Times(NamedTuple):

@@ -1,0 +1,1 @@
+"""Parts to build an algorithm from."""
