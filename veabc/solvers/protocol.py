@@ -1,32 +1,12 @@
 """The protocol that every solver follows, whether it is bundled with veabc or a user's own."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from typing import Protocol
 
 from veabc.problem.problem import Problem
 from veabc.problem.proof import Bounds
 from veabc.problem.solution import Routes, Solution
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The work that a solver has done so far. A solver may yield this at any time, and the last one is stored.
-
-    Attributes:
-        iteration: The number of iterations completed.
-        evaluations: The number of solutions or moves evaluated.
-        operators: For each operator's name, how often it was used and how often it succeeded.
-
-    Example:
-        >>> veabc.Progress(iteration=10, evaluations=500, operators={"swap": (500, 42)}).evaluations
-        500
-    """
-
-    iteration: int = 0
-    evaluations: int = 0
-    operators: Mapping[str, tuple[int, int]] = field(default_factory=dict)
-
+from veabc.search.budget import Progress
 
 # Everything that a solver may yield. Only `solver=exact` yields Bounds, which are no part of the public API.
 Finding = Routes | Solution | Progress | Bounds

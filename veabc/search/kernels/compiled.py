@@ -99,9 +99,12 @@ def _processor_type() -> str:
 
 
 @contextmanager
-def compiling(solver_name: str) -> Iterator[None]:
-    """Wrap the first calls of a solver's kernels, so that one process compiles at a time and tells the user."""
-    with (cache_folder() / f"{solver_name}.lock").open("a") as lock:
+def compiling(name: str, kind: str = "solver") -> Iterator[None]:
+    """Wrap the first calls of some kernels, so that one process compiles at a time and tells the user.
+
+    `name` and `kind` say whose kernels they are, as in "the hybrid solver" or "the evaluator of veabc.search".
+    """
+    with (cache_folder() / f"{name}.lock").open("a") as lock:
         message = f"Waiting for whoever holds {lock.name}\n"
         notice = threading.Timer(LOCK_NOTICE_SECONDS, sys.stderr.write, [message])
         notice.start()
@@ -112,7 +115,7 @@ def compiling(solver_name: str) -> Iterator[None]:
                 fcntl.flock(lock, fcntl.LOCK_EX)
         finally:
             notice.cancel()
-        with event.install_listener("numba:compile", _CompilationNotice(solver_name)):
+        with event.install_listener("numba:compile", _CompilationNotice(f"the {name} {kind}")):
             yield
 
 
@@ -143,8 +146,8 @@ def cache_folder() -> Path:
 class _CompilationNotice(event.Listener):
     """A listener that prints one line when numba first starts to compile, and none if the code is cached."""
 
-    def __init__(self, solver_name: str) -> None:
-        self._message = f"Compiling the {solver_name} solver. This takes some 15 seconds, and happens once.\n"
+    def __init__(self, subject: str) -> None:
+        self._message = f"Compiling {subject}. This takes up to some 15 seconds, and happens once.\n"
 
     def on_start(self, event: event.Event) -> None:
         sys.stderr.write(self._message)

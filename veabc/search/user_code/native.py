@@ -123,7 +123,7 @@ def _compiled_once(function: Callable[..., Any], adapter: Adapter, description: 
     try:
         # numba's own warnings are about its internals, and would only confuse.
         with warnings.catch_warnings(action="ignore"):
-            source = getattr(function, "py_func", function)
+            source: Any = getattr(function, "py_func", function)
             _register_helpers(source)
             guarded = _with_nan_for_exceptions(numba.njit(adapter(numba.njit(**_OPTIONS)(source))))
             return numba.cfunc("float64(int64)")(guarded)

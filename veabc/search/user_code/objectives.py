@@ -18,7 +18,7 @@ from veabc.problem.objectives.names import import_objective
 from veabc.problem.objectives.per_route import join_of
 from veabc.problem.problem import Problem
 from veabc.search.kernels.addresses import address_of, array_at, call_at
-from veabc.search.kernels.compiled import compiled, inlined
+from veabc.search.kernels.compiled import compiled, inlined, signed
 from veabc.search.kernels.problem_arrays import PinnedProblem, problem_at
 from veabc.search.kernels.route_measures import MEASURE_OF_OBJECTIVE, RouteMeasures, measure_route
 from veabc.search.kernels.scaled import DEPOT
@@ -111,19 +111,30 @@ def objective_join(functions: ObjectiveFunctions, objective: int) -> int:
     return functions.entries[objective, _JOIN]
 
 
+@inlined
+def is_built_in(functions: ObjectiveFunctions, objective: int) -> bool:
+    """Return whether the objective is one of veabc's, and not a user's function."""
+    return functions.entries[objective, _ADDRESS] == 0
+
+
+@inlined
+def has_failed(functions: ObjectiveFunctions) -> bool:
+    """Return whether a user's function has failed since `raise_if_failed` was last called."""
+    return functions.call[_FAILED_OBJECTIVE] != _NONE_FAILED
+
+
 @compiled
 def route_value(functions: ObjectiveFunctions, objective: int, nodes: np.ndarray, first: int, end: int) -> float:
     """Return the value of the route that serves `nodes[first:end]`, which must not be empty."""
     call = functions.call
     # After a failure, the arguments are left as they were, so that Python can repeat the call.
-    if call[_FAILED_OBJECTIVE] != _NONE_FAILED:
+    if has_failed(functions):
         return 0.0
     _set_arguments(functions, nodes, first, end)
-    address = functions.entries[objective, _ADDRESS]
-    if address == 0:
+    if is_built_in(functions, objective):
         measures = measure_route(problem_at(call[_PROBLEM]), call, _FIRST_NODE, _FIRST_NODE + end - first)
         return measures[functions.entries[objective, _MEASURE]]
-    value = call_at(address, call[_SELF])
+    value = call_at(functions.entries[objective, _ADDRESS], call[_SELF])
     if np.isfinite(value):
         return value
     # The function may have changed its array.
@@ -141,9 +152,9 @@ def solution_value(functions: ObjectiveFunctions, objective: int, nodes: np.ndar
     """
     join = objective_join(functions, objective)
     if join == WHOLE:
-        return route_value(functions, objective, nodes, np.int64(0), count)
+        return route_value(functions, objective, nodes, signed(0), count)
     total, largest, smallest = 0.0, -np.inf, np.inf
-    first = np.int64(0)
+    first = signed(0)
     for position in range(count + 1):
         if position == count or nodes[position] == DEPOT:
             if position > first:
