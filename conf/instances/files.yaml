@@ -16,3 +16,4 @@ travel_time: null # a matrix file of travel times, named and found in the same w
 max_duration: null # the longest that a route may take, in the unit of the time windows, or as "8:00"
 max_lateness: null # how long after a window closes service may still start; by default not at all
 departure: null    # when vehicles leave: latest, the default, delays that while it saves waiting; opening does not
+max_vehicles: null # the most vehicles that a solution may use

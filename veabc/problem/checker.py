@@ -203,6 +203,12 @@ def route_violations(instance: Instance, route: Sequence[int]) -> list[str]:
     return _route_violations(instance, schedule(instance, route))
 
 
+def fewest_vehicles_for_demand(instance: Instance) -> int:
+    """Return the number of vehicles that can just carry the total demand, which is a lower bound on any solution's."""
+    demand = float(instance.demand.sum())
+    return next(fleet for fleet in range(1, instance.customers + 2) if not exceeds(demand / fleet, instance.capacity))
+
+
 def _without_float_noise(value: float, unit: str) -> float:
     """Round to nine decimals. A distance below 1 keeps ten digits instead, as the error of a sum shrinks with it."""
     if unit == "count":

@@ -14,7 +14,7 @@ import pandas as pd
 from veabc.analysis.measures.precision import ROUNDING_STEPS
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING
 from veabc.problem.benchmarks.shipped_fronts import shipped_bounds
-from veabc.problem.checker import exceeds
+from veabc.problem.checker import fewest_vehicles_for_demand
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
 from veabc.store.frames import StoredProof, load_proofs
 from veabc.store.instance_data import StoredInstances
@@ -75,7 +75,5 @@ def _holds_for(proof: StoredProof, trial: Any) -> bool:
 
 
 def _fewest_vehicles_for_demand(instances: StoredInstances, trial: Any) -> int:
-    if (instance := instances.of_trial(trial._asdict())) is None:
-        return 1
-    demand = float(instance.demand.sum())
-    return next(fleet for fleet in range(1, instance.customers + 2) if not exceeds(demand / fleet, instance.capacity))
+    instance = instances.of_trial(trial._asdict())
+    return 1 if instance is None else fewest_vehicles_for_demand(instance)

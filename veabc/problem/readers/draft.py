@@ -62,6 +62,7 @@ class Draft:
     tick: float = 1.0
     max_duration: float | None = None
     max_lateness: float = 0.0
+    max_vehicles: int | None = None
     departure: str = LATEST
 
     def require_load_unit(self, capacity_unit: str | None) -> None:

@@ -142,6 +142,10 @@ class DeclaredOptions(TypedDict, total=False):
             scope=Scope.CONSTRAINT,
         ),
     ]
+    max_vehicles: Annotated[
+        int | None,
+        Option("a constraint on the number of vehicles that a solution may use", "N", scope=Scope.CONSTRAINT),
+    ]
 
 
 class Arrays(TypedDict, total=False):
@@ -188,6 +192,8 @@ def checked_options(given: Mapping[str, Any]) -> DeclaredOptions:
     customers = values["customers"]
     if customers is not None and not (isinstance(customers, Integral) and int(customers) >= 1):
         raise InputError(f"customers must be a whole number above 0, not {customers!r}")
+    if (cap := values["max_vehicles"]) is not None and not _is_count(cap):
+        raise InputError(f"max_vehicles must be a whole number from 1 to 10^9 - 1, not {cap!r}")
     for name, value in values.items():
         option = OPTIONS[name]
         if value is None and option.default is None:
@@ -200,3 +206,7 @@ def checked_options(given: Mapping[str, Any]) -> DeclaredOptions:
     if speed is not None and not _MIN_SPEED <= speed <= _MAX_SPEED:
         raise InputError(f"speed is in km/h, and must be from {_MIN_SPEED} to {_MAX_SPEED:,.0f}, not {speed}")
     return cast(DeclaredOptions, values)
+
+
+def _is_count(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < value < 10**9 and value % 1 == 0

@@ -15,7 +15,11 @@ from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance
 from veabc.problem.readers.checks.constraints import apply_constraints
-from veabc.problem.readers.checks.feasibility import require_demands_within_capacity, require_direct_trips
+from veabc.problem.readers.checks.feasibility import (
+    require_demands_within_capacity,
+    require_direct_trips,
+    require_enough_vehicles,
+)
 from veabc.problem.readers.checks.plausibility import warn_of_implausible_values
 from veabc.problem.readers.checks.travel import add_travel
 from veabc.problem.readers.checks.values import build_instance
@@ -87,6 +91,7 @@ def read_instance(
     departure: str | None = None,
     columns: ColumnHeadings | None = None,
     time_unit: str | None = None,
+    max_vehicles: int | None = None,
     **arrays: Unpack[Arrays],
 ) -> Instance:
     """Read and check an instance from a file, a benchmark's name, a DataFrame or arrays.
@@ -120,6 +125,8 @@ def read_instance(
             window and depot.
         time_unit: The unit of the times that state none: "seconds", "minutes" or "hours". With "hhmm", windows such
             as 830 and 8.30 are clock times.
+        max_vehicles: The most vehicles that a solution may use. It is a constraint, and so a part of the problem, while
+            a solution that exceeds `fleet` is only flagged.
         **arrays: The data, in place of a source: `coordinates` (a row of x and y for each node) or `latitude` and
             `longitude`, and `demand`, `ready`, `due`, `service` and `ids`. Each has a value for every node, the depot
             first; a single number stands for every customer. With a source, `coordinates` may be "planar" or
@@ -160,9 +167,10 @@ class InstanceReader:
         self._coordinates = cast(str | None, self._options["coordinates"])
 
     def read_for_solving(self, source: Source, name: str | None = None, show: ShowSummary | None = None) -> Instance:
-        """Return the instance, or refuse it if some customer cannot be served by a route of its own."""
+        """Return the instance, or refuse it if a customer cannot be served alone or `max_vehicles` is too small."""
         draft, instance = self._read(source, name, show)
         require_direct_trips(draft, instance)
+        require_enough_vehicles(draft, instance)
         return instance
 
     def read_for_checking(self, source: Source, show: ShowSummary | None = None) -> Instance:

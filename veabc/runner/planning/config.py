@@ -19,7 +19,7 @@ from veabc.solvers.loading import TARGET
 Section = TypeVar("Section")
 _TYPE_NAMES = {int: "a whole number", float: "a number", str: "text", bool: "true or false", dict: "a mapping"}
 # These three go by the last part of a key, in whichever section it is.
-_POSITIVE_KEYS = ("customers", "capacity", "workers", "timeout", "jobs", "cpus", "max_running")
+_POSITIVE_KEYS = ("customers", "capacity", "workers", "timeout", "jobs", "cpus", "max_running", "max_vehicles")
 _COMMA_LIST_KEYS = ("partition", "qos")
 _CHOICES = {"rounding": OPTIONS["rounding"].choices, "collection": ("solomon", "homberger200", "files")}
 _BYTES_IN = {"K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}

@@ -1,4 +1,4 @@
-"""Set an instance's constraints on route duration, lateness and departure, from its source and the user's options."""
+"""Set an instance's constraints on duration, lateness, departure and vehicles, from its source and the options."""
 
 import math
 import re
@@ -28,6 +28,7 @@ def apply_constraints(draft: Draft, instance: Instance, options: DeclaredOptions
         max_duration=None if max_duration is None or max_duration > LARGEST_VALUE else max_duration,
         max_lateness=min(max_lateness, LARGEST_VALUE),
         departure=options["departure"] or draft.departure,
+        max_vehicles=int(options["max_vehicles"]) if options["max_vehicles"] else draft.max_vehicles,
     )
 
 

@@ -1,10 +1,11 @@
-"""Check that each customer can be served by a route of its own. The solvers start from that solution."""
+"""Check that the vehicles can carry the demand, and that each customer can be served by a route of its own."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from veabc.problem.checker import DEPOT, exceeds, route_violations, schedule
+from veabc.errors import InputError
+from veabc.problem.checker import DEPOT, exceeds, fewest_vehicles_for_demand, route_violations, schedule
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import duration
 from veabc.problem.problem import latest_starts
@@ -17,6 +18,16 @@ def require_demands_within_capacity(draft: Draft, instance: Instance) -> None:
     for customer, demand in enumerate(instance.demand.tolist()):
         if exceeds(demand, instance.capacity):
             draft.refuse(customer, "demand", f"is too heavy: demand {demand:.12g}, capacity {instance.capacity:.12g}")
+
+
+def require_enough_vehicles(draft: Draft, instance: Instance) -> None:
+    """Raise InputError if `max_vehicles` vehicles cannot carry the total demand."""
+    if instance.max_vehicles is not None and instance.max_vehicles < (fewest := fewest_vehicles_for_demand(instance)):
+        raise InputError(
+            f"max_vehicles is {instance.max_vehicles}, but {draft.origin} needs at least {fewest} vehicles: its "
+            f"{instance.customers} customers have a total demand of {instance.demand.sum():.12g}, and the capacity "
+            f"is {instance.capacity:.12g}"
+        )
 
 
 def require_direct_trips(draft: Draft, instance: Instance) -> None:
