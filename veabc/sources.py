@@ -14,7 +14,7 @@ from pathlib import Path
 @cache
 def source_files(module_name: str) -> dict[str, Path]:
     """Return the file of an imported module and all that it imports, even indirectly, from its package or folder."""
-    file = getattr(sys.modules[module_name], "__file__", None)
+    file = getattr(sys.modules.get(module_name), "__file__", None)
     if file is None:
         return {}
     path = Path(file)
@@ -27,7 +27,7 @@ def source_files(module_name: str) -> dict[str, Path]:
     to_scan = [module_name]
     while to_scan:
         importer = to_scan.pop()
-        for name in _imported_names(importer, files[importer]):
+        for name in imported_names(importer, files[importer]):
             top = name.partition(".")[0]
             if name in files or (top != package and (installed or top == "veabc")):
                 continue
@@ -65,11 +65,12 @@ def syntax_tree(path: Path) -> ast.Module | None:
 def forget_imports() -> None:
     """Clear the caches, so that edited files are read again."""
     source_files.cache_clear()
-    _imported_names.cache_clear()
+    imported_names.cache_clear()
 
 
 @cache
-def _imported_names(module_name: str, path: Path) -> list[str]:
+def imported_names(module_name: str, path: Path) -> list[str]:
+    """Return the dotted name of all that the module in this file imports."""
     tree = syntax_tree(path)
     return [] if tree is None else list(_scan_imports(module_name, path, tree))
 

@@ -11,7 +11,9 @@ from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives, parse_objectives
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution
+from veabc.search.preparation import prepare as prepare_search_parts
 from veabc.solvers.findings import Findings, Outcome, SelfTimed, as_findings
+from veabc.solvers.identity.search_parts import uses_search_parts
 from veabc.solvers.protocol import Solver
 
 # A watcher is called whenever the solver yields. It gets the seconds elapsed, and the solution if one has just joined
@@ -80,6 +82,8 @@ def prepare(solver: Solver) -> None:
 
 def prepare_for(solver: Solver, problem: Problem) -> None:
     """Let the solver do any untimed work that depends on the problem's objectives or constraints."""
+    if uses_search_parts(type(solver)):
+        prepare_search_parts(problem)
     if hasattr(solver, "prepare_for"):
         solver.prepare_for(problem)
 

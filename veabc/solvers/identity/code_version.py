@@ -4,9 +4,11 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from importlib import metadata
 
 from veabc.problem.objectives.names import import_objective, user_objectives_among
-from veabc.solvers.identity.released import release_of
+from veabc.solvers.identity.released import release_of, release_of_search_parts
+from veabc.solvers.identity.search_parts import SEARCH_PACKAGE, uses_package, uses_search_parts
 from veabc.solvers.identity.syntax import normalised_syntax
 from veabc.solvers.loading import TARGET, SolverConfig, build_solver, is_solver_config
 from veabc.solvers.protocol import Solver
@@ -35,7 +37,7 @@ def format_1_code_version(config: SolverConfig) -> str:
 def forget_code() -> None:
     """Read the source files again when next asked. In a notebook, they may have been edited since the last run."""
     forget_imports()
-    for cached in (source_digest, _class_identity, _format_1_class_identity, _digest_of_objectives):
+    for cached in (source_digest, _class_identity, _format_1_class_identity, _digest_of_objectives, uses_package):
         cached.cache_clear()
 
 
@@ -43,6 +45,12 @@ def forget_code() -> None:
 def source_digest(cls: type) -> str:
     """Return a digest of today's source of a class, of its base classes, and of all that their modules import."""
     return digest_sources(_modules_of(cls.__mro__), normalised_syntax)
+
+
+@cache
+def search_parts_digest() -> str:
+    """Return a digest of today's source of `veabc.search`."""
+    return digest_sources([SEARCH_PACKAGE], normalised_syntax)
 
 
 @cache
@@ -68,7 +76,17 @@ def _class_identity(cls: type) -> str:
     bundled_bases = [base for base in cls.__mro__ if release_of(base)]
     inherited = {Solver, *(ancestor for base in bundled_bases for ancestor in base.__mro__)}
     own_source = digest_sources(_modules_of(base for base in cls.__mro__ if base not in inherited), normalised_syntax)
-    return " ".join([own_source, *map(_class_identity, bundled_bases)])
+    parts = [own_source, *map(_class_identity, bundled_bases)]
+    if uses_search_parts(cls):
+        parts.append(_search_parts_identity())
+        if uses_package(cls, "pymoo"):
+            parts.append(metadata.version("pymoo"))
+    return " ".join(parts)
+
+
+def _search_parts_identity() -> str:
+    release = release_of_search_parts()
+    return release.identity if release and release.source == search_parts_digest() else search_parts_digest()
 
 
 @cache

@@ -12,6 +12,8 @@ from typing import NamedTuple
 from veabc.solvers.loading import BUNDLED, solver_class
 
 RELEASED_FILE = Path(__file__).with_name("released.json")
+# `veabc.search` is recorded under this name, beside the solvers.
+SEARCH_PARTS = "search"
 
 
 class Release(NamedTuple):
@@ -33,6 +35,11 @@ def release_of(cls: type) -> Release | None:
         if target.endswith(f".{cls.__name__}") and solver_class(target) is cls:
             return _releases().get(name)
     return None
+
+
+def release_of_search_parts() -> Release | None:
+    """Return the record of `veabc.search`."""
+    return _releases().get(SEARCH_PARTS)
 
 
 @cache
