@@ -5,6 +5,7 @@ import doctest
 import inspect
 import re
 from functools import cached_property
+from operator import attrgetter
 
 import pytest
 from support.commands import ROOT
@@ -13,9 +14,9 @@ import veabc
 
 
 def public_objects():
-    """The names in `veabc.__all__`, and the public methods and properties that veabc gives those classes."""
-    for name in veabc.__all__:
-        yield name, (public := getattr(veabc, name))
+    """The names in each `__all__`, and the public methods and properties that veabc gives those classes."""
+    for name in [*veabc.__all__, *(f"search.{name}" for name in veabc.search.__all__)]:
+        yield name, (public := attrgetter(name)(veabc))
         for base in getattr(public, "__mro__", ()):
             for member_name, member in vars(base).items():
                 is_code = inspect.isfunction(member) or isinstance(member, property | cached_property)
@@ -33,6 +34,8 @@ def test_the_docstring_names_every_parameter_and_the_result(name):
     expected = []
     if dataclasses.is_dataclass(public):
         expected = [field.name for field in dataclasses.fields(public)]
+    elif name.startswith("search.") and inspect.isclass(public):
+        expected = list(inspect.signature(public).parameters)
     elif inspect.isfunction(public):
         signature = inspect.signature(public)
         expected = [parameter for parameter in signature.parameters if parameter != "self"]

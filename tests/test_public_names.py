@@ -42,7 +42,12 @@ veabc.load_results("out").trails  # type: ignore[attr-defined]
 def test_the_public_names_are_these_and_all_load():
     assert [getattr(veabc, name).__name__ for name in veabc.__all__] == [
         *("CheckError", "InputError", "InputWarning", "Instance", "Problem", "Progress", "Proof", "Results"),
-        *("RunError", "Solution", "Solved", "Solver", "load_results", "read_instance", "run", "solve"),
+        *("RunError", "Solution", "Solved", "Solver", "load_results", "read_instance", "route_objective", "run"),
+        *("veabc.search", "solve"),
+    ]
+    assert [getattr(veabc.search, name).__name__ for name in veabc.search.__all__] == [
+        *("Archive", "Budget", "Evaluator", "Operators", "as_routes", "as_vector", "crowding_distances"),
+        *("non_dominated_ranks", "prepare", "select_survivors"),
     ]
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.errors import InputError
 from veabc.problem.problem import OPENING, Problem
 from veabc.search.kernels.addresses import address_of, array_at
 from veabc.search.kernels.compiled import inlined
@@ -52,7 +53,7 @@ class PinnedProblem:
         for name, shape in [*shapes.items(), *other_shapes.items(), ("coordinates", (nodes, 2))]:
             if (given := getattr(problem, name)) is not None or name != "coordinates":
                 if np.shape(given) != shape:
-                    raise ValueError(f"problem.{name} must have the shape {shape}, not {np.shape(given)}")
+                    raise InputError(f"problem.{name} must have the shape {shape}, not {np.shape(given)}")
                 self._arrays.append(np.ascontiguousarray(given, dtype=float))
         self._table = np.zeros(_COORDINATES + 1, dtype=np.int64)
         self._table[: 1 + len(self._arrays)] = [nodes, *map(address_of, self._arrays)]

@@ -14,7 +14,7 @@ import numpy as np
 from veabc.errors import CheckError, InputWarning
 from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.objectives.calling import call_objective
-from veabc.problem.objectives.names import import_objective
+from veabc.problem.objectives.names import import_objective, parse_objectives
 from veabc.problem.objectives.per_route import join_of
 from veabc.problem.problem import Problem
 from veabc.search.kernels.addresses import address_of, array_at, call_at
@@ -92,6 +92,7 @@ class ObjectiveTable:
     def _entry(self, problem: Problem, name: str, call: np.ndarray) -> tuple[int, int, int]:
         if name in OBJECTIVES:
             return _JOIN_CODES[OBJECTIVES[name].join], RouteMeasures._fields.index(MEASURE_OF_OBJECTIVE[name]), 0
+        parse_objectives(name)  # This refuses a misspelt built-in name.
         function = import_objective(name)
         self._in_python[name] = partial(_call_in_python, name, function, problem, call)
         address = None
