@@ -7,11 +7,11 @@ solver has an identity of its own, and users' stored trials of it would run agai
 import argparse
 import sys
 
+from experiments.pins.cases import CASES
 from experiments.pins.record import RESULTS_NEVER_CHANGE, check_pins, record_solver
-from veabc.solvers.loading import BUNDLED
 
 parser = argparse.ArgumentParser(prog="python -m experiments.pins", description=__doc__)
-parser.add_argument("solvers", nargs="*", metavar="SOLVER", help=f"any of {', '.join(BUNDLED)}; all by default")
+parser.add_argument("solvers", nargs="*", metavar="SOLVER", help=f"any of {', '.join(CASES)}; all by default")
 parser.add_argument("--check", action="store_true", help="only check the pins, and record nothing")
 parser.add_argument(
     "--results-changed",
@@ -19,7 +19,7 @@ parser.add_argument(
     help="the solvers named are meant to give other results now: pin those, under a new identity",
 )
 options = parser.parse_args()
-if strangers := set(options.solvers) - set(BUNDLED):
+if strangers := set(options.solvers) - set(CASES):
     parser.error(f"there is no bundled solver called {', '.join(sorted(strangers))}")
 if options.results_changed and (options.check or not options.solvers):
     parser.error("--results-changed needs the names of the solvers, and does not go with --check")
@@ -27,7 +27,7 @@ if options.results_changed and RESULTS_NEVER_CHANGE in options.solvers:
     parser.error(f"{RESULTS_NEVER_CHANGE} must give the same routes in every release, so its pins cannot be replaced")
 
 exit_code = 0
-for solver in options.solvers or BUNDLED:
+for solver in options.solvers or CASES:
     fingerprints, broken = check_pins(solver)
     if options.results_changed:
         record_solver(solver, fingerprints, new_identity=True)

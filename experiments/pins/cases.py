@@ -1,4 +1,4 @@
-"""The pinned cases: short trials of each bundled solver whose results depend on the seed alone, never on the clock."""
+"""The pinned cases: short trials of each bundled solver, and of `veabc.search`, whose results depend on the seed alone."""
 
 import hashlib
 import json
@@ -13,9 +13,11 @@ from typing import Any
 import veabc
 from veabc.api.solve import named_solver
 from veabc.problem.objectives.names import parse_objectives
+from veabc.solvers.identity.released import SEARCH_PARTS
 from veabc.solvers.search import Search
 
 ASYMMETRIC = "asymmetric"
+EVERY_PART = "experiments.pins.every_part.EveryPart"
 # Another version of PyVRP may find other routes. Its trials have other ids too, so the pins say nothing about it.
 PINNED_PYVRP_VERSION = "0.14.1"
 
@@ -36,7 +38,8 @@ def fingerprint(solver: str, case: Case) -> str:
     with warnings.catch_warnings(action="ignore", category=veabc.InputWarning):
         instance = _read(case)
     objectives = parse_objectives(case.objectives) if case.objectives else None
-    built = named_solver(solver, case.parameters, instance.customers, objectives=objectives)
+    name = EVERY_PART if solver == SEARCH_PARTS else solver
+    built = named_solver(name, case.parameters, instance.customers, objectives=objectives)
     outcome = Search(built, instance, case.seed, objectives).run()
     if not outcome.front:
         raise ValueError(f"{solver} found no solution for {case}, so this case would pin nothing")
@@ -159,5 +162,11 @@ CASES = {
             reading=SHIFT | LATE,
         ),
         "constraints in VRPLIB": Case("R201.25", _program(25, "- {instance}", format="vrplib"), reading=SHIFT | LATE),
+    },
+    SEARCH_PARTS: {
+        "vehicles and distance": Case("RC103.50", {}),
+        "every objective": Case("RC201.25", {}, f"{ALL_FIVE},duration,fuel,imbalance", reading=ALL_CONSTRAINTS),
+        "max_vehicles": Case("R201.50", {}, "distance,makespan", reading={"max_vehicles": 3}),
+        "asymmetric": Case(ASYMMETRIC, {}, "distance,fuel", reading=EXACT),
     },
 }

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.pins.cases import CASES, fingerprint
-from veabc.solvers.identity.code_version import source_digest
-from veabc.solvers.identity.released import RELEASED_FILE
+from veabc.solvers.identity.code_version import search_parts_digest, source_digest
+from veabc.solvers.identity.released import RELEASED_FILE, SEARCH_PARTS
 from veabc.solvers.loading import BUNDLED, solver_class
 
 PINS_FILE = Path(__file__).with_name("fingerprints.json")
@@ -32,10 +32,14 @@ def check_pins(solver: str) -> tuple[dict[str, str], list[str]]:
 
 def record_solver(solver: str, fingerprints: dict[str, str], *, new_identity: bool = False) -> None:
     """Pin these fingerprints, and record today's source as that of the released solver."""
-    cls, released = solver_class(BUNDLED[solver]), _read(RELEASED_FILE)
-    source = source_digest(cls)
+    released = _read(RELEASED_FILE)
+    if solver == SEARCH_PARTS:
+        source, parameters = search_parts_digest(), []
+    else:
+        cls = solver_class(BUNDLED[solver])
+        source, parameters = source_digest(cls), list(inspect.signature(cls).parameters)
     if new_identity or solver not in released:
-        released[solver] = {"identity": source, "parameters": list(inspect.signature(cls).parameters)}
+        released[solver] = {"identity": source, "parameters": parameters}
     released[solver]["source"] = source
     _write(RELEASED_FILE, released)
     _write(PINS_FILE, _read(PINS_FILE) | {solver: fingerprints})

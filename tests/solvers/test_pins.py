@@ -11,8 +11,8 @@ from support.commands import ROOT
 
 from experiments.pins.cases import CASES, PINNED_PYVRP_VERSION, fingerprint
 from experiments.pins.record import pinned_fingerprints
-from veabc.solvers.identity.code_version import source_digest
-from veabc.solvers.identity.released import release_of
+from veabc.solvers.identity.code_version import search_parts_digest, source_digest
+from veabc.solvers.identity.released import release_of, release_of_search_parts
 from veabc.solvers.loading import BUNDLED, solver_class
 
 QUICK = ("paper", "sectors")
@@ -23,6 +23,10 @@ def test_todays_source_is_recorded_and_has_the_same_digest_on_this_python(solver
     cls = solver_class(BUNDLED[solver])
     assert source_digest(cls) == release_of(cls).source, "After editing a solver, run: python -m experiments.pins"
     assert list(pinned_fingerprints(solver)) == list(CASES[solver])
+
+
+def test_so_is_that_of_the_search_parts():
+    assert search_parts_digest() == release_of_search_parts().source, "After an edit, run: python -m experiments.pins"
 
 
 @pytest.mark.parametrize(

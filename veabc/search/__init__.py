@@ -14,6 +14,7 @@ Example:
 from veabc.search.archive import Archive
 from veabc.search.budget import Budget
 from veabc.search.evaluator import Evaluator
+from veabc.search.operators import Operators
 from veabc.search.preparation import prepare
 from veabc.search.sorting import crowding_distances, non_dominated_ranks, select_survivors
 from veabc.search.vectors import as_routes, as_vector
@@ -22,6 +23,7 @@ __all__ = [
     "Archive",
     "Budget",
     "Evaluator",
+    "Operators",
     "as_routes",
     "as_vector",
     "crowding_distances",

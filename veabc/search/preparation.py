@@ -2,6 +2,7 @@
 
 from veabc.problem.problem import Problem
 from veabc.search.evaluator import Evaluator
+from veabc.search.operators import compile_operators
 
 
 def prepare(problem: Problem) -> None:
@@ -17,3 +18,4 @@ def prepare(problem: Problem) -> None:
         >>> veabc.search.prepare(veabc.read_instance("R101.3").problem())
     """
     Evaluator(problem)
+    compile_operators()
