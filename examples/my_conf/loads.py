@@ -1,6 +1,14 @@
-"""An objective of your own: the largest load of any vehicle."""
+"""Objectives of your own: one that is defined for a route, and one that takes a whole solution."""
 
-from veabc import Problem
+import numpy as np
+
+from veabc import Problem, route_objective
+
+
+@route_objective(join="range")
+def load_range(problem: Problem, route: np.ndarray) -> float:
+    """The heaviest load of any vehicle, less the lightest."""
+    return problem.demand[route].sum()
 
 
 def largest_load(problem: Problem, routes: list[list[int]]) -> float:

@@ -13,11 +13,11 @@ from typing import Any
 import pandas as pd
 
 from veabc.analysis.measures.measuring import measure, measure_attempts, measure_precision
-from veabc.analysis.measures.reevaluation import with_missing_values
+from veabc.analysis.measures.reevaluation import objectives_among, with_missing_values
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_front_frame
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.scales import are_papers_objectives
-from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, is_count
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, OBJECTIVES, is_count
 from veabc.problem.objectives.names import objective_headings, user_objectives_among
 from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.proof import meets_bound
@@ -83,12 +83,15 @@ class ResultFrames:
         self.folder = folder
         self.experiment = experiment
         measured = measure(load_frames(folder, experiment, files), folder, reference, objectives, scale)
-        self._parameters = _parameter_columns(measured.trials)
+        # The traces have the objectives that were optimised, even if the fronts are measured on others.
+        named = [*measured.objective_names, *objectives_among(measured.planned, "objectives_sought")]
+        taken = [*_DETAIL_COLUMNS, *(name for name in named if name in OBJECTIVES)]
+        self._parameters = _parameter_columns(measured.trials, taken)
         trials = measured.trials.drop(columns=_HIDDEN_COLUMNS).join(self._parameters, on="parameters")
         self.measured = measured._replace(trials=trials)
         self.attempts: pd.DataFrame | None = None
         self._headings = objective_headings(
-            user_objectives_among(measured.objective_names), [*trials.columns, *_DETAIL_COLUMNS, "source"]
+            user_objectives_among(measured.objective_names), [*trials.columns, *taken, "source"]
         )
 
     def __repr__(self) -> str:
@@ -344,17 +347,16 @@ def _with_integer_counts(values: dict[str, float]) -> dict[str, float]:
     return {name: int(value) if is_count(name) else value for name, value in values.items()}
 
 
-def _parameter_columns(trials: pd.DataFrame) -> pd.DataFrame:
+def _parameter_columns(trials: pd.DataFrame, taken: Collection[str]) -> pd.DataFrame:
     """Return a column for each solver parameter, indexed by the JSON text of `parameters`.
 
-    A parameter that has the name of another column gets the prefix `solver.`.
+    A parameter that has the name of a column of the trials, or a name in `taken`, gets the prefix `solver.`.
     """
     texts = list(trials["parameters"].unique())
     frame = pd.DataFrame(
         [_parameter_cells(json.loads(text)) for text in texts], index=pd.Index(texts, dtype=trials["parameters"].dtype)
     )
-    taken = {*trials.columns, *ALWAYS_COMPUTED, *_DETAIL_COLUMNS}
-    return frame.rename(columns=lambda name: f"solver.{name}" if name in taken else name)
+    return frame.rename(columns=lambda name: f"solver.{name}" if name in trials or name in taken else name)
 
 
 def _parameter_cells(parameters: dict[str, Any]) -> dict[str, Any]:

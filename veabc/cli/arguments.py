@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from veabc.errors import InputError
+from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.readers.options import OPTIONS, Scope, flag_of, options_in
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ class Parser(argparse.ArgumentParser):
 
     def add_objectives(self, purpose: str) -> None:
         """Add --objectives, whose help starts with `purpose`, and --config-dir, where a user's objective is found."""
-        names = "vehicles, distance, waiting, makespan, lateness or MODULE.FUNCTION, separated by commas"
+        names = f"{', '.join(OBJECTIVES)} or MODULE.FUNCTION, separated by commas"
         self.add_argument("--objectives", metavar="NAMES", help=f"{purpose}: {names}")
         self.add_config_dirs()
 

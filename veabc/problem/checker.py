@@ -5,6 +5,7 @@ cannot be repeated here.
 """
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,21 +15,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.errors import CheckError, InputError
+from veabc.errors import CheckError, InputError, InputWarning
 from veabc.problem.globe import EARTH_RADIUS_KM
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import (
     DEFAULT_OBJECTIVES,
     OBJECTIVES,
     PAPERS_OBJECTIVES,
+    Objective,
     Visit,
     computed_with,
     duration,
 )
-from veabc.problem.objectives.calling import call_objective
+from veabc.problem.objectives.calling import UserObjective, missing_decorator_advice
 from veabc.problem.objectives.names import Objectives, import_objective, user_objectives_among
-from veabc.problem.objectives.per_route import JOINS, join_of
-from veabc.problem.problem import OPENING, Problem
+from veabc.problem.objectives.per_route import JOINS
+from veabc.problem.problem import OPENING
 from veabc.problem.solution import Routes, Solution, solution_of, values_of
 
 DEPOT = 0
@@ -86,10 +88,10 @@ class Checker:
         values = {}
         for name, objective in self._built_in.items():
             amounts = list(chain.from_iterable([route.amounts[name] for route in used]))
-            values[name] = _without_float_noise(JOINS[objective.join](amounts), objective.unit)
-        # A user's function is called for feasible solutions only, so it need not cope with any others.
-        if not violations:
-            values |= {name: self._user_objective_value(name, valid_routes) for name in self._user_functions}
+            values[name] = _joined_without_float_noise(objective, amounts)
+        # A user's function need not cope with infeasible routes. But searches call it above `max_vehicles` too.
+        if self._user_functions and not violations:
+            values |= {name: objective.value(valid_routes) for name, objective in self._user_objectives.items()}
         if self._max_vehicles is not None and len(used) > self._max_vehicles:
             violations.append(f"it uses {len(used)} vehicles, over the max_vehicles of {self._max_vehicles}")
         return CheckResult(solution_of(values, valid_routes), violations)
@@ -105,14 +107,19 @@ class Checker:
         return result.solution
 
     def _wrong_claims(self, stated: Solution, recomputed: Solution) -> Iterator[str]:
-        tolerances = self._tolerances
-        values = zip(tolerances, values_of(stated, tolerances), values_of(recomputed, tolerances), strict=True)
-        for name, claimed, actual in values:
+        names = [*self._built_in, *self._user_functions]
+        for name, claimed, actual in zip(names, values_of(stated, names), values_of(recomputed, names), strict=True):
             # A solver may leave out any value but the paper's three, and an infeasible solution has no user's values.
             if name not in PAPERS_OBJECTIVES and math.isnan(claimed + actual):
                 continue
-            if not math.isclose(claimed, actual, rel_tol=RELATIVE_TOLERANCE, abs_tol=tolerances[name]):
-                yield f"the solver says {name} is {claimed}, but it is {actual}"
+            if name in self._built_in:
+                if not math.isclose(claimed, actual, rel_tol=RELATIVE_TOLERANCE, abs_tol=self._tolerances[name]):
+                    yield f"the solver says {name} is {claimed}, but it is {actual}"
+            elif not self._user_objectives[name].agrees(recomputed.routes, claimed, actual):
+                yield (
+                    f"the objective {name} was {claimed} in the search, but is {actual} for the checker. Either the "
+                    "function is not deterministic, or it gives another value when compiled, or the solver is wrong"
+                )
 
     def _check_route(self, route: tuple[int, ...]) -> _CheckedRoute:
         if route in self._route_cache:
@@ -134,22 +141,18 @@ class Checker:
             self._route_cache, self._cached_stops = {}, 0
         return self._route_cache.setdefault(route, _CheckedRoute(customers, violations, amounts))
 
-    def _user_objective_value(self, name: str, routes: Routes) -> float:
-        function = self._user_functions[name]
-        if join := join_of(function):
-            return JOINS[join]([call_objective(name, function, self._problem, np.array(route)) for route in routes])
-        return call_objective(name, function, self._problem, [list(route) for route in routes])
-
     @cached_property
-    def _problem(self) -> Problem:
-        """A separate copy for users' objectives, since the solver may have changed the arrays of its own."""
-        return self.instance.problem(self.objectives)
+    def _user_objectives(self) -> dict[str, UserObjective]:
+        # Each gets a problem of its own, since the solver or another objective may change the arrays of theirs.
+        return {
+            name: UserObjective(name, function, self.instance.problem(self.objectives))
+            for name, function in self._user_functions.items()
+        }
 
     @cached_property
     def _tolerances(self) -> dict[str, float]:
         by_unit = _claim_tolerances(self.instance)
-        built_in = {name: by_unit[objective.unit] for name, objective in self._built_in.items()}
-        return built_in | dict.fromkeys(self._user_functions, ABSOLUTE_TOLERANCE)
+        return {name: by_unit[objective.unit] for name, objective in self._built_in.items()}
 
 
 def check(instance: Instance, routes: Routes) -> CheckResult:
@@ -179,6 +182,9 @@ def require_measurable(instance: Instance, objectives: Objectives) -> None:
             Checker(instance, objectives).check([[customer] for customer in range(1, instance.customers + 1)])
     except CheckError as error:
         raise InputError(f"with a route for each customer of {instance.name}, {error}") from error
+    for name in user_objectives_among(objectives):
+        if advice := missing_decorator_advice(import_objective(name)):
+            warnings.warn(f"the objective {name} may lack its decorator. {advice}", InputWarning, 2)
 
 
 def schedule(instance: Instance, route: Sequence[int]) -> list[Visit]:
@@ -209,11 +215,15 @@ def fewest_vehicles_for_demand(instance: Instance) -> int:
     return next(fleet for fleet in range(1, instance.customers + 2) if not exceeds(demand / fleet, instance.capacity))
 
 
-def _without_float_noise(value: float, unit: str) -> float:
-    """Round to nine decimals. A distance below 1 keeps ten digits instead, as the error of a sum shrinks with it."""
-    if unit == "count":
+def _joined_without_float_noise(objective: Objective, amounts: Sequence[float]) -> float:
+    """Return the value to nine decimals. A distance below 1 keeps ten digits, as the error of a sum shrinks with it."""
+    value = JOINS[objective.join](amounts)
+    if objective.unit == "count":
         return round(value)
-    is_tiny = unit == "distance" and 0 < value < 1
+    if objective.join == "range" and value:
+        # The error of a difference is that of its larger term, so routes of equal length must give exactly 0.
+        return round(value, 11 - math.floor(math.log10(max(map(abs, amounts)))))
+    is_tiny = objective.unit == "distance" and 0 < value < 1
     return float(f"{value:.9e}") if is_tiny else round(value, 9)
 
 

@@ -290,13 +290,22 @@ def constraints_text(subject: Instance | Problem) -> str:
 
 def with_constraints(instance: Instance, text: str) -> Instance:
     """Return the instance under exactly those constraints that `text` lists, in the form of `constraints_text`."""
-    given = dict(word.split("=") for word in text.split())
+    given = _values_in(text)
     constraints: dict[str, Any] = {name: value if value.isalpha() else float(value) for name, value in given.items()}
     if "max_vehicles" in given:
         constraints["max_vehicles"] = int(given["max_vehicles"])
     return replace(instance, **(CONSTRAINTS | constraints))
 
 
-def alters_what_is_feasible(constraints: str) -> bool:
-    """Return whether a `constraints_text` changes which solutions are feasible, so no best-known value applies."""
-    return any(not word.startswith("departure=") for word in constraints.split())
+def alters_feasible_routes(constraints: str) -> bool:
+    """Return whether a `constraints_text` changes which routes are feasible, so that no best-known value applies."""
+    return any(not word.startswith(("departure=", "max_vehicles=")) for word in constraints.split())
+
+
+def max_vehicles_in(constraints: str) -> float:
+    """Return the `max_vehicles` of a `constraints_text`, or infinity if it has none."""
+    return float(_values_in(constraints).get("max_vehicles", math.inf))
+
+
+def _values_in(constraints: str) -> dict[str, str]:
+    return dict(word.split("=") for word in constraints.split())

@@ -13,13 +13,13 @@ import pandas as pd
 from veabc.analysis.measures.gaps import extreme_points_of_fronts, gap, with_gaps, with_unsolved_as_worst
 from veabc.analysis.measures.indicators import INDICATORS, front_measures
 from veabc.analysis.measures.precision import printed_precision
-from veabc.analysis.measures.reevaluation import on_other_objectives, without_dominated_points
+from veabc.analysis.measures.reevaluation import objectives_among, on_other_objectives, without_dominated_points
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_fronts
 from veabc.analysis.measures.references import reference_values, with_shared_best_known
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import with_timing_flags
 from veabc.analysis.measures.unreachable import points_below_bounds
-from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, is_count
+from veabc.problem.objectives.built_in import computed_with, is_count
 from veabc.store.frames import POINT_KEY, StoredFrames
 from veabc.store.imported import IMPORTED_ROUTES, IMPORTED_VALUES
 
@@ -37,7 +37,7 @@ class MeasuredFrames(NamedTuple):
         unreachable: The imported points that no solution can have, with the columns of `points_below_bounds`. They are
             not in `points`.
         reference_fronts: The reference front of each problem.
-        objective_names: The built-in objectives, followed by the full names of any of the user's own.
+        objective_names: The objectives that are always computed, and then the full names of any others of the trials.
     """
 
     planned: pd.DataFrame
@@ -60,7 +60,7 @@ def measure(
     trials = planned.merge(stored.finished, on="trial_id")
 
     # Every objective gets a column, even if no trial has found a solution.
-    names = _objective_names(planned)
+    names = computed_with(objectives_among(planned))
     points = points.reindex(columns=[*POINT_KEY, *names, "exceeds_fleet"])
 
     # Imported values that no solution can have take no part in any measure or reference.
@@ -123,11 +123,6 @@ def measure_precision(measured: MeasuredFrames, attempts: pd.DataFrame) -> pd.Da
     change_in_gap = 100 * imprecise["precision"] / imprecise["best_distance"]
     changes = larger_change.assign(gap=change_in_gap, fleet_gap=change_in_gap)
     return changes.reindex(attempts.index).fillna(0.0).add_suffix("_precision")
-
-
-def _objective_names(planned: pd.DataFrame) -> list[str]:
-    in_trials = [name for text in planned["objectives"].unique() for name in text.split(",")]
-    return list(dict.fromkeys([*ALWAYS_COMPUTED, *in_trials]))
 
 
 def _with_status_flags(trials: pd.DataFrame) -> pd.DataFrame:

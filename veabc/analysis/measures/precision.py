@@ -23,7 +23,7 @@ def printed_precision(trials: pd.DataFrame, points: pd.DataFrame, objective: str
     if objective == "distance":
         # A distance that is just below a proved bound must have been printed more coarsely than the others.
         values["unit"] = values["unit"].clip(lower=values["coarse_unit"])
-    if objective in OBJECTIVES:
+    if objective in OBJECTIVES and OBJECTIVES[objective].only_adds:
         step = values["rounding"].map(ROUNDING_STEPS).astype(float).fillna(0.0)
         values = values[values["unit"] > step]
     return trials["trial_id"].map(values.groupby("trial_id")["unit"].max()).astype(float).fillna(0.0)

@@ -28,7 +28,7 @@ def on_other_objectives(
 
     Some of the points may then be dominated. Raises InputError if a value is neither stored nor can be computed.
     """
-    objectives = parse_objectives(given, own=user_objectives_among(points.columns.drop([*POINT_KEY, "exceeds_fleet"])))
+    objectives = parse_objectives(given, known=objectives_among(planned))
     require_lateness_allowed(objectives, planned["rules"].str.contains("max_lateness").any())
     user_objectives = user_objectives_among(objectives)
     are_all_stored = all(set(user_objectives) <= set(text.split(",")) for text in planned["objectives"].unique())
@@ -45,6 +45,11 @@ def on_other_objectives(
             )
     code = planned["objective_code"] if user_objectives and are_all_stored else ""
     return planned.assign(objectives=",".join(objectives), objective_code=code), points
+
+
+def objectives_among(trials: pd.DataFrame, column: str = "objectives") -> list[str]:
+    """Return each objective that any of the trials names in this column."""
+    return list(dict.fromkeys(name for text in trials[column].unique() for name in text.split(",")))
 
 
 def without_dominated_points(points: pd.DataFrame, trials: pd.DataFrame) -> pd.DataFrame:
@@ -68,14 +73,15 @@ def with_missing_values(
 
     A value stays missing if the point has no routes, or if the folder lacks the instance's data.
     """
-    values = np.array(points.reindex(columns=list(objectives)), float)
+    # A user's function whose values are all stored is not imported, as it may no longer be at hand.
+    lacking = [name for name in objectives if name not in points or points[name].isna().any()]
+    values = np.array(points.reindex(columns=lacking), float)
     is_incomplete = np.isnan(values).any(axis=1)
     if is_incomplete.any():
         stored = values[is_incomplete]
-        computed = _evaluate_routes(points.loc[is_incomplete, POINT_KEY], trials, objectives, folder)
+        computed = _evaluate_routes(points.loc[is_incomplete, POINT_KEY], trials, lacking, folder)
         values[is_incomplete] = np.where(np.isnan(stored), computed, stored)
-    changed = [name for name in objectives if name not in points or points[name].isna().any()]
-    return points.assign(**{name: values[:, objectives.index(name)] for name in changed})
+    return points.assign(**dict(zip(lacking, values.T, strict=True)))
 
 
 def _evaluate_routes(points: pd.DataFrame, trials: pd.DataFrame, objectives: Sequence[str], folder: Path) -> np.ndarray:

@@ -11,10 +11,10 @@ import pandas as pd
 
 from veabc.analysis.measures.gaps import non_dominated_by_group
 from veabc.analysis.measures.precision import printed_precision
-from veabc.analysis.measures.references import BEST_FOUND, benchmark_as_published
+from veabc.analysis.measures.references import BEST_FOUND
 from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
 from veabc.analysis.measures.scales import Scale, scale_for
-from veabc.problem.benchmarks.best_known import REFERENCES, published_values
+from veabc.problem.benchmarks.best_known import REFERENCES, published_solution
 from veabc.problem.benchmarks.shipped_fronts import KnownFront, reference_front
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE, is_count
 from veabc.problem.objectives.names import Objectives
@@ -169,6 +169,6 @@ def _published_points(problem: Any) -> Iterator[tuple[float, float]]:
     if not np.isnan(problem.own_best_vehicles):
         yield problem.own_best_vehicles, problem.own_best_distance
     for name, reference in REFERENCES.items():
-        best = published_values(name).get((benchmark_as_published(problem), problem.customers))
+        best = published_solution(name, problem.benchmark, problem.customers, problem.rules)
         if best and best.vehicles and reference.rounding == problem.rounding:
             yield best.vehicles, best.distance

@@ -11,8 +11,8 @@ import pandas as pd
 
 from veabc.analysis.measures.same_problem import DATA_COLUMNS
 from veabc.errors import InputError, unknown_name_error
-from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_values
-from veabc.problem.instance import alters_what_is_feasible
+from veabc.problem.benchmarks.best_known import REFERENCES, default_reference, published_solution
+from veabc.problem.instance import max_vehicles_in
 
 AUTO = "auto"
 BEST_FOUND = "best-found"
@@ -24,10 +24,13 @@ def with_shared_best_known(planned: pd.DataFrame) -> pd.DataFrame:
     """Give all trials of a problem the same `benchmark`, and the best of the user's best-known values for it.
 
     Experiments may have been given different values, and the order in which they are named must not choose among them.
+    Values with more vehicles than `max_vehicles` are dropped.
     """
     if planned.empty:
         return planned
     given = ["own_best_distance", "own_best_vehicles"]
+    caps = planned["rules"].map({text: max_vehicles_in(text) for text in planned["rules"].unique()}).astype(float)
+    planned = planned.assign(**{name: planned[name].mask(planned["own_best_vehicles"] > caps) for name in given})
     best = planned.sort_values(given).drop_duplicates(DATA_COLUMNS).set_index(DATA_COLUMNS)[given]
     best["benchmark"] = planned.groupby(DATA_COLUMNS)["benchmark"].first()
     return planned.drop(columns=best.columns).join(best, on=DATA_COLUMNS)[planned.columns]
@@ -51,11 +54,6 @@ def reference_values(trials: pd.DataFrame, points: pd.DataFrame, reference: str)
     ).astype({"best_vehicles": float, "best_distance": float})
     by_trial = trials[keys].merge(problems[keys].join(values), on=keys, how="left")
     return by_trial.drop(columns=keys).set_index(trials.index)
-
-
-def benchmark_as_published(problem: Any) -> Any:
-    """Return the name of the problem's benchmark, or None if its constraints make published values inapplicable."""
-    return None if alters_what_is_feasible(problem.rules) else problem.benchmark
 
 
 def describe_reference(name: str) -> str:
@@ -85,15 +83,16 @@ def _reference_solution(problem: Any, reference: str) -> tuple[str | None, float
 
     `problem.vehicles` and `problem.distance` are those of the shortest solution that was found.
     """
-    benchmark = benchmark_as_published(problem)
     if reference == AUTO:
         if not np.isnan(problem.own_best_distance):
             vehicles = problem.vehicles if np.isnan(problem.own_best_vehicles) else problem.own_best_vehicles
             return OWN, vehicles, problem.own_best_distance
-        reference = default_reference(benchmark, problem.customers, problem.rounding) or BEST_FOUND
+        reference = (
+            default_reference(problem.benchmark, problem.customers, problem.rounding, problem.rules) or BEST_FOUND
+        )
     if reference == BEST_FOUND:
         return BEST_FOUND, problem.vehicles, problem.distance
-    best = published_values(reference).get((benchmark, problem.customers))
+    best = published_solution(reference, problem.benchmark, problem.customers, problem.rules)
     if best is None:
         return None, np.nan, np.nan
     return reference, best.vehicles or np.nan, best.distance

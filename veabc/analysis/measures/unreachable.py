@@ -15,6 +15,7 @@ from veabc.analysis.measures.precision import ROUNDING_STEPS
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING
 from veabc.problem.benchmarks.shipped_fronts import shipped_bounds
 from veabc.problem.checker import fewest_vehicles_for_demand
+from veabc.problem.instance import max_vehicles_in
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
 from veabc.store.frames import StoredProof, load_proofs
 from veabc.store.instance_data import StoredInstances
@@ -44,9 +45,10 @@ def _rows_below_bounds(
     for trial in trials[_TRIAL_COLUMNS].drop_duplicates("trial_id").itertuples():
         all_bounds = _applicable_bounds(trial, proofs[trial.instance_digest])
         fewest = max([_fewest_vehicles_for_demand(instances, trial), *(bounds.vehicles for bounds in all_bounds)])
+        most = int(min(trial.customers, max(fewest, max_vehicles_in(trial.rules))))
         for point in points.iloc[rows_of.get(trial.trial_id, [])].itertuples():
             # A distance without a number of vehicles is compared with the bound for the largest fleet.
-            fleet = trial.customers if math.isnan(point.vehicles) else int(point.vehicles)
+            fleet = most if math.isnan(point.vehicles) else int(point.vehicles)
             bound = max((bounds.distances[fleet] for bounds in all_bounds), default=0.0)
             least_distance = bound * (1 - PROOF_TOLERANCE)
             if fleet < fewest or point.distance < least_distance:

@@ -7,7 +7,7 @@ import numpy as np
 from veabc.problem.benchmarks.best_known import BestKnown, default_reference, published_values
 from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.benchmarks.shipped_fronts import KnownFront, reference_front
-from veabc.problem.instance import Instance, alters_what_is_feasible, constraints_text
+from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.objectives.names import Objectives
 
@@ -26,8 +26,8 @@ def best_known(instance: Instance) -> tuple[str, BestKnown] | None:
     The result is None if nothing is published for this instance under its rounding and constraints.
     """
     benchmark = benchmark_of(instance)
-    source = default_reference(benchmark, instance.customers, instance.rounding)
-    if not benchmark or not source or alters_what_is_feasible(constraints_text(instance)):
+    source = default_reference(benchmark, instance.customers, instance.rounding, constraints_text(instance))
+    if not benchmark or not source:
         return None
     return f"{benchmark}.{instance.customers} ({source})", published_values(source)[benchmark, instance.customers]
 

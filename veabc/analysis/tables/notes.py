@@ -9,6 +9,7 @@ import pandas as pd
 from veabc.analysis.comparison.conditions import unequal_conditions
 from veabc.analysis.comparison.groups import on_shared_seeds
 from veabc.analysis.measures.indicators import estimate_notes
+from veabc.analysis.measures.reevaluation import objectives_among
 from veabc.analysis.measures.reference_fronts import JOINT, SHIPPED, ReferenceFront, new_records, problem_key
 from veabc.analysis.measures.references import BEST_FOUND, describe_reference
 from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
@@ -208,7 +209,9 @@ def _describe_problems(trials: pd.DataFrame) -> Iterator[str]:
     """Yield the rounding, any constraints, and the objectives unless they are vehicles and distance as in the paper."""
     yield f"Rounding: {', '.join(sorted(trials['rounding'].unique()))}."
     if not is_on_vehicles_and_distance(trials).all():
-        yield f"Objectives: {listed(objectives_in_words(text.split(',')) for text in trials['objectives'].unique())}."
+        named = objectives_among(trials)
+        in_words = [objectives_in_words(text.split(","), named) for text in trials["objectives"].unique()]
+        yield f"Objectives: {listed(in_words)}."
     if any(constraints := list(trials["rules"].unique())):
         yield f"Constraints: {listed((text or 'none' for text in constraints), most=3)}."
 
@@ -246,12 +249,14 @@ def _other_objectives_notes(trials: pd.DataFrame) -> list[str]:
     others = trials[trials["objectives"] != trials["objectives_sought"]]
     if others.empty:
         return []
+    judged = objectives_among(trials)
+    named = [*judged, *objectives_among(trials, "objectives_sought")]
     optimised = listed(
-        f"{listed(settings, ', ')} optimised {objectives_in_words(objectives.split(','))}"
+        f"{listed(settings, ', ')} optimised {objectives_in_words(objectives.split(','), named)}"
         for objectives, settings in others.groupby("objectives_sought", sort=False)["setting"].unique().items()
     )
     return [
-        f"Judged on {objectives_in_words(trials['objectives'].iloc[0].split(','))}, which is not what was optimised: "
+        f"Judged on {objectives_in_words(judged, named)}, which is not what was optimised: "
         f"{optimised}. Only the solutions on their stored fronts are evaluated."
     ]
 
@@ -271,6 +276,8 @@ def _unsolved_notes(results: ResultFrames) -> list[str]:
         note += " Their logs may say why: see `veabc status --log`."
     elif not unsolved["imported"].all():
         note += " Their solver ended without giving one, and may need more time."
+    if unsolved["rules"].str.contains("max_vehicles").any():
+        note += " Only solutions that keep to max_vehicles count, and there may be none."
     return [note]
 
 

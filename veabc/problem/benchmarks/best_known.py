@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from veabc.problem.benchmarks.catalogue import DATA_FOLDER
+from veabc.problem.instance import alters_feasible_routes, max_vehicles_in
 
 
 class BestKnown(NamedTuple):
@@ -47,9 +48,20 @@ def published_values(reference: str) -> dict[tuple[str, int], BestKnown]:
         }
 
 
-def default_reference(benchmark: str | None, customers: int, rounding: str) -> str | None:
-    """Return the preferred reference that has a value for this benchmark under this rounding, or None."""
+def published_solution(reference: str, benchmark: str | None, customers: int, constraints: str) -> BestKnown | None:
+    """Return a reference's values for a benchmark, or None if it has none that hold under this `constraints_text`.
+
+    A solution that keeps to `max_vehicles` is still the best known, since that constraint only rules out others.
+    """
+    if benchmark is None or alters_feasible_routes(constraints):
+        return None
+    best = published_values(reference).get((benchmark, customers))
+    return best if best and best.vehicles and best.vehicles <= max_vehicles_in(constraints) else None
+
+
+def default_reference(benchmark: str | None, customers: int, rounding: str, constraints: str = "") -> str | None:
+    """Return the preferred reference with a value for this benchmark under this rounding and these constraints."""
     for name in _PREFERRED:
-        if REFERENCES[name].rounding == rounding and (benchmark, customers) in published_values(name):
+        if REFERENCES[name].rounding == rounding and published_solution(name, benchmark, customers, constraints):
             return name
     return None

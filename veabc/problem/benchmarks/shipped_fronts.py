@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING, DATA_FOLDER
-from veabc.problem.instance import alters_what_is_feasible
+from veabc.problem.instance import alters_feasible_routes, max_vehicles_in
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, VEHICLES_AND_DISTANCE
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.proof import Bounds, bounds_of_points
@@ -50,12 +50,18 @@ def reference_front(
     objectives: Objectives = DEFAULT_OBJECTIVES,
     constraints: str = "",
 ) -> KnownFront:
-    """Return the shipped front of a problem. It is empty if none applies under this rounding and these constraints."""
+    """Return the shipped front of a problem. It is empty if none applies under this rounding and these constraints.
+
+    Under `max_vehicles`, a front that has the vehicles as an objective keeps its points up to that number. Any other
+    front is unknown, because solutions that it dominates may take the place of those with too many vehicles.
+    """
     # A constraint on when vehicles leave changes the times of a solution, but not its vehicles or its distance.
     ignores_times = set(objectives) <= set(VEHICLES_AND_DISTANCE)
-    is_other_problem = alters_what_is_feasible(constraints) if ignores_times else bool(constraints)
+    is_other_problem = alters_feasible_routes(constraints) or ("departure=" in constraints and not ignores_times)
     applies = rounding == BENCHMARK_ROUNDING and not is_other_problem
     rows = _shipped_rows(objectives).get((benchmark, customers), []) if applies else []
+    if (cap := max_vehicles_in(constraints)) < customers:
+        rows = [row for row in rows if "vehicles" in objectives and int(row["vehicles"]) <= cap]
     points = np.array([[row[name] for name in objectives] for row in rows], dtype=float).reshape(-1, len(objectives))
     proved = np.array([row.get("proved") == "True" for row in rows], dtype=bool)
     order = np.lexsort(points.T[::-1])

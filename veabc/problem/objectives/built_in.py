@@ -30,12 +30,14 @@ class Objective(NamedTuple):
 
     `unit` is "count", "distance" or "time". `amounts` takes the visits of one route, from depot to depot, and the
     vehicle's capacity, and returns what they contribute. `join` names the entry of `JOINS` that turns the amounts of
-    all routes into the objective's value.
+    all routes into the objective's value. `only_adds` is false if the value is more than sums and differences of
+    distances and times, and so has more decimals than their rounding leaves.
     """
 
     unit: str
     amounts: Callable[[Sequence[Visit], float], list[float]]
     join: str = "sum"
+    only_adds: bool = True
 
 
 def duration(visits: Sequence[Visit]) -> float:
@@ -62,7 +64,7 @@ OBJECTIVES = {
     "makespan": Objective("time", lambda visits, _: [duration(visits)], "max"),
     "lateness": Objective("time", lambda visits, _: [max(0.0, visit.start - visit.due) for visit in visits[1:-1]]),
     "duration": Objective("time", lambda visits, _: [duration(visits)]),
-    "fuel": Objective("distance", _fuel),
+    "fuel": Objective("distance", _fuel, only_adds=False),
     "imbalance": Objective("distance", lambda visits, _: [fsum(visit.driven for visit in visits)], "range"),
 }
 # Every checked solution has values for these five objectives of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011).

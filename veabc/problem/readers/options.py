@@ -144,7 +144,7 @@ class DeclaredOptions(TypedDict, total=False):
     ]
     max_vehicles: Annotated[
         int | None,
-        Option("a constraint on the number of vehicles that a solution may use", "N", scope=Scope.CONSTRAINT),
+        Option("a constraint on how many vehicles a solution may use", "N", scope=Scope.CONSTRAINT),
     ]
 
 

@@ -104,7 +104,7 @@ def _parse_row(
 
 
 def _is_in_range(field: str, value: float) -> bool:
-    """Return whether a field can have this value. A time may be 0, and a user's objective may also be negative."""
+    """Return whether a field can have this value. Most objectives may be 0, and a user's may also be negative."""
     if not math.isfinite(value):
         return False
     if field in ("customers", *VEHICLES_AND_DISTANCE):

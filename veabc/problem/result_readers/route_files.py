@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from veabc.errors import InputError
-from veabc.problem.checker import check
+from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance
+from veabc.problem.objectives.names import Objectives
 from veabc.problem.readers.sheets.text import read_lines
 from veabc.problem.result_readers import route_layouts
 from veabc.problem.result_readers.stated_costs import (
@@ -109,14 +110,17 @@ def _first_stated(pattern: re.Pattern[str], texts: Iterable[str]) -> str | None:
     return next((match[1] for match in map(pattern.fullmatch, texts) if match), None)
 
 
-def check_route_file(instance: Instance, file: RouteFile, under_any_rounding: bool = False) -> RouteFileCheck:
+def check_route_file(
+    instance: Instance, file: RouteFile, under_any_rounding: bool = False, objectives: Objectives = ()
+) -> RouteFileCheck:
     """Check a solution's routes, and the cost and the number of vehicles that its file states.
 
     A cost that comes from a rounding which veabc does not offer passes, with a note. One that comes from another of
-    ROUNDINGS passes only with `under_any_rounding`, because the caller may prefer to switch to that rounding.
+    ROUNDINGS passes only with `under_any_rounding`, because the caller may prefer to switch to that rounding. The
+    solution has values for `objectives`, besides those that are always computed.
     """
     routes = file.routes_for(instance.customers)
-    checked = check(instance, routes)
+    checked = Checker(instance, objectives).check(routes)
     solution = checked.solution
     violations = list(checked.violations)
     notes = []

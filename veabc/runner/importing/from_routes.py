@@ -7,7 +7,8 @@ from pathlib import Path
 from veabc.errors import InputError, InputWarning
 from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance, constraints_text
-from veabc.problem.objectives.names import Objectives, parse_objectives, user_objectives_among
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED
+from veabc.problem.objectives.names import Objectives, parse_objectives
 from veabc.problem.result_readers.route_files import (
     NoRoutesError,
     RouteFile,
@@ -65,8 +66,8 @@ def fronts_from_routes(
         message = "distances were recomputed under the import's rounding, which --rounding changes."
         warnings.warn(f"{message} In {listed(rounding_notes, most=2)}", InputWarning, 2)
     objectives = objectives or parse_objectives(stated_objectives or known.latest_objectives(solutions))
-    if user_objectives_among(objectives):
-        # The check of each file computed only the built-in objectives.
+    # The check of each file gave only the objectives that are always computed.
+    if not set(objectives) <= set(ALWAYS_COMPUTED):
         for instance, found in solutions.items():
             found[:] = map(Checker(instance, objectives).verified, found)
     return ImportedFronts(objectives, solutions)

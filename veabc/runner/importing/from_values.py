@@ -6,8 +6,8 @@ from pathlib import Path
 
 from veabc.errors import InputError, unknown_name_error
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, DEFAULT_OBJECTIVES, VEHICLES_AND_DISTANCE, is_count
-from veabc.problem.objectives.names import Objectives, parse_objectives, user_objectives_among
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, VEHICLES_AND_DISTANCE, computed_with, is_count
+from veabc.problem.objectives.names import Objectives, parse_objectives
 from veabc.problem.result_readers.objective_values import ValueRow, read_objective_values
 from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution, solution_of
@@ -21,8 +21,9 @@ def fronts_from_values(
     """Return the solutions in a CSV, without routes. A row that has no values says that no solution was found.
 
     `customers` is the size of any instance whose row gives none. By default, the objectives are those that have values.
+    A column of an objective that is not always computed is read only if it is named: `duration` is often a run time.
     """
-    rows = read_objective_values(str(path), decimal, [*ALWAYS_COMPUTED, *user_objectives_among(objectives or ())])
+    rows = read_objective_values(str(path), decimal, computed_with(objectives or ()))
     objectives = objectives or _objectives_with_values(rows)
     solutions: dict[Instance, list[Solution]] = defaultdict(list)
     precisions: dict[Instance, float] = {}
@@ -72,4 +73,8 @@ def _solution(values: dict[str, float], objectives: Objectives, instance: Instan
     for name in filter(is_count, values):
         if not values[name].is_integer() or values[name] > instance.customers:
             raise InputError(f"{place}: no solution has {values[name]:g} {name}. Give solutions, not means of runs")
+    if instance.max_vehicles is not None and values.get("vehicles", 0) > instance.max_vehicles:
+        raise InputError(
+            f"{place}: it uses {values['vehicles']:g} vehicles, over the max_vehicles of {instance.max_vehicles}"
+        )
     return solution_of({name: int(value) if is_count(name) else value for name, value in values.items()}, [])
