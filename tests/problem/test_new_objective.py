@@ -8,9 +8,9 @@ from support.commands import PUPPET, ROOT
 
 import veabc
 
-LAST_LINE = "visits[1:-1]]),\n}"
-ENTRY = """visits[1:-1]]),
-    "longest_arc": Objective("distance", lambda visits: [visit.driven for visit in visits], max),
+END_OF_TABLE = "),\n}"
+ENTRY = """),
+    "longest_arc": Objective("distance", lambda visits, _: [visit.driven for visit in visits], "max"),
 }"""
 
 
@@ -19,8 +19,8 @@ def test_one_entry_is_checked_stored_compared_and_drawn(place):
     for name in ("veabc", "conf"):
         shutil.copytree(ROOT / name, place.folder / "checkout" / name)
     table = place.folder / "checkout" / "veabc" / "problem" / "objectives" / "built_in.py"
-    assert table.read_text().count(LAST_LINE) == 1
-    table.write_text(table.read_text().replace(LAST_LINE, ENTRY))
+    assert table.read_text().count(END_OF_TABLE) == 1
+    table.write_text(table.read_text().replace(END_OF_TABLE, ENTRY))
 
     def edited(*arguments, code=0):
         script = shutil.copy(ROOT / "run.py", place.folder / "checkout")
@@ -33,7 +33,7 @@ def test_one_entry_is_checked_stored_compared_and_drawn(place):
     solve = ["solve", "R101.25", "--objectives", objectives]
     solved = edited(*solve, "--config-dir", "conf", "--solver", "puppet", "--json")
     assert json.loads(solved.stdout)["front"][0]["longest_arc"] == furthest
-    assert "cannot optimise longest_arc" in edited(*solve, code=2).stderr
+    assert "cannot optimise longest_arc" in edited(*solve, "--solver", "exact", code=2).stderr
 
     assert "1 of 1 trial" in edited("run", *PUPPET, f"objectives=[{objectives}]").stdout
     stored = {entry["objective"]: list(entry["values"]) for entry in place.trials()["front_values"][0]}
