@@ -14,8 +14,6 @@ import numpy as np
 from veabc.errors import CheckError
 from veabc.problem.objectives.names import describe_failure
 from veabc.problem.objectives.per_route import JOINS, join_of
-from veabc.problem.problem import Problem
-from veabc.problem.solution import Routes
 
 # Compiled code adds in another order than NumPy does. These tolerances are far above the error that this causes.
 _ABSOLUTE_NOISE = 1e-6
@@ -25,16 +23,16 @@ _RELATIVE_NOISE = 1e-9
 class UserObjective:
     """Computes a user's objective for the checker, and makes sure that its value depends on the routes alone.
 
-    `problem` must be a copy that no solver holds.
+    `problem` is the `Problem` that the function is given. It must be a copy that no solver holds.
     """
 
-    def __init__(self, name: str, function: Callable[..., Any], problem: Problem) -> None:
+    def __init__(self, name: str, function: Callable[..., Any], problem: object) -> None:
         self._name, self._function, self._problem = name, function, problem
         self._join = join_of(function)
         self._checksums = _checksums(problem)
         self._evaluations = 0
 
-    def value(self, routes: Routes) -> float:
+    def value(self, routes: Sequence[Sequence[int]]) -> float:
         """Return the value of a feasible solution. Raises CheckError if the function misbehaves."""
         terms = self._terms(routes)
         self._evaluations += 1
@@ -46,7 +44,7 @@ class UserObjective:
                 return value
         raise CheckError(f"the objective {self._name} has values whose {self._join} is too large for a float")
 
-    def agrees(self, routes: Routes, claimed: float, actual: float) -> bool:
+    def agrees(self, routes: Sequence[Sequence[int]], claimed: float, actual: float) -> bool:
         """Return whether a solver's value equals the checker's, up to floating-point error.
 
         Raises CheckError if they differ through an evident fault of the function.
@@ -60,12 +58,12 @@ class UserObjective:
         self._require_repeatable(routes, terms)
         return False
 
-    def _terms(self, routes: Routes) -> list[float]:
+    def _terms(self, routes: Sequence[Sequence[int]]) -> list[float]:
         """Return the function's value for each route, or its one value if it takes a whole solution."""
         arguments = [np.array(route) for route in routes] if self._join else [[list(route) for route in routes]]
         return [call_objective(self._name, self._function, self._problem, argument) for argument in arguments]
 
-    def _require_repeatable(self, routes: Routes, terms: Sequence[float]) -> None:
+    def _require_repeatable(self, routes: Sequence[Sequence[int]], terms: Sequence[float]) -> None:
         repeated = self._terms(routes)
         for field, checksum in _checksums(self._problem).items():
             if checksum != self._checksums[field]:
@@ -113,6 +111,6 @@ def _are_close(one: float, other: float, size: float) -> bool:
     return abs(one - other) <= _ABSOLUTE_NOISE + _RELATIVE_NOISE * size
 
 
-def _checksums(problem: Problem) -> dict[str, int]:
+def _checksums(problem: object) -> dict[str, int]:
     arrays = {field: value for field, value in vars(problem).items() if isinstance(value, np.ndarray)}
     return {field: zlib.crc32(np.ascontiguousarray(array).data) for field, array in arrays.items()}

@@ -209,4 +209,4 @@ def checked_options(given: Mapping[str, Any]) -> DeclaredOptions:
 
 
 def _is_count(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and 0 < value < 10**9 and value % 1 == 0
+    return isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0 and 0 < cast(int, value) < 10**9
