@@ -1,4 +1,4 @@
-"""The pinned cases: short trials of each bundled solver, and of `veabc.search`, whose results depend on the seed alone."""
+"""The pinned cases: short trials of each bundled solver and of `veabc.search`, which depend on the seed alone."""
 
 import hashlib
 import json
