@@ -3,12 +3,14 @@
 import os
 import warnings
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import unequal_conditions
 from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR, SINGLE_MEASURES
+from veabc.analysis.measures.anytime import anytime_measures
 from veabc.analysis.measures.reference_fronts import problem_key
 from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM
 from veabc.analysis.measures.scales import SCALES
@@ -23,6 +25,7 @@ from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.solution import Solution
 from veabc.store.experiments import find_experiments
 from veabc.store.file_access import existing_folder
+from veabc.store.frames import load_snapshots
 from veabc.store.instance_data import StoredInstances
 
 if TYPE_CHECKING:
@@ -46,6 +49,8 @@ class Results(ResultFrames):
         fronts: A row for each point of each trial's Pareto front, with a column for each objective and its `routes`.
         traces: A row for each recorded moment of each trial, with the `seconds`, the `iteration` and the best value so
             far of each objective.
+        anytime: A row for each of about a dozen moments of each trial, with the `seconds`, the `evaluations`, and the
+            `hypervolume_ratio` and `igd_plus` of the front that it had by then.
         operators: A row for each operator of each trial, with its `uses` and `successes`.
         logs: A row for each finished trial that printed anything, with the text as `log`.
         failures: A row for each trial that failed when it was last tried, with its `error` and `traceback`.
@@ -60,6 +65,26 @@ class Results(ResultFrames):
         >>> results.fronts.query("instance == 'C101'")[["vehicles", "distance"]].round(1).to_dict("records")
         [{'vehicles': 3, 'distance': 191.3}]
     """
+
+    @cached_property
+    def anytime(self) -> pd.DataFrame:
+        """How the quality of each trial's whole Pareto front grew during its search.
+
+        Returns:
+            Up to 12 rows for each trial, in order of time, and spread on a logarithmic scale. Each has the trial's
+            labels and solver parameters, `seconds`, `evaluations`, `hypervolume_ratio` and `igd_plus`. The references
+            and scales are those of `trials`, and a trial's last row has its values there. The earlier rows rest on
+            values that the solver may only have claimed. A trial that was stored before format 4, or whose solver gave
+            all its solutions at the end, has only its last row. An imported trial has none.
+
+        Example:
+            >>> results = veabc.load_results("results/published/fronts", "exact-25")
+            >>> final = results.anytime.groupby("trial_id").last()
+            >>> float(final["hypervolume_ratio"].min())
+            1.0
+        """
+        rows = anytime_measures(self.trials, load_snapshots(self.folder, self.experiment), references_of(self))
+        return self._with_labels(rows.assign(position=rows.groupby("trial_id").cumcount()))
 
     def compare(self, on: str = "fronts", *, against: str | None = None) -> pd.DataFrame:
         """Compare the settings with paired tests over the instances, as `veabc table` does.

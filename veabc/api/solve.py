@@ -16,6 +16,7 @@ from veabc.problem.readers.options import ReadingOptions
 from veabc.problem.readers.reading import Source, read_instance, refuse_unknown_keywords
 from veabc.problem.result_readers.plans import FittedPlans, Plans, fit_plans, read_plans
 from veabc.problem.solution import Routes, Solution
+from veabc.solvers.findings import Findings
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, with_objectives
 from veabc.solvers.protocol import Solver
 from veabc.solvers.search import Search, objectives_of, require_suited
@@ -109,7 +110,9 @@ def search_of(
     objectives = objectives or objectives_of(solver)
     require_suited(solver, name, [instance], objectives)
     keywords = _solve_keywords(solver, threads, plans)
-    return Search(solver, instance, _checked_seed(seed), objectives, **keywords)
+    search = Search(solver, instance, _checked_seed(seed), objectives, **keywords)
+    search.findings = Findings(instance, objectives, keep_to_fleet=True)
+    return search
 
 
 def named_solver(

@@ -47,8 +47,8 @@ class Solved:
     Attributes:
         instance: The instance that was solved.
         front: The non-dominated solutions, sorted by the first objective. All routes have passed the checker.
-            Solutions that need more vehicles than `instance.fleet` are kept. The list is empty if no feasible
-            solution was found.
+            `veabc.solve` keeps a solution that needs more vehicles than `instance.fleet`, unless it dominates one that
+            fits. The list is empty if no feasible solution was found, as when none met `max_vehicles`.
         seconds: How long the search took. For a front that joins several stored trials, this is their sum.
         proof: The lower bounds from `veabc.solve(..., solver="exact")`, which say which points are proved optimal.
             It is None if the solver gives no bounds, and for stored results.
@@ -129,7 +129,7 @@ class Solved:
         if len(points) > MOST_POINTS_IN_REPR:
             points = [points[0], f"{len(points) - 2} more", points[-1]]
         names = " / ".join(objective_headings(self.objectives).values())
-        front = f"{names} {', '.join(points)}" if points else "no feasible solution"
+        front = f"{names} {', '.join(points)}" if points else no_solution_phrase(self.instance)
         proved = ", proved" if self.proof and self.proof.proved else ""
         return f"<Solved {self.instance.name} in {self.seconds:.1f} s: {front}{proved}>"
 
@@ -160,6 +160,13 @@ class Solved:
         return list(map(format_objective_value, self.objectives, values_of(solution, self.objectives)))
 
 
+def no_solution_phrase(instance: Instance | None) -> str:
+    """Return the words for an empty front, which name `max_vehicles` if the instance has that constraint."""
+    if instance is None or instance.max_vehicles is None:
+        return "no feasible solution"
+    return f"no feasible solution with at most {counted(instance.max_vehicles, 'vehicle')} (max_vehicles)"
+
+
 def point_number(front: list[Solution], instance: Instance | None, asked: int | None) -> int:
     """Return the number of the point to show, counted from 1. Raise InputError if the front lacks the one `asked` for.
 
@@ -167,7 +174,7 @@ def point_number(front: list[Solution], instance: Instance | None, asked: int | 
     with the fewest vehicles.
     """
     if not front:
-        raise InputError("no feasible solution was found, so there is no point to show")
+        raise InputError(f"{no_solution_phrase(instance)} was found, so there is no point to show")
     if asked is None:
 
         def preference(index: int) -> tuple[int, float]:

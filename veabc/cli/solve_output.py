@@ -9,15 +9,15 @@ from typing import Any
 from veabc.analysis.solutions.front_lines import front_lines, shown_rows
 from veabc.analysis.solutions.published import best_known
 from veabc.analysis.solutions.schedules import schedule_lines, stop_records
+from veabc.api.solved import no_solution_phrase
 from veabc.problem.benchmarks.best_known import BestKnown
 from veabc.problem.instance import CONSTRAINTS, Instance, constraints_text
-from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, PAPERS_OBJECTIVES
+from veabc.problem.objectives.built_in import PAPERS_OBJECTIVES, computed_with
 from veabc.problem.objectives.names import (
     Objectives,
     objective_headings,
     objectives_in_words,
     parse_objectives,
-    user_objectives_among,
 )
 from veabc.problem.solution import Solution, values_of
 from veabc.solvers.findings import Outcome
@@ -75,7 +75,7 @@ class SolveOutput:
     def as_json(self, with_routes: bool) -> str:
         """Return the object that `--json` prints. With `with_routes`, each point also has its routes' schedules."""
         instance, outcome, proof = self.instance, self.outcome, self.outcome.proof
-        keys = objective_headings([*ALWAYS_COMPUTED, *user_objectives_among(outcome.objectives)], _RESERVED_KEYS)
+        keys = objective_headings(computed_with(outcome.objectives), _RESERVED_KEYS)
         record = {
             **{name: getattr(instance, name) for name in ("customers", "capacity", "fleet", "rounding", *CONSTRAINTS)},
             "objectives": [keys[name] for name in outcome.objectives],
@@ -97,7 +97,10 @@ class SolveOutput:
     def failure_message(self) -> str | None:
         """Return why the front is of no use to the user, or None if it has a solution that fits the fleet."""
         if not self.outcome.front:
-            return "No feasible solution was found."
+            message = f"{no_solution_phrase(self.instance).capitalize()} was found."
+            if nearest := self.outcome.nearest_to_cap:
+                message += f" The fewest vehicles found is {nearest.vehicles}: raise the limit, or search for longer."
+            return message
         fewest = min(solution.vehicles for solution in self.outcome.front)
         if self.instance.exceeds_fleet(fewest):
             return f"No solution found fits the fleet of {self.instance.fleet}; the fewest vehicles is {fewest}."

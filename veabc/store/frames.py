@@ -21,11 +21,12 @@ from veabc.store.experiments import Experiment, list_experiments, same_code
 from veabc.store.imported import IMPORTED_VALUES
 from veabc.store.point_columns import unnested
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
+from veabc.store.snapshots import StoredSnapshot, snapshots_in
 from veabc.store.trials import latest_failures, unique_trials
 
 # These two columns identify a point: `position` is its index in the trial's stored front or trace.
 POINT_KEY = ["trial_id", "position"]
-_LARGE_COLUMNS = ["front", "trace", "operators", "distance_bounds", "log", "front_values", "trace_values"]
+_LARGE_COLUMNS = ["front", "trace", "operators", "distance_bounds", "log", "front_values", "trace_values", "snapshots"]
 # A trial may first have been stored under other names, so these columns are always taken from the planned trials.
 _PLANNED_COLUMNS = [name for name in IDENTITY_COLUMNS if name != "trial_id"]
 
@@ -89,6 +90,12 @@ def load_routes_of(folder: Path, wanted: Collection[tuple[str, int]]) -> dict[tu
 def load_traces(folder: Path, experiment: Experiment | None) -> pd.DataFrame:
     """Load POINT_KEY, `seconds`, `iteration` and the objectives' values for every point of the convergence traces."""
     return _list_elements(folder, experiment, "trace", ["seconds", "iteration", *VEHICLES_AND_DISTANCE])
+
+
+def load_snapshots(folder: Path, experiment: Experiment | None) -> Iterator[StoredSnapshot]:
+    """Yield the snapshots that were taken of each trial's Pareto front before its end."""
+    for table in _trial_tables(folder, experiment):
+        yield from snapshots_in(table)
 
 
 def load_operators(folder: Path, experiment: Experiment | None) -> pd.DataFrame:

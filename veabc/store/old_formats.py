@@ -4,6 +4,7 @@
 |---|---|
 | 2 | processor time, memory, `cut_at_seconds`, proofs and logs |
 | 3 | objectives, constraints, the values of further objectives, `distance_precision`, and an instance's clock |
+| 4 | the snapshots of the Pareto front during the search |
 
 A format only appends columns, so `with_current_columns` serves every version. A new column needs a function here only
 if null would be the wrong value for the rows that were written before it. Files are never rewritten to fill one in.

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import ALWAYS_COMPUTED
+from veabc.problem.objectives.built_in import computed_with
 from veabc.problem.solution import Solution, values_of
 from veabc.store.schema import SCHEMAS
 
@@ -17,10 +17,10 @@ from veabc.store.schema import SCHEMAS
 def front_columns(instance: Instance, objectives: Sequence[str], front: Sequence[Solution]) -> dict[str, Any]:
     """Return the columns `front` and `front_values` of a trial's row.
 
-    Every built-in objective is stored, whether or not it was optimised. Imported values have no routes, and may lack
-    any objective.
+    The five objectives that are always computed are stored, whether or not they were optimised. Imported values have no
+    routes, and may lack any objective.
     """
-    names = list(dict.fromkeys([*ALWAYS_COMPUTED, *objectives]))
+    names = computed_with(objectives)
     points = []
     for solution in front:
         values = zip(names, values_of(solution, names), strict=True)

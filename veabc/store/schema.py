@@ -4,7 +4,7 @@ import pyarrow as pa
 
 # Increase this with any change that an older release would misread. old_formats.py keeps earlier versions readable.
 # A new format may append columns, but no fields inside a column, so that pandas can read a folder of mixed formats.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FORMAT_KEY = b"veabc_format"
 
 _TIME = pa.timestamp("ms", tz="UTC")
@@ -46,6 +46,7 @@ _RESOURCES_PROOF_AND_LOG = {
 _OBJECTIVES_AND_CONSTRAINTS = dict.fromkeys(["objectives", "objective_code", "rules"], pa.string())
 # This has an entry for each objective for which the points of `front` or `trace` have no field, with a value per point.
 _FURTHER_VALUES = pa.list_(pa.struct({"objective": pa.string(), "values": _NUMBERS}))
+_SNAPSHOT = pa.struct({"seconds": pa.float64(), "evaluations": pa.int64(), "values": pa.list_(_NUMBERS)})
 
 # The key is the subfolder that holds the files. Columns are in the order in which the formats added them.
 SCHEMAS = {
@@ -68,6 +69,7 @@ SCHEMAS = {
         | _RESOURCES_PROOF_AND_LOG
         | _OBJECTIVES_AND_CONSTRAINTS
         | {"front_values": _FURTHER_VALUES, "trace_values": _FURTHER_VALUES, "distance_precision": pa.float64()}
+        | {"snapshots": pa.list_(_SNAPSHOT)}
     ),
     "failures": pa.schema(
         _IDENTITY

@@ -175,9 +175,10 @@ def _memory_failure(trial: Trial, limit: int, used: float) -> TrialResult:
 def _timeout_result(trial: Trial, outcome: Outcome, timeout: float | None, stack: str, **usage: float) -> TrialResult:
     """Keep the Pareto front that a trial had found when its time was up, or fail the trial if it had found nothing.
 
-    A solver without a solution may well have hung, and its stack is then more useful than an empty front.
+    A solver without a solution may well have hung, and its stack is then more useful than an empty front. One
+    whose solutions were all over `max_vehicles` was at work, and its empty front is its result.
     """
-    if outcome.front:
+    if outcome.front or outcome.nearest_to_cap:
         return finished_result(trial, outcome, cut_at_seconds=timeout, **usage)
     return failure(trial, f"the trial overran timeout={timeout:g} seconds without yielding a solution", stack)
 

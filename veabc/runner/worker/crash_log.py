@@ -35,9 +35,14 @@ class CrashLog:
 
         Within the block, a fatal signal such as a segmentation fault also writes the stack to that file.
         """
+        nearest_to_cap = None
 
         def record(seconds: float, solution: Solution | None) -> None:
-            # Only solutions that join the Pareto front arrive here, so an endless solver cannot fill the disk.
+            # Only solutions that join the Pareto front or come nearer to `max_vehicles` are written, so an endless
+            # solver cannot fill the disk.
+            nonlocal nearest_to_cap
+            if findings.nearest_to_cap is not nearest_to_cap:
+                solution = nearest_to_cap = findings.nearest_to_cap
             if solution is not None:
                 pickle.dump((seconds, findings.progress, solution), journal)
 

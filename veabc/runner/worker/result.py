@@ -9,6 +9,7 @@ from veabc.runner.trial import Trial
 from veabc.runner.worker.provenance import provenance
 from veabc.solvers.findings import Outcome, TracePoint
 from veabc.store.point_columns import front_columns, nested_columns
+from veabc.store.snapshots import snapshot_entry
 
 
 class TrialResult(NamedTuple):
@@ -42,6 +43,7 @@ def finished_result(trial: Trial, outcome: Outcome, **extra_columns: float | Non
         "evaluations": int(progress.evaluations),
         **front_columns(trial.instance, outcome.objectives, outcome.front),
         **nested_columns("trace", [_trace_row(point) for point in outcome.trace]),
+        "snapshots": [snapshot_entry(*snapshot) for snapshot in outcome.snapshots],
         "operators": [(str(name), int(uses), int(wins)) for name, (uses, wins) in progress.operators.items()],
         **extra_columns,
         **provenance(),
