@@ -16,8 +16,8 @@ seeds: 1
 # Distances and travel times are cut to one decimal (trunc1), left unrounded (exact) or made whole (round).
 # auto takes trunc1 for the benchmarks. For other files it takes what the file declares, or else exact.
 rounding: auto
-# The objectives to minimise: any of vehicles, distance, waiting, makespan and lateness, or your own as MODULE.FUNCTION.
-# By default they are vehicles and distance.
+# The objectives to minimise: any of vehicles, distance, waiting, makespan, lateness, duration, fuel and imbalance, or
+# your own as MODULE.FUNCTION. By default they are vehicles and distance.
 objectives: null
 # This many trials run at once on this machine. By default there is one for each usable CPU.
 workers: null

@@ -1,6 +1,7 @@
 # @package _global_
 
 # Compare three solvers at the same time limit.
+# solver.evaluations=N lifts both limits below. Leave pyvrp out of sweep.solvers then, since it has no such budget.
 solver:
   time_limit: 2
 sweep:

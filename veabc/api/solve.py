@@ -16,11 +16,19 @@ from veabc.problem.readers.options import ReadingOptions
 from veabc.problem.readers.reading import Source, read_instance, refuse_unknown_keywords
 from veabc.problem.result_readers.plans import FittedPlans, Plans, fit_plans, read_plans
 from veabc.problem.solution import Routes, Solution
+from veabc.runner.planning.budgets import (
+    EVALUATIONS,
+    OTHER_LIMITS,
+    budget_warnings,
+    parameter_names,
+    with_default_limits_lifted,
+)
 from veabc.solvers.findings import Findings
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, with_objectives
 from veabc.solvers.protocol import Solver
 from veabc.solvers.search import Search, objectives_of, require_suited
 from veabc.solvers.timed import DEFAULT_SECONDS
+from veabc.trees import flattened
 
 MOST_THREADS = 256
 
@@ -36,6 +44,7 @@ def solve(
     seed: int = 1,
     threads: int = 1,
     parameters: Mapping[str, Any] | None = None,
+    evaluations: int | str | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> Solved:
     """Search for the Pareto front of one instance. Every solution returned has passed the checker.
@@ -48,17 +57,19 @@ def solve(
             solver's own choice, or else vehicles and distance.
         start: Solutions to start from: routes, a `Solution`, a route file, or an earlier result, whose stops are
             matched by their ids. An InputWarning says what had to be changed to fit this instance.
-        time_limit: The budget in seconds. If neither budget is given, it is 5 seconds.
+        time_limit: The budget in seconds. If no budget is given, it is 5 seconds.
         iterations: The budget in iterations, which gives the same front for the same seed every time.
         seed: The seed of the search, from 0 to 2**32 - 1.
         threads: The number of threads to search on. Of the bundled solvers, only `hybrid` takes this and `start`, and
             only it aims to keep to the instance's `fleet`.
-        parameters: The solver's other parameters, by name. A numeric one, and either budget, may be a formula in the
+        parameters: The solver's other parameters, by name. A numeric one, and any budget, may be a formula in the
             number of customers, such as `"2*n"`.
-        **reading: The keywords of `read_instance`, such as `capacity`, `rounding` or `max_duration`.
+        evaluations: The budget in evaluations, which lifts the solver's default time limit and iterations. Of several
+            budgets that are given, the first that is met ends the search.
+        **reading: The keywords of `read_instance`, such as `capacity`, `rounding` or `max_vehicles`.
 
     Returns:
-        The Pareto front, with its routes, schedules and plots.
+        The Pareto front, with its routes, schedules and plots. It is empty if no solution met `max_vehicles`.
 
     Raises:
         InputError: The instance cannot be read, a parameter is invalid, or the solver cannot handle the problem.
@@ -69,15 +80,15 @@ def solve(
         >>> [(solution.vehicles, solution.distance) for solution in solved.front]
         [(2, 522.7), (3, 473.5), (4, 463.3)]
     """
-    refuse_unknown_keywords(
-        reading, ["solver", "objectives", "start", "time_limit", "iterations", "seed", "threads", "parameters"]
-    )
+    budgets = {"time_limit": time_limit, "iterations": iterations, EVALUATIONS: evaluations}
+    refuse_unknown_keywords(reading, ["solver", "objectives", "start", *budgets, "seed", "threads", "parameters"])
+    budgets = {key: value for key, value in budgets.items() if value is not None}
     instance = read_instance(source, **reading)
     name = solver if isinstance(solver, str) else type(solver).__name__
     named_objectives = None if objectives is None else parse_objectives(objectives)
     if isinstance(solver, str):
-        solver = named_solver(solver, parameters or {}, instance.customers, time_limit, iterations, named_objectives)
-    elif parameters or (time_limit, iterations) != (None, None):
+        solver = named_solver(solver, {**budgets, **(parameters or {})}, instance.customers, named_objectives)
+    elif parameters or budgets:
         raise InputError("a solver object has its parameters already; give them to its constructor")
     plans, changes = start_from(start, instance)
     if changes:
@@ -119,17 +130,17 @@ def named_solver(
     name: str,
     parameters: Mapping[str, Any],
     customers: int,
-    time_limit: float | str | None = None,
-    iterations: int | str | None = None,
     objectives: Objectives | None = None,
+    warns: bool = True,
 ) -> Solver:
-    """Build a solver from a bundled name or an import path, with its parameters resolved for this many customers."""
+    """Build a solver from a bundled name or an import path, with its parameters resolved for this many customers.
+
+    If `warns`, an InputWarning says so when a budget of evaluations may not be what ends the search.
+    """
     if name not in BUNDLED and "." not in name:
         raise unknown_name_error("solver", name, BUNDLED)
-    budget = {
-        key: value for key, value in (("time_limit", time_limit), ("iterations", iterations)) if value is not None
-    }
-    config: dict[str, Any] = {TARGET: BUNDLED.get(name, name), **budget, **parameters}
+    config: dict[str, Any] = {TARGET: BUNDLED.get(name, name), **parameters}
+    default_limits = OTHER_LIMITS - parameter_names(flattened(parameters))
     takes_time = "time_limit" in inspect.signature(solver_class(config[TARGET])).parameters
     if takes_time and "iterations" not in config:
         config.setdefault("time_limit", DEFAULT_SECONDS)
@@ -138,7 +149,10 @@ def named_solver(
         inner = config.get("inner", "paper")
         inner = {TARGET: BUNDLED.get(inner, inner)} if isinstance(inner, str) else dict(inner)
         config["inner"] = inner | ({"iterations": config.pop("iterations")} if "iterations" in config else {})
-    resolved = resolve_config(config, customers)
+    if warns:
+        for warning in budget_warnings(config, name, default_limits):
+            warnings.warn(warning, InputWarning, stacklevel=3)
+    resolved = resolve_config(with_default_limits_lifted(config, default_limits), customers)
     return build_solver(with_objectives(resolved, objectives) if objectives else resolved)
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from veabc.solvers.search import Search
 
 _CLEAR_TO_END_OF_LINE = "\033[K"
+_BUDGET_FLAGS = {"--time-limit": "time_limit", "--iterations": "iterations", "--evaluations": "evaluations"}
 
 
 def main(arguments: list[str]) -> int:
@@ -59,6 +60,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         "Solve one instance and print its Pareto front. Ctrl-C stops the search and prints the front so far.",
         "R101.50",
         "R201 --objectives distance,makespan --max-duration 600",
+        "R101.50 --solver nsga2 --evaluations 20000 --objectives distance,fuel --max-vehicles 13",
         "RC105.25 --solver exact --time-limit 60",
         "customers.csv --capacity 200 --time-limit 10 --routes",
         "stops.xlsx --capacity 60 --speed 30 --routes",
@@ -73,7 +75,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         "--solver",
         metavar="S",
         default="hybrid",
-        help="hybrid (default), exact, paper, sectors, pyvrp, command or a solver of your own",
+        help="hybrid (default), exact, paper, sectors, pyvrp, nsga2, nsga3, moead, spea2, pymoo, command or a solver of your own",
     )
     parser.add_argument(
         "--set", metavar="KEY=VALUE", action="append", default=[], help="set a parameter of the solver; may be repeated"
@@ -90,6 +92,12 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         metavar="N",
         type=partial(_budget, int),
         help="stop after N iterations, which gives the same front every time",
+    )
+    parser.add_argument(
+        "--evaluations",
+        metavar="N",
+        type=partial(_budget, int),
+        help="stop after N evaluations, instead of at the solver's default time limit or iterations",
     )
     parser.add_argument("--seed", metavar="N", type=int, default=1, help="the random seed; default: 1")
     parser.add_argument(
@@ -120,7 +128,7 @@ def _with_negative_budgets_attached(arguments: list[str]) -> list[str]:
     """Join a budget's flag to a formula that starts with a minus, which argparse would take for another flag."""
     attached: list[str] = []
     for argument in arguments:
-        if attached and attached[-1] in ("--time-limit", "--iterations") and re.match(r"-[^-]", argument):
+        if attached and attached[-1] in _BUDGET_FLAGS and re.match(r"-[^-]", argument):
             attached[-1] += f"={argument}"
         else:
             attached.append(argument)
@@ -132,18 +140,18 @@ def _build_solver(options: argparse.Namespace, customers: int, objectives: tuple
     from veabc.solvers.loading import BUNDLED, TARGET
 
     name = options.solver
-    parameters = {}
+    budgets = {key: getattr(options, key) for key in _BUDGET_FLAGS.values() if getattr(options, key) is not None}
     # Hydra is loaded only if it is needed, because it takes longer to import than a small instance takes to solve.
-    if options.set or options.config_dirs or name not in BUNDLED:
-        from veabc.runner.planning.one_solver import composed_solver
+    if name in BUNDLED and not options.set and not options.config_dirs:
+        return named_solver(name, budgets, customers, objectives)
 
-        parameters = composed_solver(name, options.set, options.config_dirs)
-        if name not in BUNDLED:
-            name = parameters[TARGET]
-    # --time-limit and --iterations take precedence over the solver's config and over --set.
-    given_as_flags = [key for key in ("time_limit", "iterations") if getattr(options, key) is not None]
-    parameters = {key: value for key, value in parameters.items() if key not in given_as_flags}
-    return named_solver(name, parameters, customers, options.time_limit, options.iterations, objectives)
+    from veabc.runner.planning.one_solver import composed_solver
+    from veabc.runner.planning.overrides import as_override
+
+    # The budgets' flags come last, so that they take precedence over --set.
+    assignments = [*options.set, *(as_override(key, value) for key, value in budgets.items())]
+    parameters = composed_solver(name, assignments, options.config_dirs)
+    return named_solver(name if name in BUNDLED else parameters[TARGET], parameters, customers, objectives, warns=False)
 
 
 @contextmanager

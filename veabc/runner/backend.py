@@ -3,7 +3,7 @@
 import os
 import sys
 import uuid
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from veabc.runner.execute import Execution, prepare_solvers
@@ -15,7 +15,7 @@ from veabc.runner.ray_pool.messages import PoolOptions
 from veabc.runner.ray_pool.pool import RayPool
 from veabc.runner.signals import deferred_signals
 from veabc.runner.slurm.submission import Submission
-from veabc.runner.trial import Estimates, Trial
+from veabc.runner.trial import Estimates, Trial, user_functions
 from veabc.runner.worker.attempt import Conditions
 from veabc.store.trials import StoredTrials
 
@@ -48,6 +48,7 @@ class Backend:
             working_folder=os.getcwd(),
         )
         self._pool: RayPool | None = None
+        self._prepared_kinds: set[Hashable] = set()
 
     def slurm_submission(self, trials: Sequence[Trial], estimates: Estimates) -> Submission | None:
         """Return the Slurm jobs for these trials without submitting them, or None if trials do not run on Slurm."""
@@ -60,8 +61,10 @@ class Backend:
 
         On Slurm this returns once the jobs are submitted, unless `cluster.wait` is set or this is a round of a tuning.
         """
-        if self.is_local and not self._pool:
-            prepare_solvers(trials)
+        # Other machines compile for themselves, but their warnings about the user's functions reach only the logs.
+        methods = {trial.method for trial in trials}
+        wanted = {each for each in methods if self.is_local or user_functions(each.parameters, each.objectives)}
+        prepare_solvers([trial for trial in trials if trial.method in wanted], self._prepared_kinds)
         label = "this round: " if is_tuning_round else ""
         # The bar is drawn only after the steps that may refuse the run, or their errors would be printed into it.
         with deferred_signals() as stop:

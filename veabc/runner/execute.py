@@ -2,16 +2,17 @@
 
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from veabc.problem.instance import constraints_text
 from veabc.runner.delays import DelayWarnings
 from veabc.runner.progress import ProgressBar
 from veabc.runner.ray_pool.messages import Notice
 from veabc.runner.ray_pool.pool import RayPool
 from veabc.runner.signals import StopRequest
-from veabc.runner.trial import Method, Trial
+from veabc.runner.trial import Method, Trial, user_functions
 from veabc.runner.worker.result import TrialResult
 from veabc.solvers.loading import build_solver
 from veabc.solvers.search import prepare, prepare_for
@@ -28,19 +29,30 @@ BATCH_SECONDS = 0.1
 MAX_BATCH_SIZE = 32
 
 
-def prepare_solvers(trials: Sequence[Trial]) -> None:
-    """Compile the solvers of these trials now, so that the workers do not all compile them at once."""
-    # What a solver compiles depends on its code, on the objectives, and on whether route duration is limited.
-    one_of_each_kind = {
-        (trial.method.code_version, trial.method.objectives, trial.instance.max_duration is None): trial
-        for trial in trials
-    }
-    for trial in one_of_each_kind.values():
+def prepare_solvers(trials: Sequence[Trial], prepared_kinds: set[Hashable] | None = None) -> None:
+    """Compile the solvers of these trials now, so that the workers do not all compile them at once.
+
+    This is also where the user is warned that a function of theirs cannot be compiled. `prepared_kinds` holds the kinds
+    of trial that earlier calls have prepared, and is updated.
+    """
+    prepared_kinds = set() if prepared_kinds is None else prepared_kinds
+    for trial in {(trial.method, constraints_text(trial.instance)): trial for trial in trials}.values():
+        if (kind := _kind_of(trial)) in prepared_kinds:
+            continue
+        prepared_kinds.add(kind)
         # A solver that fails here also fails in its trials, where the failure is recorded.
         with suppress(Exception):
             solver = build_solver(trial.method.parameters)
             prepare(solver)
             prepare_for(solver, trial.instance.first(1).problem(trial.method.objectives))
+
+
+def _kind_of(trial: Trial) -> Hashable:
+    """Return all that may decide what a solver compiles: its code, the functions that it calls, and the constraints."""
+    method = trial.method
+    constraints = frozenset(text.partition("=")[0] for text in constraints_text(trial.instance).split())
+    functions = frozenset(user_functions(method.parameters, method.objectives))
+    return method.code_version, method.objectives, functions, constraints
 
 
 class Execution:

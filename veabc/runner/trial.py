@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.objectives.names import Objectives
+from veabc.problem.objectives.names import Objectives, user_objectives_among
+from veabc.trees import flattened
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +99,13 @@ def new_trial(
 ) -> Trial:
     """Return a trial whose id is computed from its instance, method and seed."""
     return Trial(_trial_id(instance, method, method.code_version, seed), instance, benchmark, method, seed, arguments)
+
+
+def user_functions(parameters: Mapping[str, Any], objectives: Objectives) -> list[str]:
+    """Return the import paths of the user's own objectives and operators, including those of an inner solver."""
+    lists = [value for key, value in flattened(parameters).items() if key.rpartition(".")[2] == "operators"]
+    operators = [str(name) for names in lists if isinstance(names, list | tuple) for name in names]
+    return [*user_objectives_among(objectives), *(name for name in operators if "." in name)]
 
 
 def canonical_text(parameters: Mapping[str, Any]) -> str:

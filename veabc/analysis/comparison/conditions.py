@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -10,9 +11,15 @@ from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM, PROBLEM_
 from veabc.analysis.measures.timing import FLAGS, OVERRUN_SHARE, time_limits
 from veabc.analysis.result_frames import ResultFrames
 from veabc.store.experiments import FACTOR_SUFFIX
-from veabc.wording import listed
+from veabc.wording import joined, listed
 
-_BUDGETS = ("time_limit", "iterations")
+_BUDGETS = ("time_limit", "iterations", "evaluations")
+# A trial has used up its evaluations if it is within this share of them.
+_EVALUATIONS_TOLERANCE = 0.02
+# This says what one evaluation is, by the start of a solver's import path. Any other solver is taken to count as the
+# baselines do, as an algorithm on `veabc.search.Evaluator` does.
+_EVALUATION_UNITS = {"veabc.solvers.hybrid.": "a step", "veabc.solvers.paper.": "an operator"}
+_USUAL_UNIT = "an offspring"
 
 
 def flag_counts(trials: pd.DataFrame) -> dict[str, int]:
@@ -40,6 +47,7 @@ def unequal_conditions(results: ResultFrames) -> Iterator[str]:
     if len(imported):
         yield f"Imported, so of unknown budget and processor: {listed(imported)}."
     yield from _different_resources(results, ran)
+    yield from _different_evaluation_units(ran)
 
 
 def _different_problems(trials: pd.DataFrame) -> Iterator[str]:
@@ -62,10 +70,12 @@ def _different_problems(trials: pd.DataFrame) -> Iterator[str]:
 
 def _different_resources(results: ResultFrames, trials: pd.DataFrame) -> Iterator[str]:
     limits = time_limits(trials)
-    given = {text: json.loads(text).get("iterations") for text in trials["parameters"].unique()}
-    iterations = trials["parameters"].map({text: str(count or "none") for text, count in given.items()})
+    iterations, evaluations = _budget_texts(trials, "iterations"), _budget_texts(trials, "evaluations")
     reached_limit = trials["seconds"] >= (1 - OVERRUN_SHARE) * limits
-    ended_by_iterations = (iterations != "none") & ~reached_limit.groupby(trials["parameters"]).transform("all")
+    ended_by_time = reached_limit.groupby(trials["parameters"]).transform("all")
+    ended_by_iterations = (iterations != "none") & ~ended_by_time
+    ended_by_evaluations = (evaluations != "none") & ~ended_by_time
+    used_evaluations = trials["evaluations"] >= (1 - _EVALUATIONS_TOLERANCE) * pd.to_numeric(evaluations, "coerce")
     problem = [trials[key] for key in PROBLEM]
     # Budgets are compared only between settings for which the user chose the same budget.
     same_budget = [*problem, trials["setting"].map(_chosen_budgets(results)).astype(object).fillna("")]
@@ -77,17 +87,50 @@ def _different_resources(results: ResultFrames, trials: pd.DataFrame) -> Iterato
     # Numbers of iterations do not matter where the time limit ended every trial, and a tuning varies them on purpose.
     is_tuning = bool(results.experiment and results.experiment.config.get("tune"))
     iterations_matter = ended_by_iterations.groupby(same_budget).transform("any") & (not is_tuning)
+    evaluations_matter = ended_by_evaluations.groupby(same_budget).transform("any") & (not is_tuning)
+    # The other limits do not matter where every trial has used up its evaluations.
+    others_matter = ~used_evaluations.groupby(same_budget).transform("all")
     for resource, values, differs in (
-        ("time limits", limit_texts, differ(limit_texts, same_budget)),
-        ("iteration budgets", iterations, differ(iterations, same_budget) & iterations_matter),
+        ("time limits", limit_texts, differ(limit_texts, same_budget) & others_matter),
+        ("iteration budgets", iterations, differ(iterations, same_budget) & iterations_matter & others_matter),
+        ("budgets of evaluations", evaluations, differ(evaluations, same_budget) & evaluations_matter),
         ("processors", trials["cpu"], differ(trials["cpu"], problem)),
     ):
         if differs.any():
             yield f"Not like for like: the {resource} differ. {_values_by_setting(values[differs], trials)}."
 
 
+def _budget_texts(trials: pd.DataFrame, name: str) -> pd.Series:
+    """Return each trial's budget of iterations or evaluations as text, which is "none" if it has no such budget."""
+    texts = {text: str(json.loads(text).get(name) or "none") for text in trials["parameters"].unique()}
+    return trials["parameters"].map(texts)
+
+
+def _different_evaluation_units(trials: pd.DataFrame) -> Iterator[str]:
+    """Yield a warning if solvers are compared under budgets of evaluations that count different things."""
+    reached_limit = trials["seconds"] >= (1 - OVERRUN_SHARE) * time_limits(trials)
+    trials = trials[(_budget_texts(trials, "evaluations") != "none") & ~reached_limit]
+    unit_of = {text: _evaluation_unit(json.loads(text)) for text in trials["parameters"].unique()}
+    trials = trials.assign(unit=trials["parameters"].map(unit_of))
+    unlike = trials[trials.groupby(PROBLEM)["unit"].transform("nunique") > 1]
+    if len(unlike):
+        solvers_by_unit = unlike.groupby("unit")["solver"].unique()
+        units = ", ".join(f"{unit} for {joined(list(solvers))}" for unit, solvers in solvers_by_unit.items())
+        yield (
+            f"Not like for like: one evaluation is {units}, and such units can differ a hundredfold in cost, so "
+            "compare these solvers at equal solver.time_limit."
+        )
+
+
+def _evaluation_unit(parameters: dict[str, Any]) -> str:
+    if isinstance(inner := parameters.get("inner"), dict):
+        return _evaluation_unit(inner)
+    target = str(parameters.get("_target_"))
+    return next((unit for start, unit in _EVALUATION_UNITS.items() if target.startswith(start)), _USUAL_UNIT)
+
+
 def _chosen_budgets(results: ResultFrames) -> dict[str, str]:
-    """Return, for each setting, its coordinates on those axes of the sweep that set a time limit or iterations."""
+    """Return, for each setting, its coordinates on those axes of the sweep that set a budget."""
     budgets = [name for name in varied_parameters(results) if name.rpartition(".")[2] in _BUDGETS]
     axes = [*budgets, *(name + FACTOR_SUFFIX for name in budgets), "case"] if budgets else []
     settings = results.experiment.settings if results.experiment else {}

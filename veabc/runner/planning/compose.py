@@ -1,12 +1,12 @@
 """Composes checked configs from command-line overrides and YAML files, with Hydra."""
 
-import inspect
 import itertools
 import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,13 +19,15 @@ from omegaconf.errors import OmegaConfBaseException
 
 from veabc.errors import InputError, unknown_name_error
 from veabc.problem.objectives.names import make_folders_importable
+from veabc.runner.planning.budgets import EVALUATIONS, takes_parameter
 from veabc.runner.planning.config import RunConfig, checked_config
+from veabc.runner.planning.default_limits import with_budget_of_evaluations
 from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, require_harmless
 from veabc.runner.planning.interpolation import ConfigTemplate, as_tree
 from veabc.runner.planning.limits import CheckedConfigSource, require_few_references
 from veabc.runner.planning.overrides import Overrides, as_override, read_overrides
-from veabc.solvers.loading import BUNDLED, TARGET, solver_class
 from veabc.trees import flattened
+from veabc.wording import joined
 
 _PACKAGE = Path(__file__).parents[2]
 # An installed wheel has the bundled configs inside the package, and a checkout has them beside it.
@@ -77,7 +79,14 @@ def compose_experiments(arguments: Sequence[str], config_dirs: Sequence[str | Pa
                 compositions.append(_Composition(with_solver, composer.config(with_solver)))
         else:
             compositions.append(_Composition(chosen, config))
-    return [list(_drop_foreign_keys(compositions, composer, overrides)) for compositions in experiments.values()]
+    typed_keys = {*overrides.typed, *overrides.swept}
+    return [
+        [
+            with_budget_of_evaluations(config, typed_keys, partial(composer.solver_file, config.solver_name))
+            for config in _drop_foreign_keys(compositions, composer, overrides)
+        ]
+        for compositions in experiments.values()
+    ]
 
 
 def _config_groups(folders: Sequence[Path]) -> dict[str, set[str]]:
@@ -94,33 +103,28 @@ def _drop_foreign_keys(
 ) -> Iterator[RunConfig]:
     """Yield each config of an experiment without the `solver.KEY` overrides that are meant for other solvers.
 
-    Where there are several solvers, such an override goes to those that have the parameter. If none has it, it goes to
-    all, so that it is refused.
+    Where there are several solvers, such an override goes to those that have the parameter, and a warning names the
+    others. If none has it, it goes to all, so that it is refused. A budget of evaluations has rules of its own.
     """
     solvers = {config.solver_name: config for _, config in compositions}
-    keys = [key for key in (*overrides.typed, *overrides.swept) if key.startswith("solver.") and len(solvers) > 1]
-    owners = {key: [name for name, config in solvers.items() if _solver_has_key(config, key)] for key in keys}
+    given = sorted({*overrides.typed, *overrides.swept} - {f"solver.{EVALUATIONS}"})
+    keys = [key for key in given if key.startswith("solver.") and len(solvers) > 1]
+    owners = {
+        key: [name for name, config in solvers.items() if takes_parameter(config.resolved["solver"], key.split(".")[1])]
+        for key in keys
+    }
     for arguments, config in compositions:
         foreign = [key for key in keys if owners[key] and config.solver_name not in owners[key]]
         kept = [argument for argument in arguments if _key_of(argument) not in foreign]
         if len(kept) < len(arguments):
             config = composer.config(kept)
         values = {key: listed for key, listed in config.sweep.values.items() if key not in foreign}
-        yield replace(config, sweep=replace(config.sweep, values=values))
-
-
-def _solver_has_key(config: RunConfig, key: str) -> bool:
-    """Return whether the config's solver takes the parameter that `solver.KEY` names.
-
-    A class with `**kwargs` takes every parameter, but an external program takes only those that its command names.
-    """
-    solver = config.resolved["solver"]
-    name = key.split(".")[1]
-    accepted = inspect.signature(solver_class(solver[TARGET])).parameters
-    if name in accepted or name == TARGET:
-        return True
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
-    return takes_any and (solver[TARGET] != BUNDLED["command"] or f"{{{name}}}" in str(solver.get("command")))
+        warnings = tuple(
+            f"{key} applies to {joined(owners[key])} only. It is no parameter of "
+            f"{joined([name for name in solvers if name not in owners[key]])}."
+            for key in foreign
+        )
+        yield replace(config, sweep=replace(config.sweep, values=values), warnings=warnings)
 
 
 def _key_of(override: str) -> str:
@@ -160,6 +164,10 @@ class _Composer:
         if config.sweep.factors and len(without_values) < len(arguments):
             return replace(config, solver_in_files=as_tree(self._compose(without_values)).get("solver", {}))
         return config
+
+    def solver_file(self, name: str) -> dict[str, Any]:
+        """Return the config in a solver's own file, which is empty for a solver that was named by its class."""
+        return as_tree(self._compose([f"solver={name}"]))["solver"] if name in self._groups["solver"] else {}
 
     def _require_known_choice(self, override: str) -> None:
         """Raise InputError if the override chooses a config that its group does not have."""

@@ -135,6 +135,8 @@ class RunConfig:
         resolved: The whole config, as it is stored with the experiment.
         overrides: The overrides, as they were given.
         solver_in_files: The solver's section without the command line's values, if a sweep needs it for its defaults.
+        lifted_limits: The solver's limits that are only defaults, and that a budget of evaluations therefore lifts.
+        warnings: A sentence for each thing that was asked for and that this config's solver will not do.
     """
 
     solver: Callable[[Mapping[str, Any]], dict[str, Any]]
@@ -158,6 +160,8 @@ class RunConfig:
     resolved: dict[str, Any]
     overrides: list[str]
     solver_in_files: dict[str, Any] | None = None
+    lifted_limits: frozenset[str] = frozenset()
+    warnings: tuple[str, ...] = ()
 
     @property
     def experiment_key(self) -> str:

@@ -1,9 +1,11 @@
 """Composes the config of a single solver for `veabc solve`, in the same way as for a run."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from veabc.errors import InputError
+from veabc.errors import InputError, InputWarning
+from veabc.runner.planning.budgets import EVALUATIONS, OTHER_LIMITS
 from veabc.runner.planning.compose import compose_experiments
 from veabc.solvers.loading import TARGET
 
@@ -24,6 +26,9 @@ def composed_solver(name: str, assignments: Sequence[str], config_dirs: Sequence
         raise InputError(
             "`veabc solve` takes one value for each key. For a list, write KEY=[A,B]; to sweep, use `veabc run`."
         )
-    # A null budget is left out unless the user asked for it, so that the default of `veabc solve` applies.
-    dropped_if_null = {"time_limit", "iterations"} - config.typed
-    return {key: value for key, value in config.solver({}).items() if value is not None or key not in dropped_if_null}
+    for warning in config.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    solver = config.solver({})
+    # A null limit is left out unless the user asked for it, so that the default of `veabc solve` applies.
+    dropped_if_null = OTHER_LIMITS - config.typed if solver.get(EVALUATIONS) is None else ()
+    return {key: value for key, value in solver.items() if value is not None or key not in dropped_if_null}

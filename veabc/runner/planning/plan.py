@@ -22,7 +22,7 @@ from veabc.runner.planning.defaults import ExpandedConfig, unswept_parameters
 from veabc.runner.planning.foreground import instance_arguments, solver_arguments
 from veabc.runner.planning.selection import select_instances
 from veabc.runner.planning.sweeps import Setting, count_settings, settings_of
-from veabc.runner.trial import Estimates, Method, Trial, new_trial
+from veabc.runner.trial import Estimates, Method, Trial, new_trial, user_functions
 from veabc.solvers.identity.added_parameters import without_added_defaults
 from veabc.solvers.identity.code_version import code_version, forget_code, objective_code
 from veabc.solvers.loading import TARGET, build_solver, estimate_seconds, with_objectives
@@ -120,7 +120,12 @@ def make_plan(configs: Sequence[RunConfig]) -> Plan:
     control, warnings = choose_control(configs[0].sweep.against, coordinates)
     plan = plan_from_trials(configs, name, coordinates, trials)
     experiment = replace(plan.experiment, control=control, defaults=unswept_parameters(expanded))
-    return replace(plan, experiment=experiment, warnings=warnings)
+    return replace(plan, experiment=experiment, warnings=[*config_warnings(configs), *warnings])
+
+
+def config_warnings(configs: Sequence[RunConfig]) -> list[str]:
+    """Return the lines that warn of what the solvers were asked for and will not do, each once."""
+    return list(dict.fromkeys(f"warning: {warning}" for config in configs for warning in config.warnings))
 
 
 def planned_instances(config: RunConfig) -> list[PlannedInstance]:
@@ -149,7 +154,7 @@ def methods_by_size(config: RunConfig, setting: Setting, instances: Sequence[Pla
         parameters = without_added_defaults(parameters, size)
         solver = build_solver(parameters)
         objectives = config.objectives or objectives_of(solver)
-        for name in (parameters[TARGET], *objectives):
+        for name in (parameters[TARGET], *user_functions(parameters, objectives)):
             if name.startswith("__main__."):
                 raise InputError(f"workers cannot import {name} from the main script: put it in a module of its own")
         of_this_size = [planned.instance for planned in instances if planned.instance.customers == size]

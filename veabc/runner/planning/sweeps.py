@@ -103,9 +103,9 @@ def unswept_config(config: RunConfig) -> dict[str, Any]:
 
 
 def _values_only_for(config: RunConfig) -> dict[str, Any]:
-    """Return the values that `sweep.only_for` gives to this config's solver, unless the command line sets them."""
+    """Return what `sweep.only_for` gives to this config's solver, unless the command line overrules them."""
     values = _checked_values(f"sweep.only_for.{config.solver_name}", config.sweep.only_for.get(config.solver_name))
-    return {key: value for key, value in values.items() if key not in config.typed}
+    return {key: value for key, value in values.items() if key not in config.typed | config.lifted_limits}
 
 
 def _distinguishing_names(config: RunConfig, all_configs: Sequence[RunConfig]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from veabc.errors import InputError, unknown_name_error
+from veabc.runner.planning.budgets import EVALUATIONS
 from veabc.runner.planning.config import RunConfig, SweepConfig, checked_section
 
 AIMS = ("hypervolume_ratio", "gap")
@@ -71,13 +72,30 @@ def checked_tune_config(config: RunConfig) -> TuneConfig:
             "tune.budget and tune.cost go together: the first names a parameter such as iterations, "
             "and the second is the work in one unit of it"
         )
+    tune = _under_budget_of_evaluations(tune, config)
     ranges = {key: found for key, found in _parse_ranges(tune.ranges).items() if key not in config.typed}
     if not ranges:
         raise InputError("there is nothing to tune: tune.ranges is empty, or the command line fixes all its parameters")
     for key in ranges:
-        if key == "time_limit" or (key == tune.budget and tune.effort == "evaluations"):
+        if key in ("time_limit", EVALUATIONS) or (key == tune.budget and tune.effort == "evaluations"):
             raise InputError(f"tune.ranges cannot hold {key}: more work always wins, so all candidates get the same")
     return replace(tune, ranges=ranges)
+
+
+def _under_budget_of_evaluations(tune: TuneConfig, config: RunConfig) -> TuneConfig:
+    """Return the section for equal evaluations, if the solver's own budget of evaluations is what keeps them equal.
+
+    No other parameter must then make up for a candidate's work. Such a budget on the command line also overrules an
+    effort of `time` from a file, unless the command line gives a time limit too.
+    """
+    if tune.budget == EVALUATIONS and EVALUATIONS not in config.typed:
+        return tune
+    if config.solver({}).get(EVALUATIONS) is None:
+        return tune
+    asks_for_time = "time_limit" in config.typed or any(word.endswith("tune.effort=time") for word in config.overrides)
+    if tune.effort == "evaluations" or (EVALUATIONS in config.typed and not asks_for_time):
+        return replace(tune, effort="evaluations", budget=None, cost=None)
+    return tune
 
 
 def _parse_ranges(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Range]:

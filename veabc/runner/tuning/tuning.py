@@ -17,6 +17,7 @@ from veabc.runner.planning.plan import (
     LabelledTrial,
     Plan,
     PlannedInstance,
+    config_warnings,
     distinct_instances,
     instance_sizes,
     labelled_trial,
@@ -123,6 +124,7 @@ class Tuning:
         """Return the plan of the tuning, with a line for each group of instances."""
         aim = f"for the {self.tune.aim.replace('_', ' ')} at equal {self.tune.effort}"
         lines = [f"Tuning {', '.join(self.tune.ranges)} of {self.config.solver_name} {aim}."]
+        lines += config_warnings([self.config])
         for instances, _, split in self._groups:
             sizes = ", ".join(map(str, instance_sizes(instances)))
             held_out = sorted({planned.instance.name for planned, _ in split.held_out})

@@ -5,14 +5,15 @@ import socket
 import sys
 import tempfile
 import traceback
+import warnings
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from veabc.errors import InputError, RunError
+from veabc.errors import InputError, InputWarning, RunError
 from veabc.problem.objectives.names import user_objectives_among
-from veabc.runner.trial import Method, Trial
+from veabc.runner.trial import Method, Trial, user_functions
 from veabc.runner.worker.crash_log import CrashLog
 from veabc.runner.worker.leaks import LEAK_DETECTOR
 from veabc.runner.worker.result import TrialResult, failure, finished_result
@@ -39,7 +40,7 @@ class Conditions(NamedTuple):
     Attributes:
         launch_id: A random name that tells this launch's files and jobs from those of others.
         timeout: The seconds after which a trial is ended, if there is such a limit.
-        import_paths: The folders from which a user's own solvers and objectives are imported.
+        import_paths: The folders from which a user's own solvers, objectives and operators are imported.
         scratch_folder: A folder on the workers' machine that is removed after the run, if there is one.
         memory_limit: The bytes that a trial may use, with its worker and child processes, if there is such a limit.
         working_folder: The folder in which the user ran the command.
@@ -128,7 +129,7 @@ def require_same_code(method: Method, conditions: Conditions) -> None:
 def _attempt(trial: Trial, conditions: Conditions, died_before: bool) -> TrialResult:
     timeout = conditions.timeout
     try:
-        with LEAK_DETECTOR.loading_solver(trial.method.code_version):
+        with LEAK_DETECTOR.loading_solver(trial.method.code_version), _without_repeated_warnings(trial.method):
             search = Search(build_solver(trial.method.parameters), trial.instance, trial.seed, trial.method.objectives)
         try:
             with measure_usage() as usage:
@@ -150,6 +151,13 @@ def _attempt(trial: Trial, conditions: Conditions, died_before: bool) -> TrialRe
         return finished_result(trial, outcome, **_usage_columns(usage, search))
     except (Exception, SystemExit) as error:
         return _exception_failure(trial, error)
+
+
+def _without_repeated_warnings(method: Method) -> AbstractContextManager[object]:
+    """Keep the warnings about the user's functions out of the logs. The run has given each once, before it began."""
+    if user_functions(method.parameters, method.objectives):
+        return warnings.catch_warnings(action="ignore", category=InputWarning)
+    return nullcontext()
 
 
 def _usage_columns(usage: Usage, search: Search) -> dict[str, float]:
