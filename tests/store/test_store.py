@@ -138,6 +138,25 @@ def test_format_3_opens_whole():
     assert pd.read_parquet(FORMATS / "3" / "trials")["distance_precision"].count() == 1
 
 
+def test_format_4_opens_whole():
+    results = veabc.load_results(FORMATS / "4", "format-4")
+    assert set(results.trials["rules"]) == {"max_vehicles=20"}
+    stored = StoredInstances(results.folder)
+    for point in results.fronts.merge(results.trials[["trial_id", "benchmark", "instance_digest"]]).to_dict("records"):
+        assert verified(stored.of_trial(point), point["routes"], ("fuel",)).further["fuel"] == point["fuel"]
+    for _, rows in results.anytime.groupby("trial_id"):
+        assert rows["hypervolume_ratio"].is_monotonic_increasing
+        assert rows["hypervolume_ratio"].nunique() > 2
+
+
+def test_merge_and_remove_carry_the_snapshots(tmp_path, command):
+    assert command("merge", FORMATS / "3", FORMATS / "4", "-o", tmp_path)[0] == 0
+    assert command("remove", tmp_path, "-e", "format-4")[0] == 0
+    (removed,) = (tmp_path / "removed").iterdir()
+    original, moved = (veabc.load_results(folder, "format-4").anytime for folder in (FORMATS / "4", removed))
+    pd.testing.assert_frame_equal(original, moved)
+
+
 def test_a_launch_of_an_earlier_format_keeps_its_key(tmp_path, command):
     assert command("merge", FORMATS / "1", FORMATS / "2", "-o", tmp_path)[0] == 0
     keys = {path.name for version in "12" for path in (FORMATS / version / "experiments").iterdir()}
@@ -145,12 +164,13 @@ def test_a_launch_of_an_earlier_format_keeps_its_key(tmp_path, command):
 
 
 def test_a_folder_of_all_formats_opens_in_veabc_and_in_plain_pandas(tmp_path):
-    for version in "321":
+    for version in "4321":
         shutil.copytree(FORMATS / version, tmp_path, dirs_exist_ok=True)
     plain, results = pd.read_parquet(tmp_path / "trials"), veabc.load_results(tmp_path)
     for trials in (plain, results.trials):
-        assert (len(trials), trials["cpu_seconds"].count(), trials["seconds"].count()) == (13, 8, 12)
-    assert (plain["front_values"].count(), results.fronts["makespan"].count()) == (5, results.fronts["routes"].count())
+        assert (len(trials), trials["cpu_seconds"].count(), trials["seconds"].count()) == (15, 10, 14)
+    assert (plain["front_values"].count(), results.fronts["makespan"].count()) == (7, results.fronts["routes"].count())
+    assert (plain["snapshots"].count(), results.anytime["trial_id"].nunique()) == (2, 14)
     assert len(pd.read_parquet(tmp_path / "failures")) == 3
     assert not (tmp_path / "damaged").exists()
 

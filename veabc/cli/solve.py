@@ -75,7 +75,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         "--solver",
         metavar="S",
         default="hybrid",
-        help="hybrid (default), exact, paper, sectors, pyvrp, nsga2, nsga3, moead, spea2, pymoo, command or a solver of your own",
+        help="hybrid (default), exact, paper, sectors, pyvrp, a baseline such as nsga2, command, or your own",
     )
     parser.add_argument(
         "--set", metavar="KEY=VALUE", action="append", default=[], help="set a parameter of the solver; may be repeated"

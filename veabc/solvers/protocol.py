@@ -23,6 +23,8 @@ class Solver(Protocol):
     - `objectives`: the objectives that it optimises if the experiment names none. The default is vehicles and distance.
     - `version`: a text that becomes part of each trial's id, for code outside the solver's own source files.
     - `time_limit`: its budget in seconds, which a comparison at equal time sets.
+    - `evaluations`: its budget of evaluations. When the user sets this parameter, the parameters `time_limit` and
+      `iterations` get None in place of their defaults, if their annotations or defaults allow that.
 
     Before any trial runs:
 
@@ -45,7 +47,8 @@ class Solver(Protocol):
 
     - `threads`: how many threads to use, if the user asks for more than one.
     - `start_from`: a list of solutions to start from, if the user gives any. They may leave customers unassigned.
-    - `keep_to_fleet`: True, which asks for solutions with at most `problem.fleet` vehicles.
+    - `keep_to_fleet`: True, which asks for solutions with at most `problem.fleet` vehicles. Whether or not a
+      solver declares it, a solution with more vehicles then never displaces one that fits.
 
     Example:
         >>> class OneVehicleEach:

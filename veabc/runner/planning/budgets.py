@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from veabc.solvers.loading import BUNDLED, TARGET, SolverConfig, is_solver_config, solver_class
+from veabc.solvers.parameters import LARGEST_COUNT
 
 EVALUATIONS = "evaluations"
 OTHER_LIMITS = frozenset({"time_limit", "iterations"})
@@ -37,15 +38,20 @@ def with_default_limits_lifted(
     """Return the config with None for each limit in `defaults`, if the solver has a budget of evaluations.
 
     A solver that cannot take that budget loses it instead. Inner solvers are treated alike, and `is_shared` says that
-    the solver around this one has such a budget.
+    `sectors` shares such a budget among its runs of this solver.
     """
     changed = dict(solver)
-    if EVALUATIONS in solver and not takes_parameter(solver, EVALUATIONS):
-        del changed[EVALUATIONS]
-    is_budgeted = is_shared or changed.get(EVALUATIONS) is not None
+    is_budgeted = is_shared or solver.get(EVALUATIONS) is not None
+    if not takes_parameter(solver, EVALUATIONS):
+        changed.pop(EVALUATIONS, None)
+        is_budgeted = False
+    if is_shared and is_budgeted and solver.get(EVALUATIONS) is None and solver[TARGET] in BUNDLED.values():
+        # The inner solver gets its share only when it runs. Without a budget now, it would take up its default limits.
+        changed[EVALUATIONS] = LARGEST_COUNT
+    shares_budget = is_budgeted and solver[TARGET] == BUNDLED["sectors"]
     for name, value in solver.items():
         if is_solver_config(value):
-            changed[name] = with_default_limits_lifted(value, defaults, is_budgeted)
+            changed[name] = with_default_limits_lifted(value, defaults, shares_budget)
     if is_budgeted:
         changed |= {name: None for name in sorted(defaults) if _is_set(solver, name) and _can_be_lifted(solver, name)}
     return changed

@@ -32,9 +32,10 @@ def with_budget_of_evaluations(
     is_in_sweep = _has_evaluations({"values": sweep.values, "cases": sweep.cases} | only_for)
     if not is_in_sweep and not _has_evaluations(solver):
         return config
-    typed = parameter_names(typed_keys)
-    defaults = OTHER_LIMITS - typed - parameter_names([*flattened(sweep.values), *flattened(sweep.factors)])
-    if EVALUATIONS not in typed:
+    # A case's limits hold for that case alone, and `solver_with` keeps them.
+    for_all_settings = [key for key in typed_keys if not key.startswith("sweep.cases.")]
+    defaults = OTHER_LIMITS - parameter_names([*for_all_settings, *flattened(sweep.values), *flattened(sweep.factors)])
+    if EVALUATIONS not in parameter_names(typed_keys):
         own = own_file()
         outranks_own_file = is_in_sweep or solver.get(EVALUATIONS) != own.get(EVALUATIONS)
         from_own_file = {name for name in defaults if solver.get(name) == own.get(name)} - parameter_names(only_for)
