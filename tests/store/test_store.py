@@ -12,7 +12,7 @@ from support.problems import random_instance
 from support.stored import store, trial
 
 import veabc
-from veabc.problem.checker import verified
+from veabc.problem.checker import Checker, verified
 from veabc.store import writer
 from veabc.store.file_access import StoreError, list_files
 from veabc.store.instance_data import StoredInstances, save_instances
@@ -143,7 +143,7 @@ def test_format_4_opens_whole():
     assert set(results.trials["rules"]) == {"max_vehicles=20"}
     stored = StoredInstances(results.folder)
     for point in results.fronts.merge(results.trials[["trial_id", "benchmark", "instance_digest"]]).to_dict("records"):
-        assert verified(stored.of_trial(point), point["routes"], ("fuel",)).further["fuel"] == point["fuel"]
+        assert Checker(stored.of_trial(point), ("fuel",)).verified(point["routes"]).further == {"fuel": point["fuel"]}
     for _, rows in results.anytime.groupby("trial_id"):
         assert rows["hypervolume_ratio"].is_monotonic_increasing
         assert rows["hypervolume_ratio"].nunique() > 2

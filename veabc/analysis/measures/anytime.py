@@ -27,7 +27,7 @@ def anytime_measures(
     trial is measured on, as it may when the routes are evaluated on other objectives.
     """
     ran = trials[~trials["imported"]].drop_duplicates("trial_id")
-    frames = [ran[[*_MOMENT, *_SCORES]].astype({"evaluations": int})]
+    frames = [ran[[*_MOMENT, *_SCORES]]]
     objectives_of = dict(zip(ran["trial_id"], ran["objectives"].str.split(","), strict=True))
     usable = [
         snapshot
