@@ -6,12 +6,14 @@ from support.commands import PUPPET
 import veabc
 
 MODULE = """
+import json
+
 import veabc
 
 
 @veabc.route_objective()
 def digits(problem, route):
-    return float(len(repr({"route": list(route)})))
+    return float(len(json.dumps(route.tolist())))
 
 
 class Evaluating:
