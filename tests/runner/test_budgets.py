@@ -69,6 +69,7 @@ def test_evaluations_lift_the_limits_that_are_only_defaults(conf, overrides, exp
     assert (limits(plan), plan.warnings) == (expected, [])
 
 
+@pytest.mark.slow
 def test_evaluations_lift_the_limits_of_the_bundled_sweep_of_solvers(conf):
     plan = make_plan(configs(conf, "+sweep=solvers sweep.solvers=[paper,hybrid,mine] solver.evaluations=1000"))
     alone = make_plan(configs(conf, "solver=paper,hybrid,mine solver.evaluations=1000"))
@@ -99,6 +100,7 @@ def test_what_a_solver_cannot_take_is_never_dropped_in_silence(conf, overrides, 
     assert warning in given
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inner", ["paper", "hybrid"])
 def test_the_evaluations_of_sectors_lift_the_defaults_of_its_inner_solver(conf, inner):
     (trial,) = make_plan(configs(conf, f"solver=sectors solver.inner={inner} solver.evaluations=40*n")).trials
@@ -106,6 +108,7 @@ def test_the_evaluations_of_sectors_lift_the_defaults_of_its_inner_solver(conf, 
     assert (parameters["evaluations"], *map(parameters["inner"].get, LIMITS[:2])) == (1000, None, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["exact", "pyvrp"])
 def test_a_solver_that_refuses_evaluations_does_so_beside_others_too(conf, solver):
     with pytest.raises(InputError, match="evaluations"):
