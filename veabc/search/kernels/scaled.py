@@ -2,7 +2,7 @@
 
 Distances, times and loads are each multiplied by the smallest power of ten that makes them whole, which is 10 under
 trunc1. If no power does, twelve digits are kept. Times and loads are then rounded to the safe side, so that what is
-feasible in whole numbers is also feasible in the original problem.
+feasible in whole numbers is also feasible in the original problem. A direct trip to any customer stays feasible.
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from veabc.problem.checker import ABSOLUTE_TOLERANCE
 from veabc.problem.problem import OPENING, Problem, latest_starts
 
 DEPOT = 0
@@ -87,7 +88,7 @@ def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
     whole_capacity = int(_to_whole(capacity, load_scale, np.floor)[0])
 
     # Rounding to the safe side must not exclude a customer whom a direct trip can only just serve. So each bound is
-    # relaxed as far as such a trip needs.
+    # relaxed as far as such a trip needs, and `_with_safe_limits` keeps all other routes from gaining by that.
     direct_start = np.maximum(travel_time[DEPOT], ready)
     due = np.maximum(due, direct_start)
     due[DEPOT] = max(due[DEPOT], (direct_start + service + travel_time[:, DEPOT]).max())
@@ -102,7 +103,7 @@ def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
         direct_durations = outward + service + travel_time[:, DEPOT]
         limit = _to_whole(np.array([min(horizon, problem.max_duration)]), time_scale, np.floor)[0]
         max_duration = int(max(limit, direct_durations.max()))
-    return Scaled(
+    relaxed = Scaled(
         distance=distance,
         travel_time=travel_time,
         demand=demand,
@@ -117,6 +118,56 @@ def scale(problem: Problem, largest: int = LARGEST) -> Scaled:
         max_duration=max_duration,
         leaves_at_opening=leaves_at_opening,
     )
+    return _with_safe_limits(relaxed, problem, horizon)
+
+
+def _with_safe_limits(relaxed: Scaled, problem: Problem, horizon: int) -> Scaled:
+    """Return a scaled problem in which only direct trips gain by limits that were relaxed for them.
+
+    Nothing changes unless a limit was relaxed by more than the checker's tolerance, which takes a scaled unit of time
+    of about that size or more.
+    """
+    factor, opening = relaxed.time_scale, problem.ready[DEPOT]
+    tolerated = np.minimum(latest_starts(problem) - opening, horizon) + ABSOLUTE_TOLERANCE
+    latest = _to_whole(tolerated, factor, np.floor)
+    direct_start = np.maximum(relaxed.travel_time[DEPOT], relaxed.ready)
+    way_back = relaxed.service + relaxed.travel_time[:, DEPOT]
+
+    # The depot's closing time and the longest duration bind all routes, so they cannot stay relaxed. Instead, the way
+    # back from a customer is shortened by as much as its direct trip overruns them.
+    closing = min(relaxed.due[DEPOT], latest[DEPOT])
+    overrun = np.maximum(direct_start + way_back - closing, 0)
+    max_duration = relaxed.max_duration
+    must_be_first = np.zeros(len(overrun), dtype=bool)
+    if problem.max_duration is not None:
+        limit = _to_whole(np.array([min(horizon, problem.max_duration) + ABSOLUTE_TOLERANCE]), factor, np.floor)[0]
+        if relaxed.leaves_at_opening:
+            direct_duration = direct_start + way_back
+        else:
+            # A route that waits seems shorter than it is if its way back is shortened, or if a ready time that was
+            # rounded up delays its departure. The limit leaves room for both. A direct trip that overruns even that
+            # limit is shortened further, so no other customer may come first.
+            limit -= overrun.max() + (not _is_whole(np.maximum(problem.ready - opening, 0) * factor).all())
+            direct_duration = relaxed.travel_time[DEPOT] + way_back
+            must_be_first = direct_duration > limit
+        max_duration = min(max_duration, int(limit))
+        overrun = np.maximum(overrun, direct_duration - max_duration)
+    overrun[DEPOT] = 0
+
+    # A vehicle that comes from another customer is held up by as much as it could gain, there or on the way back.
+    gain = np.maximum(overrun, np.where(relaxed.due > latest, relaxed.due - tolerated * factor, 0))
+    travel_time = relaxed.travel_time.copy() if gain[1:].any() else relaxed.travel_time
+    for customer in 1 + np.flatnonzero(gain[1:]):
+        delayed = _to_whole(problem.travel_time[1:, customer] * factor + gain[customer], 1, np.ceil)
+        travel_time[1:, customer] = relaxed.due.max() + 1 if must_be_first[customer] else delayed
+        travel_time[customer, customer] = 0
+    # If a way back is too short to be shortened so far, all the others and both limits are lengthened instead.
+    shift = int((overrun - travel_time[:, DEPOT]).max())
+    if overrun.any():
+        travel_time[1:, DEPOT] += shift - overrun[1:]
+    due, on_time = (np.append(closing + shift, limits[1:]) for limits in (relaxed.due, relaxed.on_time))
+    max_duration = min(max_duration + shift, UNLIMITED)
+    return relaxed._replace(travel_time=travel_time, due=due, on_time=on_time, max_duration=max_duration)
 
 
 def smallest_problem() -> Problem:
