@@ -17,3 +17,4 @@ grace: 0
 files: []
 
 # Any other key is a parameter of the program. For example, `alpha: 0.5` fills in {alpha} in the command.
+# Likewise, `evaluations: 20000` fills in {evaluations}. The time limit still applies.

@@ -8,5 +8,6 @@ iterations: null
 # If true, PyVRP runs repeatedly to build a Pareto front of vehicles and distance. Each run gets half of the remaining
 # budget, and one vehicle fewer than the last run used.
 front: false
-# PyVRP may use at most this many vehicles. By default it gets the instance's fleet.
+# PyVRP may use at most this many vehicles. By default it gets the instance's fleet. It never gets more than
+# instances.max_vehicles.
 fleet: null

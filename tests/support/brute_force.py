@@ -1,6 +1,6 @@
-"""Every solution of a small instance with its five objectives, by the definitions alone and without the checker."""
+"""Every solution of a small instance with its objectives, by the definitions alone and without the checker."""
 
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 from hypothesis import strategies as st
@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import veabc
 
 FIVE = ("vehicles", "distance", "waiting", "makespan", "lateness")
+EIGHT = (*FIVE, "duration", "fuel", "imbalance")
 CONSTRAINTS = [
     {},
     {"departure": "opening"},
@@ -87,11 +88,27 @@ def all_solutions(instance):
                             sums = [a + b for a, b in zip(own, values, strict=True)]
                             yield [list(route), *routes], (*sums[:3], max(own[3], values[3]), sums[4])
 
-    return list(covers(list(range(1, instance.customers + 1))))
+    most = instance.max_vehicles or instance.customers
+    return [solution for solution in covers(list(range(1, instance.customers + 1))) if len(solution[0]) <= most]
+
+
+def with_all_objectives(instance, solutions):
+    """Return the same solutions with their values in the order of EIGHT. Fuel is rounded as `scores` rounds it."""
+
+    def further(routes):
+        _, distances, _, durations, _ = zip(*(route_values(instance, route) for route in routes), strict=True)
+        fuel = sum(
+            instance.distance[arc] * (1 + instance.demand[route[served:]].sum() / instance.capacity)
+            for route in routes
+            for served, arc in enumerate(pairwise([0, *route, 0]))
+        )
+        return sum(durations), round(float(fuel), 6), max(distances) - min(distances)
+
+    return [(routes, (*values, *further(routes))) for routes, values in solutions]
 
 
 def true_front(solutions, objectives):
-    points = {tuple(values[FIVE.index(name)] for name in objectives) for _, values in solutions}
+    points = {tuple(values[EIGHT.index(name)] for name in objectives) for _, values in solutions}
     front = []
     for point in sorted(points):
         if not any(all(a <= b for a, b in zip(kept, point, strict=True)) for kept in front):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import veabc
 from veabc.problem.checker import check
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.problem.solution import non_dominated
+from veabc.problem.solution import non_dominated, values_of
 
 
 def random_instance(seed, customers, rounding="trunc1", asymmetric=False):
@@ -82,4 +82,4 @@ def exact_front(instance, objectives=DEFAULT_OBJECTIVES):
 
 
 def scores(front, objectives=DEFAULT_OBJECTIVES):
-    return [tuple(round(getattr(point, name), 6) for name in objectives) for point in front]
+    return [tuple(round(value, 6) for value in values_of(point, objectives)) for point in front]

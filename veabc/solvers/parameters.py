@@ -4,12 +4,11 @@ import math
 from collections.abc import Collection, Sequence
 
 from veabc.errors import InputError, unknown_name_error
-from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.problem import Problem
 
 LARGEST_COUNT = 10**12
 # This ends a message in which a solver says what it cannot do.
-GENERAL_SOLVERS_HINT = "solver=hybrid and solver=paper can."
+GENERAL_SOLVERS_HINT = "solver=hybrid, solver=paper and the baselines, such as solver=nsga2, can."
 
 
 def require_count(name: str, value: object, least: int, most: int = LARGEST_COUNT) -> None:
@@ -49,10 +48,17 @@ def in_order_of_choices(name: str, values: object, choices: Sequence[str]) -> tu
 def require_supported_objectives(problem: Problem, supported: Collection[str]) -> None:
     """Require that the solver supports every objective of the problem."""
     for name in problem.objectives:
-        if name not in OBJECTIVES:
+        if name not in supported:
             raise InputError(
-                f"it cannot optimise {name}; a solver of your own can, in Python or as solver=command. "
+                f"it cannot optimise {name}. {GENERAL_SOLVERS_HINT} "
                 "To measure this solver's routes on that objective anyway, give --objectives to `veabc table`."
             )
-        if name not in supported:
-            raise InputError(f"it cannot optimise {name}. {GENERAL_SOLVERS_HINT}")
+
+
+def refuse_evaluations(solver: str, evaluations: object) -> None:
+    """Require that a solver which cannot stop after a number of evaluations is given no such budget."""
+    if evaluations is not None:
+        raise InputError(
+            f"solver={solver} cannot stop after a number of evaluations. {GENERAL_SOLVERS_HINT} "
+            f"Give {solver} a time limit or a number of iterations."
+        )

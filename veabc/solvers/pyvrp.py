@@ -10,7 +10,7 @@ from importlib import import_module, metadata
 from importlib.util import find_spec
 from queue import SimpleQueue
 from threading import Event, Thread
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,13 @@ from veabc.errors import InputError
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import OPENING, Problem
 from veabc.search.kernels.scaled import UNLIMITED, Scaled, scale
-from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_count, require_flag, require_supported_objectives
+from veabc.solvers.parameters import (
+    GENERAL_SOLVERS_HINT,
+    refuse_evaluations,
+    require_count,
+    require_flag,
+    require_supported_objectives,
+)
 from veabc.solvers.protocol import Finding, Progress
 from veabc.solvers.timed import TimedSolver
 
@@ -26,9 +32,20 @@ from veabc.solvers.timed import TimedSolver
 # the largest values allowed when the problem is made whole, and after it is brought to a common scale.
 LARGEST_SCALED = 10**8
 LARGEST_ON_COMMON_SCALE = 10**10
+# If times cannot be brought within this factor of the distances' scale, the distances are coarsened instead, but the
+# longest keeps at least this many units.
+LARGEST_SCALE_MISMATCH = 100
+FEWEST_DISTANCE_UNITS = 10**5
 SECONDS_PER_ITERATION = 5e-4
 # After a solution is reported, the next report waits until the elapsed time has grown by this factor.
 REPORT_SPACING = 1.25
+
+
+class _Limits(NamedTuple):
+    """The moment, and the number of its own iterations, at which one run of PyVRP ends."""
+
+    deadline: float
+    iterations: float
 
 
 @dataclass(frozen=True)
@@ -37,6 +54,8 @@ class PyvrpSolver(TimedSolver):
 
     front: bool = False
     fleet: int | None = None
+    # This must be None. It is a parameter so that such a budget is refused, and not passed over.
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
         if not find_spec("pyvrp"):
@@ -45,6 +64,7 @@ class PyvrpSolver(TimedSolver):
         require_flag("front", self.front)
         if self.fleet is not None:
             require_count("fleet", self.fleet, 1)
+        refuse_evaluations("pyvrp", self.evaluations)
 
     @property
     def version(self) -> str:
@@ -72,19 +92,23 @@ class PyvrpSolver(TimedSolver):
         """Run PyVRP, and yield its progress and its best solutions.
 
         With `front`, it runs repeatedly to build a Pareto front. Each run gets half of the remaining budget and one
-        vehicle fewer than the last one used, until a run finds no feasible solution.
+        vehicle fewer than the last one used, until a run finds no feasible solution. Under `max_vehicles` even
+        the first solution may be hard to find, so the first run may go on to the end of the budget until it has one.
         """
         started = time.perf_counter()
         seconds = self.seconds or np.inf
         share = 0.5 if self.front else 1.0
         data = as_pyvrp(problem)
         fleet = min(self.fleet or problem.fleet or problem.customers, problem.customers)
+        fleet = min(fleet, problem.max_vehicles or fleet)
+        whole_budget = _Limits(started + seconds, self.iterations or np.inf)
         iterations_done = 0
         while fleet and fleet * problem.capacity >= problem.demand.sum() - 1e-9:
             now = time.perf_counter()
-            deadline = now + share * (started + seconds - now)
-            iterations = share * ((self.iterations or np.inf) - iterations_done)
-            run = _run_once(capped(data, fleet), seed, deadline, iterations, iterations_done)
+            deadline = now + share * (whole_budget.deadline - now)
+            limits = _Limits(deadline, share * (whole_budget.iterations - iterations_done))
+            while_infeasible = whole_budget if problem.max_vehicles and not iterations_done else limits
+            run = _run_once(capped(data, fleet), seed, limits, while_infeasible, iterations_done)
             vehicles_used, iterations_done = yield from run
             if not self.front or not vehicles_used:
                 return
@@ -92,7 +116,7 @@ class PyvrpSolver(TimedSolver):
 
 
 def _run_once(
-    data: Any, seed: int, deadline: float, most_iterations: float, earlier_iterations: int
+    data: Any, seed: int, limits: _Limits, limits_while_infeasible: _Limits, earlier_iterations: int
 ) -> Generator[Finding, None, tuple[int, int]]:
     """Run PyVRP once, and yield its best solution from time to time.
 
@@ -108,6 +132,7 @@ def _run_once(
     iterations = -1
     vehicles_used = 0
     unreported = None
+    in_force = limits_while_infeasible
     started = next_report = time.perf_counter()
 
     def should_stop(best_cost: int) -> bool:
@@ -119,15 +144,17 @@ def _run_once(
             messages.put(unreported)
             unreported = None
             next_report = started + REPORT_SPACING * (now - started)
-        return abandoned.is_set() or iterations >= most_iterations or now >= deadline
+        return abandoned.is_set() or iterations >= in_force.iterations or now >= in_force.deadline
 
     class Reporter(pyvrp.IteratedLocalSearchCallbacks):
         def on_start(self, ils: Any) -> None:
             self.on_best(ils.initial_solution)
 
         def on_best(self, best: Any) -> None:
-            nonlocal unreported
+            nonlocal unreported, in_force
             unreported = best
+            if best.is_feasible():
+                in_force = limits
 
     def search() -> None:
         try:
@@ -206,9 +233,16 @@ def _on_common_scale(scaled: Scaled) -> Scaled:
     ]
     finest_scale = max(scaled.distance_scale, scaled.time_scale, scaled.load_scale)
     rescaled: dict[str, Any] = {}
+    new_scales = []
     for group_scale, fields in groups:
         largest = max(1, *(int(np.max(getattr(scaled, name))) for name in fields))
         factor = min(round(finest_scale / group_scale), LARGEST_ON_COMMON_SCALE // largest)
+        new_scales.append(group_scale * factor)
         if factor > 1:
             rescaled |= {name: getattr(scaled, name) * factor for name in fields}
+    # On a very long horizon, even the highest penalty for a late stop could be less than the distance that it saves.
+    distance_scale, time_scale, _ = new_scales
+    if (mismatch := distance_scale / time_scale) > LARGEST_SCALE_MISMATCH:
+        distance = rescaled.get("distance", scaled.distance)
+        rescaled["distance"] = distance // max(1, min(int(mismatch), distance.max() // FEWEST_DISTANCE_UNITS))
     return scaled._replace(**rescaled)

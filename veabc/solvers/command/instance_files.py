@@ -92,7 +92,9 @@ def write_matrix(path: Path, matrix: np.ndarray) -> None:
 
 
 def _fleet(problem: Problem) -> int:
-    return problem.fleet or problem.customers
+    """Return the number of vehicles for the file: the instance's fleet, or `max_vehicles` if that is smaller."""
+    fleet = problem.fleet or problem.customers
+    return min(fleet, problem.max_vehicles or fleet)
 
 
 def _capacity_text(problem: Problem) -> str:

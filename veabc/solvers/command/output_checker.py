@@ -21,20 +21,34 @@ class OutputChecker:
     """The checker for one run of a program. `last` is the latest solution that passed, or None if there is none."""
 
     def __init__(self, problem: Problem) -> None:
-        self._checker = Checker(as_instance(problem), problem.objectives)
+        self._checker = Checker(as_instance(problem), problem.objectives, allows_any_fleet=True)
+        self._max_vehicles = problem.max_vehicles or problem.customers
+        self._fewest_vehicles = problem.customers
         self.last: PrintedSolution | None = None
         # With other objectives, the cost that a program prints may well be something other than the distance.
         self._cost_should_be_distance = set(problem.objectives) == set(VEHICLES_AND_DISTANCE)
         self._has_noted_mismatch = False
 
     def verified(self, printed_solutions: Iterable[PrintedSolution]) -> Iterator[Solution]:
-        """Yield each solution with its values, unless it repeats the last. Raise CheckError if one is infeasible."""
+        """Yield each solution with its values, unless it repeats the last. Raise CheckError if one is infeasible.
+
+        A solution over `max_vehicles` is no error. It is yielded too, and is dropped like that of any other solver.
+        """
         for printed in printed_solutions:
             if printed != self.last:
                 solution = self._checker.verified(printed.routes)
                 self.last = printed
                 self._note_first_mismatch(printed.cost, solution.distance)
+                self._fewest_vehicles = min(self._fewest_vehicles, solution.vehicles)
                 yield solution
+
+    def note_if_none_fits(self) -> None:
+        """Say in the log why the trial has no front, if every solution of the program was over `max_vehicles`."""
+        if self._fewest_vehicles > self._max_vehicles:
+            log_note(
+                f"all the program's solutions were dropped: they use at least {self._fewest_vehicles} vehicles, over "
+                f"the max_vehicles of {self._max_vehicles}."
+            )
 
     def _note_first_mismatch(self, cost: float | None, distance: float) -> None:
         if cost is None or self._has_noted_mismatch or not self._cost_should_be_distance:

@@ -68,6 +68,7 @@ def _solutions(program: GuardedProgram, output_file: OutputFile, problem: Proble
     is_complete = program.ended_by_itself()
     yield from checker.verified([*stdout.finish(is_complete), *output_file.finish(is_complete)])
     if checker.last is not None:
+        checker.note_if_none_fits()
         return
     if is_complete:
         log_note("the program gave no solution. It should print lines such as `Route #1: 5 3 7`, and then `Cost 27.5`.")

@@ -60,6 +60,9 @@ class CommandSolver:
             require_positive("grace", grace)
         self._grace = grace
         self._template = CommandTemplate(command)
+        if "evaluations" in program_parameters:
+            # This is an attribute, as in other solvers, so that `sectors` can give each sector a share of it.
+            self.evaluations = program_parameters["evaluations"]
         self._program_parameters = program_parameters
         patterns = files if isinstance(files, list | tuple) else [files]
         self._file_patterns = [str(pattern) for pattern in patterns]
@@ -105,6 +108,10 @@ class CommandSolver:
             from_problem = {name: getattr(problem, name) for name in PROBLEM_PLACEHOLDERS}
             if problem.max_duration is None:
                 from_problem["max_duration"] = math.inf
+            # A program is likely to read this as a whole number, and no solution has more vehicles than customers.
+            from_problem["max_vehicles"] = problem.max_vehicles or problem.customers
+            if hasattr(self, "evaluations"):
+                reserved["evaluations"] = self.evaluations
             return self._template.filled(from_problem | self._program_parameters | reserved)
 
         extra_seconds = max(self._grace, SLACK_SECONDS, SLACK_SHARE * self.time_limit)

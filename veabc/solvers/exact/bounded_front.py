@@ -22,7 +22,12 @@ _MARGIN = 1e-8
 class BoundedFront:
     """The incumbent solutions and the lower bounds, which all search trees share.
 
+    Incumbents over `max_vehicles` are kept too, since their routes are the first columns while no solution fits.
+    Nothing is proved about such fleets.
+
     Attributes:
+        allowed_fleets: The fleet sizes that the problem allows.
+        minimises_vehicles: Whether the number of vehicles is an objective. If not, the front is a single point.
         lower_bounds: No solution with exactly k vehicles is shorter than `lower_bounds[k]`. The entry is infinite once
             it is proved that there is no such solution.
         distance_limits: Every feasible solution with k vehicles is shorter than `distance_limits[k]`.
@@ -31,7 +36,9 @@ class BoundedFront:
 
     def __init__(self, problem: Problem, network: IntegerNetwork) -> None:
         self.unreported: list[Solution] = []
-        self._checker = Checker(as_instance(problem))
+        self.allowed_fleets = FleetRange(1, min(problem.max_vehicles or network.customers, network.customers))
+        self.minimises_vehicles = "vehicles" in problem.objectives
+        self._checker = Checker(as_instance(problem), allows_any_fleet=True)
         self._distance = np.where(network.arcs, problem.distance, 0)
         self._longest_arc = float(self._distance.max())
         self._incumbents: dict[int, Solution] = {}
@@ -93,7 +100,9 @@ class BoundedFront:
 
     def open_fleets(self, fleets: FleetRange) -> FleetRange:
         """Return the part of the range in which a better solution may still exist."""
-        return fleets.trimmed(meets_bound(self.lower_bounds, self._best_distances))
+        most = self.allowed_fleets.most
+        to_beat = self._best_distances if self.minimises_vehicles else self.best_distance(most)
+        return FleetRange(fleets.fewest, min(fleets.most, most)).trimmed(meets_bound(self.lower_bounds, to_beat))
 
     def fleet_ranges(self) -> list[FleetRange]:
         """Return the fleet sizes below the first point's, and then those from each point up to just below the next."""
@@ -107,8 +116,8 @@ class BoundedFront:
         self.lower_bounds[self.lower_bounds >= self.distance_limits] = math.inf
 
     def as_bounds(self, stopped_because: str | None = None) -> Bounds:
-        """Return the bounds as a solver reports them, where entry k holds for at most k vehicles."""
-        distances = tuple(np.minimum.accumulate(self.lower_bounds).tolist())
+        """Return the bounds as a solver reports them, where entry k holds for at most k of the allowed vehicles."""
+        distances = tuple(np.minimum.accumulate(self.lower_bounds[: self.allowed_fleets.most + 1]).tolist())
         return Bounds(self.fewest_vehicles_bound, distances, stopped_because)
 
 

@@ -1,7 +1,8 @@
 """The main loop, which proves a Pareto front by sharing the work among several search trees.
 
 An initial relaxation first bounds all fleet sizes at once. Then each point of the front gets a tree of its own, and the
-fleets that are smaller than the first point's get two: one minimises the vehicles, and one the distance.
+fleets that are smaller than the first point's get two: one minimises the vehicles, and one the distance. No tree looks
+beyond `max_vehicles`. If distance is the only objective, one tree covers all fleet sizes once a solution fits.
 """
 
 from collections.abc import Iterable, Iterator
@@ -87,6 +88,8 @@ def _offer_and_report(solutions: Iterable[Routes], front: BoundedFront, budget: 
 def _open_goals(front: BoundedFront) -> list[tuple[type[Goal], FleetRange]]:
     """Return the type and the fleet sizes of each goal that is still to be proved, largest fleets first."""
     smaller_fleets, *fleets_of_points = (front.open_fleets(fleets) for fleets in front.fleet_ranges())
+    if not front.minimises_vehicles and front.smallest_fleet_found <= front.allowed_fleets.most:
+        return [] if front.open_fleets(front.allowed_fleets).is_empty else [(DistanceGoal, front.allowed_fleets)]
     goals: list[tuple[type[Goal], FleetRange]] = [(DistanceGoal, fleets) for fleets in reversed(fleets_of_points)]
     goals += [(FleetGoal, smaller_fleets), (DistanceGoal, smaller_fleets)]
     return [(goal_type, fleets) for goal_type, fleets in goals if not fleets.is_empty]

@@ -9,7 +9,12 @@ from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes, Solution
 from veabc.solvers.hybrid import HybridSolver
-from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_flag, require_supported_objectives
+from veabc.solvers.parameters import (
+    GENERAL_SOLVERS_HINT,
+    refuse_evaluations,
+    require_flag,
+    require_supported_objectives,
+)
 from veabc.solvers.protocol import Finding
 from veabc.solvers.timed import TimedSolver
 
@@ -29,20 +34,24 @@ class ExactSolver(TimedSolver):
     """Proves the Pareto front of vehicles and distance by branch-cut-and-price, on up to 127 customers.
 
     It ends as soon as the whole front is proved. If a limit ends it sooner, it gives the best front that it has found,
-    with a lower bound for each point.
+    with a lower bound for each point. Under `max_vehicles` it proves the front within that cap, or that no solution
+    fits. With distance as the only objective, it proves the shortest solution.
 
     Attributes:
         time_limit: The limit in seconds. It is 5 if neither limit is given.
         iterations: The limit on rounds of column generation. Without a time limit, a seed always gives the same front
             and bounds.
         warm_start: Whether to start from the solutions of `hybrid`, which takes up to a fifth of the time limit.
+        evaluations: This must be None. It is a parameter so that such a budget is refused, and not passed over.
     """
 
     warm_start: bool = True
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_flag("warm_start", self.warm_start)
+        refuse_evaluations("exact", self.evaluations)
 
     def resolve(self, customers: int) -> dict[str, float | None]:
         """Return the time limit that applies. Raise InputError if there are too many customers."""
@@ -50,12 +59,12 @@ class ExactSolver(TimedSolver):
         return super().resolve(customers)
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        """Raise InputError unless the objectives are vehicles and distance, and the duration of a route is free."""
+        """Raise InputError unless it is to minimise distance, perhaps with vehicles, and a route's duration is free."""
         require_supported_objectives(problem, VEHICLES_AND_DISTANCE)
         if problem.max_duration is not None:
             unsupported = "under max_duration"
-        elif set(problem.objectives) != set(VEHICLES_AND_DISTANCE):
-            unsupported = "of one objective"
+        elif "distance" not in problem.objectives:
+            unsupported = "of vehicles alone"
         else:
             return
         raise InputError(f"it cannot prove a front {unsupported}. To optimise without a proof: {GENERAL_SOLVERS_HINT}")

@@ -1,4 +1,4 @@
-"""The first linear relaxation, which bounds the distance for all fleet sizes at once.
+"""The first linear relaxation, which bounds the distance for all allowed fleet sizes at once.
 
 Each search tree starts from the ng-sets, routes and dual values that it leaves.
 """
@@ -12,7 +12,6 @@ from veabc.solvers.exact.branching.column_generation import generate_columns
 from veabc.solvers.exact.branching.node import TreeNode, new_root
 from veabc.solvers.exact.budget import NodeUnresolved, ProofBudget
 from veabc.solvers.exact.goals import DistanceGoal, Goal
-from veabc.solvers.exact.model.dual_bound import FleetRange
 from veabc.solvers.exact.model.network import IntegerNetwork
 from veabc.solvers.exact.model.routes import as_lists
 from veabc.solvers.exact.pricing.graph import new_pricing_graph
@@ -27,7 +26,7 @@ class InitialRelaxation:
     """Column generation over all fleet sizes, with growing ng-sets but without cuts or branching."""
 
     def __init__(self, network: IntegerNetwork, front: BoundedFront, budget: ProofBudget) -> None:
-        self._goal = DistanceGoal(FleetRange(1, network.customers), network, front)
+        self._goal = DistanceGoal(front.allowed_fleets, network, front)
         self._budget = budget
         self._node = new_root(self._goal, new_pricing_graph(network, budget), budget)
 
