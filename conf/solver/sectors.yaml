@@ -8,3 +8,4 @@ defaults:
 _target_: veabc.solvers.sectors.SectorSolver
 group_size: 25    # A sector has at most this many customers.
 time_limit: null  # All sectors share this many seconds. If given, it replaces the inner solver's own time limit.
+evaluations: null # All sectors share this many evaluations, if the inner solver has such a budget.

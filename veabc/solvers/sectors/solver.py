@@ -1,35 +1,29 @@
-"""`solver=sectors`, which is the decomposition in the paper's section III.
-
-It splits the customers into sectors by their angle around the depot, solves each sector as a problem of its own, and
-combines the sectors' Pareto fronts into one.
-"""
+"""The class behind `solver=sectors`, which shares a problem and its budget among sectors."""
 
 import copy
 import math
 import time
+import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, is_dataclass, replace
 
 import numpy as np
 
-from veabc.errors import InputError
+from veabc.errors import InputError, InputWarning
 from veabc.problem.checker import Checker
 from veabc.problem.instance import as_instance
-from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, DEFAULT_OBJECTIVES, OBJECTIVES
-from veabc.problem.objectives.pareto import spread_rows
-from veabc.problem.objectives.per_route import JOINS
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.problem import Problem
 from veabc.problem.proof import Bounds
-from veabc.problem.solution import Solution, as_points, non_dominated, solution_of, values_of
+from veabc.problem.solution import Solution
 from veabc.solvers.findings import as_findings, as_solution
 from veabc.solvers.loading import estimate_seconds
-from veabc.solvers.parameters import require_count, require_positive, require_supported_objectives
+from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_count, require_positive
 from veabc.solvers.protocol import Finding, Progress, Solver
 from veabc.solvers.search import prepare, prepare_for
+from veabc.solvers.sectors.combining import Combinations
 
-# Two fronts are thinned until they form at most this many pairs of solutions.
-MOST_PAIRS = 20_000
 # A sector gets this much time even if the sectors before it have used up the time limit.
 SHORTEST_SECTOR_SECONDS = 1e-3
 
@@ -41,6 +35,7 @@ class SectorSolver:
     inner: Solver
     group_size: int = 25
     time_limit: float | None = None
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
         if not hasattr(self.inner, "solve"):
@@ -50,11 +45,26 @@ class SectorSolver:
             require_positive("time_limit", self.time_limit)
             if not hasattr(self.inner, "time_limit"):
                 raise InputError("solver.time_limit needs an inner solver that has a time_limit")
+        if self.evaluations is not None:
+            require_count("evaluations", self.evaluations, 1)
+            if not hasattr(self.inner, "evaluations"):
+                message = f"the inner solver {type(self.inner).__name__} has no budget of evaluations"
+                warnings.warn(f"{message}, so solver.evaluations has no effect", InputWarning, stacklevel=1)
+            elif is_dataclass(self.inner) and not isinstance(self.inner, type):
+                # Building the inner solver with this budget lets it refuse one.
+                replace(self.inner, evaluations=self.evaluations)
 
     @property
     def objectives(self) -> Sequence[str]:
         """The inner solver's objectives, which apply if the experiment names none."""
         return getattr(self.inner, "objectives", DEFAULT_OBJECTIVES)
+
+    def resolve(self, customers: int) -> dict[str, object]:
+        """Raise InputError if there are fewer evaluations than sectors. No parameter depends on the size."""
+        sectors = self._sector_count(customers)
+        if self.evaluations is not None and self.evaluations < sectors:
+            raise InputError(f"solver.evaluations must be at least {sectors}, which is one for each sector")
+        return {}
 
     def inner_customers(self, customers: int) -> int:
         """Return the size of the largest sector, for which the inner solver's parameters are resolved."""
@@ -62,15 +72,18 @@ class SectorSolver:
 
     def estimate_seconds(self, customers: int) -> float | None:
         """Return the time limit, or else the inner solver's estimate for all sectors, if it gives one."""
-        per_sector = estimate_seconds(self.inner, self.inner_customers(customers))
         if self.time_limit is not None:
             return self.time_limit
-        return None if per_sector is None else per_sector * self._sector_count(customers)
+        sectors = self._sector_count(customers)
+        per_sector = estimate_seconds(self._inner_with_shares(0, 0, sectors), self.inner_customers(customers))
+        return None if per_sector is None else per_sector * sectors
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        """Raise InputError for a user-defined objective, and for whatever the inner solver refuses."""
-        # The value of a user-defined objective need not follow from its values on the sectors.
-        require_supported_objectives(problem, ALWAYS_COMPUTED)
+        """Raise InputError for `max_vehicles`, and for whatever the inner solver refuses."""
+        if problem.max_vehicles is not None:
+            raise InputError(
+                f"it cannot keep to max_vehicles, since it solves each sector on its own. {GENERAL_SOLVERS_HINT}"
+            )
         if hasattr(self.inner, "refuse_objectives_or_constraints"):
             self.inner.refuse_objectives_or_constraints(problem)
 
@@ -86,29 +99,36 @@ class SectorSolver:
         """Yield the progress after each sector, and the combined front after the last."""
         started = time.perf_counter()
         sectors = split_by_angle(problem, self._sector_count(problem.customers))
-        # The front of the sectors solved so far starts as one solution without routes.
-        front = [solution_of(dict.fromkeys(ALWAYS_COMPUTED, 0), [])]
+        combinations = Combinations(problem, len(sectors))
         total_progress = Progress()
+        evaluations_used = 0
         for index, sector in enumerate(sectors):
-            inner = self._inner_with_time_share(time.perf_counter() - started, sectors_left=len(sectors) - index)
+            inner = self._inner_with_shares(time.perf_counter() - started, evaluations_used, len(sectors) - index)
             sector_seed = (seed * len(sectors) + index) % 2**32
-            sector_front, progress = _solve_sector(inner, problem.subset(sector), sector_seed)
-            front = _combined_front(front, sector_front, sector, problem.objectives)
+            solutions, progress = _solve_sector(inner, problem.subset(sector), sector_seed)
+            combinations.add(sector, solutions)
+            if self.evaluations is not None:
+                # An inner solver that reports no evaluations is taken to have used its share.
+                evaluations_used += progress.evaluations or getattr(inner, "evaluations", 0)
             total_progress = _summed_progress(total_progress, progress)
             yield total_progress
-        yield from front
+        yield from combinations.front()
 
     def _sector_count(self, customers: int) -> int:
         return math.ceil(customers / self.group_size)
 
-    def _inner_with_time_share(self, seconds_used: float, sectors_left: int) -> Solver:
-        """Return the inner solver. Under a time limit, return a copy that has an equal share of the remaining time."""
-        if self.time_limit is None:
-            return self.inner
-        inner = copy.copy(self.inner)
-        share = max(SHORTEST_SECTOR_SECONDS, (self.time_limit - seconds_used) / sectors_left)
-        # Plain assignment would fail on a frozen dataclass.
-        object.__setattr__(inner, "time_limit", share)
+    def _inner_with_shares(self, seconds_used: float, evaluations_used: int, sectors_left: int) -> Solver:
+        """Return the inner solver or, under a budget for all sectors, a copy with an equal share of what is left."""
+        shares: dict[str, float] = {}
+        if self.time_limit is not None:
+            shares["time_limit"] = max(SHORTEST_SECTOR_SECONDS, (self.time_limit - seconds_used) / sectors_left)
+        if self.evaluations is not None and hasattr(self.inner, "evaluations"):
+            share = max(1, (self.evaluations - evaluations_used) // sectors_left)
+            shares["evaluations"] = min(share, self.inner.evaluations or share)
+        inner = copy.copy(self.inner) if shares else self.inner
+        for name, value in shares.items():
+            # Plain assignment would fail on a frozen dataclass.
+            object.__setattr__(inner, name, value)
         return inner
 
 
@@ -129,7 +149,7 @@ def split_by_angle(problem: Problem, count: int) -> list[list[int]]:
 
 
 def _solve_sector(solver: Solver, subproblem: Problem, seed: int) -> tuple[list[Solution], Progress]:
-    """Return the front that the solver finds for one sector, and its last report of progress."""
+    """Return the solutions that the solver gives for one sector, and its last report of progress."""
     checker = Checker(as_instance(subproblem), subproblem.objectives)
     solutions = []
     progress = Progress()
@@ -138,49 +158,7 @@ def _solve_sector(solver: Solver, subproblem: Problem, seed: int) -> tuple[list[
             progress = finding
         elif not isinstance(finding, Bounds):  # Bounds on a sector are not bounds on the whole problem.
             solutions.append(as_solution(checker, finding))
-    return non_dominated(solutions, subproblem.objectives), progress
-
-
-def _combined_front(
-    front: Sequence[Solution], sector_front: Sequence[Solution], sector: Sequence[int], objectives: Sequence[str]
-) -> list[Solution]:
-    """Join each solution of `front` with each of `sector_front`, and return the non-dominated results.
-
-    The routes of `sector_front` number their customers from 1, in the order of `sector`.
-    """
-    while len(front) * len(sector_front) > MOST_PAIRS:
-        most = max(len(front), len(sector_front)) * 3 // 4
-        front = _thinned(front, objectives, most)
-        sector_front = _thinned(sector_front, objectives, most)
-    additions = []
-    for solution in sector_front:
-        routes = [[sector[customer - 1] for customer in route] for route in solution.routes]
-        additions.append((_values_by_name(solution), routes))
-    combined = []
-    for solution in front:
-        values = _values_by_name(solution)
-        for added_values, added_routes in additions:
-            combined.append(solution_of(_joined_values(values, added_values), solution.routes + added_routes))
-    return non_dominated(combined, objectives)
-
-
-def _values_by_name(solution: Solution) -> dict[str, float]:
-    return dict(zip(ALWAYS_COMPUTED, values_of(solution, ALWAYS_COMPUTED), strict=True))
-
-
-def _joined_values(one: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
-    """Return the values of two partial solutions together. A value that either leaves unstated, as NaN, stays so."""
-    joined = {}
-    for name in ALWAYS_COMPUTED:
-        # The test is needed because `max` can pass over a NaN.
-        is_unstated = math.isnan(one[name]) or math.isnan(other[name])
-        joined[name] = math.nan if is_unstated else JOINS[OBJECTIVES[name].join]((one[name], other[name]))
-    return joined | {"vehicles": one["vehicles"] + other["vehicles"]}
-
-
-def _thinned(front: Sequence[Solution], objectives: Sequence[str], most: int) -> list[Solution]:
-    """Return at most `most` solutions that are well spread over the front."""
-    return [front[row] for row in spread_rows(as_points(front, objectives), most)]
+    return solutions, progress
 
 
 def _summed_progress(one: Progress, other: Progress) -> Progress:
