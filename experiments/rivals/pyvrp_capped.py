@@ -29,7 +29,7 @@ class PyvrpCapped:
     """A sweep of PyVRP runs as a solver. solver/pyvrp_capped.yaml explains each parameter."""
 
     time_limit: float = 10.0
-    steps: int = 200
+    steps: int = 240
 
     @property
     def version(self) -> str:

@@ -2,4 +2,4 @@
 _target_: pyvrp_capped.PyvrpCapped
 
 time_limit: 10  # All runs share this many seconds.
-steps: 200      # The sweep has this many steps, between the makespan of the shortest solution and the least one found.
+steps: 240      # The sweep has this many steps, between the makespan of the shortest solution and the least one found.
