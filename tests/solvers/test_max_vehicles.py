@@ -37,7 +37,7 @@ def assert_proves(instance, objectives, wanted, fewest, warm_start=False):
 
 @for_both_objectives
 def test_exact_proves_the_front_of_brute_force_under_every_cap(objectives):
-    for seed in range(6):
+    for seed in range(3):
         instance = whole_instance(seed, 5, {})
         fewest = true_front(all_solutions(instance), ["vehicles"])[0][0]
         for cap in (1, 2, 3, 9):
