@@ -135,6 +135,7 @@ CASES = {
         "100 customers": Case("R105", {"iterations": 300, "warm_start": False}),
         "asymmetric": Case(ASYMMETRIC, {"iterations": 500}, reading=TRUNC1),
         "max_lateness": Case("R102.25", {"iterations": 500}, reading=LATE | OPENING),
+        "max_vehicles": Case("R201.25", {"iterations": 500, "warm_start": False}, reading={"max_vehicles": 3}),
     },
     "sectors": {
         "the paper's budget": Case("C102", PAPERS_BUDGET),
@@ -142,6 +143,7 @@ CASES = {
         "makespan": Case("R202.50", {"iterations": 10}, "distance,makespan"),
         "five objectives": Case("R105.50", {"iterations": 10}, ALL_FIVE, reading=LATE),
         "around hybrid": Case("R201.50", {"inner": "hybrid", "iterations": 10_000}, "distance,waiting", reading=SHIFT),
+        "a range": Case("R202.50", {"iterations": 10}, "distance,imbalance"),
     },
     "pyvrp": {
         "distance": Case("RC202.50", {"iterations": 200}),

@@ -54,7 +54,7 @@ def test_one_solvers_objectives_are_the_experiments_where_it_names_none():
     [
         (["solver=exact", "objectives=[distance,makespan]"], "cannot optimise makespan. solver="),
         (["solver=sectors", "solver.inner=exact", "instances.max_duration=200"], "under max_duration"),
-        (["objectives=[distance,fairness.largest_load]"], "a solver of your own can"),
+        (["solver=pyvrp", "objectives=[distance,fairness.largest_load]"], "cannot optimise fairness.largest_load"),
         (["solver=command", "solver.command=cat {instance}", "instances.max_duration=200"], "{max_duration}"),
         (["objectives=[distance,lateness]"], "instances.max_lateness"),
         (["objectives=[distanse]"], "nearest is 'distance'"),

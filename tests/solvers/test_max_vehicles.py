@@ -32,7 +32,7 @@ def assert_proves(instance, objectives, wanted, fewest, warm_start=False):
     assert all(solved.proof.points_proved)
     assert solved.proof.fewest_vehicles_bound <= fewest
     assert (solved.proof.fewest_vehicles_bound > instance.max_vehicles) == (not wanted)
-    assert solved.proof.proved or not wanted or len(objectives) == 1
+    assert solved.proof.proved
 
 
 @for_both_objectives

@@ -23,7 +23,6 @@ from veabc.runner.planning.budgets import (
     parameter_names,
     with_default_limits_lifted,
 )
-from veabc.solvers.findings import Findings
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, with_objectives
 from veabc.solvers.protocol import Solver
 from veabc.solvers.search import Search, objectives_of, require_suited
@@ -121,9 +120,7 @@ def search_of(
     objectives = objectives or objectives_of(solver)
     require_suited(solver, name, [instance], objectives)
     keywords = _solve_keywords(solver, threads, plans)
-    search = Search(solver, instance, _checked_seed(seed), objectives, **keywords)
-    search.findings = Findings(instance, objectives, keep_to_fleet=True)
-    return search
+    return Search(solver, instance, _checked_seed(seed), objectives, prefers_fleet=True, **keywords)
 
 
 def named_solver(

@@ -98,7 +98,8 @@ class SolveOutput:
         """Return why the front is of no use to the user, or None if it has a solution that fits the fleet."""
         if not self.outcome.front:
             message = f"{no_solution_phrase(self.instance).capitalize()} was found."
-            if nearest := self.outcome.nearest_to_cap:
+            is_hopeless = self.outcome.proof is not None and self.outcome.proof.proved
+            if not is_hopeless and (nearest := self.outcome.nearest_to_cap):
                 message += f" The fewest vehicles found is {nearest.vehicles}: raise the limit, or search for longer."
             return message
         fewest = min(solution.vehicles for solution in self.outcome.front)
@@ -170,6 +171,9 @@ class SolveOutput:
         proof = self.outcome.proof
         if proof is None:
             return []
+        if proof.proved and not self.outcome.front:
+            fewest = counted(proof.fewest_vehicles_bound, "vehicle")
+            return ["", f"It is proved that no solution keeps to max_vehicles: any solution needs at least {fewest}."]
         if proof.proved:
             return ["", "The whole front is proved optimal: no solution dominates a point, and no point is missing."]
         lines = [

@@ -19,12 +19,14 @@ class Bounds:
     """The lower bounds that an exact solver has established.
 
     No solution has fewer vehicles than `vehicles`, and none with at most k vehicles is shorter than `distances[k]`.
-    If the solver gave up before its budget was spent, `stopped_because` says why.
+    If the solver gave up before its budget was spent, `stopped_because` says why. Without `minimises_vehicles`, the
+    front is the shortest solution alone. Under `max_vehicles`, `distances` ends at that cap.
     """
 
     vehicles: int
     distances: Sequence[float]
     stopped_because: str | None = None
+    minimises_vehicles: bool = True
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Proof:
             vehicles than the next point. The last bound holds for any number of vehicles.
         points_proved: For each point, whether its total distance meets its bound.
         proved: Whether the front is the true Pareto front. That is so if every point meets its bound, and the first
-            point has `fewest_vehicles_bound` vehicles.
+            point has `fewest_vehicles_bound` vehicles or vehicles are no objective. An empty front is proved if
+            `fewest_vehicles_bound` is above `max_vehicles`.
         stopped_because: Why the solver gave up before its budget was spent, or None if it did not.
 
     Example:
@@ -68,7 +71,10 @@ def proof_of(front: Sequence[Solution], bounds: Bounds) -> Proof:
         min(bounds.distances[fleet], point.distance) for point, fleet in zip(front, largest_fleets, strict=False)
     ]
     points_proved = [meets_bound(bound, point.distance) for point, bound in zip(front, point_bounds, strict=True)]
-    proved = bool(front) and all(points_proved) and front[0].vehicles == bounds.vehicles
+    if front:
+        proved = all(points_proved) and (front[0].vehicles == bounds.vehicles or not bounds.minimises_vehicles)
+    else:
+        proved = bounds.vehicles >= len(bounds.distances)
     return Proof(bounds.vehicles, point_bounds, points_proved, proved, None if proved else bounds.stopped_because)
 
 

@@ -22,7 +22,7 @@ class NonDominatedSet(Generic[Item]):
 
     @property
     def points(self) -> np.ndarray:
-        """The items' points, one in each row."""
+        """The items' points, one in each row. The array never changes, since `add` makes a new one."""
         return self._columns.T
 
     def dominates_or_equals(self, point: np.ndarray) -> bool:

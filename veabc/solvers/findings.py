@@ -16,6 +16,7 @@ from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.objectives.names import Objectives
 from veabc.problem.proof import Bounds, Proof, proof_of
 from veabc.problem.solution import Solution, as_points, non_dominated, values_of
+from veabc.search.sorting import NonDominatedSet
 from veabc.solvers.protocol import Finding, Progress
 
 MOST_TRACE_POINTS = 32
@@ -91,7 +92,6 @@ class Findings:
 
     def __init__(self, instance: Instance, objectives: Objectives, keep_to_fleet: bool = False) -> None:
         self.objectives = objectives
-        self.front: list[Solution] = []
         self.trace: list[TracePoint] = []
         self.progress = Progress()
         self.nearest_to_cap: Solution | None = None
@@ -100,14 +100,17 @@ class Findings:
         self._fleet = instance.fleet if keep_to_fleet else None
         self._traced_objectives = list(dict.fromkeys([*objectives, *VEHICLES_AND_DISTANCE]))
         self._best = [math.inf] * len(self._traced_objectives)
-        # Each solution of the front has a column here, not a row, which makes the tests of dominance much faster.
-        # Under a fleet, exceeding it counts as one more objective. The array is replaced and never changed in place, so
-        # a snapshot need not copy it.
-        self._points = np.zeros((len(objectives) + bool(self._fleet), 0))
+        # Under a fleet, exceeding it counts as one more objective.
+        self._members: NonDominatedSet[Solution] = NonDominatedSet(len(objectives) + bool(self._fleet))
         self._bounds: Bounds | None = None
         self._snapshots: list[Snapshot] = []
         self._latest_seconds = 0.0
         self._next_snapshot_seconds = 0.0
+
+    @property
+    def front(self) -> list[Solution]:
+        """The non-dominated solutions so far, in the order in which they were found."""
+        return self._members.items
 
     def take(self, finding: Finding, seconds: float) -> Solution | None:
         """Record what the solver yielded after `seconds`. Return it if it is a solution that joins the front."""
@@ -129,15 +132,10 @@ class Findings:
             return None
         values = values_of(solution, self._traced_objectives)
         exceeds_fleet = [solution.vehicles > self._fleet] if self._fleet else []
-        point = np.array(values[: len(self.objectives)] + exceeds_fleet, float)[:, None]
-        if (self._points <= point).all(axis=0).any():
+        point = np.array(values[: len(self.objectives)] + exceeds_fleet, float)
+        if self._members.dominates_or_equals(point):
             return None
-        if (is_dominated := (point <= self._points).all(axis=0)).any():
-            self._points = self._points.compress(~is_dominated, axis=1)
-            for index in np.flatnonzero(is_dominated)[::-1]:
-                del self.front[index]
-        self._points = np.hstack([self._points, point])
-        self.front.append(solution)
+        self._members.add(point, solution)
         if (best := list(map(min, self._best, values))) != self._best:
             self._best = best
             best_by_name = dict(zip(self._traced_objectives, best, strict=True))
@@ -153,7 +151,9 @@ class Findings:
         return Outcome(self.objectives, front, seconds, trace, self.progress, proof, snapshots, self.nearest_to_cap)
 
     def _snapshot(self) -> Snapshot:
-        return Snapshot(self._latest_seconds, self.progress.evaluations, self._points[: len(self.objectives)].T)
+        return Snapshot(
+            self._latest_seconds, self.progress.evaluations, self._members.points[:, : len(self.objectives)]
+        )
 
     def _without_rivals_over_fleet(self) -> list[Solution]:
         """Return the front without those solutions over the fleet that would dominate one that fits."""

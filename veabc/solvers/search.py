@@ -25,18 +25,25 @@ class Search:
     """One run of a solver on an instance.
 
     The constructor does all the work that is not timed, and `keywords` are passed on to the solver's `solve`. If
-    `explore` is interrupted, `outcome` still returns what had been found.
+    `explore` is interrupted, `outcome` still returns what had been found. With `prefers_fleet`, a solution above the
+    instance's fleet never displaces one that fits.
     """
 
     def __init__(
-        self, solver: Solver, instance: Instance, seed: int, objectives: Objectives | None = None, **keywords: Any
+        self,
+        solver: Solver,
+        instance: Instance,
+        seed: int,
+        objectives: Objectives | None = None,
+        prefers_fleet: bool = False,
+        **keywords: Any,
     ) -> None:
         objectives = objectives or objectives_of(solver)
         self._solver = solver
         self._problem = instance.problem(objectives)
         self._seed = seed
         self._keywords = keywords
-        self.findings = Findings(instance, objectives)
+        self.findings = Findings(instance, objectives, keep_to_fleet=prefers_fleet)
         prepare(solver)
         prepare_for(solver, self._problem)
         self._seconds = 0.0

@@ -118,7 +118,7 @@ class BoundedFront:
     def as_bounds(self, stopped_because: str | None = None) -> Bounds:
         """Return the bounds as a solver reports them, where entry k holds for at most k of the allowed vehicles."""
         distances = tuple(np.minimum.accumulate(self.lower_bounds[: self.allowed_fleets.most + 1]).tolist())
-        return Bounds(self.fewest_vehicles_bound, distances, stopped_because)
+        return Bounds(self.fewest_vehicles_bound, distances, stopped_because, self.minimises_vehicles)
 
 
 def _initial_lower_bounds(network: IntegerNetwork, costs: IntegerCosts) -> np.ndarray:
