@@ -26,6 +26,11 @@ BUNDLED = {
     "sectors": "veabc.solvers.sectors.SectorSolver",
     "pyvrp": "veabc.solvers.pyvrp.PyvrpSolver",
     "command": "veabc.solvers.command.CommandSolver",
+    "nsga2": "veabc.solvers.baselines.Nsga2Solver",
+    "nsga3": "veabc.solvers.baselines.Nsga3Solver",
+    "moead": "veabc.solvers.baselines.MoeadSolver",
+    "spea2": "veabc.solvers.baselines.Spea2Solver",
+    "pymoo": "veabc.solvers.baselines.PymooSolver",
 }
 
 SolverConfig = Mapping[str, Any]

@@ -72,7 +72,7 @@ def new_draft(address: int, customers: int, most_routes: int, max_duration: floa
 
 @kernel
 def load(states: Any, stops: Any, lists: np.ndarray, given: np.ndarray) -> bool:
-    """Put a vector of stops into a new draft. Return whether it is feasible, and serves each customer once.
+    """Put a vector of any numbers into a new draft. Return whether it is feasible, and serves each customer once.
 
     The draft may keep as many routes as the vector has, even if that is more than `most_routes`.
     """
@@ -81,7 +81,7 @@ def load(states: Any, stops: Any, lists: np.ndarray, given: np.ndarray) -> bool:
     for index in range(len(given) + 1):
         node = given[index] if index < len(given) else DEPOT
         if node != DEPOT:
-            if stops[node].position:
+            if not 0 < node < len(stops) or stops[node].position:
                 return False
             vector[state.size], stops[node].position = node, state.size
             state.size += 1

@@ -12,7 +12,8 @@ import numpy as np
 from veabc.errors import InputError
 from veabc.problem.problem import Problem
 from veabc.search.evaluator import require_problem
-from veabc.search.vectors import AnySolution, as_routes, as_vector
+from veabc.search.kernels.scaled import smallest_problem
+from veabc.search.vectors import AnySolution, as_routes, as_vector, unchecked_vector
 
 if TYPE_CHECKING:
     from veabc.search.operators.draft import Draft
@@ -94,9 +95,6 @@ class Operators:
             >>> sorted(operators.construct(np.random.default_rng(1)))
             [[2], [3, 1]]
         """
-        _require_count("steps", steps, 0)
-        if should_stop is not None and not callable(should_stop):
-            raise InputError(f"should_stop must be a function without arguments, not {should_stop!r}")
         draft = self._new_draft(rng, max_duration, self._customers)
         self._rebuild(draft, np.arange(1, self._customers + 1))
         built = self._with_fewer_routes(draft, self._most_routes, rng, steps, should_stop)
@@ -283,7 +281,14 @@ class Operators:
         """
         return self._move(self._moves.CUT, routes, rng)
 
-    def remove_route(self, routes: AnySolution, rng: np.random.Generator, *, steps: int = 100) -> Any:
+    def remove_route(
+        self,
+        routes: AnySolution,
+        rng: np.random.Generator,
+        *,
+        steps: int = 100,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> Any:
         """Remove the smaller of two random routes, and insert its customers into the others.
 
         While some fit nowhere, steps of ruin and recreate try to make room (Christiaens and Vanden Berghe 2020).
@@ -292,6 +297,7 @@ class Operators:
             routes: A feasible solution.
             rng: The source of the random choices.
             steps: The most such steps.
+            should_stop: A function that ends them early by returning True, as when time is up.
 
         Returns:
             A solution with fewer routes, or a copy if some customer found no place.
@@ -302,9 +308,9 @@ class Operators:
             >>> len(operators.remove_route([[1], [2], [3]], np.random.default_rng(1)))
             2
         """
-        _require_count("steps", steps, 0)
         draft = self._loaded(routes, rng)
-        return _in_form_of(routes, self._with_fewer_routes(draft, draft.state["routes"].item() - 1, rng, steps))
+        target = draft.state["routes"].item() - 1
+        return _in_form_of(routes, self._with_fewer_routes(draft, target, rng, steps, should_stop))
 
     def ruin_and_recreate(
         self, routes: AnySolution, rng: np.random.Generator, *, removed: int = 10, max_duration: float | None = None
@@ -371,6 +377,9 @@ class Operators:
         should_stop: Callable[[], bool] | None = None,
     ) -> np.ndarray:
         """Remove routes until `target` are left or the steps are used up, and return the last complete solution."""
+        _require_count("steps", steps, 0)
+        if should_stop is not None and not callable(should_stop):
+            raise InputError(f"should_stop must be a function without arguments, not {should_stop!r}")
         draft.state["max_duration"] = math.inf
         complete = draft.vector()
         while (routes := _route_count(complete)) > max(target, self._fewest_routes):
@@ -385,26 +394,26 @@ class Operators:
         return complete
 
     def _result(self, given: AnySolution, draft: "Draft", is_complete: bool) -> Any:
-        return _in_form_of(given, draft.vector() if is_complete else as_vector(given, self._customers))
+        return _in_form_of(given, draft.vector() if is_complete else _without_empty_routes(unchecked_vector(given)))
 
     def _new_draft(self, rng: np.random.Generator, max_duration: float | None, most_routes: int) -> "Draft":
         _require_generator(rng)
         if max_duration is None:
             max_duration = math.inf
-        elif isinstance(max_duration, bool) or not isinstance(max_duration, Real) or not max_duration >= 0:
+        elif isinstance(max_duration, bool) or not isinstance(max_duration, (float, Real)) or not max_duration >= 0:
             raise InputError(f"max_duration must be a number of at least 0, not {max_duration!r}")
         seed = int(rng.random() * 2**53)
         return self._drafts.new_draft(self._pinned.address, self._customers, most_routes, max_duration, seed)
 
     def _loaded(self, solution: AnySolution, rng: np.random.Generator, max_duration: float | None = None) -> "Draft":
         draft = self._new_draft(rng, max_duration, self._most_routes)
-        vector = as_vector(solution, self._customers)
+        vector = unchecked_vector(solution)
         if not self._drafts.load(draft.state, draft.stops, draft.lists, vector):
-            self._require_each_once(vector)
+            self._require_each_once(as_vector(vector, self._customers))
             route = as_routes(draft.lists[self._drafts.VECTOR])[-1]
             raise InputError(
                 f"an operator takes feasible solutions only, but the route {reprlib.repr(route)} breaks a time window, "
-                "the capacity or max_duration, or drives a forbidden arc. veabc.check says which."
+                "the capacity or max_duration, or drives a forbidden arc"
             )
         return draft
 
@@ -422,16 +431,15 @@ def compile_operators() -> None:
     from veabc.search.kernels.problem_arrays import PinnedProblem
     from veabc.search.operators import draft, moves, rebuilding, splitting
 
-    matrix, zeros, ones = np.zeros((2, 2)), np.zeros(2), np.ones(2)
-    pinned = PinnedProblem(Problem(matrix, matrix, zeros, zeros, ones, zeros, 1.0, None, None))
-    tour, neighbours = np.ones(1, np.int64), np.ones((2, 1), np.int32)
-    work = draft.new_draft(pinned.address, 1, 1, math.inf, 0)
+    pinned = PinnedProblem(smallest_problem())
+    tour, neighbours = np.array([1, 2]), np.ones((3, 2), np.int32)
+    work = draft.new_draft(pinned.address, 2, 2, math.inf, 0)
     with compiling("operators", "of veabc.search"):
         draft.load(work.state, work.stops, work.lists, tour)
         work.vector()
         moves.move_at_random(*work, neighbours, moves.RELOCATE)
         moves.improve(*work, neighbours)
-        rebuilding.rebuild(*work, neighbours, tour, 0, 0)
+        rebuilding.rebuild(*work, neighbours, tour[:1], 0, 0)
         splitting.split_tour(pinned.address, tour, 1)
 
 
@@ -441,6 +449,13 @@ def _random_route(draft: "Draft", rng: np.random.Generator) -> np.ndarray:
     depots = (stops == 0).nonzero()[0]
     index = int(rng.random() * (len(depots) - 1))
     return stops[depots[index] + 1 : depots[index + 1]].copy()
+
+
+def _without_empty_routes(vector: np.ndarray) -> np.ndarray:
+    is_kept = vector > 0
+    is_kept[1:] |= vector[:-1] > 0
+    kept = vector[is_kept]
+    return kept if kept[-1] else kept[:-1]
 
 
 def _route_count(vector: np.ndarray) -> int:
@@ -459,5 +474,5 @@ def _require_generator(rng: object) -> None:
 
 
 def _require_count(name: str, value: Any, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+    if isinstance(value, bool) or not isinstance(value, (int, Integral)) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
