@@ -118,9 +118,12 @@ def test_each_move_is_the_one_that_its_name_says(operators):
     for _ in range(50):
         moved = {name: getattr(operators, name)(routes, rng) for name in [*MOVES, "remove_route"]}
         new_arcs = {name: len(arcs_of(result) - arcs_of(routes)) for name, result in moved.items()}
-        assert 1 <= new_arcs["relocate"] <= 3 and 1 <= new_arcs["two_opt_star"] <= 2 and new_arcs["cut_route"] == 2
+        assert 1 <= new_arcs["relocate"] <= 3
+        assert 1 <= new_arcs["two_opt_star"] <= 2
+        assert new_arcs["cut_route"] == 2
         assert np.count_nonzero(as_vector(moved["swap"], 50) != as_vector(routes, 50)) == 2
-        assert moved["two_opt"] != routes and list(map(set, moved["two_opt"])) == list(map(set, routes))
+        assert moved["two_opt"] != routes
+        assert list(map(set, moved["two_opt"])) == list(map(set, routes))
         assert len(moved["cut_route"]) == len(routes) + 1
         assert len(operators.remove_route(moved["cut_route"], rng)) <= len(routes)
 
@@ -238,7 +241,8 @@ def test_a_failed_change_gives_a_copy(tiny):
     for name in ("cut_route", "remove_route", "ruin_and_recreate"):
         options = {"max_duration": 1} if name == "ruin_and_recreate" else {}
         result = apply(operators, name, given, None, np.random.default_rng(1), **options)
-        assert result.tolist() == [1, 2, 3] and not np.shares_memory(result, given)
+        assert result.tolist() == [1, 2, 3]
+        assert not np.shares_memory(result, given)
         assert as_routes(result) == [[1, 2, 3]]
 
 

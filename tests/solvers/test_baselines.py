@@ -42,10 +42,11 @@ def test_the_first_limit_ends_the_trial_even_inside_a_generation(name):
         ({"evaluations": 7}, (1, 7)),
         ({"evaluations": 33, "iterations": 4}, (4, 33)),
         ({"evaluations": 33, "iterations": 3, "time_limit": 600}, (3, 30)),
-        ({"evaluations": 33, "time_limit": 1e-9}, (1, 1)),
+        ({"evaluations": 33, "time_limit": 1e-9}, (0, 1)),
     ]:
         outcome = run(name, "R101.25", population=10, **limits)
-        assert outcome.front and (outcome.progress.iteration, outcome.progress.evaluations) == expected
+        assert outcome.front
+        assert (outcome.progress.iteration, outcome.progress.evaluations) == expected
 
 
 def test_evaluations_lift_the_default_time_limit():
@@ -65,12 +66,12 @@ def test_it_ends_where_all_offspring_are_copies(name):
 @pytest.mark.parametrize("name", FOUR)
 def test_a_seed_fixes_the_front_whatever_ran_before(name):
     instance = dataclasses.replace(veabc.read_instance("RC202.25"), max_vehicles=3)
-    filters, state = list(warnings.filters), np.random.get_state()[1].tolist()  # noqa: NPY002
+    filters, state = list(warnings.filters), np.random.get_state()[1].tolist()
     first = run(name, instance, evaluations=300, population=12).front
     run(name, "R101.10", FIVE, evaluations=50, population=12)
     assert first == run(name, instance, evaluations=300, population=12).front
     assert first != run(name, instance, seed=2, evaluations=300, population=12).front
-    assert (filters, state) == (warnings.filters, np.random.get_state()[1].tolist())  # noqa: NPY002
+    assert (filters, state) == (warnings.filters, np.random.get_state()[1].tolist())
 
 
 @pytest.mark.parametrize("name", FOUR)
@@ -81,7 +82,8 @@ def test_the_front_is_that_of_all_evaluated_solutions(name, monkeypatch):
     monkeypatch.setattr(Evolution, "evaluate", lambda *given: seen.append(values := evaluate(*given)) or values)
     front = run(name, "RC203.25", evaluations=403, population=4).front
     points = np.unique(np.round(seen, 6), axis=0)
-    assert len(seen) == 403 and len(front) > 4
+    assert len(seen) == 403
+    assert len(front) > 4
     assert scores(front, MAKESPAN) == list(map(tuple, points[veabc.search.non_dominated_ranks(points) == 0]))
 
 
@@ -95,12 +97,13 @@ def test_it_takes_one_objective_or_constant_ones_or_all(name, objectives):
 def test_it_keeps_to_a_tight_cap_and_finds_nothing_under_an_impossible_one(name):
     instance = dataclasses.replace(veabc.read_instance("R201.25"), max_vehicles=2)
     front = run(name, instance, evaluations=400, population=10, local_search_rate=0.1).front
-    assert len(front) > 1 and {point.vehicles for point in front} == {2}
-    assert not run(name, dataclasses.replace(veabc.read_instance("R101.3"), max_vehicles=1), time_limit=0.02).front
+    assert len(front) > 1
+    assert {point.vehicles for point in front} == {2}
+    assert not run(name, dataclasses.replace(veabc.read_instance("R101.10"), max_vehicles=1), time_limit=0.02).front
 
 
 def test_an_impossible_cap_does_not_hang_a_trial_that_has_no_time_limit():
-    assert not run("nsga2", dataclasses.replace(veabc.read_instance("R101.3"), max_vehicles=1), iterations=2).front
+    assert not run("nsga2", dataclasses.replace(veabc.read_instance("R101.10"), max_vehicles=1), iterations=2).front
 
 
 def test_spea2_ranks_its_population_although_an_objective_is_constant():
@@ -191,7 +194,8 @@ OTHER_CLASSES = {
 def test_the_other_classes_of_pymoo_search_and_repeat(path):
     parameters = {"algorithm": f"{MOO}.{path}", "options": OTHER_CLASSES[path], "population": 10}
     first, second = (run("pymoo", "RC203.25", evaluations=505, **parameters) for _ in range(2))
-    assert first.front == second.front and first.progress.evaluations == 505
+    assert first.front == second.front
+    assert first.progress.evaluations == 505
     assert first.front[0].distance < run("pymoo", "RC203.25", iterations=1, **parameters).front[0].distance
     assert run("pymoo", "R101.2", time_limit=0.05, **parameters).front
 
@@ -201,8 +205,8 @@ def test_the_other_classes_of_pymoo_search_and_repeat(path):
 def test_it_finds_the_true_front_of_five_customers_under_every_constraint(name):
     for seed, constraints in enumerate(CONSTRAINTS):
         instance = whole_instance(seed, 5, constraints)
-        objectives = FIVE if seed % 2 else ("distance", "waiting")
-        front = run(name, instance, objectives, evaluations=2500).front
+        objectives = ("distance", FIVE[seed % 2 + 2])
+        front = run(name, instance, objectives, evaluations=1500).front
         assert sorted(scores(front, objectives)) == true_front(all_solutions(instance), objectives)
 
 

@@ -169,7 +169,7 @@ class _NormalisedTchebycheff:
 
 
 class _NeighbourSelection:
-    """MOEA/D's choice of two parents. It has the same odds as pymoo's, which takes a fifth of the whole search's time."""
+    """MOEA/D's choice of two parents. It has the same odds as pymoo's own, and takes less time."""
 
     def __init__(self, neighbour_mating_rate: float) -> None:
         self._neighbour_mating_rate = neighbour_mating_rate

@@ -80,6 +80,9 @@ class Evolution:
                 break
             yield self._budget.progress()
             yield from self._archive.take_new()
+        if not self._evaluate.calls:
+            # The time ran out during the set-up, and one solution is better than none.
+            self._individual(self._breeder.first_founder(0))
         yield self._budget.progress()
         yield from self._archive.take_new()
 
@@ -108,7 +111,7 @@ class Evolution:
                 self._slowest_survival = max(self._slowest_survival, time.perf_counter() - asked)
 
     def _expected_generations(self, algorithm: Any, done: int) -> int:
-        """Return the generations that the budget allows, by which RVEA paces itself. Only time alone needs the clock."""
+        """Return the generations that the budget allows, by which RVEA paces itself. A count goes before the clock."""
         expected = min(self._iterations, self._evaluations / algorithm.n_offsprings)
         if expected == math.inf:
             expected = done * self._seconds / (time.perf_counter() - self._started)
