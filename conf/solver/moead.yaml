@@ -9,9 +9,9 @@ evaluations: null  # solutions: the first population, and every offspring
 
 population: 40              # the number of solutions, and of subproblems
 crossover: best_cost_route  # or order
-crossover_rate: 0.7         # the chance that an offspring is a cross of two parents, and not a copy of one
-mutation_rate: 0.6          # the chance that it is then mutated
+crossover_rate: 0.6         # the chance that an offspring is a cross of two parents, and not a copy of one
+mutation_rate: 0.8          # the chance that it is then mutated
 local_search_rate: 0.02     # the chance that it then gets a local search, which counts as no further evaluation
 
-neighbours: 10              # the subproblems in a neighbourhood, whose solutions an offspring may replace
+neighbours: 5               # the subproblems in a neighbourhood, whose solutions an offspring may replace
 neighbour_mating_rate: 0.9  # the chance that the parents come from the neighbourhood, and not from the whole population

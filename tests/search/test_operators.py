@@ -68,7 +68,8 @@ def assert_a_walk_stays_feasible(instance, seed):
         before = copy.deepcopy((routes, mate))
         changed = apply(operators, name, routes, mate, rng, **options)
         assert checker.check(changed).violations == [], name
-        assert all(changed) and len(changed) <= max(cap, len(routes)), name
+        assert all(changed), name
+        assert len(changed) <= max(cap, len(routes)), name
         assert (routes, mate) == before
         routes = changed
 

@@ -198,6 +198,9 @@ def test_the_other_classes_of_pymoo_search_and_repeat(path):
     assert first.progress.evaluations == 505
     assert first.front[0].distance < run("pymoo", "RC203.25", iterations=1, **parameters).front[0].distance
     assert run("pymoo", "R101.2", time_limit=0.05, **parameters).front
+    if "ref_points" not in OTHER_CLASSES[path]:
+        for objectives in [("vehicles", "distance"), ("vehicles", "lateness") if "ctaea" in path else ("vehicles",)]:
+            assert run("pymoo", "R201.25", objectives, evaluations=150, **parameters).progress.evaluations == 150
 
 
 @pytest.mark.slow

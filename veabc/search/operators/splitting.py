@@ -16,7 +16,8 @@ def split_tour(address: int, tour: np.ndarray, most_routes: int) -> np.ndarray:
     cuts = _cuts([starts] * len(tour))
     if len(cuts) >= most_routes:
         # Layer k holds the shortest splits into at most k routes.
-        costs, layers = nothing_served, []
+        layers: list[np.ndarray] = []
+        costs = nothing_served
         while len(layers) < most_routes or (costs[-1] == np.inf and len(layers) < len(tour)):
             earlier_costs, costs = costs, nothing_served.copy()
             layers.append(np.zeros_like(starts))

@@ -3,7 +3,8 @@
 import copy
 import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
 from itertools import combinations_with_replacement
 from typing import Any
@@ -12,10 +13,13 @@ import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
+from pymoo.algorithms.moo.sms import LeastHypervolumeContributionSurvival
 from pymoo.algorithms.moo.spea2 import SPEA2Survival
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.mating import Mating
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem as PymooProblem
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from veabc.errors import InputError, unknown_name_error
 from veabc.solvers.parameters import require_count
@@ -73,6 +77,8 @@ def checked_class(path: object, options: Mapping[str, Any]) -> type:
 def new_algorithm(path: str, options: Mapping[str, Any], population: int, objectives: int) -> Any:
     """Return the algorithm, which shares nothing with any other. Its operators are still pymoo's."""
     cls = checked_class(path, options)
+    if objectives == 1 and any(base.__name__ == "CTAEA" for base in cls.__mro__):
+        raise InputError("pymoo's C-TAEA needs at least two objectives")
     accepted = _option_names(cls)
     keywords: dict[str, Any] = {}
     # R-NSGA-III derives its population from its options, and the others with directions have a member for each.
@@ -96,13 +102,40 @@ def new_algorithm(path: str, options: Mapping[str, Any], population: int, object
         raise InputError(f"pymoo cannot set up {cls.__name__} with solver.options={dict(options)}: {error}") from error
     if not isinstance(algorithm.mating, Mating):
         raise InputError(f"{cls.__name__} makes its offspring in a way of its own, not by crossover and mutation")
+    _adapt(algorithm, objectives)
+    return algorithm
+
+
+def compile_survival(algorithm: Any, objectives: int) -> None:
+    """Have AGE-MOEA compile its functions, which it would otherwise do in the middle of a trial."""
+    if type(algorithm.survival).__name__.startswith("AGEMOEA"):
+        front = Population.new(F=np.sqrt(reference_directions(4 * objectives + 9, objectives)))
+        with np.errstate(all="ignore"):
+            algorithm.survival.do(PymooProblem(n_obj=objectives), front, n_survive=2)
+
+
+def _adapt(algorithm: Any, objectives: int) -> None:
+    """Replace the parts that cannot cope with objectives of unlike units, or with a front of very few points."""
     if isinstance(algorithm, MOEAD) and algorithm.decomposition is None:
         algorithm.decomposition = _NormalisedTchebycheff(algorithm)
     if type(algorithm) is MOEAD:
         algorithm.selection = _NeighbourSelection(algorithm.selection.prob.value)
     if isinstance(algorithm.survival, SPEA2Survival):
         algorithm.survival.norm = _NormalisationOfConstants(objectives)
-    return algorithm
+    # A single objective has no hypervolume contributions.
+    if isinstance(algorithm.survival, LeastHypervolumeContributionSurvival) and objectives == 1:
+        algorithm.survival = RankAndCrowding()
+    # This class is known by its name, since importing it would load numba.
+    if type(algorithm.survival).__name__ == "AGEMOEA2Survival":
+        algorithm.survival.do = partial(_survivors_or_else_by_crowding, algorithm.survival.do)
+
+
+def _survivors_or_else_by_crowding(survive: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """Run AGE-MOEA-II's survival. Where a front has too few points for it to fit a curve, run NSGA-II's instead."""
+    try:
+        return survive(*arguments, **keywords)
+    except ZeroDivisionError:
+        return RankAndCrowding().do(*arguments, **keywords)
 
 
 def reference_directions(count: int, objectives: int) -> np.ndarray:

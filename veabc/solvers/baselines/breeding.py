@@ -29,8 +29,9 @@ MUTATIONS = {
 MOST_REMOVED = 20
 # Removing a route may take this many steps of ruin and recreate if vehicles are an objective, and otherwise this many.
 STEPS_FOR_FEWEST_VEHICLES, STEPS_FOR_OTHER_OBJECTIVES = 2000, 30
-# Each member of the first population after the first may take this many steps to meet `max_vehicles`.
-STEPS_FOR_A_LATER_FOUNDER = 300
+# A founder is a member of the first population. Each after the first may take this many steps to meet `max_vehicles`.
+# If it fails, an earlier one stands in, after this many mutations.
+STEPS_FOR_A_LATER_FOUNDER, MUTATIONS_OF_A_STAND_IN = 300, 5
 
 # The operators insert customers by distance, which would undo every gain in an objective of time. So a share of the
 # offspring is made under a limit on the duration of routes. The share is the largest that any objective has here.
@@ -74,8 +75,8 @@ class Breeder:
             rng, vector=True, max_duration=limit, steps=STEPS_FOR_A_LATER_FOUNDER, should_stop=self._should_stop
         )
         if self._makespan.violation(vector):
-            vector = earlier[rng.integers(len(earlier))]
-            for _ in range(5):
+            vector = earlier[int(rng.integers(len(earlier)))]
+            for _ in range(MUTATIONS_OF_A_STAND_IN):
                 vector = self._mutant(vector, None)
         return vector
 

@@ -1,15 +1,14 @@
 """The parameters of the baselines. Their files in conf/solver/ explain each."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import import_module, metadata
 from importlib.util import find_spec
 from typing import Any
 
 from veabc.errors import InputError
 from veabc.problem.problem import Problem
-from veabc.search.evaluator import Evaluator
-from veabc.search.operators import compile_operators
+from veabc.search.preparation import prepare
 from veabc.solvers.baselines.breeding import CROSSOVERS, Rates
 from veabc.solvers.parameters import require_choice, require_count
 from veabc.solvers.protocol import Finding
@@ -28,8 +27,8 @@ class Baseline(TimedSolver):
     evaluations: int | None = None
     population: int = 40
     crossover: str = CROSSOVERS[0]
-    crossover_rate: float = 0.7
-    mutation_rate: float = 0.6
+    crossover_rate: float = 0.6
+    mutation_rate: float = 0.8
     local_search_rate: float = 0.02
 
     def __post_init__(self) -> None:
@@ -64,10 +63,11 @@ class Baseline(TimedSolver):
 
     def prepare_for(self, problem: Problem) -> None:
         """Compile the operators and the objectives, and import pymoo, so that no trial is charged for that."""
-        compile_operators()
-        Evaluator(problem)
+        from veabc.solvers.baselines.algorithms import compile_survival
+
+        prepare(problem)
         import_module("veabc.solvers.baselines.evolution")
-        self._new_algorithm(problem)
+        compile_survival(self._new_algorithm(problem), len(problem.objectives))
 
     def solve(self, problem: Problem, seed: int) -> Iterator[Finding]:
         """Run the algorithm. After each generation, yield its progress and the new non-dominated solutions."""
@@ -115,7 +115,7 @@ class Spea2Solver(Baseline):
 class MoeadSolver(Baseline):
     """`solver=moead`, which is MOEA/D (Zhang and Li 2007)."""
 
-    neighbours: int = 10
+    neighbours: int = 5
     neighbour_mating_rate: float = 0.9
 
     def __post_init__(self) -> None:
@@ -156,12 +156,6 @@ class PymooSolver(Baseline):
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
         """Raise InputError if the class cannot be set up with these options for this many objectives."""
         self._new_algorithm(problem)
-
-    def prepare_for(self, problem: Problem) -> None:
-        """Also run a few generations, since some of pymoo's algorithms compile functions at their first use."""
-        super().prepare_for(problem)
-        brief = replace(self, time_limit=None, iterations=5, evaluations=None, population=min(self.population, 20))
-        list(brief.solve(replace(problem, max_vehicles=None), 0))
 
     def _class_and_options(self) -> tuple[str, Mapping[str, Any]]:
         return self.algorithm, self.options or {}
