@@ -12,7 +12,7 @@ from veabc.problem.problem import Problem
 from veabc.problem.solution import Solution, solution_of
 from veabc.search.evaluator import Evaluator, require_problem
 from veabc.search.sorting import NonDominatedSet
-from veabc.search.vectors import AnySolution, as_routes, as_vector
+from veabc.search.vectors import AnySolution, as_routes, unchecked_vector
 
 
 class Archive:
@@ -61,9 +61,10 @@ class Archive:
             False
         """
         point = self._checked_point(values)
-        if self._evaluate.violation(solution) or self._members.dominates_or_equals(point):
+        vector = unchecked_vector(solution)
+        if self._evaluate.violation(vector) or self._members.dominates_or_equals(point):
             return False
-        self._members.add(point, (self._joined, as_vector(solution, self._problem.customers)))
+        self._members.add(point, (self._joined, vector.copy()))
         self._joined += 1
         return True
 
