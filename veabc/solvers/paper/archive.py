@@ -7,7 +7,7 @@ import numpy as np
 from veabc.problem.solution import Solution
 from veabc.search.kernels.compiled import compiled, inlined
 from veabc.search.kernels.scaled import Scaled
-from veabc.solvers.paper.vectors import Vectors, as_solution, copy_row, new_vectors
+from veabc.solvers.paper.vectors import Vectors, as_solution, column_count, copy_row, new_vectors
 
 
 class PaperArchive(NamedTuple):
@@ -28,7 +28,8 @@ class PaperArchive(NamedTuple):
 
 def new_archive(objectives: np.ndarray, customers: int, room: int) -> PaperArchive:
     """Return an empty archive that can hold `room` solutions."""
-    return PaperArchive(new_vectors(room, customers), np.zeros(room, dtype=np.bool_), np.array([0]), objectives)
+    vectors = new_vectors(room, customers, column_count(objectives))
+    return PaperArchive(vectors, np.zeros(room, dtype=np.bool_), np.array([0]), objectives)
 
 
 def with_room(archive: PaperArchive, new_members: int) -> PaperArchive:

@@ -1,4 +1,8 @@
-"""The main loop of VE-ABC. The numbers of the steps are those of the paper's section II.B."""
+"""The main loop of VE-ABC. The numbers of the steps are those of the paper's section II.B.
+
+`extensions` is None unless there are further objectives or operators of the user's own. numba then leaves out all code
+that tests for it, so the paper's own search pays nothing for them.
+"""
 
 from typing import NamedTuple
 
@@ -7,8 +11,12 @@ import numpy as np
 from veabc.search.kernels.compiled import compiled, inlined, kernel, signed
 from veabc.search.kernels.random_stream import random_below, random_fraction
 from veabc.solvers.paper.archive import PaperArchive, add_if_non_dominated, has_room
+from veabc.solvers.paper.extensions import Extensions, evaluate_further, further_value, is_overdue
 from veabc.solvers.paper.neighbours import Neighbourhood, improve_source
-from veabc.solvers.paper.vectors import Vectors, evaluate_schedule, randomise
+from veabc.solvers.paper.vectors import COLUMN_COUNT, VEHICLES, Vectors, evaluate_schedule, randomise
+
+# The onlookers see no cost beyond this size, so that every fitness is finite and above 0.
+LARGEST_COST = 1e300
 
 
 class PaperColony(NamedTuple):
@@ -18,7 +26,7 @@ class PaperColony(NamedTuple):
         sources: A row for each food source, followed by the spare rows in which neighbours are built.
         neighbourhood: All that is needed to make a neighbour of a source.
         objectives: Each block's objective, as a column of `sources.values`.
-        objective_scales: For each such column, the number of scaled units in one unit of the problem.
+        objective_scales: For each entry of `COLUMNS`, the number of scaled units in one unit of the problem.
         needs_schedules: Whether waiting, makespan or lateness is among the objectives.
         block_starts: Block j holds the sources from `block_starts[j]` up to, but without, `block_starts[j + 1]`.
         stalled: For each source, the number of iterations since it was found or last improved.
@@ -42,56 +50,83 @@ class PaperColony(NamedTuple):
 
 
 @kernel
-def run_colony(colony: PaperColony, archive: PaperArchive, done: int, until: int) -> int:
+def run_colony(colony: PaperColony, extensions: Extensions | None, archive: PaperArchive, done: int, until: int) -> int:
     """Continue the search from `done` iterations to `until`, and return the number of iterations done by then.
 
-    It returns early if the archive must grow before the next iteration.
+    It returns early if the archive must grow before the next iteration, or if no evaluations are left. The iteration in
+    which they run out goes on without operators, so the archive still gets what that iteration has found.
     """
     if done == 0:
         for source in range(len(colony.stalled)):
-            _find_new_source(colony, source)  # Steps 2 and 3
-        _update_archive(colony, archive)  # Step 4
+            _find_new_source(colony, extensions, source)  # Steps 2 and 3
+        _update_archive(colony, extensions, archive)  # Step 4
     while done < until and has_room(archive, len(colony.stalled)):  # Step 5
-        _employed_phase(colony)
-        _onlooker_phase(colony)
-        _update_archive(colony, archive)
-        _scout_phase(colony)
+        _employed_phase(colony, extensions)
+        _onlooker_phase(colony, extensions)
+        _update_archive(colony, extensions, archive)
+        _scout_phase(colony, extensions)
         done += 1
+        if colony.neighbourhood.evaluations_left[0] == 0:
+            break
     return done
 
 
 @compiled
-def _employed_phase(colony: PaperColony) -> None:
+def _employed_phase(colony: PaperColony, extensions: Extensions | None) -> None:
     """Let each employed bee try one neighbour of its source, on the objective of its block (step 5a)."""
     for block, objective in enumerate(colony.objectives):
         for source in range(colony.block_starts[block], colony.block_starts[block + 1]):
-            improved = improve_source(colony.neighbourhood, colony.sources, source, objective, signed(1))
+            improved = _send_bees(colony, extensions, source, objective, signed(1))
             colony.stalled[source] = 0 if improved else colony.stalled[source] + 1
 
 
 @compiled
-def _onlooker_phase(colony: PaperColony) -> None:
+def _onlooker_phase(colony: PaperColony, extensions: Extensions | None) -> None:
     """Let each onlooker pick a source by roulette and try one neighbour of it (steps 5b to 5d).
 
     The neighbours of source i are the paper's set G_i. The best of them replaces the source if it is better.
     """
     for block, objective in enumerate(colony.objectives):
-        _pick_sources(colony, block)
+        _pick_sources(colony, extensions, block)
         for source in range(colony.block_starts[block], colony.block_starts[block + 1]):
-            if improve_source(colony.neighbourhood, colony.sources, source, objective, colony.followers[source]):
+            if _send_bees(colony, extensions, source, objective, colony.followers[source]):
                 colony.stalled[source] = 0
 
 
+@inlined
+def _send_bees(colony: PaperColony, extensions: Extensions | None, source: int, objective: int, bees: int) -> bool:
+    """Let some bees try to improve a source. While it is above `max_vehicles`, they minimise its vehicles instead."""
+    aim = objective if _is_within_fleet(colony, source) else VEHICLES
+    improved = improve_source(colony.neighbourhood, extensions, colony.sources, source, aim, bees)
+    if aim != objective:
+        _evaluate(colony, extensions, source)
+    return improved
+
+
 @compiled
-def _pick_sources(colony: PaperColony, block: int) -> None:
-    """Share the block's onlookers among its sources by roulette, with the usual ABC fitness of 1 / (1 + cost)."""
+def _pick_sources(colony: PaperColony, extensions: Extensions | None, block: int) -> None:
+    """Share the block's onlookers among its sources by roulette.
+
+    The fitness is the usual one of ABC: 1 / (1 + cost), or 1 - cost if that is negative. A source above `max_vehicles`
+    is less fit than all that are within it, and the more so the more vehicles it has.
+    """
     first, end = colony.block_starts[block], colony.block_starts[block + 1]
     objective = colony.objectives[block]
     stream = colony.neighbourhood.stream
+    values = colony.sources.values
+    worst_fitness = 1.0
+    for source in range(first, end):
+        if _is_within_fleet(colony, source):
+            if extensions is not None and objective >= COLUMN_COUNT:
+                cost = min(max(further_value(values[source, objective]), -LARGEST_COST), LARGEST_COST)
+            else:
+                cost = values[source, objective] / colony.objective_scales[objective]
+            colony.fitness[source] = 1 / (1 + cost) if cost >= 0 else 1 - cost
+            worst_fitness = min(worst_fitness, colony.fitness[source])
     best_fitness = 0.0
     for source in range(first, end):
-        cost = colony.sources.values[source, objective] / colony.objective_scales[objective]
-        colony.fitness[source] = 1 / (1 + cost)
+        if not _is_within_fleet(colony, source):
+            colony.fitness[source] = worst_fitness * colony.neighbourhood.max_vehicles / values[source, VEHICLES]
         colony.followers[source] = 0
         best_fitness = max(best_fitness, colony.fitness[source])
     blocks = len(colony.objectives)
@@ -106,32 +141,45 @@ def _pick_sources(colony: PaperColony, block: int) -> None:
 
 
 @compiled
-def _update_archive(colony: PaperColony, archive: PaperArchive) -> None:
+def _update_archive(colony: PaperColony, extensions: Extensions | None, archive: PaperArchive) -> None:
     """Add the non-dominated sources to the archive (step 5e). Unchanged sources were tested in an earlier call."""
     for source in range(len(colony.stalled)):
-        if colony.stalled[source] == 0:
-            _evaluate_schedule_if_needed(colony, source)
+        if colony.stalled[source] == 0 and _is_within_fleet(colony, source):
+            _evaluate(colony, extensions, source)
+            if extensions is not None and is_overdue(extensions) and archive.size[0] > 0:
+                return
             if add_if_non_dominated(archive, colony.sources, source):
                 # A reported solution states all its values, also those that are not being optimised.
                 evaluate_schedule(colony.neighbourhood.problem, archive.vectors, archive.size[0] - 1)
 
 
 @compiled
-def _scout_phase(colony: PaperColony) -> None:
+def _scout_phase(colony: PaperColony, extensions: Extensions | None) -> None:
     """Replace each source that has not improved for `limit` iterations by a new one (step 5f)."""
     for source in range(len(colony.stalled)):
         if colony.stalled[source] >= colony.limit:
-            _find_new_source(colony, source)
+            _find_new_source(colony, extensions, source)
 
 
 @inlined
-def _find_new_source(colony: PaperColony, source: int) -> None:
+def _find_new_source(colony: PaperColony, extensions: Extensions | None, source: int) -> None:
     randomise(colony.neighbourhood.problem, colony.sources, source, colony.neighbourhood.stream)
-    _evaluate_schedule_if_needed(colony, source)
+    _evaluate(colony, extensions, source)
     colony.stalled[source] = 0
 
 
-@inlined
-def _evaluate_schedule_if_needed(colony: PaperColony, source: int) -> None:
+@compiled
+def _evaluate(colony: PaperColony, extensions: Extensions | None, source: int) -> None:
+    """Bring all values of a source up to date that are being optimised. Above `max_vehicles`, none is needed."""
+    if not _is_within_fleet(colony, source):
+        return
     if colony.needs_schedules:
         evaluate_schedule(colony.neighbourhood.problem, colony.sources, source)
+    if extensions is not None:
+        for objective in range(COLUMN_COUNT, colony.sources.values.shape[1]):
+            evaluate_further(extensions, colony.sources, source, objective)
+
+
+@inlined
+def _is_within_fleet(colony: PaperColony, source: int) -> bool:
+    return colony.sources.values[source, VEHICLES] <= colony.neighbourhood.max_vehicles

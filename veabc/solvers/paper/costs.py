@@ -12,7 +12,7 @@ from veabc.solvers.paper.vectors import DISTANCE, VEHICLES, Vectors, node_at
 # This is the cost of an arc that no feasible route can use. A sum of four such costs still fits in 64 bits.
 FORBIDDEN = 2**60
 # These are the indices of the two matrices in `ArcCosts.arcs`.
-_WITH_VEHICLES, _DISTANCE_ONLY = 0, 1
+_WITH_VEHICLES, DISTANCE_ONLY = 0, 1
 
 
 class ArcCosts(NamedTuple):
@@ -48,7 +48,7 @@ def new_arc_costs(problem: Scaled) -> ArcCosts:
 @inlined
 def matrix_index(objective: int) -> int:
     """Return which matrix of `ArcCosts.arcs` is used by a bee that minimises this objective."""
-    return _WITH_VEHICLES if objective == VEHICLES else _DISTANCE_ONLY
+    return _WITH_VEHICLES if objective == VEHICLES else DISTANCE_ONLY
 
 
 @compiled

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.search.kernels.compiled import inlined
+from veabc.search.kernels.compiled import inlined, signed
 from veabc.search.kernels.scaled import DEPOT, Scaled
 from veabc.solvers.paper.vectors import VEHICLES, Vectors, clear_unmergeable, node_at
 
@@ -43,6 +43,18 @@ def is_feasible(problem: Scaled, nodes: np.ndarray, move: Move) -> bool:
         vehicle = _drive(problem, nodes, piece_start, piece_end, reverse, vehicle)
         if vehicle[1] == INFEASIBLE:
             return False
+    return True
+
+
+@inlined
+def are_routes_feasible(problem: Scaled, vectors: Vectors, row: int) -> bool:
+    """Return whether all routes in `row` meet the time windows and capacity. `max_duration` is left to the caller."""
+    start = signed(1)
+    for route in range(vectors.values[row, VEHICLES]):
+        end = node_at(vectors.route_ends[row], route) + 1
+        if _drive(problem, vectors.nodes[row], start, end, 0, (DEPOT, 0, 0))[1] == INFEASIBLE:
+            return False
+        start = end
     return True
 
 

@@ -1,20 +1,25 @@
 """The parameters of `solver=paper`, and the paper's formulas for their values at each size of instance."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from veabc.errors import InputError
-from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
-from veabc.solvers.paper.names import OPERATORS, SUPPORTED_OBJECTIVES
+from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES
+from veabc.problem.problem import Problem
+from veabc.solvers.paper.names import OPERATORS, further_among, parse_own_operators, short_name
 from veabc.solvers.parameters import in_order_of_choices, require_choice, require_count, require_positive
 
 # The paper fitted its formulas to this range of customers. Below it they rise again, and above it they ask for days
 # of work, so other instances get the values of the nearer end.
 SMALLEST_FITTED, LARGEST_FITTED = 25, 100
-# An instance with more customers than this needs a time limit or a number of iterations from the user.
+# An instance with more customers than this needs a budget from the user.
 LARGEST_WITHOUT_BUDGET = 400
 # This cap on the employed bees times the customers bounds the memory that the food sources take.
 LARGEST_COLONY = 2 * 10**8
 SECONDS_PER_OPERATOR = 25e-9
+# Further objectives, or operators of the user's own, make a trial about this many times slower if they are compiled.
+EXTENDED_SLOWDOWN = 4
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class PaperParameters:
     """The parameters of VE-ABC, each of which conf/solver/paper.yaml explains.
 
     If `limit`, `iterations`, `employed` or `onlookers` is None, it takes the paper's value for the instance's size.
+    With a budget of `evaluations`, however, only `iterations` that are given limit the search.
     """
 
     limit: int | None = None
@@ -36,16 +42,22 @@ class PaperParameters:
     roulette: str = "adaptive"
     counter_reset: int = 20
     without: tuple[str, ...] = ()
+    operators: tuple[str, ...] = ()
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "objectives", in_order_of_choices("objectives", self.objectives, SUPPORTED_OBJECTIVES))
-        object.__setattr__(self, "without", in_order_of_choices("without", self.without or (), OPERATORS))
+        # The blocks of bees follow the order of the objectives, so it decides the routes that a seed gives.
+        choices = [*OBJECTIVES, *sorted({name for name in _as_list(self.objectives) if _is_dotted(name)})]
+        object.__setattr__(self, "objectives", in_order_of_choices("objectives", self.objectives, choices))
+        object.__setattr__(self, "operators", parse_own_operators(_as_list(self.operators or ())))
+        without = [short_name(name) if name in self.operators else name for name in _as_list(self.without or ())]
+        object.__setattr__(self, "without", in_order_of_choices("without", without, self.operator_names))
         if not self.objectives:
-            raise InputError(f"solver.objectives must name at least one of: {', '.join(SUPPORTED_OBJECTIVES)}")
-        if self.without == OPERATORS:
+            raise InputError(f"solver.objectives must name at least one of: {', '.join(OBJECTIVES)}")
+        if self.without == self.operator_names:
             raise InputError("solver.without must leave at least one operator")
         # Each objective has a block of its own, which needs at least one employed bee.
-        minimums = {"limit": 1, "iterations": 1, "employed": len(self.objectives), "onlookers": 0}
+        minimums = {"limit": 1, "iterations": 1, "evaluations": 1, "employed": len(self.objectives), "onlookers": 0}
         for name, minimum in minimums.items():
             if getattr(self, name) is not None:
                 require_count(name, getattr(self, name), minimum)
@@ -57,16 +69,35 @@ class PaperParameters:
         require_choice("roulette", self.roulette, ("adaptive", "uniform"))
         require_count("counter_reset", self.counter_reset, 2, 200)
 
-    def resolve(self, customers: int) -> dict[str, object]:
-        """Return the values of the parameters that depend on the size, and the two lists in their standard order."""
-        return {**self.budget(customers), "objectives": self.objectives, "without": self.without}
+    @property
+    def operator_names(self) -> tuple[str, ...]:
+        """The names of the paper's nine operators and then of the user's own, including any that are left out."""
+        return (*OPERATORS, *map(short_name, self.operators))
 
-    def budget(self, customers: int) -> dict[str, int]:
-        """Return `limit`, `iterations`, `employed` and `onlookers`, each as given or else by the paper's formula."""
-        if customers > LARGEST_WITHOUT_BUDGET and self.iterations is None and self.time_limit is None:
+    @property
+    def needs_extensions(self) -> bool:
+        """Whether there are further objectives or operators of the user's own, which take a variant of the kernels."""
+        return bool(self.operators or further_among(self.objectives))
+
+    def for_problem(self, problem: Problem) -> Self:
+        """Return these parameters with the objectives that are to be optimised on this problem."""
+        # A program may give the objectives to the solver alone, and call `solve` with a problem that names none.
+        return self if problem.objectives == DEFAULT_OBJECTIVES else replace(self, objectives=problem.objectives)
+
+    def resolve(self, customers: int) -> dict[str, object]:
+        """Return the values of the parameters that depend on the size, and the lists in their standard order."""
+        lists = {"objectives": self.objectives, "without": self.without, "operators": self.operators}
+        return self.budget(customers) | lists
+
+    def budget(self, customers: int) -> dict[str, Any]:
+        """Return `limit`, `iterations`, `employed` and `onlookers`, each as given or else by the paper's formula.
+
+        `iterations` is None if a budget of evaluations takes its place.
+        """
+        if customers > LARGEST_WITHOUT_BUDGET and not (self.iterations or self.time_limit or self.evaluations):
             raise InputError(
                 f"the paper gives no budget for {customers} customers, and its formulas would run for days. "
-                "Set solver.time_limit or solver.iterations, or use solver=hybrid."
+                "Set solver.time_limit, solver.iterations or solver.evaluations, or use solver=hybrid."
             )
         size = min(max(customers, SMALLEST_FITTED), LARGEST_FITTED)
         employed = self.employed or 5 * size
@@ -75,7 +106,7 @@ class PaperParameters:
         # The first two formulas are misprinted in the paper. These give the values that it states.
         return {
             "limit": self.limit or round((4 * size**2 - 225 * size + 5000) / 75),
-            "iterations": self.iterations or size**2 - 60 * size + 1000,
+            "iterations": self.iterations or (None if self.evaluations else size**2 - 60 * size + 1000),
             "employed": employed,
             "onlookers": 10 * employed if self.onlookers is None else self.onlookers,
         }
@@ -83,7 +114,18 @@ class PaperParameters:
     def estimate_seconds(self, customers: int) -> float:
         """Estimate the time of a trial from the number of operators that it will apply."""
         budget = self.budget(customers)
-        neighbours = budget["iterations"] * (budget["employed"] + budget["onlookers"])
-        operators = neighbours * (self.most_operators + 1) / 2
+        neighbours = (budget["iterations"] or math.inf) * (budget["employed"] + budget["onlookers"])
+        operators = min(neighbours * (self.most_operators + 1) / 2, self.evaluations or math.inf)
         seconds = operators * SECONDS_PER_OPERATOR * max(1, customers / LARGEST_FITTED)
+        if self.needs_extensions:
+            seconds *= EXTENDED_SLOWDOWN
         return min(seconds, self.time_limit or seconds)
+
+
+def _as_list(given: object) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _is_dotted(name: object) -> bool:
+    """Return whether this could be the name of a user's objective, which is MODULE.FUNCTION."""
+    return isinstance(name, str) and "." in name

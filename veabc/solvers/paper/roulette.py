@@ -1,13 +1,12 @@
 """The roulette wheel of the paper's section III, which chooses operators and favours those that have succeeded."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from veabc.search.kernels.compiled import inlined, signed
 from veabc.search.kernels.random_stream import draw_below
-from veabc.solvers.paper.names import OPERATORS
 
 
 class Roulette(NamedTuple):
@@ -34,16 +33,17 @@ class Roulette(NamedTuple):
     adaptive: bool
 
 
-def new_roulette(operators: Sequence[str], reset_at: int, adaptive: bool) -> Roulette:
-    """Return a wheel with one ticket for each of the named operators."""
+def new_roulette(names: Sequence[str], reset_at: int, adaptive: bool, without: Collection[str] = ()) -> Roulette:
+    """Return a wheel with one ticket for each operator that is not left out. It knows each by its index in `names`."""
+    operators = [operator for operator, name in enumerate(names) if name not in without]
     tickets = np.zeros(len(operators) * reset_at, dtype=np.uint8)
-    tickets[: len(operators)] = [OPERATORS.index(name) for name in operators]
+    tickets[: len(operators)] = operators
     return Roulette(
         tickets=tickets,
         ticket_count=np.array([len(operators)]),
-        counters=np.ones(len(OPERATORS), dtype=np.int64),
-        uses=np.zeros(len(OPERATORS), dtype=np.int64),
-        successes=np.zeros(len(OPERATORS), dtype=np.int64),
+        counters=np.ones(len(names), dtype=np.int64),
+        uses=np.zeros(len(names), dtype=np.int64),
+        successes=np.zeros(len(names), dtype=np.int64),
         operator_count=len(operators),
         reset_at=reset_at,
         adaptive=adaptive,

@@ -4,6 +4,7 @@ A stored vector also has one zero before it and two after it, so that every arc,
 adjacent positions. The paper's `4 7 0 1 3` is stored as `0 4 7 0 1 3 0 0`, and its length is 5.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,12 @@ from veabc.search.kernels.compiled import compiled, inlined, signed
 from veabc.search.kernels.random_stream import shuffle
 from veabc.search.kernels.scaled import DEPOT, Scaled
 from veabc.search.kernels.times import times_of
-from veabc.solvers.paper.names import SUPPORTED_OBJECTIVES
+from veabc.solvers.paper.names import SCALED_OBJECTIVES, further_among
 
 # This table gives each objective's column in `Vectors.values`. Kernels know an objective by that number, and must not
-# rely on the order of the columns. They cannot read a dict, so each entry is also a constant.
-COLUMNS = {name: column for column, name in enumerate(SUPPORTED_OBJECTIVES)}
+# rely on the order of the columns. They cannot read a dict, so each entry is also a constant. Any further
+# objectives have the columns from COLUMN_COUNT on.
+COLUMNS = {name: column for column, name in enumerate(SCALED_OBJECTIVES)}
 COLUMN_COUNT = len(COLUMNS)
 VEHICLES = COLUMNS["vehicles"]
 DISTANCE = COLUMNS["distance"]
@@ -37,7 +39,7 @@ class Vectors(NamedTuple):
         unmergeable: For each position, whether it holds a zero whose two routes are known to be infeasible when joined.
             Bees that minimise the vehicles would otherwise test the same few merges again and again.
         values: The objective values in scaled units, laid out as in COLUMNS. Waiting, makespan and lateness are up to
-            date only after `evaluate_schedule`.
+            date only after `evaluate_schedule`, and a further objective only after `evaluate_further`.
     """
 
     nodes: np.ndarray
@@ -47,7 +49,7 @@ class Vectors(NamedTuple):
     values: np.ndarray
 
 
-def new_vectors(rows: int, customers: int) -> Vectors:
+def new_vectors(rows: int, customers: int, columns: int = COLUMN_COUNT) -> Vectors:
     """Allocate room for `rows` solutions, each of which may have a route for every customer."""
     positions = 2 * customers + 3
     return Vectors(
@@ -55,18 +57,32 @@ def new_vectors(rows: int, customers: int) -> Vectors:
         length=np.zeros(rows, dtype=np.int64),
         route_ends=np.zeros((rows, customers + 1), dtype=np.uint16),
         unmergeable=np.zeros((rows, positions), dtype=np.bool_),
-        values=np.zeros((rows, COLUMN_COUNT), dtype=np.int64),
+        values=np.zeros((rows, columns), dtype=np.int64),
     )
 
 
+def objective_columns(objectives: Sequence[str]) -> np.ndarray:
+    """Return the column of `Vectors.values` for each of the objectives."""
+    names = [*COLUMNS, *further_among(objectives)]
+    return np.array([names.index(name) for name in objectives])
+
+
+def column_count(columns: np.ndarray) -> int:
+    """Return the number of columns that `Vectors.values` needs if these are to be optimised."""
+    return max(COLUMN_COUNT, int(columns.max()) + 1)
+
+
 def column_scales(problem: Scaled) -> list[float]:
-    """Return, for each column of `Vectors.values`, the number of scaled units in one unit of the problem."""
+    """Return, for each entry of COLUMNS, the number of scaled units in one unit of the problem."""
     by_unit = {"count": 1.0, "distance": problem.distance_scale, "time": problem.time_scale}
     return [by_unit[OBJECTIVES[name].unit] for name in COLUMNS]
 
 
 def as_solution(problem: Scaled, vectors: Vectors, row: int) -> Solution:
-    """Decode the vector in `row` into routes, with its objective values in the problem's units."""
+    """Decode the vector in `row` into routes, with its objective values in the problem's units.
+
+    The values of further objectives are left to the checker, since the colony keeps only their leading digits.
+    """
     scaled_values = vectors.values[row].tolist()
     vehicles = scaled_values[VEHICLES]
     nodes = vectors.nodes[row].tolist()
@@ -109,7 +125,7 @@ def copy_row(source: Vectors, source_row: int, target: Vectors, target_row: int)
         target.nodes[target_row, position] = source.nodes[source_row, position]
     for route in range(source.values[source_row, VEHICLES]):
         target.route_ends[target_row, route] = source.route_ends[source_row, route]
-    for column in range(COLUMN_COUNT):
+    for column in range(source.values.shape[1]):
         target.values[target_row, column] = source.values[source_row, column]
     target.length[target_row] = source.length[source_row]
     clear_unmergeable(target, target_row)
@@ -129,8 +145,8 @@ def node_at(nodes: np.ndarray, position: int) -> int:
 
 
 @inlined
-def depends_on_schedule(objective: int) -> bool:
-    """Return whether the objective needs `evaluate_schedule`. Vehicles and distance follow from the arcs alone."""
+def needs_evaluation(objective: int) -> bool:
+    """Return whether the objective takes a pass over the vector. Vehicles and distance follow from a move's cost."""
     return (objective != VEHICLES) & (objective != DISTANCE)
 
 
