@@ -17,7 +17,7 @@ from numba.extending import overload
 from veabc.errors import CheckError
 from veabc.problem.problem import Problem
 from veabc.search.kernels.addresses import address_of, array_at, call_at
-from veabc.search.kernels.compiled import inlined, signed, unsigned
+from veabc.search.kernels.compiled import inlined, signed
 from veabc.search.kernels.problem_arrays import PinnedProblem
 from veabc.search.kernels.random_stream import random_fraction
 from veabc.search.kernels.scaled import DEPOT
@@ -25,13 +25,15 @@ from veabc.search.user_code.native import Callback, compiled_address, users_prob
 
 # An operator gets this many random numbers.
 RANDOM_NUMBERS = 16
-# This stands for the length of a result if the operator has failed.
-FAILED = -1
 
 # These are the positions in `OperatorFunctions.call`. The first five hold addresses.
 _SELF, _PROBLEM, _VECTOR, _RANDOM, _RESULT, _ROOM, _LENGTH, _FAILED_OPERATOR = range(8)
 _CALL_SIZE = 8
 _NONE_FAILED = -1
+# This stands for the length of a result that cannot be a solution.
+_INVALID = -1
+# A result is compared with the vector in blocks of this many positions.
+_BLOCK = 8
 
 # This shortens the vectors in an error message.
 _SHORT = reprlib.Repr()
@@ -47,7 +49,7 @@ class OperatorFunctions(NamedTuple):
         vector: The vector that the operator gets.
         random: The random numbers that it gets, followed by a copy that it cannot change.
         result: The vector that it has returned.
-        is_served: For each node, whether the result holds it.
+        tokens: 64 random bits for each customer, and 0 for the depot.
     """
 
     addresses: np.ndarray
@@ -55,7 +57,18 @@ class OperatorFunctions(NamedTuple):
     vector: np.ndarray
     random: np.ndarray
     result: np.ndarray
-    is_served: np.ndarray
+    tokens: np.ndarray
+
+
+class Change(NamedTuple):
+    """The part of a vector that an operator has changed: `result[first:new_end]` replaces `vector[first:old_end]`."""
+
+    first: int
+    old_end: int
+    new_end: int
+
+
+NO_CHANGE = Change(0, 0, 0)
 
 
 class OperatorTable:
@@ -72,7 +85,9 @@ class OperatorTable:
         call[[_SELF, _VECTOR, _RANDOM, _RESULT]] = [address_of(array) for array in (call, vector, random, result)]
         call[[_PROBLEM, _ROOM, _FAILED_OPERATOR]] = self._pinned.address, len(result), _NONE_FAILED
         addresses = np.zeros(len(operators), dtype=np.int64)
-        self.functions = OperatorFunctions(addresses, call, vector, random, result, np.zeros(nodes, dtype=np.uint8))
+        tokens = np.random.PCG64(0).random_raw(nodes)
+        tokens[DEPOT] = 0
+        self.functions = OperatorFunctions(addresses, call, vector, random, result, tokens)
         self._in_python: dict[str, Callable[[], float]] = {}
         self._callbacks: dict[str, Callback] = {}
         for index, (name, function) in enumerate(operators.items()):
@@ -106,26 +121,29 @@ class OperatorTable:
 
 
 @inlined
-def apply_operator(functions: OperatorFunctions, operator: int, vector: np.ndarray, stream: np.ndarray) -> int:
-    """Apply the operator at this position of the table, and return the length of its result, or FAILED.
+def apply_operator(functions: OperatorFunctions, operator: int, vector: np.ndarray, stream: np.ndarray) -> Change:
+    """Apply the operator at this position of the table, and return where `functions.result` differs from the vector.
 
-    The result is in `functions.result`. It holds each customer once, but may have empty routes and be infeasible.
+    The result holds each customer once, but may have empty routes and be infeasible. A failure gives NO_CHANGE.
     """
     call = functions.call
     # After a failure, the arguments are left as they were, so that Python can repeat the call.
     if call[_FAILED_OPERATOR] != _NONE_FAILED:
-        return FAILED
+        return NO_CHANGE
     for index in range(RANDOM_NUMBERS):
         functions.random[index] = functions.random[RANDOM_NUMBERS + index] = random_fraction(stream)
     _set_vector(functions, vector)
     length = call_at(functions.addresses[operator], call[_SELF])
     # The length is NaN after an exception, and then the comparison is false.
-    if length >= 0 and _serves_each_once(functions, signed(length)):
-        return signed(length)
+    if length >= 0:
+        change = _change_between(vector, functions.result[: signed(length)])
+        old, new = vector[change.first : change.old_end], functions.result[change.first : change.new_end]
+        if _have_same_customers(old, new, functions.tokens):
+            return change
     # The operator may have changed its array.
     _set_vector(functions, vector)
     call[_FAILED_OPERATOR] = operator
-    return FAILED
+    return NO_CHANGE
 
 
 @inlined
@@ -136,23 +154,49 @@ def _set_vector(functions: OperatorFunctions, vector: np.ndarray) -> None:
 
 
 @inlined
-def _serves_each_once(functions: OperatorFunctions, length: int) -> bool:
-    """Return whether the result holds each customer once. Its loops are kept apart so that they can be vectorised."""
-    result, is_served = functions.result, functions.is_served
-    customers = len(is_served) - 1
-    visits = strangers = served = 0
-    for position in range(length):
-        visits += result[position] != DEPOT
-        strangers += (result[position] < 0) | (result[position] > customers)
-    if strangers or visits != customers:
-        return False
-    for node in range(len(is_served)):
-        is_served[node] = 0
-    for position in range(length):
-        is_served[unsigned(result[position])] = 1
-    for node in range(len(is_served)):
-        served += is_served[node]
-    return served - is_served[DEPOT] == customers
+def _change_between(old: np.ndarray, new: np.ndarray) -> Change:
+    """Return the change that leaves out all that the two vectors have in common at their start and at their end."""
+    first, old_end, new_end = 0, len(old), len(new)
+    while first + _BLOCK <= min(old_end, new_end) and _are_equal(old, first, new, first, _BLOCK):
+        first += _BLOCK
+    while first < min(old_end, new_end) and _are_equal(old, first, new, first, 1):
+        first += 1
+    # The same is done from the other end.
+    common, most = 0, min(old_end, new_end) - first
+    while common + _BLOCK <= most and _are_equal(
+        old, old_end - common - _BLOCK, new, new_end - common - _BLOCK, _BLOCK
+    ):
+        common += _BLOCK
+    while common < most and _are_equal(old, old_end - common - 1, new, new_end - common - 1, 1):
+        common += 1
+    return Change(first, old_end - common, new_end - common)
+
+
+@inlined
+def _are_equal(old: np.ndarray, old_start: int, new: np.ndarray, new_start: int, count: int) -> bool:
+    """Return whether the two vectors agree in `count` positions. Without a branch, they are compared all at once."""
+    differences = 0
+    for offset in range(count):
+        differences |= old[np.uint64(old_start + offset)] ^ new[np.uint64(new_start + offset)]
+    return differences == 0
+
+
+@inlined
+def _have_same_customers(old: np.ndarray, new: np.ndarray, tokens: np.ndarray) -> bool:
+    """Return whether `new`, which may hold any numbers, holds each customer of `old` once and no other.
+
+    Other customers would have the same sum of tokens only by a chance of one in 2**64.
+    """
+    balance = np.uint64(0)
+    for position in range(len(new)):
+        # A negative number becomes a huge one here.
+        node = np.uint64(new[position])
+        if node >= np.uint64(len(tokens)):
+            return False
+        balance += tokens[node]
+    for position in range(len(old)):
+        balance -= tokens[old[position]]
+    return bool(balance == 0)
 
 
 def _adapter(function: Any) -> Callable[[int], float]:
@@ -167,7 +211,7 @@ def _adapter(function: Any) -> Callable[[int], float]:
 
 
 def _store(returned: Any, result: np.ndarray) -> int:
-    """Copy a sequence of integers to `result`, and return how many were copied, or FAILED if they do not fit."""
+    """Copy a sequence of integers to `result`, and return how many were copied, or _INVALID if they do not fit."""
     if len(returned) <= len(result):
         for position in range(len(returned)):
             result[position] = returned[position]
@@ -177,7 +221,7 @@ def _store(returned: Any, result: np.ndarray) -> int:
     for node in returned:
         if node != DEPOT or (length > 0 and result[length - 1] != DEPOT):
             if length == len(result):
-                return FAILED
+                return _INVALID
             result[length] = node
             length += 1
     return length
@@ -191,7 +235,7 @@ def _store_when_compiled(returned: Any, result: np.ndarray) -> Any:
     """
 
     def fail(returned: Any, result: np.ndarray) -> int:
-        return FAILED
+        return _INVALID
 
     # An operator that returns None on some paths has an optional type. Using that None raises an exception.
     kind = returned.type if isinstance(returned, types.Optional) else returned

@@ -47,12 +47,16 @@ def is_feasible(problem: Scaled, nodes: np.ndarray, move: Move) -> bool:
 
 
 @inlined
-def are_routes_feasible(problem: Scaled, vectors: Vectors, row: int) -> bool:
-    """Return whether all routes in `row` meet the time windows and capacity. `max_duration` is left to the caller."""
+def are_routes_feasible(problem: Scaled, vectors: Vectors, row: int, first: int, last: int) -> bool:
+    """Return whether the routes that touch the positions from `first` to `last` meet the time windows and capacity.
+
+    A route's positions include the zero that follows it. `max_duration` is left to the caller.
+    """
     start = signed(1)
     for route in range(vectors.values[row, VEHICLES]):
         end = node_at(vectors.route_ends[row], route) + 1
-        if _drive(problem, vectors.nodes[row], start, end, 0, (DEPOT, 0, 0))[1] == INFEASIBLE:
+        is_touched = end > first and start <= last
+        if is_touched and _drive(problem, vectors.nodes[row], start, end, 0, (DEPOT, 0, 0))[1] == INFEASIBLE:
             return False
         start = end
     return True

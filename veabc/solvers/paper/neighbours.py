@@ -11,7 +11,7 @@ from veabc.solvers.paper.costs import FORBIDDEN, ArcCosts, matrix_index, reversa
 from veabc.solvers.paper.extensions import Extensions, evaluate_further, has_stopped
 from veabc.solvers.paper.moves import Move, are_routes_feasible, is_feasible, make_move
 from veabc.solvers.paper.operators import MERGE, VectorView, draw_move, view_of
-from veabc.solvers.paper.own_operators import FIRST_OWN_OPERATOR, draw_vector, write_vector
+from veabc.solvers.paper.own_operators import FIRST_OWN_OPERATOR, draw_change, make_change, measure_change
 from veabc.solvers.paper.roulette import Roulette, record_success, spin
 from veabc.solvers.paper.vectors import (
     COLUMN_COUNT,
@@ -161,14 +161,16 @@ def _try_own_operator(
 ) -> int:
     """Apply an operator of the user's own. Return the spare row that holds its result if that is kept, or `row`."""
     target = _spare_row(vectors, row)
-    length = draw_vector(extensions, neighbourhood.costs, vectors, row, target, operator, neighbourhood.stream)
-    if length == 0:
+    change = draw_change(extensions, vectors, row, operator, neighbourhood.stream)
+    if not measure_change(extensions, neighbourhood.costs, vectors, row, change, target):
         return row
     if not neighbourhood.keep_worse and not needs_evaluation(objective) and is_better(vectors, row, target, objective):
         return row
-    write_vector(extensions, length, vectors, target)
+    make_change(extensions, vectors, row, change, target)
     problem = neighbourhood.problem
-    if not are_routes_feasible(problem, vectors, target) or _is_too_long(problem, vectors, target, objective):
+    if not are_routes_feasible(problem, vectors, target, change.first + 1, change.new_end + 1):
+        return row
+    if _is_too_long(problem, vectors, target, objective):
         return row
     return _kept_row(neighbourhood, extensions, vectors, row, target, objective, operator)
 
