@@ -1,7 +1,7 @@
 """The main loop of VE-ABC. The numbers of the steps are those of the paper's section II.B.
 
-`extensions` is None unless there are further objectives or operators of the user's own. numba then leaves out all code
-that tests for it, so the paper's own search pays nothing for them.
+`extensions` is None unless there are further objectives, operators of the user's own or a `max_vehicles`. numba then
+leaves out all code that tests for it, so the paper's own search pays nothing for them.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,15 @@ from veabc.search.kernels.random_stream import random_below, random_fraction
 from veabc.solvers.paper.archive import PaperArchive, add_if_non_dominated, has_room
 from veabc.solvers.paper.extensions import Extensions, evaluate_further, further_value, is_overdue
 from veabc.solvers.paper.neighbours import Neighbourhood, improve_source
-from veabc.solvers.paper.vectors import COLUMN_COUNT, VEHICLES, Vectors, evaluate_schedule, randomise
+from veabc.solvers.paper.vectors import (
+    FIRST_FURTHER,
+    PACKING,
+    VEHICLES,
+    Vectors,
+    evaluate_packing,
+    evaluate_schedule,
+    randomise,
+)
 
 # The onlookers see no cost beyond this size, so that every fitness is finite and above 0.
 LARGEST_COST = 1e300
@@ -96,37 +104,37 @@ def _onlooker_phase(colony: PaperColony, extensions: Extensions | None) -> None:
 @inlined
 def _send_bees(colony: PaperColony, extensions: Extensions | None, source: int, objective: int, bees: int) -> bool:
     """Let some bees try to improve a source. While it is above `max_vehicles`, they minimise its vehicles instead."""
-    aim = objective if _is_within_fleet(colony, source) else VEHICLES
-    improved = improve_source(colony.neighbourhood, extensions, colony.sources, source, aim, bees)
-    if aim != objective:
+    if extensions is not None and _is_above_fleet(colony, extensions, source):
+        # Ties are broken by the distance for half of the sources, and by the routes' sizes for the others. The first
+        # kind arrive with shorter routes, and the second can reach a smaller fleet.
+        evaluate_packing(colony.sources, source)
+        aim = PACKING if source % 2 else VEHICLES
+        improved = improve_source(colony.neighbourhood, extensions, colony.sources, source, aim, bees)
         _evaluate(colony, extensions, source)
-    return improved
+        return improved
+    return improve_source(colony.neighbourhood, extensions, colony.sources, source, objective, bees)
 
 
 @compiled
 def _pick_sources(colony: PaperColony, extensions: Extensions | None, block: int) -> None:
     """Share the block's onlookers among its sources by roulette.
 
-    The fitness is the usual one of ABC: 1 / (1 + cost), or 1 - cost if that is negative. A source above `max_vehicles`
-    is less fit than all that are within it, and the more so the more vehicles it has.
+    The fitness is the usual one of ABC: 1 / (1 + cost), or 1 - cost if that is negative.
     """
     first, end = colony.block_starts[block], colony.block_starts[block + 1]
     objective = colony.objectives[block]
     stream = colony.neighbourhood.stream
     values = colony.sources.values
-    worst_fitness = 1.0
     for source in range(first, end):
-        if _is_within_fleet(colony, source):
-            if extensions is not None and objective >= COLUMN_COUNT:
-                cost = min(max(further_value(values[source, objective]), -LARGEST_COST), LARGEST_COST)
-            else:
-                cost = values[source, objective] / colony.objective_scales[objective]
-            colony.fitness[source] = 1 / (1 + cost) if cost >= 0 else 1 - cost
-            worst_fitness = min(worst_fitness, colony.fitness[source])
+        if extensions is not None and objective >= FIRST_FURTHER:
+            cost = min(max(further_value(values[source, objective]), -LARGEST_COST), LARGEST_COST)
+        else:
+            cost = values[source, objective] / colony.objective_scales[objective]
+        colony.fitness[source] = 1 / (1 + cost) if cost >= 0 else 1 - cost
+    if extensions is not None:
+        _demote_above_fleet(colony, extensions, first, end)
     best_fitness = 0.0
     for source in range(first, end):
-        if not _is_within_fleet(colony, source):
-            colony.fitness[source] = worst_fitness * colony.neighbourhood.max_vehicles / values[source, VEHICLES]
         colony.followers[source] = 0
         best_fitness = max(best_fitness, colony.fitness[source])
     blocks = len(colony.objectives)
@@ -140,11 +148,25 @@ def _pick_sources(colony: PaperColony, extensions: Extensions | None, block: int
         unplaced -= accepted
 
 
+@inlined
+def _demote_above_fleet(colony: PaperColony, extensions: Extensions, first: int, end: int) -> None:
+    """Make a block's sources above `max_vehicles` less fit than all others, the more so the more vehicles they use."""
+    worst_fitness = 1.0
+    for source in range(first, end):
+        if not _is_above_fleet(colony, extensions, source):
+            worst_fitness = min(worst_fitness, colony.fitness[source])
+    for source in range(first, end):
+        if _is_above_fleet(colony, extensions, source):
+            colony.fitness[source] = worst_fitness * extensions.max_vehicles / colony.sources.values[source, VEHICLES]
+
+
 @compiled
 def _update_archive(colony: PaperColony, extensions: Extensions | None, archive: PaperArchive) -> None:
     """Add the non-dominated sources to the archive (step 5e). Unchanged sources were tested in an earlier call."""
     for source in range(len(colony.stalled)):
-        if colony.stalled[source] == 0 and _is_within_fleet(colony, source):
+        if extensions is not None and _is_above_fleet(colony, extensions, source):
+            continue
+        if colony.stalled[source] == 0:
             _evaluate(colony, extensions, source)
             if extensions is not None and is_overdue(extensions) and archive.size[0] > 0:
                 return
@@ -171,15 +193,15 @@ def _find_new_source(colony: PaperColony, extensions: Extensions | None, source:
 @compiled
 def _evaluate(colony: PaperColony, extensions: Extensions | None, source: int) -> None:
     """Bring all values of a source up to date that are being optimised. Above `max_vehicles`, none is needed."""
-    if not _is_within_fleet(colony, source):
+    if extensions is not None and _is_above_fleet(colony, extensions, source):
         return
     if colony.needs_schedules:
         evaluate_schedule(colony.neighbourhood.problem, colony.sources, source)
     if extensions is not None:
-        for objective in range(COLUMN_COUNT, colony.sources.values.shape[1]):
+        for objective in range(FIRST_FURTHER, colony.sources.values.shape[1]):
             evaluate_further(extensions, colony.sources, source, objective)
 
 
 @inlined
-def _is_within_fleet(colony: PaperColony, source: int) -> bool:
-    return colony.sources.values[source, VEHICLES] <= colony.neighbourhood.max_vehicles
+def _is_above_fleet(colony: PaperColony, extensions: Extensions, source: int) -> bool:
+    return colony.sources.values[source, VEHICLES] > extensions.max_vehicles

@@ -22,10 +22,9 @@ from veabc.solvers.paper.neighbours import SPARE_ROWS, Neighbourhood
 from veabc.solvers.paper.parameters import PaperParameters
 from veabc.solvers.paper.roulette import Roulette, new_roulette
 from veabc.solvers.paper.vectors import (
-    COLUMN_COUNT,
     column_count,
     column_scales,
-    needs_evaluation,
+    depends_on_schedule,
     new_vectors,
     objective_columns,
 )
@@ -44,10 +43,10 @@ def search(parameters: PaperParameters, problem: Problem, seed: int) -> Iterator
     # A single customer has no neighbours, so a budget of evaluations would never be used up.
     iterations = budget["iterations"] or (ENDLESS if problem.customers > 1 else 1)
     scaled = scale(problem)
-    colony = new_colony(parameters, scaled, seed, problem.max_vehicles)
+    colony = new_colony(parameters, scaled, seed)
     evaluations_left = colony.neighbourhood.evaluations_left
     host = None
-    if parameters.needs_extensions:
+    if parameters.needs_extensions(problem.max_vehicles):
         host = ExtensionHost(problem, parameters.objectives, parameters.operators, evaluations_left, deadline)
     archive = new_archive(colony.objectives, problem.customers, room=2 * budget["employed"])  # Step 1
     done = 0
@@ -68,7 +67,7 @@ def search(parameters: PaperParameters, problem: Problem, seed: int) -> Iterator
         batch_size = max(1, min(done // 4, int(affordable_iterations)))
 
 
-def new_colony(parameters: PaperParameters, problem: Scaled, seed: int, max_vehicles: int | None = None) -> PaperColony:
+def new_colony(parameters: PaperParameters, problem: Scaled, seed: int) -> PaperColony:
     """Allocate a colony for `parameters.objectives`. The first call of `run_colony` fills in its food sources."""
     customers = len(problem.demand) - 1
     budget = parameters.budget(customers)
@@ -84,7 +83,6 @@ def new_colony(parameters: PaperParameters, problem: Scaled, seed: int, max_vehi
         most_operators=parameters.most_operators,
         subsequence_share=float(parameters.subsequence_share),
         keep_worse=parameters.keep == "feasible",
-        max_vehicles=int(min(max_vehicles or customers, customers)),
         evaluations_left=np.array([parameters.evaluations or ENDLESS]),
     )
     return PaperColony(
@@ -92,7 +90,7 @@ def new_colony(parameters: PaperParameters, problem: Scaled, seed: int, max_vehi
         neighbourhood=neighbourhood,
         objectives=objectives,
         objective_scales=np.array(column_scales(problem)),
-        needs_schedules=any(needs_evaluation(column) for column in objectives if column < COLUMN_COUNT),
+        needs_schedules=any(map(depends_on_schedule, objectives)),
         block_starts=np.array([math.ceil(block * employed / blocks) for block in range(blocks + 1)]),
         stalled=np.zeros(employed, dtype=np.int64),
         fitness=np.zeros(employed),
@@ -112,8 +110,9 @@ def compile_kernels(with_extensions: bool) -> None:
 
 def compile_extensions(parameters: PaperParameters, problem: Problem) -> None:
     """Compile the user's functions, once in a process, and the variant of the kernels that these parameters need."""
-    compile_kernels(parameters.needs_extensions)
-    if parameters.needs_extensions:
+    with_extensions = parameters.needs_extensions(problem.max_vehicles)
+    compile_kernels(with_extensions)
+    if with_extensions:
         ExtensionHost(problem, parameters.objectives, parameters.operators, np.array([ENDLESS]), math.inf)
 
 

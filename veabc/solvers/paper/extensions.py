@@ -1,4 +1,4 @@
-"""What the colony needs beyond the paper: further objectives, and a watch on the clock while it calls users' code.
+"""What the colony needs beyond the paper: further objectives, operators of the user's own, and `max_vehicles`.
 
 A further objective is any but the five that the kernels compute themselves. Users' functions may be so slow that a
 single iteration outlasts the time limit. So between their calls the kernel asks Python whether it must stop, which
@@ -26,7 +26,7 @@ from veabc.search.user_code.objectives import (
 )
 from veabc.search.user_code.operators import OperatorFunctions, OperatorTable
 from veabc.solvers.paper.names import further_among, import_operator
-from veabc.solvers.paper.vectors import COLUMN_COUNT, VEHICLES, Vectors, node_at
+from veabc.solvers.paper.vectors import FIRST_FURTHER, VEHICLES, Vectors, node_at
 
 # If all functions are compiled, the kernel looks at the clock after this many calls. Otherwise it does after each.
 COMPILED_CALLS_PER_LOOK = 256
@@ -44,11 +44,12 @@ _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Extensions(NamedTuple):
-    """What the kernel needs to compute further objectives and to apply the user's operators.
+    """What the kernel needs to compute further objectives, apply the user's operators and keep to `max_vehicles`.
 
     Attributes:
         objectives: The further objectives, in the order of their columns.
         operators: The user's operators.
+        max_vehicles: The most vehicles that a solution may use. Without such a limit, it is the number of customers.
         cached_hashes: For each entry of the cache, the hash of an objective and a route, or of a whole solution.
         cached_values: For each entry, the objective's value. A move leaves most routes as they were, so most values
             that a bee needs are found here.
@@ -58,6 +59,7 @@ class Extensions(NamedTuple):
 
     objectives: ObjectiveFunctions
     operators: OperatorFunctions
+    max_vehicles: int
     cached_hashes: np.ndarray
     cached_values: np.ndarray
     watch: np.ndarray
@@ -82,6 +84,7 @@ class ExtensionHost:
         self.extensions = Extensions(
             objectives=self._objectives.functions,
             operators=self._operators.functions,
+            max_vehicles=int(min(problem.max_vehicles or problem.customers, problem.customers)),
             cached_hashes=np.zeros(2**CACHE_BITS, dtype=np.uint64),
             cached_values=np.zeros(2**CACHE_BITS),
             watch=np.array([self._clock.address, 1 if calls_python else COMPILED_CALLS_PER_LOOK, 0, 0, 0]),
@@ -134,7 +137,7 @@ def is_overdue(extensions: Extensions) -> bool:
 @compiled
 def evaluate_further(extensions: Extensions, vectors: Vectors, row: int, column: int) -> None:
     """Compute and store the value of the further objective in this column, for the feasible solution in `row`."""
-    objective = column - COLUMN_COUNT
+    objective = column - FIRST_FURTHER
     join = objective_join(extensions.objectives, objective)
     nodes = vectors.nodes[row]
     total, largest, smallest = 0.0, -np.inf, np.inf

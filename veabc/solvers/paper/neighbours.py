@@ -14,11 +14,14 @@ from veabc.solvers.paper.operators import MERGE, VectorView, draw_move, view_of
 from veabc.solvers.paper.own_operators import FIRST_OWN_OPERATOR, draw_change, make_change, measure_change
 from veabc.solvers.paper.roulette import Roulette, record_success, spin
 from veabc.solvers.paper.vectors import (
-    COLUMN_COUNT,
+    FIRST_FURTHER,
     MAKESPAN,
+    PACKING,
     VEHICLES,
     Vectors,
     copy_row,
+    depends_on_schedule,
+    evaluate_packing,
     evaluate_schedule,
     is_better,
     needs_evaluation,
@@ -40,7 +43,6 @@ class Neighbourhood(NamedTuple):
         most_operators: A neighbour is made by 1 to this many operators.
         subsequence_share: The longest subsequence that an operator takes, as a share of the vector.
         keep_worse: Whether an operator's feasible result is kept even if it is worse than what it was made from.
-        max_vehicles: The most vehicles that a solution may use. Without such a limit, it is the number of customers.
         evaluations_left: How many more operators may be applied, in an array of one element.
     """
 
@@ -51,7 +53,6 @@ class Neighbourhood(NamedTuple):
     most_operators: int
     subsequence_share: float
     keep_worse: bool
-    max_vehicles: int
     evaluations_left: np.ndarray
 
 
@@ -185,7 +186,7 @@ def _spare_row(vectors: Vectors, row: int) -> int:
 @inlined
 def _is_too_long(problem: Scaled, vectors: Vectors, row: int, objective: int) -> bool:
     """Return whether a route exceeds `max_duration`. The schedule is evaluated if that or the objective needs it."""
-    if (needs_evaluation(objective) and objective < COLUMN_COUNT) or problem.max_duration < UNLIMITED:
+    if depends_on_schedule(objective) or problem.max_duration < UNLIMITED:
         evaluate_schedule(problem, vectors, row)
         return vectors.values[row, MAKESPAN] > problem.max_duration
     return False
@@ -202,11 +203,14 @@ def _kept_row(
     operator: int,
 ) -> int:
     """Return `target`, whose routes are feasible, if it is to take the place of `row`. Otherwise return `row`."""
-    # A solution within `max_vehicles` must stay so, and one above it must not get more vehicles.
-    if vectors.values[target, VEHICLES] > max(neighbourhood.max_vehicles, vectors.values[row, VEHICLES]):
-        return row
-    if extensions is not None and objective >= COLUMN_COUNT:
-        evaluate_further(extensions, vectors, target, objective)
+    if extensions is not None:
+        # A solution within `max_vehicles` must stay so, and one above it must not get more vehicles.
+        if vectors.values[target, VEHICLES] > max(extensions.max_vehicles, vectors.values[row, VEHICLES]):
+            return row
+        if objective == PACKING:
+            evaluate_packing(vectors, target)
+        elif objective >= FIRST_FURTHER:
+            evaluate_further(extensions, vectors, target, objective)
     if is_better(vectors, target, row, objective):
         record_success(neighbourhood.roulette, operator)
     return target if neighbourhood.keep_worse or not is_better(vectors, row, target, objective) else row

@@ -74,10 +74,9 @@ class PaperParameters:
         """The names of the paper's nine operators and then of the user's own, including any that are left out."""
         return (*OPERATORS, *map(short_name, self.operators))
 
-    @property
-    def needs_extensions(self) -> bool:
-        """Whether there are further objectives or operators of the user's own, which take a variant of the kernels."""
-        return bool(self.operators or further_among(self.objectives))
+    def needs_extensions(self, max_vehicles: int | None = None) -> bool:
+        """Return whether the search takes the variant of the kernels that extensions.py describes."""
+        return bool(self.operators or further_among(self.objectives) or max_vehicles)
 
     def for_problem(self, problem: Problem) -> Self:
         """Return these parameters with the objectives that are to be optimised on this problem."""
@@ -117,7 +116,7 @@ class PaperParameters:
         neighbours = (budget["iterations"] or math.inf) * (budget["employed"] + budget["onlookers"])
         operators = min(neighbours * (self.most_operators + 1) / 2, self.evaluations or math.inf)
         seconds = operators * SECONDS_PER_OPERATOR * max(1, customers / LARGEST_FITTED)
-        if self.needs_extensions:
+        if self.needs_extensions():
             seconds *= EXTENDED_SLOWDOWN
         return min(seconds, self.time_limit or seconds)
 

@@ -25,7 +25,7 @@ class PaperSolver(PaperParameters):
         """Compile the kernels, so that no trial is charged for that."""
         from veabc.solvers.paper.driver import compile_kernels
 
-        compile_kernels(self.needs_extensions)
+        compile_kernels(self.needs_extensions())
 
     def prepare_for(self, problem: Problem) -> None:
         """Compile the user's objectives and operators, and the variant of the kernels that calls them."""

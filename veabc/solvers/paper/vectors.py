@@ -18,15 +18,16 @@ from veabc.search.kernels.times import times_of
 from veabc.solvers.paper.names import SCALED_OBJECTIVES, further_among
 
 # This table gives each objective's column in `Vectors.values`. Kernels know an objective by that number, and must not
-# rely on the order of the columns. They cannot read a dict, so each entry is also a constant. Any further
-# objectives have the columns from COLUMN_COUNT on.
+# rely on the order of the columns. They cannot read a dict, so each entry is also a constant.
 COLUMNS = {name: column for column, name in enumerate(SCALED_OBJECTIVES)}
-COLUMN_COUNT = len(COLUMNS)
 VEHICLES = COLUMNS["vehicles"]
 DISTANCE = COLUMNS["distance"]
 WAITING = COLUMNS["waiting"]
 MAKESPAN = COLUMNS["makespan"]
 LATENESS = COLUMNS["lateness"]
+# This column holds what `evaluate_packing` computes. The columns of any further objectives follow it.
+PACKING = len(COLUMNS)
+FIRST_FURTHER = PACKING + 1
 
 
 class Vectors(NamedTuple):
@@ -49,7 +50,7 @@ class Vectors(NamedTuple):
     values: np.ndarray
 
 
-def new_vectors(rows: int, customers: int, columns: int = COLUMN_COUNT) -> Vectors:
+def new_vectors(rows: int, customers: int, columns: int = FIRST_FURTHER) -> Vectors:
     """Allocate room for `rows` solutions, each of which may have a route for every customer."""
     positions = 2 * customers + 3
     return Vectors(
@@ -63,13 +64,13 @@ def new_vectors(rows: int, customers: int, columns: int = COLUMN_COUNT) -> Vecto
 
 def objective_columns(objectives: Sequence[str]) -> np.ndarray:
     """Return the column of `Vectors.values` for each of the objectives."""
-    names = [*COLUMNS, *further_among(objectives)]
-    return np.array([names.index(name) for name in objectives])
+    columns = COLUMNS | {name: column for column, name in enumerate(further_among(objectives), FIRST_FURTHER)}
+    return np.array([columns[name] for name in objectives])
 
 
 def column_count(columns: np.ndarray) -> int:
     """Return the number of columns that `Vectors.values` needs if these are to be optimised."""
-    return max(COLUMN_COUNT, int(columns.max()) + 1)
+    return max(FIRST_FURTHER, int(columns.max()) + 1)
 
 
 def column_scales(problem: Scaled) -> list[float]:
@@ -151,6 +152,12 @@ def needs_evaluation(objective: int) -> bool:
 
 
 @inlined
+def depends_on_schedule(objective: int) -> bool:
+    """Return whether the objective needs `evaluate_schedule`."""
+    return (objective == WAITING) | (objective == MAKESPAN) | (objective == LATENESS)
+
+
+@inlined
 def evaluate_schedule(problem: Scaled, vectors: Vectors, row: int) -> None:
     """Compute and store the waiting, makespan and lateness of the solution in `row`, in a pass over its vector."""
     values = vectors.values[row]
@@ -158,6 +165,20 @@ def evaluate_schedule(problem: Scaled, vectors: Vectors, row: int) -> None:
     values[WAITING] = times.waiting
     values[MAKESPAN] = times.makespan
     values[LATENESS] = times.lateness
+
+
+@inlined
+def evaluate_packing(vectors: Vectors, row: int) -> None:
+    """Store the number of vehicles, less a tie-break that grows as customers move from short routes to long ones.
+
+    That tie-break, the sum of the squares of the routes' sizes, leads a bee to empty a route one customer at a time.
+    """
+    squares = previous_end = 0
+    for route in range(vectors.values[row, VEHICLES]):
+        end = node_at(vectors.route_ends[row], route)
+        squares += (end - previous_end - 1) ** 2
+        previous_end = end
+    vectors.values[row, PACKING] = vectors.values[row, VEHICLES] * vectors.nodes.shape[1] ** 2 - squares
 
 
 @inlined
