@@ -15,7 +15,10 @@ onlookers: null
 
 # The search ends after this many seconds or after `iterations`, whichever comes first.
 time_limit: null
-# These objectives are optimised unless the experiment names others.
+# The search ends once it has applied this many operators, if need be inside an iteration. The paper's number of
+# iterations then does not apply. Of the limits that you give, the first that is met ends the search.
+evaluations: null
+# These objectives are optimised unless the experiment names others. Each has a block of employed bees.
 objectives: [vehicles, distance]
 
 # The paper leaves the next three choices open. docs/algorithm.md gives the reasons for each default.
@@ -31,6 +34,8 @@ subsequence_share: 1.0
 roulette: adaptive
 # The adaptive roulette counts each operator's successes, from 1. All counters are reset when one reaches this value.
 counter_reset: 20
+# These operators of your own join the paper's nine. Name each as MODULE.FUNCTION; see docs/own-operators.md.
+operators: []
 # These operators are left out. The nine are swap, swap_subsequences, insert, insert_subsequence, reverse,
-# swap_reversed, insert_reversed, merge and split.
+# swap_reversed, insert_reversed, merge and split. One of your own goes by the name of its function.
 without: []

@@ -1,4 +1,5 @@
 # Compare the paper's nine operators with a uniform choice among them, and with leaving out each one in turn.
+# A sweep that leaves out each of the nine also gets a case "without NAME" for each operator in `solver.operators`.
 # Each setting is tested against this one.
 against: all operators
 cases:

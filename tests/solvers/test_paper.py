@@ -50,7 +50,7 @@ def test_every_bee_makes_one_neighbour_an_iteration():
 
 def colony_after(solver, instance, iterations):
     colony = driver.new_colony(solver, scale(instance.problem()), seed=1)
-    run_colony(colony, new_archive(colony.objectives, instance.customers, 1000), 0, iterations)
+    run_colony(colony, None, new_archive(colony.objectives, instance.customers, 1000), 0, iterations)
     return colony
 
 
@@ -69,7 +69,7 @@ def test_onlookers_choose_in_proportion_to_fitness():
     colony.sources.values[:2, 0], colony.sources.values[2:4, 1] = [1, 5], [90, 10]  # Vehicles; tenths of distance
     pick_sources = numba.njit(_nrt=False)(_pick_sources)
     for block in (0, 1):
-        pick_sources(colony, block)
+        pick_sources(colony, None, block)
     assert colony.followers / 20_000 == pytest.approx([3 / 4, 1 / 4, 1 / 6, 5 / 6], abs=0.01)
 
 

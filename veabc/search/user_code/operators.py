@@ -15,6 +15,7 @@ from numba import types
 from numba.extending import overload
 
 from veabc.errors import CheckError
+from veabc.problem.objectives.names import describe_failure
 from veabc.problem.problem import Problem
 from veabc.search.kernels.addresses import address_of, array_at, call_at
 from veabc.search.kernels.compiled import inlined, signed
@@ -248,15 +249,13 @@ def _apply_in_python(name: str, function: Callable[..., Any], problem: Problem, 
     vector = functions.vector[: functions.call[_LENGTH]]
     try:
         returned = function(problem, vector.copy(), functions.random[RANDOM_NUMBERS:].copy())
-    except SystemExit as error:
-        raise CheckError(f"the operator {name} called exit({error.code!r}), but must return a vector") from error
-    except Exception as error:
-        raise CheckError(f"the operator {name} raised {type(error).__name__}: {error}") from error
+    except (Exception, SystemExit) as error:
+        raise CheckError(f"the operator {name} raised {describe_failure(error)}") from error
     nodes = returned.tolist() if isinstance(returned, np.ndarray) else returned
     if fault := _fault_of(nodes, problem.customers):
         raise CheckError(
             f"the operator {name} {fault}. It was given {_SHORT.repr(vector.tolist())}, "
-            f"and returned {_SHORT.repr(nodes)}."
+            f"and returned {' '.join(_SHORT.repr(nodes).split())}."
         )
     return _store(nodes, functions.result)
 

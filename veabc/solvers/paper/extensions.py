@@ -7,7 +7,6 @@ also lets Ctrl-C through.
 
 import time
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +27,9 @@ from veabc.search.user_code.operators import OperatorFunctions, OperatorTable
 from veabc.solvers.paper.names import further_among, import_operator
 from veabc.solvers.paper.vectors import FIRST_FURTHER, VEHICLES, Vectors, node_at
 
-# If all functions are compiled, the kernel looks at the clock after this many calls. Otherwise it does after each.
-COMPILED_CALLS_PER_LOOK = 256
+# If all functions are compiled, the kernel looks at the clock about this often, and after at most this many calls.
+SECONDS_PER_LOOK = 0.002
+MOST_CALLS_PER_LOOK = 256
 # After the time limit, further objectives are computed for this long, so that the archive can take the last sources.
 GRACE_SECONDS = 0.1
 # The cache of objective values has 2 to the power of this many entries.
@@ -39,6 +39,7 @@ NOISY_BITS = 8
 
 # These are the positions in `Extensions.watch`.
 _CLOCK, _CALLS_PER_LOOK, _CALLS_SINCE_LOOK, _HAS_STOPPED, _IS_OVERDUE = range(5)
+_WATCH_SIZE = 5
 # This odd number spreads the bits of a hash.
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
@@ -79,15 +80,16 @@ class ExtensionHost:
     ) -> None:
         self._objectives = ObjectiveTable(problem, further_among(objectives))
         self._operators = OperatorTable(problem, {name: import_operator(name) for name in operators})
-        self._clock = Callback(partial(_seconds_left, deadline, self._objectives, self._operators))
-        calls_python = self._objectives.calls_python or self._operators.calls_python
+        clock = _Clock(deadline, self._objectives, self._operators)
+        self._clock = Callback(clock.seconds_left)
+        clock.watch[_CLOCK] = self._clock.address
         self.extensions = Extensions(
             objectives=self._objectives.functions,
             operators=self._operators.functions,
             max_vehicles=int(min(problem.max_vehicles or problem.customers, problem.customers)),
             cached_hashes=np.zeros(2**CACHE_BITS, dtype=np.uint64),
             cached_values=np.zeros(2**CACHE_BITS),
-            watch=np.array([self._clock.address, 1 if calls_python else COMPILED_CALLS_PER_LOOK, 0, 0, 0]),
+            watch=clock.watch,
             evaluations_left=evaluations_left,
         )
 
@@ -99,11 +101,29 @@ class ExtensionHost:
         self._operators.raise_if_failed()
 
 
-def _seconds_left(deadline: float, objectives: ObjectiveTable, operators: OperatorTable) -> float:
-    """Return the time until the deadline. The kernel gets NaN instead if this raises an exception."""
-    objectives.raise_if_failed()
-    operators.raise_if_failed()
-    return deadline - time.perf_counter()
+class _Clock:
+    """Tells the kernel how much time it has left, and after how many calls to ask again."""
+
+    def __init__(self, deadline: float, objectives: ObjectiveTable, operators: OperatorTable) -> None:
+        self.watch = np.zeros(_WATCH_SIZE, dtype=np.int64)
+        self._deadline = deadline
+        self._objectives = objectives
+        self._operators = operators
+        # A function that is called as Python may take any time, so the kernel then asks after every call.
+        self._asks_every_time = objectives.calls_python or operators.calls_python
+        self._last_look = time.perf_counter()
+
+    def seconds_left(self) -> float:
+        """Return the time until the deadline. The kernel gets NaN instead if this raises an exception."""
+        self._objectives.raise_if_failed()
+        self._operators.raise_if_failed()
+        now = time.perf_counter()
+        if not self._asks_every_time:
+            calls = int(self.watch[_CALLS_PER_LOOK])
+            is_early = now - self._last_look < SECONDS_PER_LOOK
+            self.watch[_CALLS_PER_LOOK] = min(2 * calls + 1, MOST_CALLS_PER_LOOK) if is_early else calls // 2
+            self._last_look = now
+        return self._deadline - now
 
 
 @inlined
@@ -146,7 +166,7 @@ def evaluate_further(extensions: Extensions, vectors: Vectors, row: int, column:
     for route in range(vectors.values[row, VEHICLES]):
         end = node_at(vectors.route_ends[row], route)
         route_hash = _hash_of_route(objective, nodes, first, end)
-        solution_hash += route_hash
+        solution_hash = _mixed(solution_hash, route_hash)
         if join != WHOLE:
             value = _cached_value(extensions, route_hash, objective, nodes, first, end)
             total += value
@@ -182,9 +202,14 @@ def _hash_of_route(objective: int, nodes: np.ndarray, first: int, end: int) -> n
     """Return 64 bits that depend on the objective and on the customers `nodes[first:end]`, in their order."""
     bits = np.uint64(objective + 1) << np.uint64(32)
     for position in range(first, end):
-        bits = (bits ^ np.uint64(node_at(nodes, position))) * _HASH_FACTOR
-        bits ^= bits >> np.uint64(32)
-    return bits * _HASH_FACTOR
+        bits = _mixed(bits, np.uint64(node_at(nodes, position)))
+    return bits
+
+
+@inlined
+def _mixed(bits: np.uint64, more_bits: np.uint64) -> np.uint64:
+    product = (bits ^ more_bits) * _HASH_FACTOR
+    return product ^ (product >> np.uint64(32))
 
 
 @inlined

@@ -1,11 +1,12 @@
 """The names of the solver's objectives and operators, kept apart from the kernels so that planning needs no numba."""
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
 from veabc.errors import InputError, unknown_name_error
+from veabc.problem.objectives.names import describe_failure
 
 # The kernels compute these objectives themselves, in whole numbers. Any other is called a further objective.
 SCALED_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
@@ -26,6 +27,11 @@ OPERATORS = (
 MOST_OWN_OPERATORS = 100
 
 
+def as_list(given: object) -> list[Any]:
+    """Return the names in a parameter's value, which is a list or a single name."""
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
 def further_among(objectives: Iterable[str]) -> list[str]:
     """Return those of the objectives that the kernels do not compute themselves."""
     return [name for name in objectives if name not in SCALED_OBJECTIVES]
@@ -36,8 +42,9 @@ def short_name(operator: str) -> str:
     return operator.rpartition(".")[2]
 
 
-def parse_own_operators(names: Sequence[Any]) -> tuple[str, ...]:
+def parse_own_operators(given: object) -> tuple[str, ...]:
     """Check the value of `solver.operators`, and return its names sorted, so that their order makes no other trial."""
+    names = as_list(given or ())
     if len(names) > MOST_OWN_OPERATORS:
         raise InputError(f"solver.operators may name at most {MOST_OWN_OPERATORS} operators, not {len(names)}")
     owners = {name: f"the paper's {name}" for name in OPERATORS}
@@ -63,7 +70,7 @@ def import_operator(name: str) -> Callable[..., Any]:
     try:
         module = import_module(module_name)
     except (Exception, SystemExit) as error:
-        message = f"cannot import the operator '{name}': {type(error).__name__}: {error}"
+        message = f"cannot import the operator '{name}': {describe_failure(error)}"
         if getattr(error, "name", None) == module_name:
             message += ". Name its folder with --config-dir"
         raise InputError(message) from error

@@ -7,7 +7,7 @@ from typing import Any, Self
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES, OBJECTIVES
 from veabc.problem.problem import Problem
-from veabc.solvers.paper.names import OPERATORS, further_among, parse_own_operators, short_name
+from veabc.solvers.paper.names import OPERATORS, as_list, further_among, parse_own_operators, short_name
 from veabc.solvers.parameters import in_order_of_choices, require_choice, require_count, require_positive
 
 # The paper fitted its formulas to this range of customers. Below it they rise again, and above it they ask for days
@@ -47,10 +47,10 @@ class PaperParameters:
 
     def __post_init__(self) -> None:
         # The blocks of bees follow the order of the objectives, so it decides the routes that a seed gives.
-        choices = [*OBJECTIVES, *sorted({name for name in _as_list(self.objectives) if _is_dotted(name)})]
+        choices = [*OBJECTIVES, *sorted({name for name in as_list(self.objectives) if _is_dotted(name)})]
         object.__setattr__(self, "objectives", in_order_of_choices("objectives", self.objectives, choices))
-        object.__setattr__(self, "operators", parse_own_operators(_as_list(self.operators or ())))
-        without = [short_name(name) if name in self.operators else name for name in _as_list(self.without or ())]
+        object.__setattr__(self, "operators", parse_own_operators(self.operators))
+        without = [short_name(name) if name in self.operators else name for name in as_list(self.without or ())]
         object.__setattr__(self, "without", in_order_of_choices("without", without, self.operator_names))
         if not self.objectives:
             raise InputError(f"solver.objectives must name at least one of: {', '.join(OBJECTIVES)}")
@@ -119,10 +119,6 @@ class PaperParameters:
         if self.needs_extensions():
             seconds *= EXTENDED_SLOWDOWN
         return min(seconds, self.time_limit or seconds)
-
-
-def _as_list(given: object) -> list[Any]:
-    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def _is_dotted(name: object) -> bool:
