@@ -89,8 +89,11 @@ def test_stored_parameters_are_true_and_name_only_those_new_ones_that_are_used()
     assert PaperSolver().version == ""
 
 
-def test_the_new_parameters_lift_the_refusals_that_they_make_needless():
-    (large,) = plan("instances=homberger", "instances.names=R1_10_1", "solver.evaluations=1000").trials
+def test_the_new_parameters_lift_the_refusals_that_they_make_needless(monkeypatch):
+    monkeypatch.setattr("veabc.solvers.paper.parameters.LARGEST_WITHOUT_BUDGET", 20)
+    with pytest.raises(veabc.InputError, match="gives no budget"):
+        plan()
+    (large,) = plan("solver.evaluations=1000").trials
     assert large.method.parameters["iterations"] is None
     assert "operators" not in large.method.parameters
     assert plan("solver.operators=[mine.two_opt_star]", f"solver.without=[{','.join(OPERATORS)}]").trials

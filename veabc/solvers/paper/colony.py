@@ -11,14 +11,12 @@ import numpy as np
 from veabc.search.kernels.compiled import compiled, inlined, kernel, signed
 from veabc.search.kernels.random_stream import random_below, random_fraction
 from veabc.solvers.paper.archive import PaperArchive, add_if_non_dominated, has_room
-from veabc.solvers.paper.extensions import Extensions, evaluate_further, further_value, is_overdue
+from veabc.solvers.paper.extensions import Extensions, evaluate_further, further_value, is_above_fleet, is_overdue
 from veabc.solvers.paper.neighbours import Neighbourhood, improve_source
 from veabc.solvers.paper.vectors import (
     FIRST_FURTHER,
-    PACKING,
     VEHICLES,
     Vectors,
-    evaluate_packing,
     evaluate_schedule,
     randomise,
 )
@@ -69,8 +67,7 @@ def run_colony(colony: PaperColony, extensions: Extensions | None, archive: Pape
             _find_new_source(colony, extensions, source)  # Steps 2 and 3
         _update_archive(colony, extensions, archive)  # Step 4
     while done < until and has_room(archive, len(colony.stalled)):  # Step 5
-        _employed_phase(colony, extensions)
-        _onlooker_phase(colony, extensions)
+        _employed_and_onlooker_phases(colony, extensions)
         _update_archive(colony, extensions, archive)
         _scout_phase(colony, extensions)
         done += 1
@@ -80,39 +77,24 @@ def run_colony(colony: PaperColony, extensions: Extensions | None, archive: Pape
 
 
 @compiled
-def _employed_phase(colony: PaperColony, extensions: Extensions | None) -> None:
-    """Let each employed bee try one neighbour of its source, on the objective of its block (step 5a)."""
+def _employed_and_onlooker_phases(colony: PaperColony, extensions: Extensions | None) -> None:
+    """Let every bee try one neighbour of a source, on the objective of its block.
+
+    The two phases share a function because numba optimises `improve_source` again for each function that calls it.
+    """
+    neighbourhood, sources = colony.neighbourhood, colony.sources
+    # Step 5a: each employed bee tries a neighbour of its own source.
     for block, objective in enumerate(colony.objectives):
         for source in range(colony.block_starts[block], colony.block_starts[block + 1]):
-            improved = _send_bees(colony, extensions, source, objective, signed(1))
+            improved = improve_source(neighbourhood, extensions, sources, source, objective, signed(1))
             colony.stalled[source] = 0 if improved else colony.stalled[source] + 1
-
-
-@compiled
-def _onlooker_phase(colony: PaperColony, extensions: Extensions | None) -> None:
-    """Let each onlooker pick a source by roulette and try one neighbour of it (steps 5b to 5d).
-
-    The neighbours of source i are the paper's set G_i. The best of them replaces the source if it is better.
-    """
+    # Steps 5b to 5d: each onlooker picks a source by roulette. The neighbours of source i are the paper's set G_i, and
+    # the best of them replaces the source if it is better.
     for block, objective in enumerate(colony.objectives):
         _pick_sources(colony, extensions, block)
         for source in range(colony.block_starts[block], colony.block_starts[block + 1]):
-            if _send_bees(colony, extensions, source, objective, colony.followers[source]):
+            if improve_source(neighbourhood, extensions, sources, source, objective, colony.followers[source]):
                 colony.stalled[source] = 0
-
-
-@inlined
-def _send_bees(colony: PaperColony, extensions: Extensions | None, source: int, objective: int, bees: int) -> bool:
-    """Let some bees try to improve a source. While it is above `max_vehicles`, they minimise its vehicles instead."""
-    if extensions is not None and _is_above_fleet(colony, extensions, source):
-        # Ties are broken by the distance for half of the sources, and by the routes' sizes for the others. The first
-        # kind arrive with shorter routes, and the second can reach a smaller fleet.
-        evaluate_packing(colony.sources, source)
-        aim = PACKING if source % 2 else VEHICLES
-        improved = improve_source(colony.neighbourhood, extensions, colony.sources, source, aim, bees)
-        _evaluate(colony, extensions, source)
-        return improved
-    return improve_source(colony.neighbourhood, extensions, colony.sources, source, objective, bees)
 
 
 @compiled
@@ -153,10 +135,10 @@ def _demote_above_fleet(colony: PaperColony, extensions: Extensions, first: int,
     """Make a block's sources above `max_vehicles` less fit than all others, the more so the more vehicles they use."""
     worst_fitness = 1.0
     for source in range(first, end):
-        if not _is_above_fleet(colony, extensions, source):
+        if not is_above_fleet(extensions, colony.sources, source):
             worst_fitness = min(worst_fitness, colony.fitness[source])
     for source in range(first, end):
-        if _is_above_fleet(colony, extensions, source):
+        if is_above_fleet(extensions, colony.sources, source):
             colony.fitness[source] = worst_fitness * extensions.max_vehicles / colony.sources.values[source, VEHICLES]
 
 
@@ -164,7 +146,7 @@ def _demote_above_fleet(colony: PaperColony, extensions: Extensions, first: int,
 def _update_archive(colony: PaperColony, extensions: Extensions | None, archive: PaperArchive) -> None:
     """Add the non-dominated sources to the archive (step 5e). Unchanged sources were tested in an earlier call."""
     for source in range(len(colony.stalled)):
-        if extensions is not None and _is_above_fleet(colony, extensions, source):
+        if extensions is not None and is_above_fleet(extensions, colony.sources, source):
             continue
         if colony.stalled[source] == 0:
             _evaluate(colony, extensions, source)
@@ -190,18 +172,13 @@ def _find_new_source(colony: PaperColony, extensions: Extensions | None, source:
     colony.stalled[source] = 0
 
 
-@compiled
+@inlined
 def _evaluate(colony: PaperColony, extensions: Extensions | None, source: int) -> None:
     """Bring all values of a source up to date that are being optimised. Above `max_vehicles`, none is needed."""
-    if extensions is not None and _is_above_fleet(colony, extensions, source):
+    if extensions is not None and is_above_fleet(extensions, colony.sources, source):
         return
     if colony.needs_schedules:
         evaluate_schedule(colony.neighbourhood.problem, colony.sources, source)
     if extensions is not None:
         for objective in range(FIRST_FURTHER, colony.sources.values.shape[1]):
             evaluate_further(extensions, colony.sources, source, objective)
-
-
-@inlined
-def _is_above_fleet(colony: PaperColony, extensions: Extensions, source: int) -> bool:
-    return colony.sources.values[source, VEHICLES] > extensions.max_vehicles

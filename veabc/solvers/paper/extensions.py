@@ -154,6 +154,12 @@ def is_overdue(extensions: Extensions) -> bool:
     return extensions.watch[_IS_OVERDUE] != 0
 
 
+@inlined
+def is_above_fleet(extensions: Extensions, vectors: Vectors, row: int) -> bool:
+    """Return whether the solution in `row` uses more than `max_vehicles`."""
+    return vectors.values[row, VEHICLES] > extensions.max_vehicles
+
+
 @compiled
 def evaluate_further(extensions: Extensions, vectors: Vectors, row: int, column: int) -> None:
     """Compute and store the value of the further objective in this column, for the feasible solution in `row`."""

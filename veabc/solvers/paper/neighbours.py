@@ -8,7 +8,7 @@ from veabc.search.kernels.compiled import compiled, inlined
 from veabc.search.kernels.random_stream import random_below, random_bits
 from veabc.search.kernels.scaled import UNLIMITED, Scaled
 from veabc.solvers.paper.costs import FORBIDDEN, ArcCosts, matrix_index, reversal_cost, update_distance
-from veabc.solvers.paper.extensions import Extensions, evaluate_further, has_stopped
+from veabc.solvers.paper.extensions import Extensions, evaluate_further, has_stopped, is_above_fleet
 from veabc.solvers.paper.moves import Move, are_routes_feasible, is_feasible, make_move
 from veabc.solvers.paper.operators import MERGE, VectorView, draw_move, view_of
 from veabc.solvers.paper.own_operators import FIRST_OWN_OPERATOR, draw_change, make_change, measure_change
@@ -67,20 +67,32 @@ def improve_source(
 ) -> bool:
     """Let each of `bees` bees make a neighbour of the source, and return whether the source was improved.
 
-    The best of the neighbours replaces the source if it is better on `objective`.
+    The best of the neighbours replaces the source if it is better on `objective`. While the source is above
+    `max_vehicles`, the bees minimise its vehicles instead.
     """
-    arcs = neighbourhood.costs.arcs[matrix_index(objective)]
+    aim = objective
+    if extensions is not None and is_above_fleet(extensions, vectors, source):
+        # Ties are broken by the distance for half of the sources, and by the routes' sizes for the others. The first
+        # kind arrive with shorter routes, and the second can reach a smaller fleet.
+        aim = PACKING if source % 2 else VEHICLES
+        evaluate_packing(vectors, source)
+    arcs = neighbourhood.costs.arcs[matrix_index(aim)]
     view = view_of(arcs, vectors, source, neighbourhood.subsequence_share)
     best_row = len(vectors.length) - SPARE_ROWS
     best = source
     # A solution with a single customer has no neighbours.
     for _ in range(bees if view.length > 1 else 0):
-        neighbour = _make_neighbour(neighbourhood, extensions, vectors, source, view, objective)
-        if neighbour != source and is_better(vectors, neighbour, best, objective):
+        neighbour = _make_neighbour(neighbourhood, extensions, vectors, source, view, aim)
+        if neighbour != source and is_better(vectors, neighbour, best, aim):
             copy_row(vectors, neighbour, vectors, best_row)
             best = best_row
     if best != source:
         copy_row(vectors, best, vectors, source)
+        if extensions is not None and aim != objective and not is_above_fleet(extensions, vectors, source):
+            # From now on the source is judged on its own objective, whose value is out of date.
+            evaluate_schedule(neighbourhood.problem, vectors, source)
+            if objective >= FIRST_FURTHER:
+                evaluate_further(extensions, vectors, source, objective)
     return best != source
 
 
