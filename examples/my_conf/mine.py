@@ -15,18 +15,18 @@ def two_opt_star(problem: Problem, vector: np.ndarray, random: np.ndarray) -> np
     left_end, right_end = route_end(vector, left), route_end(vector, right)
     if left_end == right_end:  # Both cuts are in the same route.
         return vector
-    # Reversing the whole stretch exchanges the tails. Reversing each of its three parts then restores their direction.
-    reverse(vector, left, right_end)
-    middle, middle_end = left + right_end - right, left + right_end - left_end
-    reverse(vector, left, middle)
-    reverse(vector, middle, middle_end)
-    reverse(vector, middle_end, right_end)
-    return vector
+    # The colony would reject an infeasible result too, but it is quicker not to build one.
+    if not can_link(problem, vector, left - 1, right) or not can_link(problem, vector, right - 1, left):
+        return vector
+    left_tail, right_tail = vector[left:left_end], vector[right:right_end]
+    return np.concatenate((vector[:left], right_tail, vector[left_end:right], left_tail, vector[right_end:]))
 
 
-def reverse(vector: np.ndarray, start: int, end: int) -> None:
-    for offset in range((end - start) // 2):
-        vector[start + offset], vector[end - 1 - offset] = vector[end - 1 - offset], vector[start + offset]
+def can_link(problem: Problem, vector: np.ndarray, start: int, end: int) -> bool:
+    """Return whether the time windows allow a drive from the node at one position to the node at another."""
+    origin, target = vector[start] if start >= 0 else 0, vector[end] if end < len(vector) else 0
+    arrival = problem.ready[origin] + problem.service[origin] + problem.travel_time[origin, target]
+    return arrival <= problem.due[target] + problem.max_lateness
 
 
 def route_end(vector: np.ndarray, position: int) -> int:

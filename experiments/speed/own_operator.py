@@ -37,6 +37,6 @@ def measured(name: str) -> dict[str, float]:
 
 
 sys.path.append(str(Path(__file__).parents[2] / "examples" / "my_conf"))
-table = pd.DataFrame([measured(name) for name in NAMES], index=NAMES)
+table = pd.DataFrame([measured(name) for name in NAMES], index=NAMES, dtype=float)
 table.loc["mean"] = table.mean()
 print(table.round(2).to_string())

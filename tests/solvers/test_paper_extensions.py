@@ -96,6 +96,7 @@ def test_the_new_parameters_lift_the_refusals_that_they_make_needless(monkeypatc
     (large,) = plan("solver.evaluations=1000").trials
     assert large.method.parameters["iterations"] is None
     assert "operators" not in large.method.parameters
+    monkeypatch.undo()
     assert plan("solver.operators=[mine.two_opt_star]", f"solver.without=[{','.join(OPERATORS)}]").trials
 
 
