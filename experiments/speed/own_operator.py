@@ -3,7 +3,7 @@
     python -m experiments.speed.own_operator
 
 The operator is the 2-opt* of examples/my_conf/mine.py, and the target is at most five times the time of a plain run.
-Each run has 100 customers and a fifth of the paper's iterations, so that all of them take about a minute and a half.
+Each run has 100 customers and a fifth of the paper's iterations, so that all of them take about a minute.
 The last column gives the operator only the time of the plain run.
 """
 
