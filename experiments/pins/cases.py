@@ -106,6 +106,10 @@ CASES = {
         "five objectives": Case("R105.25", SHORT, ALL_FIVE, reading=LATE),
         "max_duration": Case("R201.25", SHORT, reading=SHIFT),
         "all constraints": Case("RC201.25", SHORT, "distance,lateness", reading=ALL_CONSTRAINTS),
+        "a budget of evaluations": Case("R107.25", {"evaluations": 30_001}),
+        "further objectives": Case("RC202.25", SHORT, "distance,duration,fuel,imbalance", reading=EXACT),
+        "max_vehicles": Case("R201.25", SHORT, "distance,makespan", reading={"max_vehicles": 3}),
+        "an operator of the user's": Case("RC105.25", SHORT | {"operators": ["examples.my_conf.mine.two_opt_star"]}),
     },
     "hybrid": {
         "25 customers": Case("RC202.25", STEPS),

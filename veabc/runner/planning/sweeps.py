@@ -9,6 +9,7 @@ from typing import Any
 from veabc.errors import InputError, unknown_name_error
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.interpolation import parent_and_name
+from veabc.runner.planning.operator_cases import sweep_cases
 from veabc.solvers.loading import is_solver_config, resolve_config
 from veabc.store.experiments import FACTOR_SUFFIX, NAMING_AXES
 from veabc.trees import flattened
@@ -61,14 +62,14 @@ def count_settings(config: RunConfig) -> int:
     """Return the number of a config's settings, without making them."""
     value_axes, factor_axes = _axes(config)
     grid_size = math.prod(len(axis) for axis in [*value_axes.values(), *factor_axes.values()])
-    return grid_size * max(1, len(config.sweep.cases))
+    return grid_size * max(1, len(sweep_cases(config)))
 
 
 def settings_of(config: RunConfig, all_configs: Sequence[RunConfig]) -> Iterator[Setting]:
     """Yield a config's settings. Their labels name the solver only if it differs among the experiment's configs."""
     value_axes, factor_axes = _axes(config)
     only_for = _values_only_for(config)
-    cases = {str(name): _checked_values(f"sweep.cases.{name}", case) for name, case in config.sweep.cases.items()}
+    cases = {str(name): _checked_values(f"sweep.cases.{name}", case) for name, case in sweep_cases(config).items()}
     _refuse_overruled_keys(cases, value_axes, config.typed)
     solver_names = _distinguishing_names(config, all_configs)
     for case, values, factors in itertools.product(cases or [""], _grid(value_axes), _grid(factor_axes)):

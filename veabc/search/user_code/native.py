@@ -28,8 +28,9 @@ from veabc.search.kernels.problem_arrays import problem_at
 # arguments from the memory at the address, calls the user's function, and returns a float.
 Adapter = Callable[[Any], Callable[[int], float]]
 
-# A wrong index in a user's function must raise an error, as it does in Python.
-_OPTIONS: dict[str, Any] = {"boundscheck": True, "error_model": "numpy"}
+# A wrong index in a user's function must raise an error, as it does in Python. Passing the problem's many arrays to a
+# function that is not inlined takes longer than most of these functions do.
+_OPTIONS: dict[str, Any] = {"boundscheck": True, "error_model": "numpy", "forceinline": True}
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
 _LONGEST_REASON = 200
 

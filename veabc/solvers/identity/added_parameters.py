@@ -7,6 +7,7 @@ pinned results show that the solver then behaves as before, so the trials that u
 import inspect
 from typing import Any
 
+from veabc.errors import InputError
 from veabc.solvers.identity.released import release_of
 from veabc.solvers.loading import TARGET, SolverConfig, is_solver_config, resolve_config, solver_class
 
@@ -16,7 +17,19 @@ def without_added_defaults(config: SolverConfig, customers: int) -> dict[str, An
     as_released = _without_added(config)
     if as_released == config:
         return as_released
-    return _without_added(config, resolve_config(as_released, customers))
+    try:
+        defaults = resolve_config(as_released, customers)
+    except InputError:
+        # The config needs an added parameter, as when `evaluations` is the only budget for a large instance.
+        defaults = _declared_defaults(config)
+    return _without_added(config, defaults)
+
+
+def _declared_defaults(config: SolverConfig) -> dict[str, Any]:
+    """Return the defaults that the constructors of the solver and of its inner solvers declare."""
+    declared = inspect.signature(solver_class(config[TARGET])).parameters.values()
+    defaults = {each.name: list(each.default) if isinstance(each.default, tuple) else each.default for each in declared}
+    return defaults | {name: _declared_defaults(value) for name, value in config.items() if is_solver_config(value)}
 
 
 def _without_added(config: SolverConfig, defaults: SolverConfig | None = None) -> dict[str, Any]:
