@@ -9,7 +9,7 @@ evaluations: null  # solutions: the first population, and every offspring
 
 population: 40              # the number of solutions, and of subproblems
 crossover: best_cost_route  # or order
-crossover_rate: 0.6         # the chance that an offspring is a cross of two parents, and not a copy of one
+crossover_rate: 0.4         # the chance that an offspring is a cross of two parents, and not a copy of one
 mutation_rate: 0.8          # the chance that it is then mutated
 local_search_rate: 0.02     # the chance that it then gets a local search, which counts as no further evaluation
 

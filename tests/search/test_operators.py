@@ -82,7 +82,8 @@ def test_every_operator_keeps_to_every_constraint(constraints, seed, customers):
 
 
 @given(awkward_instances(1, 12), st.integers(0, 10**6))
-def test_so_it_does_with_ties_and_open_windows(instance, seed):
+@pytest.mark.slow
+def test_every_operator_copes_with_ties_and_open_windows(instance, seed):
     assert_a_walk_stays_feasible(instance, seed)
 
 
@@ -247,6 +248,7 @@ def test_a_failed_change_gives_a_copy(tiny):
         assert as_routes(result) == [[1, 2, 3]]
 
 
+@pytest.mark.slow
 def test_importing_the_operators_loads_no_numba():
     script = "import sys, veabc.search.operators; assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)

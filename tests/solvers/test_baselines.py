@@ -8,6 +8,7 @@ import warnings
 
 import numpy as np
 import pytest
+import yaml
 from support.brute_force import CONSTRAINTS, FIVE, all_solutions, true_front, whole_instance
 from support.commands import ROOT
 from support.problems import scores
@@ -75,6 +76,7 @@ def test_a_seed_fixes_the_front_whatever_ran_before(name):
 
 
 @pytest.mark.parametrize("name", FOUR)
+@pytest.mark.slow
 def test_the_front_is_that_of_all_evaluated_solutions(name, monkeypatch):
     from veabc.solvers.baselines.evolution import Evolution
 
@@ -94,6 +96,7 @@ def test_it_takes_one_objective_or_constant_ones_or_all(name, objectives):
 
 
 @pytest.mark.parametrize("name", FOUR)
+@pytest.mark.slow
 def test_it_keeps_to_a_tight_cap_and_finds_nothing_under_an_impossible_one(name):
     instance = dataclasses.replace(veabc.read_instance("R201.25"), max_vehicles=2)
     front = run(name, instance, evaluations=400, population=10, local_search_rate=0.1).front
@@ -102,6 +105,7 @@ def test_it_keeps_to_a_tight_cap_and_finds_nothing_under_an_impossible_one(name)
     assert not run(name, dataclasses.replace(veabc.read_instance("R101.10"), max_vehicles=1), time_limit=0.02).front
 
 
+@pytest.mark.slow
 def test_an_impossible_cap_does_not_hang_a_trial_that_has_no_time_limit():
     assert not run("nsga2", dataclasses.replace(veabc.read_instance("R101.10"), max_vehicles=1), iterations=2).front
 
@@ -116,6 +120,20 @@ def test_spea2_ranks_its_population_although_an_objective_is_constant():
     population = Population.new(F=np.array([[0.0, 9], [0, 8], [0, 1], [0, 2]]))
     with warnings.catch_warnings(action="ignore"):
         assert survival.do(Problem(n_obj=2), population, n_survive=2).get("F")[:, 1].tolist() == [1, 2]
+
+
+def test_moead_weighs_objectives_by_their_ranges_and_not_their_units():
+    from pymoo.core.population import Population
+
+    from veabc.solvers.baselines.algorithms import new_algorithm
+
+    algorithm = new_algorithm(f"{MOO}.moead.MOEAD", {}, 3, 2)
+    points = np.array([[2.0, 2000], [4, 1000], [2, 1500]])
+    algorithm.pop, algorithm.n_iter = Population.new(F=points), 1
+    ends = algorithm.decomposition.do(points[:2], np.full((2, 2), 0.5), points.min(axis=0))
+    assert ends[0] == pytest.approx(ends[1])
+    by_vehicles = algorithm.decomposition.do(points, np.array([[1.0, 0]] * 3), points.min(axis=0))
+    assert by_vehicles.argsort().tolist() == [2, 0, 1]
 
 
 @pytest.mark.parametrize(("count", "objectives"), list(itertools.product([2, 30, 101], [1, 2, 3, 8])))
@@ -162,6 +180,7 @@ def test_an_absent_pymoo_says_how_to_install_it(monkeypatch):
         solver("moead")
 
 
+@pytest.mark.slow
 def test_planning_loads_neither_numba_nor_pymoo():
     script = f"""
 import sys
@@ -234,3 +253,10 @@ def test_it_optimises_a_users_objectives():
         for count in (5, 1500)
     )
     assert (late < early).all()
+
+
+@pytest.mark.parametrize("name", [*FOUR, "pymoo"])
+def test_the_config_file_has_the_defaults_of_the_class(name):
+    written = yaml.safe_load((ROOT / "conf" / "solver" / f"{name}.yaml").read_text())
+    defaults = resolve_config({TARGET: BUNDLED[name]}, 25)
+    assert (written.keys(), resolve_config(written, 25)) == (defaults.keys(), defaults)

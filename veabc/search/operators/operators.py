@@ -92,8 +92,8 @@ class Operators:
         Example:
             >>> import numpy as np
             >>> operators = veabc.search.Operators(veabc.read_instance("R101.3").problem())
-            >>> sorted(operators.construct(np.random.default_rng(1)))
-            [[2], [3, 1]]
+            >>> operators.construct(np.random.default_rng(1))
+            [[2, 3, 1]]
         """
         draft = self._new_draft(rng, max_duration, self._customers)
         self._rebuild(draft, np.arange(1, self._customers + 1))
@@ -116,8 +116,8 @@ class Operators:
         Example:
             >>> import numpy as np
             >>> operators = veabc.search.Operators(veabc.read_instance("R101.3").problem())
-            >>> operators.split([2, 3, 1], np.random.default_rng(1))
-            [[2], [3, 1]]
+            >>> operators.split([3, 1, 2], np.random.default_rng(1))
+            [[3, 1], [2]]
         """
         _require_generator(rng)
         tour_as_route: Any = [giant_tour]
@@ -151,8 +151,8 @@ class Operators:
         Example:
             >>> import numpy as np
             >>> operators = veabc.search.Operators(veabc.read_instance("R101.3").problem())
-            >>> sorted(operators.best_cost_route_crossover([[1], [2], [3]], [[2], [3, 1]], np.random.default_rng(1)))
-            [[2], [3, 1]]
+            >>> operators.best_cost_route_crossover([[1], [2], [3]], [[2], [3, 1]], np.random.default_rng(1))
+            [[1], [2, 3]]
         """
         draft, donor = self._loaded(a, rng, max_duration), self._loaded(b, rng)
         return self._result(a, draft, self._rebuild(draft, _random_route(donor, rng)))
@@ -174,7 +174,7 @@ class Operators:
             >>> import numpy as np
             >>> operators = veabc.search.Operators(veabc.read_instance("R101.3").problem())
             >>> operators.order_crossover([[2], [3], [1]], [[2], [3, 1]], np.random.default_rng(1))
-            [[2], [3, 1]]
+            [[2, 3, 1]]
         """
         draft = self._loaded(a, rng)
         own, other = (stops[stops > 0] for stops in (draft.vector(), self._loaded(b, rng).vector()))
@@ -237,8 +237,8 @@ class Operators:
 
         Example:
             >>> import numpy as np
-            >>> operators = veabc.search.Operators(veabc.read_instance("R201.2").problem())
-            >>> operators.two_opt([[2, 1]], np.random.default_rng(1))  # The windows allow no other order.
+            >>> operators = veabc.search.Operators(veabc.read_instance("R204.2").problem())
+            >>> operators.two_opt([[1, 2]], np.random.default_rng(1))
             [[2, 1]]
         """
         return self._move(self._moves.TWO_OPT, routes, rng)
@@ -257,7 +257,7 @@ class Operators:
             >>> import numpy as np
             >>> operators = veabc.search.Operators(veabc.read_instance("R101.3").problem())
             >>> operators.two_opt_star([[2], [3, 1]], np.random.default_rng(1))
-            [[2, 1], [3]]
+            [[2, 3, 1]]
         """
         return self._move(self._moves.TWO_OPT_STAR, routes, rng)
 
@@ -329,8 +329,8 @@ class Operators:
         Example:
             >>> import numpy as np
             >>> operators = veabc.search.Operators(veabc.read_instance("R101.3").problem())
-            >>> len(operators.ruin_and_recreate([[1], [2], [3]], np.random.default_rng(1)))
-            2
+            >>> operators.ruin_and_recreate([[1], [2], [3]], np.random.default_rng(1))
+            [[2, 3, 1]]
         """
         _require_count("removed", removed, 1)
         draft = self._loaded(routes, rng, max_duration)
@@ -352,8 +352,8 @@ class Operators:
         Example:
             >>> import numpy as np
             >>> operators = veabc.search.Operators(veabc.read_instance("R101.3").problem())
-            >>> sorted(operators.local_search([[1], [2], [3]], np.random.default_rng(1)))
-            [[2], [3, 1]]
+            >>> operators.local_search([[1], [2], [3]], np.random.default_rng(1))
+            [[2, 3, 1]]
         """
         draft = self._loaded(routes, rng, max_duration)
         while self._moves.improve(*draft, self._neighbours):

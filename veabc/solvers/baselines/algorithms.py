@@ -39,10 +39,6 @@ RESERVED_OPTIONS = {
         "The operators are those of veabc.search, with solver.crossover_rate and solver.mutation_rate.",
     ),
 }
-# MOEA/D adds this share of all objectives to each, so that of two solutions the one that dominates always wins.
-AUGMENTATION = 0.01
-# It takes an objective's range to be at least this share of its best value, even if the population has converged.
-LEAST_RANGE = 0.01
 
 
 def checked_class(path: object, options: Mapping[str, Any]) -> type:
@@ -117,7 +113,9 @@ def compile_survival(algorithm: Any, objectives: int) -> None:
 def _adapt(algorithm: Any, objectives: int) -> None:
     """Replace the parts that cannot cope with objectives of unlike units, or with a front of very few points."""
     if isinstance(algorithm, MOEAD) and algorithm.decomposition is None:
-        algorithm.decomposition = _NormalisedTchebycheff(algorithm)
+        from veabc.solvers.baselines.decomposition import NormalisedTchebycheff
+
+        algorithm.decomposition = NormalisedTchebycheff(algorithm)
     if type(algorithm) is MOEAD:
         algorithm.selection = _NeighbourSelection(algorithm.selection.prob.value)
     if isinstance(algorithm.survival, SPEA2Survival):
@@ -178,27 +176,6 @@ def _reason_to_refuse(cls: type) -> str | None:
     if cls is GeneticAlgorithm:
         return "it is only a base class"
     return None
-
-
-class _NormalisedTchebycheff:
-    """MOEA/D's decomposition, on objectives that are scaled from the ideal point to the population's worst values.
-
-    pymoo's own decompositions take the objectives in their units, and distance would then outweigh vehicles.
-    """
-
-    def __init__(self, algorithm: MOEAD) -> None:
-        self._algorithm = algorithm
-        self._generation = 0
-        self._scaling = np.ones(0)
-
-    def do(self, points: np.ndarray, weights: np.ndarray, ideal_point: np.ndarray) -> np.ndarray:
-        """Return the value of each vector of weights, at its own point or at the only one."""
-        if self._generation != self._algorithm.n_iter:
-            self._generation = self._algorithm.n_iter
-            ranges = self._algorithm.pop.get("F").max(axis=0) - ideal_point
-            ranges = np.maximum(ranges, LEAST_RANGE * np.abs(ideal_point))
-            self._scaling = (np.eye(len(ranges)) + AUGMENTATION) / np.where(ranges > 0, ranges, 1)[:, None]
-        return np.maximum.reduce((points - ideal_point).dot(self._scaling) * weights, axis=1)
 
 
 class _NeighbourSelection:

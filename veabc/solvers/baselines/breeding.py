@@ -59,6 +59,7 @@ class Breeder:
         self._rates, self._rng, self._should_stop = rates, rng, should_stop
         self._operators = Operators(problem)
         self._makespan = Evaluator(replace(problem, objectives=("makespan",)))
+        self._makespan_column = problem.objectives.index("makespan") if "makespan" in problem.objectives else None
         self._limited_share = max(LIMITED_SHARES.get(name, LIMITED_SHARE_OF_OTHERS) for name in problem.objectives)
         self._steps = STEPS_FOR_FEWEST_VEHICLES if "vehicles" in problem.objectives else STEPS_FOR_OTHER_OBJECTIVES
         self._mutations, self._cumulative_chances = list(MUTATIONS), list(accumulate(MUTATIONS.values()))
@@ -80,13 +81,14 @@ class Breeder:
                 vector = self._mutant(vector, None)
         return vector
 
-    def offspring(self, parent: np.ndarray, mate: np.ndarray) -> np.ndarray:
-        """Return a child, which is made from `parent`. It is within `max_vehicles` if that parent is."""
+    def offspring(self, parent: np.ndarray, values: np.ndarray, mate: np.ndarray) -> np.ndarray:
+        """Return a child of `parent`, whose objective values are given. It is within `max_vehicles` if `parent` is."""
         operators, rates, rng = self._operators, self._rates, self._rng
         crossing, mutating, searching, limiting, stretch = rng.random(5).tolist()
         limit = None
         if limiting < self._limited_share:
-            limit = self._makespan(parent).item()
+            column = self._makespan_column
+            limit = self._makespan(parent).item() if column is None else values.item(column)
             if limiting < self._limited_share / 2:
                 limit *= 1 + MOST_STRETCH * (2 * stretch - 1)
         child = parent

@@ -145,7 +145,7 @@ class Evolution:
         return _population_of(list(new.values()) or children[:1])
 
     def _child(self, parent: Individual, mate: Individual) -> Individual:
-        return self._individual(self._breeder.offspring(parent.X, mate.X), parent)
+        return self._individual(self._breeder.offspring(parent.X, parent.F, mate.X), parent)
 
     def _individual(self, vector: np.ndarray, parent: Individual | None = None) -> Individual:
         individual = Individual(_PYMOO_CONFIG)

@@ -115,6 +115,8 @@ class Spea2Solver(Baseline):
 class MoeadSolver(Baseline):
     """`solver=moead`, which is MOEA/D (Zhang and Li 2007)."""
 
+    # Neighbours are often near copies of one another, so crossing them gains less.
+    crossover_rate: float = 0.4
     neighbours: int = 5
     neighbour_mating_rate: float = 0.9
 
