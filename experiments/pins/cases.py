@@ -18,8 +18,12 @@ from veabc.solvers.search import Search
 
 ASYMMETRIC = "asymmetric"
 EVERY_PART = "experiments.pins.every_part.EveryPart"
-# Another version of PyVRP may find other routes. Its trials have other ids too, so the pins say nothing about it.
-PINNED_PYVRP_VERSION = "0.14.1"
+# Another version of a solver's library may find other routes. Its trials have other ids too, so the pins say nothing
+# about it.
+PINNED_LIBRARIES = {
+    "pyvrp": ("pyvrp", "0.14.1"),
+    **dict.fromkeys(["nsga2", "nsga3", "moead", "spea2", "pymoo"], ("pymoo", "0.6.2")),
+}
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,15 @@ PAPERS_BUDGET = {"time_limit": None}
 SHORT: dict[str, Any] = {"iterations": 40, "employed": 20, "time_limit": None}
 THREE = {"objectives": ["vehicles", "distance", "waiting"]}
 STEPS: dict[str, Any] = {"iterations": 60_000}
+OFFSPRING: dict[str, Any] = {"evaluations": 600, "population": 12}
+BASELINE_CASES = {
+    "vehicles and distance": Case("RC202.50", OFFSPRING),
+    "makespan": Case("R203.50", OFFSPRING, "distance,makespan", seed=2, reading=EXACT),
+    "a tight cap": Case("R201.25", OFFSPRING, "distance,imbalance", reading={"max_vehicles": 2}),
+    "five objectives": Case("R105.25", OFFSPRING, ALL_FIVE, reading=LATE),
+    "asymmetric, order crossover": Case(ASYMMETRIC, OFFSPRING | {"crossover": "order"}, "fuel", reading=TRUNC1),
+    "all constraints": Case("RC201.25", {"iterations": 10}, "distance,lateness", reading=ALL_CONSTRAINTS),
+}
 
 CASES = {
     "paper": {
@@ -168,6 +181,11 @@ CASES = {
             reading=SHIFT | LATE,
         ),
         "constraints in VRPLIB": Case("R201.25", _program(25, "- {instance}", format="vrplib"), reading=SHIFT | LATE),
+    },
+    **dict.fromkeys(["nsga2", "nsga3", "moead", "spea2"], BASELINE_CASES),
+    "pymoo": {
+        name: Case("R203.25", OFFSPRING | {"algorithm": f"pymoo.algorithms.moo.{name}"}, "distance,makespan")
+        for name in ("sms.SMSEMOA", "rvea.RVEA", "moead.ParallelMOEAD")
     },
     SEARCH_PARTS: {
         "vehicles and distance": Case("RC103.50", {}),

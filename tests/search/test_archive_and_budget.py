@@ -122,7 +122,8 @@ def test_a_batch_does_not_overshoot_and_the_shortest_time_limit_gives_one_soluti
         evaluate.batch([[[1, 2, 3]] for _ in budget.up_to(10)])
     assert evaluate.calls == 25
     monkeypatch.setattr(budget_module.time, "perf_counter", count().__next__)
-    assert list(Budget(Evaluator(tiny.problem()), time_limit=1e-9).up_to(10)) == [0]
+    budget = Budget(Evaluator(tiny.problem()), time_limit=1e-9)
+    assert list(budget) == list(budget.up_to(10)) == [0]
 
 
 @pytest.mark.parametrize("limit", [{"evaluations": 0}, {"iterations": 2.5}, {"time_limit": "5"}, {"iterations": True}])

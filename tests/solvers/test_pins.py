@@ -9,7 +9,7 @@ from importlib import metadata
 import pytest
 from support.commands import ROOT
 
-from experiments.pins.cases import CASES, PINNED_PYVRP_VERSION, fingerprint
+from experiments.pins.cases import CASES, PINNED_LIBRARIES, fingerprint
 from experiments.pins.record import pinned_fingerprints
 from veabc.solvers.identity.code_version import search_parts_digest, source_digest
 from veabc.solvers.identity.released import release_of, release_of_search_parts
@@ -38,8 +38,9 @@ def test_so_is_that_of_the_search_parts():
     ],
 )
 def test_the_routes_and_counts_are_the_pinned_ones(solver, case):
-    if solver == "pyvrp" and metadata.version("pyvrp") != PINNED_PYVRP_VERSION:
-        pytest.skip(f"these results were pinned with PyVRP {PINNED_PYVRP_VERSION}")
+    library, version = PINNED_LIBRARIES.get(solver, (None, None))
+    if library and metadata.version(library) != version:
+        pytest.skip(f"these results were pinned with {library} {version}")
     assert fingerprint(solver, CASES[solver][case]) == pinned_fingerprints(solver)[case]
 
 

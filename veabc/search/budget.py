@@ -35,7 +35,8 @@ class Budget:
     """Stops a search at the first of its limits that is met. Without any, it stops after 5 seconds.
 
     The clock starts when the budget is made. A `for` loop over the budget runs the search's iterations, and gives
-    their numbers from 0. Inside an iteration, `up_to` keeps the search from running past the other two limits.
+    their numbers from 0. Inside an iteration, `up_to` keeps the search from running past the other two limits. A
+    search that has evaluated nothing yet gets one turn of either loop even if its time is up, so that it has a result.
 
     Args:
         evaluator: The evaluator whose calls are the evaluations.
@@ -72,7 +73,7 @@ class Budget:
         self._iterations_begun = 0
 
     def __iter__(self) -> Iterator[int]:
-        while self._iterations_begun < self._iterations and not self.is_spent:
+        while self._iterations_begun < self._iterations and self._allows_turn(self._iterations_begun):
             self._iterations_begun += 1
             yield self._iterations_begun - 1
 
@@ -95,7 +96,7 @@ class Budget:
 
         Returns:
             The numbers from 0. There are never more of them than evaluations were left at the start, so the solutions
-            may also be evaluated together afterwards. A search that has evaluated nothing yet gets at least one turn.
+            may also be evaluated together afterwards.
 
         Example:
             >>> evaluate = veabc.search.Evaluator(veabc.read_instance("R101.3").problem())
@@ -103,7 +104,7 @@ class Budget:
             [0, 1, 2]
         """
         for turn in range(int(min(count, self._evaluations - self._evaluator.calls))):
-            if self.is_spent and (turn or self._evaluator.calls):
+            if not self._allows_turn(turn):
                 return
             yield turn
 
@@ -119,6 +120,9 @@ class Budget:
             Progress(iteration=0, evaluations=0, operators={})
         """
         return Progress(self._iterations_begun, self._evaluator.calls)
+
+    def _allows_turn(self, turn: int) -> bool:
+        return not self.is_spent or turn == self._evaluator.calls == 0
 
 
 def _checked_limit(name: str, limit: object, is_count: bool) -> float:
