@@ -7,7 +7,7 @@ solver has an identity of its own, and users' stored trials of it would run agai
 import argparse
 import sys
 
-from experiments.pins.cases import CASES
+from experiments.pins.cases import CASES, why_pins_do_not_apply
 from experiments.pins.record import RESULTS_NEVER_CHANGE, check_pins, record_solver
 
 parser = argparse.ArgumentParser(prog="python -m experiments.pins", description=__doc__)
@@ -28,6 +28,10 @@ if options.results_changed and RESULTS_NEVER_CHANGE in options.solvers:
 
 exit_code = 0
 for solver in options.solvers or CASES:
+    if reason := why_pins_do_not_apply(solver):
+        print(f"{solver}: nothing was checked or recorded, because {reason}.")
+        exit_code = 1
+        continue
     fingerprints, broken = check_pins(solver)
     if options.results_changed:
         record_solver(solver, fingerprints, new_identity=True)

@@ -7,8 +7,11 @@ import sys
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import veabc
 from veabc.api.solve import named_solver
@@ -20,10 +23,11 @@ ASYMMETRIC = "asymmetric"
 EVERY_PART = "experiments.pins.every_part.EveryPart"
 # Another version of a solver's library may find other routes. Its trials have other ids too, so the pins say nothing
 # about it.
-PINNED_LIBRARIES = {
-    "pyvrp": ("pyvrp", "0.14.1"),
-    **dict.fromkeys(["nsga2", "nsga3", "moead", "spea2", "pymoo"], ("pymoo", "0.6.2")),
-}
+PINNED_VERSIONS = {"pyvrp": "0.14.1", "pymoo": "0.6.2"}
+LIBRARIES = {"pyvrp": "pyvrp"} | dict.fromkeys(["nsga2", "nsga3", "moead", "spea2", "pymoo"], "pymoo")
+# pymoo leaves ties to NumPy's quicksort, which orders them differently with each set of vector instructions. On a newer
+# x86 processor, NPY_DISABLE_CPU_FEATURES turns the further ones off.
+PINNED_INSTRUCTIONS = ["X86_V3"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,16 @@ class Case:
     objectives: str | None = None
     seed: int = 1
     reading: Mapping[str, Any] = field(default_factory=dict)
+
+
+def why_pins_do_not_apply(solver: str) -> str | None:
+    """Return how this machine differs from the one on which the solver's results were pinned, if that matters."""
+    library = LIBRARIES.get(solver)
+    if library and metadata.version(library) != PINNED_VERSIONS[library]:
+        return f"its results were pinned with {library} {PINNED_VERSIONS[library]}"
+    if library == "pymoo" and np.show_config(mode="dicts")["SIMD Extensions"].get("found") != PINNED_INSTRUCTIONS:
+        return f"its results were pinned with NumPy using the vector instructions {PINNED_INSTRUCTIONS} alone"
+    return None
 
 
 def fingerprint(solver: str, case: Case) -> str:

@@ -104,11 +104,11 @@ class _Runs:
                 if best.is_feasible():
                     bests.append(best)
 
-        def should_stop(_: int) -> bool:
+        def should_stop(best_cost: int) -> bool:
             return self.share_used >= ends or (until_feasible and bool(bests))
 
         parameters = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Collector()))
-        start = self.start and pyvrp.Solution(data, self.start)
+        start = pyvrp.Solution(data, self.start) if self.start else None
         best = pyvrp.solve(data, should_stop, self._seed, False, params=parameters, initial_solution=start).best
         self.start = _clients(best)
         for solution in bests or [best]:

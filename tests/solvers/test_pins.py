@@ -4,12 +4,11 @@ import json
 import shutil
 import subprocess
 import sys
-from importlib import metadata
 
 import pytest
 from support.commands import ROOT
 
-from experiments.pins.cases import CASES, PINNED_LIBRARIES, fingerprint
+from experiments.pins.cases import CASES, fingerprint, why_pins_do_not_apply
 from experiments.pins.record import pinned_fingerprints
 from veabc.solvers.identity.code_version import search_parts_digest, source_digest
 from veabc.solvers.identity.released import release_of, release_of_search_parts
@@ -38,9 +37,8 @@ def test_so_is_that_of_the_search_parts():
     ],
 )
 def test_the_routes_and_counts_are_the_pinned_ones(solver, case):
-    library, version = PINNED_LIBRARIES.get(solver, (None, None))
-    if library and metadata.version(library) != version:
-        pytest.skip(f"these results were pinned with {library} {version}")
+    if reason := why_pins_do_not_apply(solver):
+        pytest.skip(reason)
     assert fingerprint(solver, CASES[solver][case]) == pinned_fingerprints(solver)[case]
 
 

@@ -147,7 +147,7 @@ class _CompilationNotice(event.Listener):
     """A listener that prints one line when numba first starts to compile, and none if the code is cached."""
 
     def __init__(self, subject: str) -> None:
-        self._message = f"Compiling {subject}. This takes up to some 15 seconds, and happens once.\n"
+        self._message = f"Compiling {subject}. This takes some seconds, and happens once.\n"
 
     def on_start(self, event: event.Event) -> None:
         sys.stderr.write(self._message)
