@@ -1,7 +1,8 @@
 _target_: veabc.solvers.hybrid.HybridSolver
 
-time_limit: null  # seconds; 5 if neither budget is given
-iterations: null  # ruin-and-recreate steps; without a time limit, a seed always gives the same Pareto front
+time_limit: null   # seconds; 5 if no budget is given. Of several budgets, the first one reached ends the trial
+iterations: null   # ruin-and-recreate steps; without a time limit, a seed always gives the same Pareto front
+evaluations: null  # the same as iterations, since one evaluation is one step
 
 sources: 4          # food sources of the distance bees; the vehicle bees have one for each smaller fleet
 onlookers: 2        # annealing runs that onlookers add to each cycle

@@ -51,8 +51,13 @@ class StepBudget:
 
     def limit_to(self, share: float, reserved_seconds: float = 0.0) -> None:
         """Set the limits to this share of the total budget, counted from the start, less `reserved_seconds`."""
-        self._step_limit = max(1.0, np.floor(share * self._total_steps))
+        self._step_limit = max(1.0, self.steps_taken, np.floor(share * self._total_steps))
         self._time_limit = max(share * self._total_seconds - reserved_seconds, _NO_SECONDS)
+
+    def limit_to_remaining(self, fraction: float) -> None:
+        """Set the limits so that this fraction of what remains of the total budget may still be used."""
+        self.limit_to(1)
+        self.limit_to(1 - (1 - fraction) * max(0.0, 1 - self.spent))
 
     def end(self) -> None:
         """Use up the whole budget, so that every thread stops."""

@@ -82,7 +82,7 @@ class HybridColony:
         self._failed_eliminations = 0
 
     def start_from(self, starts: Iterable[np.ndarray]) -> None:
-        """Complete these node arrays, and make the shortest the first food source. Call this before `run_cycles`."""
+        """Complete these node arrays, and make the shortest the first food source. Call this before all else."""
         bee = self._bee
         for nodes in starts:
             solution = bee.construct(nodes)
@@ -91,10 +91,43 @@ class HybridColony:
                 bee.trade_offs.thin()
         self._distance_sources.append(FoodSource(self._archive.shortest(bee.customers), bee.customers, failures=0))
 
+    def add_distance_source(self) -> Iterator[None]:
+        """Add at most one distance source in each cycle, so that a small budget is not spread thinly.
+
+        A short run on the greedy solution shows roughly how many vehicles and how much distance are needed.
+        """
+        bee = self._bee
+        if len(self._distance_sources) < min(self._cycle + 1, self._parameters.sources):
+            solution = bee.construct()
+            effort = self._effort(0.1, constants.NEW_SOURCE_SHARE)
+            yield
+            solution = yield from bee.anneal(solution, bee.customers, constants.MILD_TEMPERATURE, effort, pooling=False)
+            self._distance_sources.append(FoodSource(solution, bee.customers))
+
+    def reach_fleet(self, fleet: int) -> Iterator[None]:
+        """Eliminate routes until a solution has at most `fleet` vehicles, or the budget or the capacity rules that out.
+
+        After a failed attempt, the solution is annealed, so that the next attempt starts from other routes.
+        """
+        source = FoodSource(self._archive.shortest(self._archive.fleets[0]), self._archive.fleets[0])
+        while self._archive.fleets[0] > fleet >= self._fleet_lower_bound and self._budget.spent < 1:
+            with self._counting("squeeze"):
+                smaller = yield from self._bee.eliminate_route(
+                    source.solution, self._effort(2, constants.DISTANCE_SHARE)
+                )
+            if smaller is not None:
+                source = FoodSource(smaller, smaller.vehicles)
+                continue
+            with self._counting("employed_fleet"):
+                effort = self._effort(0.5, constants.ELIMINATION_SHARE)
+                source.solution = yield from self._bee.anneal(
+                    source.solution, source.fleet, constants.HIGH_TEMPERATURE, effort, pooling=False
+                )
+
     def run_cycles(self) -> Iterator[None]:
         """Improve the front on vehicles and distance until the budget is spent."""
         while True:
-            yield from self._add_distance_source()
+            yield from self.add_distance_source()
             yield from self._reduce_smallest_fleet()
             yield from self._employ_on_distance()
             yield from self._employ_down_the_front()
@@ -112,11 +145,12 @@ class HybridColony:
         """Run the trade-off phase, which follows `run_cycles`: solve scalarised subproblems until the budget ends."""
         bee = self._bee
         one_route_per_customer = np.column_stack([np.arange(bee.customers) + 1, np.zeros(bee.customers)]).ravel()
-        shortest_by_fleet = [self._archive.shortest(fleet).nodes for fleet in self._archive.fleets]
-        for nodes in (one_route_per_customer, *shortest_by_fleet):
-            bee.offer_trade_off(nodes)
+        bee.offer_trade_off(one_route_per_customer)
+        lone_values = trade_offs.last_offered
+        for fleet in self._archive.fleets:
+            bee.offer_trade_off(self._archive.shortest(fleet).nodes)
 
-        sampler = SubproblemSampler(trade_offs, bee.speed, bee.rng)
+        sampler = SubproblemSampler(trade_offs, lone_values, bee.speed, bee.rng)
         for subproblem in sampler.sweep():
             effort = self._effort(1, constants.SWEEP_SHARE)
             yield from self._solve_subproblem("scout", trade_offs, subproblem, constants.HIGH_TEMPERATURE, effort)
@@ -146,14 +180,9 @@ class HybridColony:
         """Make one run on a subproblem, and then cross members of the front."""
         nodes = trade_offs.nodes_of(subproblem.member)
         steps_before = self._budget.steps_taken
-        vehicles = count_routes(nodes)
+        fleet = trade_offs.max_vehicles
         if subproblem.extra_vehicles is not None:
-            fleet = max(self._fleet_lower_bound, vehicles + subproblem.extra_vehicles)
-        elif vehicles <= self._goal.fleet:
-            fleet = self._goal.fleet
-        else:
-            fleet = self._bee.customers
-        fleet = min(fleet, self._bee.customers)
+            fleet = min(fleet, max(self._fleet_lower_bound, count_routes(nodes) + subproblem.extra_vehicles))
         with self._counting(operator):
             for _ in self._bee.anneal_subproblem(nodes, subproblem, fleet, temperature, effort):
                 trade_offs.thin()
@@ -164,19 +193,6 @@ class HybridColony:
                 self._bee.cross_trade_offs(round(constants.CROSSOVER_SHARE * run_steps))
                 trade_offs.thin()
 
-    def _add_distance_source(self) -> Iterator[None]:
-        """Add at most one distance source in each cycle, so that a small budget is not spread thinly.
-
-        A short run on the greedy solution shows roughly how many vehicles and how much distance are needed.
-        """
-        bee = self._bee
-        if len(self._distance_sources) < min(self._cycle + 1, self._parameters.sources):
-            solution = bee.construct()
-            effort = self._effort(0.1, constants.NEW_SOURCE_SHARE)
-            yield
-            solution = yield from bee.anneal(solution, bee.customers, constants.MILD_TEMPERATURE, effort, pooling=False)
-            self._distance_sources.append(FoodSource(solution, bee.customers))
-
     def _reduce_smallest_fleet(self) -> Iterator[None]:
         """Eliminate routes from the solution with the fewest vehicles, until an attempt fails.
 
@@ -186,8 +202,7 @@ class HybridColony:
         spent_before = self._budget.spent
         while (fewest := self._archive.fleets[0]) > self._fleet_lower_bound:
             exceeds_goal = fewest > self._goal.fleet
-            total_share = constants.SOLE_GOAL_SHARE / 2 if exceeds_goal else constants.ELIMINATION_SHARE
-            share_left = total_share - (self._budget.spent - spent_before)
+            share_left = constants.ELIMINATION_SHARE - (self._budget.spent - spent_before)
             if not exceeds_goal and (self._cycle < self._next_elimination_cycle or not self._goal.minimises_vehicles):
                 return
             with self._counting("squeeze"):

@@ -115,6 +115,8 @@ ELIMINATION_SHARE = 0.12
 DISTANCE_SHARE = 0.5
 # For an extreme point of the Pareto front that does not compete for the budget with the other extreme point.
 SOLE_GOAL_SHARE = 0.85
+# For getting within an instance's stated fleet, which may be impossible. `max_vehicles` gets all that it needs.
+STATED_FLEET_SHARE = 0.4
 # For the run on the smallest fleet, and for each restart on it.
 SMALLEST_FLEET_SHARE = 0.75
 RESTART_SHARE = 0.25
@@ -186,6 +188,8 @@ STAGNATION_RUNS = 10
 REFERENCE_LINE_COUNTS = (1, 4)
 # If vehicles are an objective, it draws one of these to add to its starting solution's vehicles, as its cap on them.
 EXTRA_VEHICLE_CHOICES = (-1, 0, 0, 0, 1)
+# To push an extreme point further, it may aim beyond it by a share of the possible gain that is drawn from this range.
+BEYOND_EXTREME_RANGE = (0.005, 0.5)
 # It draws this many candidates for its weights on waiting and lateness, from this range. These weights, those of the
 # sweep and the overtime penalty are costs of a unit of time, as multiples of the distance that is driven in one.
 WEIGHTS_TRIED = 24

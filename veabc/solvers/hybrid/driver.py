@@ -48,10 +48,14 @@ def run_colonies(
 ) -> Iterator[Finding]:
     """Search for the Pareto front, and yield progress and solutions on the way.
 
-    With a `fleet`, the effort goes to solutions with at most that many vehicles. `starts` are solutions to start from,
-    which may be incomplete. The threads share the budget and the fleet archive, but each has its own trade-off archive.
+    The effort goes to solutions within both `fleet` and the problem's `max_vehicles`. The two differ only if no such
+    solution is found: those above `fleet` are then the result, but those above `max_vehicles` never are. `starts` are
+    solutions to start from, which may be incomplete. The threads share the budget and the fleet archive, but each has
+    its own trade-off archive.
     """
-    budget = StepBudget(parameters.iterations, parameters.seconds)
+    budget = StepBudget(parameters.steps, parameters.seconds)
+    max_vehicles = min(problem.max_vehicles or problem.customers, problem.customers)
+    fleet = min(fleet or max_vehicles, max_vehicles)
     archive = FleetArchive()
     renumbering = Renumbering(problem)
     network = build_network(renumbering.scaled)
@@ -63,11 +67,11 @@ def run_colonies(
         schedules = new_schedules(renumbering.scaled) if needs_schedules(problem) else None
         trade_offs = None
         if has_trade_off_phase:
-            trade_offs = TradeOffArchive(problem.objectives, problem.customers)
+            trade_offs = TradeOffArchive(problem, fleet)
             trade_off_archives.append(trade_offs)
         bee = Bee(network, archive, budget, parameters.mean_removed, seed + (thread << 32), schedules, trade_offs)
         goal = ColonyGoal(
-            fleet=fleet or problem.customers,
+            fleet=fleet,
             distance_share=_distance_share(thread, threads),
             minimises_vehicles="vehicles" in problem.objectives,
         )
@@ -79,18 +83,32 @@ def run_colonies(
     def report(readable_trade_offs: Sequence[TradeOffArchive] = ()) -> Iterator[Finding]:
         yield _progress(colonies, budget)
         for solution in archive.take_unreported():
-            yield renumbering.decode(solution.nodes)
+            if solution.vehicles <= max_vehicles:
+                yield renumbering.decode(solution.nodes)
         for readable in readable_trade_offs:
             yield from map(renumbering.decode, readable.take_unreported())
 
-    if has_trade_off_phase:
-        cycles_share = sum(constants.CYCLES_SHARE_BY_OBJECTIVE.get(name, 0) for name in problem.objectives)
-        budget.limit_to(max(cycles_share, constants.MIN_CYCLES_SHARE))
     next_report = 0
-    for _ in _run_in_threads([colony.run_cycles() for colony in colonies], budget):
-        if budget.steps_taken >= next_report:
-            next_report = budget.steps_taken + _REPORT_STEPS_PER_CUSTOMER * problem.customers
+
+    def run_and_report(searches: Sequence[Iterator[None]]) -> Iterator[Finding]:
+        nonlocal next_report
+        for _ in _run_in_threads(searches, budget):
+            if budget.steps_taken >= next_report:
+                next_report = budget.steps_taken + _REPORT_STEPS_PER_CUSTOMER * problem.customers
+                yield from report()
+
+    cycles_share = _cycles_share(problem) if has_trade_off_phase else 1.0
+    budget.limit_to(cycles_share)
+    yield from run_and_report([colony.add_distance_source() for colony in colonies])
+    for cap, share in ((max_vehicles, 1.0), (fleet, constants.STATED_FLEET_SHARE)):
+        if archive.fleets[0] > cap:
+            budget.limit_to_remaining(share)
+            yield from run_and_report([colony.reach_fleet(cap) for colony in colonies])
+            budget.limit_to_remaining(cycles_share)
+        if archive.fleets[0] > max_vehicles:
             yield from report()
+            return
+    yield from run_and_report([colony.run_cycles() for colony in colonies])
 
     if has_trade_off_phase:
         yield from report()
@@ -104,6 +122,12 @@ def run_colonies(
                 # Only this thread's archive is safe to read, because the other threads may be changing theirs.
                 yield from report(trade_off_archives[:1])
     yield from report(trade_off_archives)
+
+
+def _cycles_share(problem: Problem) -> float:
+    """Return the share of the budget that the colony's cycles get before a trade-off phase."""
+    share = sum(constants.CYCLES_SHARE_BY_OBJECTIVE.get(name, 0) for name in problem.objectives)
+    return max(share, constants.MIN_CYCLES_SHARE)
 
 
 def _distance_share(thread: int, threads: int) -> float:

@@ -20,6 +20,8 @@ class HybridParameters(TimedSolver):
         flight_length: The steps in an annealing run, as a multiple of n² max(0.4, n / 400) for n customers.
         mean_removed: The mean number of customers that a step removes.
         recombine: Whether to recombine the routes of good solutions after each run.
+        evaluations: A budget of evaluations, of which each step is one. Like `iterations`, it lifts the default time
+            limit.
     """
 
     sources: int = 4
@@ -28,6 +30,7 @@ class HybridParameters(TimedSolver):
     flight_length: float = 3.0
     mean_removed: float = 9.0
     recombine: bool = True
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -37,6 +40,23 @@ class HybridParameters(TimedSolver):
         require_positive("flight_length", self.flight_length, most=10**6)
         require_positive("mean_removed", self.mean_removed, most=100)
         require_flag("recombine", self.recombine)
+        if self.evaluations is not None:
+            require_count("evaluations", self.evaluations, 1)
+
+    @property
+    def steps(self) -> int | None:
+        """The smaller of the two limits on the steps, or None if neither is given."""
+        return min(filter(None, [self.iterations, self.evaluations]), default=None)
+
+    @property
+    def seconds(self) -> float | None:
+        """The time limit that is in force, or None if only the steps are limited."""
+        return self.time_limit if self.evaluations else super().seconds
+
+    def estimate_seconds(self, customers: int) -> float:
+        """Estimate the duration of a trial, which the first limit to be reached ends."""
+        for_all_steps = self.steps and self.steps * self.seconds_per_iteration(customers)
+        return min(filter(None, [self.seconds, for_all_steps]))
 
     def seconds_per_iteration(self, customers: int) -> float:
         """Estimate the time of one step, which grows slowly with the size of the instance."""

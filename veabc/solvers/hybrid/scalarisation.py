@@ -37,10 +37,17 @@ class ScalarisedSubproblem(NamedTuple):
 
 
 class SubproblemSampler:
-    """Chooses subproblems from the front as it stands. `speed` is the distance that is driven in a unit of time."""
+    """Chooses subproblems from the front as it stands.
 
-    def __init__(self, archive: TradeOffArchive, speed: float, rng: np.random.Generator) -> None:
+    `lone_values` are the objective values of the solution with a route for each customer, and `speed` is the distance
+    that is driven in a unit of time.
+    """
+
+    def __init__(
+        self, archive: TradeOffArchive, lone_values: np.ndarray, speed: float, rng: np.random.Generator
+    ) -> None:
         self._archive = archive
+        self._lone_values = lone_values
         self._speed = speed
         self._rng = rng
         self._is_optimised = archive.front.is_optimised.astype(bool)
@@ -57,7 +64,8 @@ class SubproblemSampler:
             weights = self._weight_scale * lightest * (heaviest / lightest) ** progress
             points = self._archive.points
             makespans = points[:, MAKESPAN]
-            duration_cap = int(makespans.max() ** (1 - progress) * makespans.min() ** progress)
+            least = min(makespans.min(), self._lone_values[MAKESPAN])
+            duration_cap = int(makespans.max() ** (1 - progress) * least**progress)
             overtime_costs = 3 * self._speed * np.maximum(makespans - duration_cap, 0)
             costs = points[:, _WEIGHTED_SUM] @ [1, *weights] + overtime_costs
             if not self._is_optimised[MAKESPAN]:
@@ -77,6 +85,9 @@ class SubproblemSampler:
             loosest_cap = max(makespan, makespan_on_line)
             is_rival &= makespans <= loosest_cap
             next_lower = makespans.max(where=makespans < makespan, initial=makespans.min())
+            # Under a cap on the fleet, the least makespan is not known from the start.
+            if next_lower == makespan > self._lone_values[MAKESPAN]:
+                next_lower -= self._draw(constants.BEYOND_EXTREME_RANGE) * (makespan - self._lone_values[MAKESPAN])
             duration_cap = int(self._rng.choice([loosest_cap, makespan - 1, (makespan + next_lower) / 2, next_lower]))
         weights = self._draw_weights(points[is_rival], points[member])
         return ScalarisedSubproblem(member, weights, duration_cap, self._draw_extra_vehicles())
@@ -118,6 +129,11 @@ class SubproblemSampler:
         member = int(first_members[line])
         normalised_makespan = origins[line, MAKESPAN] + offsets[line, member].max()
         return member, ideal[MAKESPAN] + normalised_makespan * ranges[MAKESPAN]
+
+    def _draw(self, bounds: tuple[float, float]) -> float:
+        """Draw a number between two bounds, on a logarithmic scale."""
+        lowest, highest = bounds
+        return lowest * (highest / lowest) ** self._rng.random()
 
     def _draw_extra_vehicles(self) -> int | None:
         return int(self._rng.choice(constants.EXTRA_VEHICLE_CHOICES)) if self._is_optimised[VEHICLES] else None

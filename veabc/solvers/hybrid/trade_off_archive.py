@@ -3,6 +3,7 @@
 import numpy as np
 
 from veabc.problem.objectives.pareto import spread_rows
+from veabc.problem.problem import Problem
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.objectives import VEHICLES
 from veabc.solvers.hybrid.ruin_recreate.trade_off_front import new_front
@@ -14,13 +15,19 @@ MARGIN_GROWTH = 1.3
 
 
 class TradeOffArchive:
-    """The owner of a TradeOffFront, which reads out its members and keeps their number within a limit."""
+    """The owner of a TradeOffFront, which reads out its members and keeps their number within a limit.
 
-    def __init__(self, objectives: tuple[str, ...], customers: int) -> None:
+    No member exceeds the problem's `max_vehicles`. Members exceed `fleet` only until a solution within it is offered.
+    """
+
+    def __init__(self, problem: Problem, fleet: int) -> None:
+        customers = problem.customers
         self._max_points = min(constants.MAX_FRONT_POINTS, constants.MAX_FRONT_CUSTOMERS // customers)
         self._margin = 0.0
         # The kernels cannot thin the front, so it needs room to grow between calls of `thin`.
-        self.front = new_front(objectives, customers, capacity=2 * self._max_points)
+        self.front = new_front(problem.objectives, customers, capacity=2 * self._max_points)
+        self.front.status["max_vehicles"] = min(problem.max_vehicles or customers, customers)
+        self.front.status["wanted_fleet"] = min(fleet, self.max_vehicles)
 
     def __len__(self) -> int:
         return int(self.front.status["members"][0])
@@ -29,6 +36,16 @@ class TradeOffArchive:
     def points(self) -> np.ndarray:
         """The members' objective values, as a view of the front's array."""
         return self.front.points[: len(self)]
+
+    @property
+    def last_offered(self) -> np.ndarray:
+        """The objective values of the last solution that was offered, whether or not it became a member."""
+        return self.front.candidate.copy()
+
+    @property
+    def max_vehicles(self) -> int:
+        """The most vehicles that a new member may have."""
+        return int(self.front.status["max_vehicles"][0])
 
     @property
     def changes(self) -> int:

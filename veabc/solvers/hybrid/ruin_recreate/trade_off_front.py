@@ -22,6 +22,8 @@ FRONT_STATUS = np.dtype(
         ("members", np.int64),  # The number of rows in use
         ("last_dominator", np.int64),  # The member that last dominated a candidate, and is likely to do so again
         ("changes", np.int64),  # The number of solutions that have ever been added
+        ("max_vehicles", np.int64),  # The most vehicles that a member may have
+        ("wanted_fleet", np.int64),  # The first solution within this replaces all members, and lowers `max_vehicles`
     ]
 )
 
@@ -95,7 +97,14 @@ def _offer(front: TradeOffFront, solution: LinkedRoutes, schedules: RouteSchedul
     # An objective that is not optimised becomes 0, so that the tests of dominance can compare all columns.
     for column in range(COLUMN_COUNT):
         candidate[column] *= front.is_optimised[column]
-    if _accepts_candidate(front):
+    status = front.status[0]
+    if totals.vehicles <= status.wanted_fleet < status.max_vehicles:
+        status.max_vehicles = status.wanted_fleet
+        status.members = 0
+        for column in range(COLUMN_COUNT):
+            front.ideal[column] = candidate[column]
+            front.margins[column] = 0
+    if totals.vehicles <= status.max_vehicles and _accepts_candidate(front):
         _remove_dominated(front)
         _add_candidate(front, solution)
 
