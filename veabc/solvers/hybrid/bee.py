@@ -5,6 +5,7 @@ time. It is a generator that yields None after each batch, which lets the driver
 """
 
 import math
+import time
 from collections.abc import Generator, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from veabc.search.kernels.scaled import DEPOT, UNLIMITED
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.budget import StepBudget
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive, count_routes, split_routes
+from veabc.solvers.hybrid.further_weights import FurtherWeights
 from veabc.solvers.hybrid.penalties import (
     ELIMINATION_BATCH_STEPS,
     AdaptivePenalties,
@@ -25,6 +27,7 @@ from veabc.solvers.hybrid.recombination.crossover import cross_members, new_cros
 from veabc.solvers.hybrid.recombination.partition import neighbouring_routes, recombine_part
 from veabc.solvers.hybrid.ruin_recreate.annealing import AnnealingState, load_solution, new_annealing_state, take_steps
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
+from veabc.solvers.hybrid.ruin_recreate.further_costs import without_objectives
 from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork, with_distances
 from veabc.solvers.hybrid.ruin_recreate.pool import clear_if_nearly_full
 from veabc.solvers.hybrid.ruin_recreate.schedules import RouteSchedules
@@ -36,6 +39,8 @@ from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
 BATCHES_PER_RUN = 40
 MIN_BATCH_STEPS = 100
 MAX_BATCH_STEPS = 2000
+# A user's function may be very slow. So under a time limit, a batch on further objectives aims to last at most this.
+MAX_BATCH_SECONDS = 0.005
 
 _NO_ROUTES = np.zeros(0, dtype=np.uint32)
 
@@ -85,15 +90,20 @@ class Bee:
             self._base_controls = self._base_controls._replace(duration_cap=schedules.max_duration)
             # A state with schedules but no front would be a third variant to compile, so it gets an unused front.
             unused_front = new_front((), self.customers, capacity=1)
-            if schedules.max_duration < UNLIMITED:
-                self._state = self._state._replace(schedules=schedules, front=unused_front)
             if trade_offs is not None:
+                schedules = schedules._replace(further=trade_offs.further)
                 self._trade_off_state = self._state._replace(schedules=schedules, front=trade_offs.front)
+            if schedules.max_duration < UNLIMITED:
+                schedules = schedules._replace(further=without_objectives(schedules.further))
+                self._state = self._state._replace(schedules=schedules, front=unused_front)
 
         self.pool = self._state.pool
         self._crossover_buffers = new_crossover_buffers(self.customers)
         # The work, counted in steps, that annealing has earned for set partitioning.
         self._recombination_credit = 0.0
+        # The most steps in a batch of the trade-off phase.
+        self._is_paced = budget.has_time_limit and trade_offs is not None and trade_offs.further is not None
+        self._paced_steps = 1 if self._is_paced else MAX_BATCH_STEPS
 
     def construct(self, nodes: np.ndarray = _NO_ROUTES) -> EncodedSolution:
         """Return a solution made from these routes, if any, by greedy insertion of the other customers."""
@@ -211,6 +221,7 @@ class Bee:
     def offer_trade_off(self, nodes: np.ndarray) -> None:
         """Evaluate a complete solution on all objectives, and offer it to `trade_offs`."""
         load_solution(self.network, self._trade_off_state, self._base_controls, nodes.astype(np.uint32))
+        self._raise_if_a_function_failed()
 
     def anneal_subproblem(
         self, nodes: np.ndarray, subproblem: ScalarisedSubproblem, fleet: int, temperature: float, effort: Effort
@@ -230,23 +241,31 @@ class Bee:
         exceeds_fleet = count_routes(nodes) > fleet
         if exceeds_fleet:
             nodes = self._without_a_route(nodes)
+        further = FurtherWeights(state.schedules.further, subproblem.further)
         load_solution(self.network, state, controls, nodes.astype(np.uint32))
+        self._raise_if_a_function_failed()
 
         # This record is a view, so it follows the changes that the kernels make.
         times = state.schedules.totals[0]
-        time_cost = waiting_weight * times["waiting"] + lateness_weight * times["lateness"]
+        time_cost = waiting_weight * times["waiting"] + lateness_weight * times["lateness"] + further.cost_level(count_routes(nodes))
         distance = state.candidate.totals["distance"][0]
         unit = max(1.0, float(distance + constants.TIME_SHARE_OF_COST_UNIT * time_cost) / self.customers)
+        further.set_noise(unit)
         state.unassigned_penalties[:] = constants.ELIMINATION_UNASSIGNED_PENALTY * unit
         if exceeds_fleet:
             controls = controls._replace(unassigned_increment=constants.MAX_UNASSIGNED_INCREMENT * unit)
 
         overtime_penalty = subproblem.overtime_penalty
-        for progress, batch_steps in self._batches(effort):
+        for progress, batch_steps in self._batches(effort, is_paced=self._is_paced):
             controls = controls._replace(
                 temperature=_cooled(temperature, progress) * unit, overtime_penalty=overtime_penalty * self.speed
             )
+            started = time.perf_counter()
             self._run_batch(self.network, state, controls, batch_steps)
+            self._raise_if_a_function_failed()
+            seconds = max(time.perf_counter() - started, 1e-9)
+            self._paced_steps = max(1, int(batch_steps * min(2.0, MAX_BATCH_SECONDS / seconds)))
+            further.adapt()
             overtime_penalty = adapted_overtime_penalty(overtime_penalty, has_overtime=times["overtime"] > 0)
             yield
 
@@ -254,6 +273,7 @@ class Bee:
         """Spend up to `steps` steps on crossover between the members of `trade_offs`."""
         allowed = self.budget.take(steps)
         cross_members(self.network, self._trade_off_state, self._base_controls, self._crossover_buffers, allowed)
+        self._raise_if_a_function_failed()
 
     def expected_steps(self, effort: Effort) -> float:
         """Estimate how many steps a search with this effort will get."""
@@ -278,7 +298,7 @@ class Bee:
         """The distance per customer of the shortest solution so far."""
         return max(1.0, self.archive.shortest(self.customers).distance / self.customers)
 
-    def _batches(self, effort: Effort) -> Iterator[tuple[float, int]]:
+    def _batches(self, effort: Effort, is_paced: bool = False) -> Iterator[tuple[float, int]]:
         """Yield a run's progress, from 0 to 1, and the number of steps in its next batch, until the effort is spent."""
         batch_steps = int(np.clip(self.expected_steps(effort) / BATCHES_PER_RUN, MIN_BATCH_STEPS, MAX_BATCH_STEPS))
         taken = 0
@@ -287,8 +307,13 @@ class Bee:
         if share <= 0:
             return
         while (progress := max(taken / effort.steps, (self.budget.spent - spent_before) / share)) < 1:
-            yield progress, batch_steps
-            taken += batch_steps
+            steps = min(batch_steps, self._paced_steps) if is_paced else batch_steps
+            yield progress, steps
+            taken += steps
+
+    def _raise_if_a_function_failed(self) -> None:
+        if self.trade_offs is not None:
+            self.trade_offs.table.raise_if_failed()
 
     def _long_route_factor(self, solution: EncodedSolution, temperature: float) -> float:
         """Return the factor by which long routes raise a run's temperature and the customers that its steps remove.

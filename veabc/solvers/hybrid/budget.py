@@ -20,6 +20,7 @@ class StepBudget:
 
     def __init__(self, steps: int | None, seconds: float | None) -> None:
         self.steps_taken = 0
+        self.has_time_limit = seconds is not None
         self._total_steps = steps or math.inf
         self._total_seconds = seconds or math.inf
         # The limits of the current phase, which `limit_to` sets.

@@ -150,7 +150,8 @@ class HybridColony:
         for fleet in self._archive.fleets:
             bee.offer_trade_off(self._archive.shortest(fleet).nodes)
 
-        sampler = SubproblemSampler(trade_offs, lone_values, bee.speed, bee.rng)
+        shortest = self._archive.shortest(bee.customers)
+        sampler = SubproblemSampler(trade_offs, lone_values, shortest, bee.speed, bee.rng)
         for subproblem in sampler.sweep():
             effort = self._effort(1, constants.SWEEP_SHARE)
             yield from self._solve_subproblem("scout", trade_offs, subproblem, constants.HIGH_TEMPERATURE, effort)

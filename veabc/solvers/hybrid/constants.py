@@ -155,7 +155,7 @@ MAX_PART_NOISE = 1.3
 # The most branches that the integer search may visit for one part.
 MAX_COVER_BRANCHES = 30_000
 
-# ---- The trade-off phase, for waiting, makespan and lateness ----
+# ---- The trade-off phase, for any objective but vehicles and distance ----
 # These were tuned on Solomon's RC families, and on the first halves of the instances used for the constants above.
 
 # The colony's cycles come first, and find the extreme points in distance and in vehicles. They get the sum of these
@@ -200,3 +200,22 @@ MIN_OVERTIME_PENALTY = 0.1
 MAX_OVERTIME_PENALTY = 300.0
 # After each run, crossover gets this many steps for each step of the run.
 CROSSOVER_SHARE = 0.3
+
+# ---- Further objectives, whose values come from functions and may be in any unit ----
+# An objective's *rate* is the distance that one of its units is worth, as `speed` is for a unit of time.
+
+# The weights of WEIGHT_RANGE apply to this multiple of the rate.
+FURTHER_WEIGHT_FACTOR = 3.0
+# If distance is no objective, all weights are raised by a factor from this range, so that distance hardly counts.
+WITHOUT_DISTANCE_RANGE = (1.0, 100.0)
+# Where the front has no range of distances, this share of the shortest solution's distance stands in for it.
+ASSUMED_DISTANCE_RANGE = 0.3
+# The share of subproblems, and of scouts' subproblems, whose insertions are noisy, and the range of their noise.
+NOISE_RATE = 0.2
+SCOUT_NOISE_RATE = 0.6
+NOISE_RANGE = (0.3, 10.0)
+# The number of routes in which an insertion tries every position, if it may lower a further objective there.
+ROUTES_SCANNED = 1
+# A step is abandoned if it would fail even with a function of a whole solution at its lowest value so far, less this
+# share of the range of its values.
+HOPED_FOR_GAIN = 0.1

@@ -18,7 +18,7 @@ from veabc.solvers.hybrid.budget import StepBudget
 from veabc.solvers.hybrid.colony import ColonyGoal, HybridColony
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive
 from veabc.solvers.hybrid.numbering import Renumbering
-from veabc.solvers.hybrid.objectives import any_needs_schedules, needs_schedules
+from veabc.solvers.hybrid.objectives import has_trade_off_phase, needs_schedules, needs_times
 from veabc.solvers.hybrid.parameters import HybridParameters
 from veabc.solvers.hybrid.recombination.cover import cheapest_cover
 from veabc.solvers.hybrid.recombination.partition import recombine_part
@@ -59,17 +59,18 @@ def run_colonies(
     archive = FleetArchive()
     renumbering = Renumbering(problem)
     network = build_network(renumbering.scaled)
-    has_trade_off_phase = any_needs_schedules(problem.objectives)
 
     colonies = []
     trade_off_archives = []
     for thread in range(threads):
-        schedules = new_schedules(renumbering.scaled) if needs_schedules(problem) else None
-        trade_offs = None
-        if has_trade_off_phase:
-            trade_offs = TradeOffArchive(problem, fleet)
+        thread_seed = seed + (thread << 32)
+        schedules = trade_offs = None
+        if needs_schedules(problem):
+            schedules = new_schedules(renumbering.scaled)._replace(tracks_times=needs_times(problem))
+        if has_trade_off_phase(problem):
+            trade_offs = TradeOffArchive(problem, fleet, renumbering.original_numbers, thread_seed)
             trade_off_archives.append(trade_offs)
-        bee = Bee(network, archive, budget, parameters.mean_removed, seed + (thread << 32), schedules, trade_offs)
+        bee = Bee(network, archive, budget, parameters.mean_removed, thread_seed, schedules, trade_offs)
         goal = ColonyGoal(
             fleet=fleet,
             distance_share=_distance_share(thread, threads),
@@ -97,7 +98,7 @@ def run_colonies(
                 next_report = budget.steps_taken + _REPORT_STEPS_PER_CUSTOMER * problem.customers
                 yield from report()
 
-    cycles_share = _cycles_share(problem) if has_trade_off_phase else 1.0
+    cycles_share = _cycles_share(problem) if trade_off_archives else 1.0
     budget.limit_to(cycles_share)
     yield from run_and_report([colony.add_distance_source() for colony in colonies])
     for cap, share in ((max_vehicles, 1.0), (fleet, constants.STATED_FLEET_SHARE)):
@@ -110,13 +111,13 @@ def run_colonies(
             return
     yield from run_and_report([colony.run_cycles() for colony in colonies])
 
-    if has_trade_off_phase:
+    if trade_off_archives:
         yield from report()
         budget.limit_to(1)
         seconds_per_solution = _REPORT_SECONDS_PER_SOLUTION + _REPORT_SECONDS_PER_CUSTOMER * problem.customers
         for _ in _run_in_threads(list(map(HybridColony.explore_trade_offs, colonies, trade_off_archives)), budget):
             unreported = sum(each.unreported_count for each in trade_off_archives)
-            budget.limit_to(1, reserved_seconds=unreported * seconds_per_solution)
+            budget.limit_to(1, reserved_seconds=unreported * (seconds_per_solution + renumbering.evaluation_seconds))
             if budget.steps_taken >= next_report:
                 next_report = budget.steps_taken + min(budget.steps_taken, _MAX_STEPS_BETWEEN_REPORTS)
                 # Only this thread's archive is safe to read, because the other threads may be changing theirs.
@@ -140,10 +141,12 @@ def _distance_share(thread: int, threads: int) -> float:
 def _run_in_threads(searches: Sequence[Iterator[None]], budget: StepBudget) -> Iterator[None]:
     """Run the first search in this thread, pausing whenever it does, and each of the others in a thread of its own.
 
-    If the first search fails or this generator is closed, the budget is ended, so that the others stop too.
+    If a search fails or this generator is closed, the budget is ended, so that the others stop too.
     """
     with ThreadPoolExecutor(len(searches)) as executor:
         futures = [executor.submit(list, search) for search in searches[1:]]
+        for future in futures:
+            future.add_done_callback(lambda done: done.exception() and budget.end())
         try:
             yield from searches[0]
         except BaseException:
@@ -171,8 +174,8 @@ def compile_kernels() -> None:
 
 
 @cache
-def compile_schedule_kernels() -> None:
-    """Compile, or load from the cache, the variant of the kernels that tracks schedules."""
+def compile_schedule_kernels(has_further_objectives: bool) -> None:
+    """Compile, or load from the cache, the variant of the kernels that tracks schedules and any further objectives."""
+    problem = replace(smallest_problem(), objectives=("fuel" if has_further_objectives else "waiting",))
     with compiling("hybrid"):
-        problem = replace(smallest_problem(), objectives=("waiting",))
         list(run_colonies(HybridParameters(iterations=10_000), problem, seed=0))

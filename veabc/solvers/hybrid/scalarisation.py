@@ -1,7 +1,8 @@
 """The scalarised subproblems of the trade-off phase, which are chosen so that their solutions fill the Pareto front.
 
 A subproblem minimises a weighted sum of distance, waiting and lateness, under epsilon-constraints on the makespan and
-on the number of vehicles.
+on the number of vehicles. A further objective joins the weighted sum, unless it is a maximum or a range, which gets an
+epsilon-constraint.
 """
 
 from collections.abc import Iterator
@@ -10,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from veabc.search.kernels.scaled import UNLIMITED
+from veabc.search.user_code.objectives import MAX, RANGE, SUM, WHOLE
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.objectives import COLUMN_COUNT, DISTANCE, LATENESS, MAKESPAN, VEHICLES, WAITING
+from veabc.solvers.hybrid.further_weights import X, FurtherGoals
+from veabc.solvers.hybrid.objectives import DISTANCE, FIRST_FURTHER, LATENESS, MAKESPAN, VEHICLES, WAITING
 from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
-
-# The objectives in the weighted sum. Distance has the weight 1, and the other two have a subproblem's `weights`.
-_WEIGHTED_SUM = [DISTANCE, WAITING, LATENESS]
 
 
 class ScalarisedSubproblem(NamedTuple):
@@ -27,6 +27,7 @@ class ScalarisedSubproblem(NamedTuple):
         duration_cap: The cap on each route's duration, and so on the makespan. The run may exceed it at a penalty.
         extra_vehicles: The cap on the fleet, less the member's own vehicles. It is None if vehicles are no objective.
         overtime_penalty: The initial penalty for exceeding `duration_cap`.
+        further: The weights and bounds of the further objectives, if there are any.
     """
 
     member: int
@@ -34,63 +35,79 @@ class ScalarisedSubproblem(NamedTuple):
     duration_cap: int
     extra_vehicles: int | None = None
     overtime_penalty: float = constants.INITIAL_OVERTIME_PENALTY
+    further: FurtherGoals | None = None
 
 
 class SubproblemSampler:
     """Chooses subproblems from the front as it stands.
 
-    `lone_values` are the objective values of the solution with a route for each customer, and `speed` is the distance
-    that is driven in a unit of time.
+    `lone_values` are the objective values of the solution with a route for each customer. `distance` is that of the
+    shortest solution, and `speed` is the distance that is driven in a unit of time.
     """
 
     def __init__(
-        self, archive: TradeOffArchive, lone_values: np.ndarray, speed: float, rng: np.random.Generator
+        self, archive: TradeOffArchive, lone_values: np.ndarray, shortest, speed: float, rng: np.random.Generator
     ) -> None:
         self._archive = archive
         self._lone_values = lone_values
+        self._shortest = shortest
         self._speed = speed
         self._rng = rng
         self._is_optimised = archive.front.is_optimised.astype(bool)
-        # This converts weights on waiting and lateness to costs in distance, and makes them 0 for a non-objective.
-        self._weight_scale = np.where(self._is_optimised[[WAITING, LATENESS]], speed, 0.0)
+        self._joins = dict(enumerate(archive.table.joins, start=FIRST_FURTHER))
+        # These are the columns that have a weight beside distance, and those of the further objectives with a bound.
+        self._weighted = [WAITING, LATENESS, *(column for column, join in self._joins.items() if join in (SUM, WHOLE))]
+        self._bounded = [column for column in self._joins if column not in self._weighted]
 
     def sweep(self) -> Iterator[ScalarisedSubproblem]:
-        """Yield subproblems that lead away from the shortest solution, with rising weights and a falling duration cap.
+        """Yield subproblems that lead away from the shortest solution, with rising weights and falling bounds.
 
         Each starts from the member that suits it best at the moment when it is yielded.
         """
         lightest, heaviest = constants.SWEEP_WEIGHT_RANGE
         for progress in np.linspace(0, 1, constants.SWEEP_SUBPROBLEMS + 1)[1:]:
-            weights = self._weight_scale * lightest * (heaviest / lightest) ** progress
             points = self._archive.points
+            rates = self._rates(points)
+            weights = rates[self._weighted] * lightest * (heaviest / lightest) ** progress
             makespans = points[:, MAKESPAN]
             least = min(makespans.min(), self._lone_values[MAKESPAN])
             duration_cap = int(makespans.max() ** (1 - progress) * least**progress)
             overtime_costs = 3 * self._speed * np.maximum(makespans - duration_cap, 0)
-            costs = points[:, _WEIGHTED_SUM] @ [1, *weights] + overtime_costs
+            costs = points[:, [DISTANCE, *self._weighted]] @ [1, *weights] + overtime_costs
+            bounds = {}
+            for column in self._bounded:
+                values = points[:, column]
+                bounds[column] = values.max() + progress * (min(values.min(), self._aim(column, values)) - values.max())
+                costs += 3 * rates[column] * np.maximum(values - bounds[column], 0)
             if not self._is_optimised[MAKESPAN]:
                 duration_cap = UNLIMITED
-            yield ScalarisedSubproblem(int(costs.argmin()), tuple(weights), duration_cap)
+            further = self._further_goals(rates, weights, bounds, constants.INITIAL_OVERTIME_PENALTY, noise_rate=0.0)
+            yield ScalarisedSubproblem(int(costs.argmin()), (weights[0], weights[1]), duration_cap, further=further)
 
     def near_gap(self) -> ScalarisedSubproblem:
         """Return a subproblem that follows the front's slope from a random member, preferring members beside gaps."""
         points = self._archive.points
-        member, makespan_on_line = self._draw_reference_line(points)
-        # The weights are chosen against the members that have no more vehicles and that meet the line's makespan.
+        member, on_line = self._draw_reference_line(points)
+        # The weights are chosen against the members that have no more vehicles and that meet the line's bounds.
         is_rival = points[:, VEHICLES] <= points[member, VEHICLES]
         duration_cap = UNLIMITED
-        if self._is_optimised[MAKESPAN]:
-            makespans = points[:, MAKESPAN]
-            makespan = makespans[member]
-            loosest_cap = max(makespan, makespan_on_line)
-            is_rival &= makespans <= loosest_cap
-            next_lower = makespans.max(where=makespans < makespan, initial=makespans.min())
-            # Under a cap on the fleet, the least makespan is not known from the start.
-            if next_lower == makespan > self._lone_values[MAKESPAN]:
-                next_lower -= self._draw(constants.BEYOND_EXTREME_RANGE) * (makespan - self._lone_values[MAKESPAN])
-            duration_cap = int(self._rng.choice([loosest_cap, makespan - 1, (makespan + next_lower) / 2, next_lower]))
-        weights = self._draw_weights(points[is_rival], points[member])
-        return ScalarisedSubproblem(member, weights, duration_cap, self._draw_extra_vehicles())
+        bounds = {}
+        for column in [MAKESPAN, *self._bounded] if self._is_optimised[MAKESPAN] else self._bounded:
+            values = points[:, column]
+            value = values[member]
+            loosest = max(value, on_line[column])
+            is_rival &= values <= loosest
+            next_lower = values.max(where=values < value, initial=values.min())
+            if next_lower == value > (aim := self._aim(column, values)):
+                next_lower -= self._draw(constants.BEYOND_EXTREME_RANGE) * (value - aim)
+            just_lower = value - 1 if column == MAKESPAN else value - (value - next_lower) / 10
+            bounds[column] = self._rng.choice([loosest, just_lower, (value + next_lower) / 2, next_lower])
+        duration_cap = int(bounds.pop(MAKESPAN, UNLIMITED))
+        rates = self._rates(points)
+        weights = self._draw_weights(points[is_rival], points[member], rates)
+        penalty = constants.INITIAL_OVERTIME_PENALTY
+        further = self._further_goals(rates, weights, bounds, penalty, constants.NOISE_RATE)
+        return ScalarisedSubproblem(member, (weights[0], weights[1]), duration_cap, self._draw_extra_vehicles(), penalty, further)
 
     def at_random(self) -> ScalarisedSubproblem:
         """Return a wholly random subproblem. It serves a stagnant front, since some points minimise no weighted sum."""
@@ -99,13 +116,61 @@ class SubproblemSampler:
         duration_cap = UNLIMITED
         if self._is_optimised[MAKESPAN]:
             duration_cap = int(points[other, MAKESPAN] - self._rng.integers(2))
+        bounds = {}
+        for column in self._bounded:
+            value = points[other, column]
+            gain = max(0.0, value - self._aim(column, points[:, column]))
+            bounds[column] = value - self._rng.integers(2) * self._draw(constants.BEYOND_EXTREME_RANGE) * gain
+        rates = self._rates(points)
         # With the member as its only rival, all weights tie, and the first that is drawn is taken.
-        weights = self._draw_weights(points[[member]], points[member])
-        overtime_penalty = constants.MAX_OVERTIME_PENALTY ** self._rng.random()
-        return ScalarisedSubproblem(member, weights, duration_cap, self._draw_extra_vehicles(), overtime_penalty)
+        weights = self._draw_weights(points[[member]], points[member], rates)
+        penalty = constants.MAX_OVERTIME_PENALTY ** self._rng.random()
+        further = self._further_goals(rates, weights, bounds, penalty, constants.SCOUT_NOISE_RATE)
+        return ScalarisedSubproblem(member, (weights[0], weights[1]), duration_cap, self._draw_extra_vehicles(), penalty, further)
 
-    def _draw_reference_line(self, points: np.ndarray) -> tuple[int, float]:
-        """Return the member at which a random line enters the dominated region, and the line's makespan there.
+    def _aim(self, column: int, values: np.ndarray) -> float:
+        """Return a value that a bounded objective may hope to reach, where `values` are those of the front."""
+        if column == MAKESPAN:
+            return self._lone_values[MAKESPAN]
+        if self._joins[column] == RANGE:
+            return 0.0
+        if self._lone_values[column] <= values.min():
+            return self._lone_values[column]
+        return self._archive.further.terms["lowest"][column - FIRST_FURTHER]
+
+    def _rates(self, points: np.ndarray) -> np.ndarray:
+        """Return, for each column, the distance that a unit of its objective is worth, or 0 if it is not optimised."""
+        rates = np.where(self._is_optimised, self._speed, 0.0)
+        if self._archive.further is None:
+            return rates
+        ranges = np.ptp(points, axis=0)
+        assumed_range = constants.ASSUMED_DISTANCE_RANGE * max(1, self._shortest.distance)
+        for term, (column, join) in zip(self._archive.further.terms, self._joins.items(), strict=True):
+            spread = term["highest"] - term["lowest"] or 1.0
+            rate = (assumed_range if join == WHOLE else max(1, self._shortest.distance) / self._shortest.vehicles) / spread
+            if ranges[column]:
+                on_front = (ranges[DISTANCE] or assumed_range) / ranges[column]
+                rate = on_front ** X["mix"] * rate ** (1 - X["mix"])
+            self._archive.front.rates[column] = rates[column] = rate
+        rates[self._weighted[2:]] *= constants.FURTHER_WEIGHT_FACTOR
+        if not self._is_optimised[DISTANCE]:
+            rates[self._weighted] *= self._draw(constants.WITHOUT_DISTANCE_RANGE)
+        return rates
+
+    def _further_goals(
+        self, rates: np.ndarray, weights: np.ndarray, bounds: dict[int, float], penalty: float, noise_rate: float
+    ) -> FurtherGoals | None:
+        if not self._joins:
+            return None
+        all_weights = rates.copy()
+        all_weights[self._weighted] = weights
+        all_bounds = np.array([bounds.get(column, 0.0) for column in self._joins])
+        noise = self._draw(constants.NOISE_RANGE) if self._rng.random() < noise_rate else 0.0
+        joins = self._archive.table.joins
+        return FurtherGoals(joins, all_weights[FIRST_FURTHER:], all_bounds, penalty, noise, X["reserve"] * self._rng.random())
+
+    def _draw_reference_line(self, points: np.ndarray) -> tuple[int, np.ndarray]:
+        """Return the member at which a random line enters the dominated region, and the line's point there.
 
         The objectives are normalised to the front's ranges. Each line starts at a random point of the unit simplex and
         rises equally in all objectives, so the lines cross the front evenly. If several are drawn, the one that enters
@@ -116,19 +181,18 @@ class SubproblemSampler:
         objective_count = self._is_optimised.sum()
         line_count = self._rng.choice(constants.REFERENCE_LINE_COUNTS)
         concentration = np.full(objective_count, 1 if objective_count < 3 else 0.5)
-        origins = np.zeros((line_count, COLUMN_COUNT))
+        origins = np.zeros((line_count, len(ideal)))
         origins[:, self._is_optimised] = self._rng.dirichlet(concentration, line_count)
 
         # Objectives in which all members are equal are left out, unless that would leave none.
         is_compared = (ranges > 0) | ~ranges.any()
-        normalised = (points - ideal) / np.maximum(ranges, 1)
+        normalised = (points - ideal) / np.where(ranges > 0, ranges, 1)
         # The axes are line, member and objective. A member dominates a line from the largest of its offsets on.
         offsets = (normalised - origins[:, None])[:, :, is_compared]
         first_members = offsets.max(axis=2).argmin(axis=1)
         line = np.ptp(offsets[np.arange(line_count), first_members], axis=1).argmax()
         member = int(first_members[line])
-        normalised_makespan = origins[line, MAKESPAN] + offsets[line, member].max()
-        return member, ideal[MAKESPAN] + normalised_makespan * ranges[MAKESPAN]
+        return member, ideal + (origins[line] + offsets[line, member].max()) * ranges
 
     def _draw(self, bounds: tuple[float, float]) -> float:
         """Draw a number between two bounds, on a logarithmic scale."""
@@ -138,8 +202,8 @@ class SubproblemSampler:
     def _draw_extra_vehicles(self) -> int | None:
         return int(self._rng.choice(constants.EXTRA_VEHICLE_CHOICES)) if self._is_optimised[VEHICLES] else None
 
-    def _draw_weights(self, rivals: np.ndarray, point: np.ndarray) -> tuple[float, float]:
-        """Draw weights on waiting and lateness, and return those under which `point` is closest to the best rival.
+    def _draw_weights(self, rivals: np.ndarray, point: np.ndarray, rates: np.ndarray) -> np.ndarray:
+        """Draw weights for the weighted sum, and return those under which `point` is closest to the best rival.
 
         They estimate the slope of the front at that point.
         """
@@ -147,10 +211,10 @@ class SubproblemSampler:
         if not self._is_optimised[DISTANCE]:
             lightest = 1.0
         log_lightest, log_heaviest = np.log([lightest, heaviest])
-        drawn = np.exp(self._rng.uniform(log_lightest, log_heaviest, (constants.WEIGHTS_TRIED, 2)))
-        weights = np.column_stack([np.ones(len(drawn)), self._weight_scale * drawn])
-        rival_costs = (rivals[:, _WEIGHTED_SUM, None] * weights.T).sum(axis=1)
-        regrets = (weights * point[_WEIGHTED_SUM]).sum(axis=1) - rival_costs.min(axis=0)
+        drawn = np.exp(self._rng.uniform(log_lightest, log_heaviest, (constants.WEIGHTS_TRIED, len(self._weighted))))
+        weights = np.column_stack([np.ones(len(drawn)), rates[self._weighted] * drawn])
+        summed = [DISTANCE, *self._weighted]
+        rival_costs = (rivals[:, summed, None] * weights.T).sum(axis=1)
+        regrets = (weights * point[summed]).sum(axis=1) - rival_costs.min(axis=0)
         relative_regrets = regrets / np.maximum(np.ptp(rival_costs, axis=0), 1)
-        _, waiting_weight, lateness_weight = weights[relative_regrets.round(9).argmin()].tolist()
-        return waiting_weight, lateness_weight
+        return weights[relative_regrets.round(9).argmin(), 1:]

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
-from veabc.solvers.hybrid.objectives import SUPPORTED_OBJECTIVES, needs_schedules
+from veabc.search.preparation import prepare
+from veabc.solvers.hybrid.objectives import further_objectives, needs_schedules
 from veabc.solvers.hybrid.parameters import HybridParameters
-from veabc.solvers.parameters import require_supported_objectives
 from veabc.solvers.protocol import Finding
 
 
@@ -20,15 +20,13 @@ class HybridSolver(HybridParameters):
         compile_kernels()
 
     def prepare_for(self, problem: Problem) -> None:
-        """Compile the variant of the kernels that tracks schedules, if this problem needs it."""
+        """Compile the variant of the kernels that this problem needs, if any, and its further objectives."""
         from veabc.solvers.hybrid.driver import compile_schedule_kernels
 
         if needs_schedules(problem):
-            compile_schedule_kernels()
-
-    def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        """Raise InputError if the problem has an objective that this solver cannot optimise."""
-        require_supported_objectives(problem, SUPPORTED_OBJECTIVES)
+            compile_schedule_kernels(has_further_objectives=bool(further_objectives(problem.objectives)))
+        if further_objectives(problem.objectives):
+            prepare(problem)
 
     def solve(
         self,

@@ -1,11 +1,13 @@
-"""Python's side of the Pareto front that the kernels fill if an objective needs schedules."""
+"""Python's side of the Pareto front that the kernels fill in the trade-off phase."""
 
 import numpy as np
 
 from veabc.problem.objectives.pareto import spread_rows
 from veabc.problem.problem import Problem
+from veabc.search.user_code.objectives import ObjectiveTable
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.objectives import VEHICLES
+from veabc.solvers.hybrid.objectives import FIRST_FURTHER, VEHICLES, further_objectives
+from veabc.solvers.hybrid.ruin_recreate.further_costs import new_further_costs
 from veabc.solvers.hybrid.ruin_recreate.trade_off_front import new_front
 
 # After the first thinning, a new point must keep this margin from the members, as a share of an even spacing.
@@ -18,9 +20,14 @@ class TradeOffArchive:
     """The owner of a TradeOffFront, which reads out its members and keeps their number within a limit.
 
     No member exceeds the problem's `max_vehicles`. Members exceed `fleet` only until a solution within it is offered.
+    `numbers` gives the problem's number for each of the search's own.
+
+    Attributes:
+        table: The functions of the further objectives, of which there may be none.
+        further: The kernels' costs of those objectives, or None without any.
     """
 
-    def __init__(self, problem: Problem, fleet: int) -> None:
+    def __init__(self, problem: Problem, fleet: int, numbers: np.ndarray, seed: int) -> None:
         customers = problem.customers
         self._max_points = min(constants.MAX_FRONT_POINTS, constants.MAX_FRONT_CUSTOMERS // customers)
         self._margin = 0.0
@@ -28,6 +35,8 @@ class TradeOffArchive:
         self.front = new_front(problem.objectives, customers, capacity=2 * self._max_points)
         self.front.status["max_vehicles"] = min(problem.max_vehicles or customers, customers)
         self.front.status["wanted_fleet"] = min(fleet, self.max_vehicles)
+        self.table = ObjectiveTable(problem, further_objectives(problem.objectives), numbers)
+        self.further = new_further_costs(self.table, customers, self.max_vehicles, seed) if self.table.names else None
 
     def __len__(self) -> int:
         return int(self.front.status["members"][0])
@@ -75,6 +84,7 @@ class TradeOffArchive:
         even_spacing = self._max_points ** (-1 / max(1, front.is_optimised.sum() - 1))
         self._margin = max(INITIAL_MARGIN * even_spacing, MARGIN_GROWTH * self._margin)
         front.margins[:] = self._margin * np.ptp(points, axis=0)
+        front.margins[:FIRST_FURTHER] //= 1
         front.margins[VEHICLES] = 0
         kept = spread_rows(points[:, front.is_optimised > 0], self._max_points * 3 // 4)
         for array in (front.points, front.nodes, front.lengths, front.is_unreported):

@@ -12,7 +12,6 @@ import numpy as np
 from veabc.search.kernels.compiled import inlined, kernel, signed
 from veabc.search.kernels.random_stream import random_below
 from veabc.search.kernels.scaled import DEPOT
-from veabc.solvers.hybrid.objectives import COLUMN_COUNT
 from veabc.solvers.hybrid.ruin_recreate.annealing import AnnealingState
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import copy_changes, read_nodes
@@ -83,12 +82,12 @@ def cross_members(
 def _choose_mate(front: TradeOffFront, member: int, stream: np.ndarray) -> int:
     """Return the nearest of some random other members, by the sum of the differences in their objective values."""
     mate = member
-    least_difference = 2**62
+    least_difference = np.inf
     for _ in range(1 << random_below(stream, MAX_TOURNAMENT_EXPONENT + 1)):
         other = random_below(stream, front.status[0].members)
-        difference = 0
-        for column in range(COLUMN_COUNT):
-            difference += abs(front.points[other, column] - front.points[member, column])
+        difference = 0.0
+        for column in range(len(front.rates)):
+            difference += front.rates[column] * abs(front.points[other, column] - front.points[member, column])
         if 0 < difference < least_difference:
             mate, least_difference = other, difference
     return mate

@@ -12,6 +12,7 @@ from veabc.search.kernels.random_stream import random_below, shuffle
 from veabc.search.kernels.scaled import DEPOT
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
+from veabc.solvers.hybrid.ruin_recreate.further_costs import FurtherCosts
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import (
     UNASSIGNED,
     LinkedRoutes,
@@ -94,7 +95,7 @@ def insert_cheapest(insertion: Insertion, cost_limit: int) -> bool:
     network, solution, schedules, customer, controls, stream = insertion
     stops, totals = solution.stops, solution.totals[0]
     new_route_cost = network.distance[DEPOT, customer] + network.distance[customer, DEPOT]
-    new_route_cost += new_route_schedule_cost(network, schedules, controls, customer)
+    new_route_cost += new_route_schedule_cost(network, solution, schedules, controls, customer)
     may_open_route = totals.vehicles < controls.fleet and new_route_cost < cost_limit
     best = (new_route_cost if may_open_route else cost_limit), unsigned(NO_STOP)
 
@@ -133,6 +134,25 @@ def _try_longest_waits(
                 route = route + 1 if route + 1 < slots else 0
                 if schedules.routes[route].waiting:
                     best = _try_after(insertion, unsigned(schedules.routes[route].before_longest_wait), best)
+        best = _try_whole_routes(insertion, schedules.further, route, best)
+    return best
+
+
+@inlined
+def _try_whole_routes(insertion: Insertion, further: FurtherCosts | None, route: int, best: CostAndStop) -> CostAndStop:
+    """Try all positions in a few routes after `route` in which a detour may lower the cost of a further objective."""
+    if further is not None:
+        solution = insertion.solution
+        slots = solution.totals[0].slots
+        routes_left = constants.ROUTES_SCANNED
+        for _ in range(slots):
+            route = route + 1 if route + 1 < slots else 0
+            if routes_left and further.routes[route].saving > further.status[0].noise:
+                routes_left -= 1
+                stop = depot_stop(solution, route)
+                for _ in range(solution.routes[route].size + 1):
+                    best = _try_after(insertion, stop, best)
+                    stop = solution.stops[stop].next
     return best
 
 

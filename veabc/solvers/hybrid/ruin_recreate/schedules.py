@@ -6,15 +6,27 @@ stops changing any lateness.
 
 If no objective or constraint needs schedules, the kernels are given None in their place. numba then compiles only the
 `schedules is None` branch of each function here, so such problems pay nothing for this module.
+
+The functions here also keep the costs of any further objectives up to date, which further_costs.py defines. Those are
+None in the same way if the problem has no such objective.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from veabc.search.kernels.compiled import compiled, inlined, signed
 from veabc.search.kernels.scaled import DEPOT, UNLIMITED, Scaled
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
+from veabc.solvers.hybrid.ruin_recreate.further_costs import (
+    LARGEST_COST,
+    further_cost,
+    further_insertion_cost,
+    further_route_saving,
+    further_saving,
+    revalue_route,
+    update_terms,
+)
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import LinkedRoutes, depot_stop
 from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork
 
@@ -54,6 +66,8 @@ class RouteSchedules(NamedTuple):
         max_departure_delay: How long after the depot opens a vehicle may leave.
         allows_lateness: Whether service may start late at any customer.
         max_duration: The problem's own limit on the duration of a route.
+        tracks_times: Whether the times are needed. If only `further` is, they all stay 0.
+        further: The FurtherCosts of the solution, or None.
     """
 
     stops: np.ndarray
@@ -63,6 +77,8 @@ class RouteSchedules(NamedTuple):
     max_departure_delay: int
     allows_lateness: bool
     max_duration: int
+    tracks_times: bool = True
+    further: Any = None
 
 
 def new_schedules(problem: Scaled) -> RouteSchedules:
@@ -81,12 +97,12 @@ def new_schedules(problem: Scaled) -> RouteSchedules:
 
 @inlined
 def penalised_cost(solution: LinkedRoutes, schedules: RouteSchedules | None, controls: StepControls) -> float:
-    """Return the distance plus the weighted overload, waiting, lateness and overtime. Unassigned customers add none."""
+    """Return the distance plus all weighted objectives and penalties, except those for unassigned customers."""
     cost = solution.totals[0].distance + controls.load_penalty * solution.totals[0].overload
     if schedules is None:
         return cost
     totals = schedules.totals[0]
-    return cost + _weighted_cost(controls, totals.waiting, totals.lateness, totals.overtime)
+    return cost + _weighted_cost(controls, totals.waiting, totals.lateness, totals.overtime) + further_cost(schedules.further)
 
 
 @inlined
@@ -99,25 +115,26 @@ def total_overtime(schedules: RouteSchedules | None) -> int:
 
 @inlined
 def max_saving(schedules: RouteSchedules | None, controls: StepControls) -> float:
-    """Return the most that insertions could lower the solution's cost, by filling the time that vehicles wait."""
+    """Return the most that insertions could lower the solution's cost, as by filling the time that vehicles wait."""
     if schedules is None:
         return 0.0
-    return controls.waiting_weight * schedules.totals[0].waiting
+    return controls.waiting_weight * schedules.totals[0].waiting + further_saving(schedules.further)
 
 
 @inlined
 def max_route_saving(schedules: RouteSchedules | None, controls: StepControls, route: int) -> int:
-    """Return the most that insertions could lower one route's cost, by filling the time that its vehicle waits."""
+    """Return the most that insertions could lower one route's cost, as by filling the time that its vehicle waits."""
     if schedules is None:
         return 0
-    return int(controls.waiting_weight * schedules.routes[route].waiting)
+    saving = controls.waiting_weight * schedules.routes[route].waiting + further_route_saving(schedules.further, route)
+    return int(min(saving, LARGEST_COST))
 
 
 @inlined
 def new_route_schedule_cost(
-    network: NeighbourNetwork, schedules: RouteSchedules | None, controls: StepControls, customer: int
+    network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules | None, controls: StepControls, customer: int
 ) -> int:
-    """Return the cost of the waiting, lateness and overtime of a route that serves this customer alone."""
+    """Return the cost, besides its distance, of a route that serves this customer alone."""
     if schedules is None:
         return 0
     node = network.nodes[customer]
@@ -126,7 +143,8 @@ def new_route_schedule_cost(
     waiting = max(0, start - time_in - schedules.max_departure_delay)
     duration = time_in + waiting + node.service + network.time[customer, DEPOT]
     lateness = max(0, start - schedules.on_time[customer])
-    return int(_weighted_cost(controls, waiting, lateness, max(0, duration - controls.duration_cap)))
+    cost = _weighted_cost(controls, waiting, lateness, max(0, duration - controls.duration_cap))
+    return int(min(cost + further_insertion_cost(schedules.further, solution, customer, DEPOT), 4 * LARGEST_COST))
 
 
 class InsertionPoint(NamedTuple):
@@ -146,9 +164,12 @@ def insertion_schedule_cost(
     controls: StepControls,
     point: InsertionPoint,
 ) -> float:
-    """Return the change in the cost of waiting, lateness and overtime, for an insertion that meets the time windows."""
+    """Return the change in cost, besides distance and overload, for an insertion that meets the time windows."""
     if schedules is None:
         return 0.0
+    cost = further_insertion_cost(schedules.further, solution, point.customer, point.after)
+    if not schedules.tracks_times:
+        return cost
     stop, head = solution.stops[point.after], schedules.stops[point.after]
     old = schedules.routes[stop.route]
 
@@ -181,7 +202,7 @@ def insertion_schedule_cost(
     busy += tail.busy_from
     waiting = max(0, max(arrival + tail.busy_from, tail.earliest_return) - busy - max_delay)
     overtime = max(0, busy + waiting - controls.duration_cap)
-    return _weighted_cost(controls, waiting - old.waiting, lateness - old.lateness, overtime - old.overtime)
+    return cost + _weighted_cost(controls, waiting - old.waiting, lateness - old.lateness, overtime - old.overtime)
 
 
 @inlined
@@ -195,6 +216,7 @@ def reschedule_route(
     """Recompute the schedule of one route."""
     if schedules is not None:
         _reschedule(network, solution, schedules, controls.duration_cap, signed(route))
+        update_terms(schedules.further, solution, schedules)
 
 
 @inlined
@@ -212,6 +234,7 @@ def reschedule_touched(
     if schedules is not None:
         for index in range(count):
             _reschedule(network, solution, schedules, controls.duration_cap, signed(solution.touched[index]))
+        update_terms(schedules.further, solution, schedules)
 
 
 @inlined
@@ -222,6 +245,7 @@ def reschedule_all(
     if schedules is not None:
         for route in range(len(solution.routes)):
             _reschedule(network, solution, schedules, controls.duration_cap, route)
+        update_terms(schedules.further, solution, schedules)
 
 
 @inlined
@@ -231,8 +255,17 @@ def _weighted_cost(controls: StepControls, waiting: int, lateness: int, overtime
     )
 
 
-@compiled
+@inlined
 def _reschedule(
+    network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, duration_cap: int, route: int
+) -> None:
+    if schedules.tracks_times:
+        _recompute_times(network, solution, schedules, duration_cap, route)
+    revalue_route(schedules.further, solution, route, network.capacity)
+
+
+@compiled
+def _recompute_times(
     network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, duration_cap: int, route: int
 ) -> None:
     summary, totals = schedules.routes[route], schedules.totals[0]
