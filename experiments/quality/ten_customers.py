@@ -6,62 +6,17 @@ The instances are the first ten customers of some of Solomon's, and their true f
 feasible routes. It takes two minutes.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import moocore
 import numpy as np
 
 import veabc
 from experiments.common.run_conditions import FIVE_OBJECTIVES
-from veabc.problem.checker import route_violations, schedule
-from veabc.problem.objectives.built_in import OBJECTIVES
-from veabc.problem.objectives.per_route import JOINS
+from experiments.quality.brute_force import route_values, true_front
 from veabc.problem.solution import as_points
 
 NAMES = ("C101", "C105", "C201", "R101", "R102", "R105", "R110", "R201", "RC101", "RC105")
-MAKESPAN = FIVE_OBJECTIVES.index("makespan")
-
-
-def feasible_extensions(instance: veabc.Instance, route: list[int]) -> Iterator[list[int]]:
-    """Yield every feasible route that starts with `route` and is longer.
-
-    An infeasible route is not extended. A further stop cannot make it feasible, because service times exceed the 0.1
-    that a detour can save under truncation.
-    """
-    for customer in set(range(1, instance.customers + 1)).difference(route):
-        longer = [*route, customer]
-        if not route_violations(instance, longer):
-            yield longer
-            yield from feasible_extensions(instance, longer)
-
-
-def true_front(instance: veabc.Instance) -> np.ndarray:
-    """Return the Pareto front on all five objectives, by dynamic programming over sets of customers as bit masks.
-
-    A solution for a set is one route that serves the set's lowest customer, joined to a solution for the rest.
-    """
-    objectives = [OBJECTIVES[name] for name in FIVE_OBJECTIVES]
-    route_values = defaultdict(list)
-    for route in feasible_extensions(instance, []):
-        visits = schedule(instance, route)
-        served = sum(1 << (customer - 1) for customer in route)
-        route_values[served].append(
-            [JOINS[objective.join](objective.amounts(visits, instance.capacity)) for objective in objectives]
-        )
-    route_fronts = {served: moocore.filter_dominated(np.round(values, 6)) for served, values in route_values.items()}
-    fronts = {0: np.zeros((1, len(objectives)))}
-    for served in range(1, 1 << instance.customers):
-        lowest_customer = served & -served
-        candidates = []
-        for on_route, route_front in route_fronts.items():
-            if on_route & served == on_route and on_route & lowest_customer:
-                first, rest = route_front[:, None], fronts[served ^ on_route]
-                joined = first + rest
-                joined[..., MAKESPAN] = np.maximum(first, rest)[..., MAKESPAN]
-                candidates.append(joined.reshape(-1, len(objectives)))
-        fronts[served] = moocore.filter_dominated(np.vstack(candidates).round(6))
-    return fronts[(1 << instance.customers) - 1]
 
 
 def hybrid_front(instance: veabc.Instance, objectives: Sequence[str]) -> np.ndarray:
@@ -88,7 +43,7 @@ def hypervolume_share(instance: veabc.Instance, front: np.ndarray) -> float:
 if __name__ == "__main__":
     for name in NAMES:
         instance = veabc.read_instance(name, customers=10, max_lateness=15)
-        front = true_front(instance)
+        front = true_front(route_values(instance, FIVE_OBJECTIVES), FIVE_OBJECTIVES)
         pairs = [points_found(instance, front, second) for second in ("waiting", "makespan", "lateness")]
         all_five = f"all five: {hypervolume_share(instance, front):.4f} of the hypervolume of {len(front)} points"
         print(f"{name:6}", *pairs, all_five, sep="  ", flush=True)

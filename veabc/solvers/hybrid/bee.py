@@ -20,7 +20,7 @@ from veabc.solvers.hybrid.further_weights import FurtherWeights
 from veabc.solvers.hybrid.penalties import (
     ELIMINATION_BATCH_STEPS,
     AdaptivePenalties,
-    adapted_overtime_penalty,
+    adapted_excess_penalty,
     elimination_stages,
 )
 from veabc.solvers.hybrid.recombination.crossover import cross_members, new_crossover_buffers
@@ -40,7 +40,7 @@ BATCHES_PER_RUN = 40
 MIN_BATCH_STEPS = 100
 MAX_BATCH_STEPS = 2000
 # A user's function may be very slow. So under a time limit, a batch on further objectives aims to last at most this.
-MAX_BATCH_SECONDS = 0.005
+MAX_BATCH_SECONDS = 0.01
 
 _NO_ROUTES = np.zeros(0, dtype=np.uint32)
 
@@ -59,7 +59,7 @@ class Bee:
     """The working memory and random numbers of one thread, which serve in turn as employed bee, onlooker and scout.
 
     The complete solutions that it finds are offered to `archive`. It needs `schedules` if the problem has a
-    `max_duration` or an objective that needs them, and in the second case also `trade_offs`.
+    `max_duration` or a trade-off phase, and in the second case also `trade_offs`.
 
     Temperatures are in the cost units that constants.py defines. A `fleet` is a cap on the vehicles, and one that
     equals the number of customers is no cap.
@@ -91,7 +91,7 @@ class Bee:
             # A state with schedules but no front would be a third variant to compile, so it gets an unused front.
             unused_front = new_front((), self.customers, capacity=1)
             if trade_offs is not None:
-                schedules = schedules._replace(further=trade_offs.further)
+                schedules = schedules._replace(further=trade_offs.further if trade_offs.table.names else None)
                 self._trade_off_state = self._state._replace(schedules=schedules, front=trade_offs.front)
             if schedules.max_duration < UNLIMITED:
                 schedules = schedules._replace(further=without_objectives(schedules.further))
@@ -101,9 +101,8 @@ class Bee:
         self._crossover_buffers = new_crossover_buffers(self.customers)
         # The work, counted in steps, that annealing has earned for set partitioning.
         self._recombination_credit = 0.0
-        # The most steps in a batch of the trade-off phase.
-        self._is_paced = budget.has_time_limit and trade_offs is not None and trade_offs.further is not None
-        self._paced_steps = 1 if self._is_paced else MAX_BATCH_STEPS
+        # The steps on further objectives that fit in MAX_BATCH_SECONDS, going by the last batch.
+        self._paced_steps = 1
 
     def construct(self, nodes: np.ndarray = _NO_ROUTES) -> EncodedSolution:
         """Return a solution made from these routes, if any, by greedy insertion of the other customers."""
@@ -230,6 +229,7 @@ class Bee:
 
         The run need not end feasible, since its results are the solutions that it offers to `trade_offs` on the way.
         """
+        assert self.trade_offs is not None
         state = self._trade_off_state
         waiting_weight, lateness_weight = subproblem.weights
         controls = self._base_controls._replace(
@@ -241,32 +241,30 @@ class Bee:
         exceeds_fleet = count_routes(nodes) > fleet
         if exceeds_fleet:
             nodes = self._without_a_route(nodes)
-        further = FurtherWeights(state.schedules.further, subproblem.further)
+        further = FurtherWeights(self.trade_offs, subproblem.further, subproblem.overtime_penalty)
         load_solution(self.network, state, controls, nodes.astype(np.uint32))
         self._raise_if_a_function_failed()
 
         # This record is a view, so it follows the changes that the kernels make.
         times = state.schedules.totals[0]
-        time_cost = waiting_weight * times["waiting"] + lateness_weight * times["lateness"] + further.cost_level(count_routes(nodes))
-        distance = state.candidate.totals["distance"][0]
-        unit = max(1.0, float(distance + constants.TIME_SHARE_OF_COST_UNIT * time_cost) / self.customers)
-        further.set_noise(unit)
+        time_cost = waiting_weight * times["waiting"] + lateness_weight * times["lateness"]
+        cost = state.candidate.totals["distance"][0] + constants.TIME_SHARE_OF_COST_UNIT * time_cost
+        unit = max(1.0, float(cost + further.cost_at_stake(count_routes(nodes))) / self.customers)
+        further.start_noise(unit)
         state.unassigned_penalties[:] = constants.ELIMINATION_UNASSIGNED_PENALTY * unit
         if exceeds_fleet:
             controls = controls._replace(unassigned_increment=constants.MAX_UNASSIGNED_INCREMENT * unit)
 
         overtime_penalty = subproblem.overtime_penalty
-        for progress, batch_steps in self._batches(effort, is_paced=self._is_paced):
+        is_paced = self.budget.has_time_limit and state.schedules.further is not None
+        for progress, batch_steps in self._batches(effort, is_paced):
             controls = controls._replace(
                 temperature=_cooled(temperature, progress) * unit, overtime_penalty=overtime_penalty * self.speed
             )
-            started = time.perf_counter()
             self._run_batch(self.network, state, controls, batch_steps)
             self._raise_if_a_function_failed()
-            seconds = max(time.perf_counter() - started, 1e-9)
-            self._paced_steps = max(1, int(batch_steps * min(2.0, MAX_BATCH_SECONDS / seconds)))
             further.adapt()
-            overtime_penalty = adapted_overtime_penalty(overtime_penalty, has_overtime=times["overtime"] > 0)
+            overtime_penalty = adapted_excess_penalty(overtime_penalty, has_excess=times["overtime"] > 0)
             yield
 
     def cross_trade_offs(self, steps: int) -> None:
@@ -299,7 +297,10 @@ class Bee:
         return max(1.0, self.archive.shortest(self.customers).distance / self.customers)
 
     def _batches(self, effort: Effort, is_paced: bool = False) -> Iterator[tuple[float, int]]:
-        """Yield a run's progress, from 0 to 1, and the number of steps in its next batch, until the effort is spent."""
+        """Yield a run's progress, from 0 to 1, and the number of steps in its next batch, until the effort is spent.
+
+        If the run `is_paced`, the clock may shorten its batches.
+        """
         batch_steps = int(np.clip(self.expected_steps(effort) / BATCHES_PER_RUN, MIN_BATCH_STEPS, MAX_BATCH_STEPS))
         taken = 0
         spent_before = self.budget.spent
@@ -308,7 +309,12 @@ class Bee:
             return
         while (progress := max(taken / effort.steps, (self.budget.spent - spent_before) / share)) < 1:
             steps = min(batch_steps, self._paced_steps) if is_paced else batch_steps
+            started = time.perf_counter()
             yield progress, steps
+            if is_paced:
+                # A batch may have been quick only because its values were cached, so the next is at most twice as long.
+                seconds = max(time.perf_counter() - started, MAX_BATCH_SECONDS / 2)
+                self._paced_steps = math.ceil(steps * MAX_BATCH_SECONDS / seconds)
             taken += steps
 
     def _raise_if_a_function_failed(self) -> None:

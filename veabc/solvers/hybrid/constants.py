@@ -188,7 +188,9 @@ STAGNATION_RUNS = 10
 REFERENCE_LINE_COUNTS = (1, 4)
 # If vehicles are an objective, it draws one of these to add to its starting solution's vehicles, as its cap on them.
 EXTRA_VEHICLE_CHOICES = (-1, 0, 0, 0, 1)
-# To push an extreme point further, it may aim beyond it by a share of the possible gain that is drawn from this range.
+# While the least makespan, maximum or range may still fall, this share of the subproblems starts from that extreme point.
+EXTREME_POINT_RATE = 0.1
+# A bound below the extreme point asks for a share of the possible gain that is drawn from this range.
 BEYOND_EXTREME_RANGE = (0.005, 0.5)
 # It draws this many candidates for its weights on waiting and lateness, from this range. These weights, those of the
 # sweep and the overtime penalty are costs of a unit of time, as multiples of the distance that is driven in one.
@@ -210,10 +212,18 @@ FURTHER_WEIGHT_FACTOR = 3.0
 WITHOUT_DISTANCE_RANGE = (1.0, 100.0)
 # Where the front has no range of distances, this share of the shortest solution's distance stands in for it.
 ASSUMED_DISTANCE_RANGE = 0.3
-# The share of subproblems, and of scouts' subproblems, whose insertions are noisy, and the range of their noise.
-NOISE_RATE = 0.2
-SCOUT_NOISE_RATE = 0.6
+# A cost unit also counts these shares of a sum's weighted value, and of the weighted spread of a whole solution's.
+SUM_SHARE_OF_COST_UNIT = 0.6
+WHOLE_SHARE_OF_COST_UNIT = 0.1
+# Insertions cannot ask a function of a whole solution, so noise must lead them to what it favours. This share of the
+# subproblems then has noise from this range.
+NOISE_RATE = 0.3
 NOISE_RANGE = (0.3, 10.0)
+# On any further objective, this share of the scouts' subproblems has that noise. As large a share is heated, by adding
+# a multiple from this range of each function's weighted spread to the cost unit. The front of a range has isolated
+# points at great distances, which only such runs reach.
+SCOUT_NOISE_RATE = 0.6
+HEAT_RANGE = (0.1, 1.0)
 # The number of routes in which an insertion tries every position, if it may lower a further objective there.
 ROUTES_SCANNED = 1
 # A step is abandoned if it would fail even with a function of a whole solution at its lowest value so far, less this

@@ -4,67 +4,68 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.search.user_code.objectives import SUM, WHOLE
-from veabc.solvers.hybrid.penalties import adapted_overtime_penalty
-from veabc.solvers.hybrid.ruin_recreate.further_costs import FurtherCosts
+from veabc.search.user_code.objectives import MAX, RANGE, SUM, WHOLE
+from veabc.solvers.hybrid import constants
+from veabc.solvers.hybrid.penalties import adapted_excess_penalty
+from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
 
 
 class FurtherGoals(NamedTuple):
     """What a subproblem asks of the further objectives. Each array has an entry for each objective.
 
     Attributes:
-        joins: How each objective joins its routes' values.
-        weights: The weight of a sum or of a function of a whole solution. For a maximum or a range, it is the rate that
-            converts an excess to distance, before the penalty is applied.
+        weights: The weight of a sum or of a function of a whole solution. For a maximum or a range it is the rate,
+            which the penalty for exceeding the bound multiplies.
         bounds: The epsilon-constraint on a maximum or a range.
-        penalty: The initial penalty for exceeding such a bound.
-        noise: The noise on the costs of insertions, in cost units.
         reserve: The share of their usual value that a range's band keeps free for the customers yet to be inserted.
+        noise: The noise on the costs of insertions, in cost units.
+        heat: The multiple of each function's spread of values that counts towards the cost unit.
     """
 
-    joins: list[int]
-    weights: np.ndarray
-    bounds: np.ndarray
-    penalty: float
-    noise: float
-    reserve: float
+    weights: np.ndarray = np.zeros(0)
+    bounds: np.ndarray = np.zeros(0)
+    reserve: float = 0.0
+    noise: float = 0.0
+    heat: float = 0.0
 
 
 class FurtherWeights:
-    """Gives a run's goals to the kernels, and adapts its penalties. Without further objectives it does nothing."""
+    """Gives a run's goals to the kernels, and adapts the penalty on each bound, which starts at `penalty`."""
 
-    def __init__(self, costs: FurtherCosts | None, goals: FurtherGoals | None) -> None:
-        self._costs = costs
+    def __init__(self, archive: TradeOffArchive, goals: FurtherGoals, penalty: float) -> None:
+        self._terms, self._status = archive.further.terms, archive.further.status
+        self._joins = archive.table.joins
         self._goals = goals
-        self._penalties: dict[int, float] = {}
-        if costs is not None and goals is not None:
-            self._penalties = {index: goals.penalty for index, join in enumerate(goals.joins) if join not in (SUM, WHOLE)}
-            costs.terms["weight"] = goals.weights
-            costs.terms["bound"] = goals.bounds
-            costs.status["noise"] = 0.0
-            costs.status["reserve"] = goals.reserve
-            for index in self._penalties:
-                costs.terms["weight"][index] *= goals.penalty
+        self._penalties = {index: penalty for index, join in enumerate(self._joins) if join in (MAX, RANGE)}
+        self._terms["weight"] = goals.weights
+        self._terms["weight"][list(self._penalties)] *= penalty
+        self._terms["bound"] = goals.bounds
+        self._status["reserve"] = goals.reserve
+        self._status["noise"] = 0.0
 
-    def cost_level(self, vehicles: int) -> float:
-        if self._costs is None or self._goals is None:
-            return 0.0
-        level = 0.0
-        for term, join in zip(self._costs.terms, self._goals.joins, strict=True):
+    def cost_at_stake(self, vehicles: int) -> float:
+        """Return the part of the loaded solution's weighted values that counts towards the run's cost unit.
+
+        Values count from the lowest that their function has returned, so that neither sign nor offset matters.
+        """
+        cost = 0.0
+        for term, join in zip(self._terms, self._joins, strict=True):
+            spread = term["highest"] - term["lowest"]
+            at_stake = self._goals.heat * spread
             if join == SUM:
-                level += term["weight"] * max(0.0, term["value"] - vehicles * term["lowest"])
+                at_stake += constants.SUM_SHARE_OF_COST_UNIT * max(0.0, term["value"] - vehicles * term["lowest"])
             elif join == WHOLE:
-                level += term["weight"] * (term["highest"] - term["lowest"]) * X["whole"]
-        return level * X["level"]
+                at_stake += constants.WHOLE_SHARE_OF_COST_UNIT * spread
+            cost += term["weight"] * at_stake
+        return cost
 
-    def set_noise(self, unit: float) -> None:
-        if self._costs is not None and self._goals is not None:
-            self._costs.status["noise"] = self._goals.noise * unit
+    def start_noise(self, cost_unit: float) -> None:
+        """Make the insertions noisy from now on, if the goals ask for that."""
+        self._status["noise"] = self._goals.noise * cost_unit
 
     def adapt(self) -> None:
+        """After a batch of steps, raise the penalty on each bound that is exceeded, and lower the others."""
         for index, penalty in self._penalties.items():
-            term = self._costs.terms[index]
-            self._penalties[index] = adapted_overtime_penalty(penalty, has_overtime=term["amount"] > 0)
+            term = self._terms[index]
+            self._penalties[index] = adapted_excess_penalty(penalty, has_excess=term["amount"] > 0)
             term["weight"] = self._penalties[index] * self._goals.weights[index]
-
-X = {"whole": 0.3, "level": 1.0, "mix": 0.5, "reserve": 1.0}

@@ -105,9 +105,9 @@ class AdaptivePenalties:
         self.load_penalty = min(max(penalty, lowest), highest)
 
 
-def adapted_overtime_penalty(penalty: float, has_overtime: bool) -> float:
-    """Return the overtime penalty for the next batch of steps: higher if there is overtime now, and lower if not."""
-    penalty = _adjusted(penalty, rise=has_overtime)
+def adapted_excess_penalty(penalty: float, has_excess: bool) -> float:
+    """Return the next batch's penalty for exceeding a subproblem's bound: higher if it is exceeded now, else lower."""
+    penalty = _adjusted(penalty, rise=has_excess)
     return min(max(penalty, constants.MIN_OVERTIME_PENALTY), constants.MAX_OVERTIME_PENALTY)
 
 

@@ -5,15 +5,17 @@ on the number of vehicles. A further objective joins the weighted sum, unless it
 epsilon-constraint.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from veabc.search.kernels.scaled import UNLIMITED
-from veabc.search.user_code.objectives import MAX, RANGE, SUM, WHOLE
+from veabc.search.user_code.objectives import RANGE, SUM, WHOLE
 from veabc.solvers.hybrid import constants
-from veabc.solvers.hybrid.further_weights import X, FurtherGoals
+from veabc.solvers.hybrid.fleet_archive import EncodedSolution
+from veabc.solvers.hybrid.further_weights import FurtherGoals
 from veabc.solvers.hybrid.objectives import DISTANCE, FIRST_FURTHER, LATENESS, MAKESPAN, VEHICLES, WAITING
 from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
 
@@ -26,8 +28,8 @@ class ScalarisedSubproblem(NamedTuple):
         weights: The weights on waiting and on lateness, where distance has the weight 1.
         duration_cap: The cap on each route's duration, and so on the makespan. The run may exceed it at a penalty.
         extra_vehicles: The cap on the fleet, less the member's own vehicles. It is None if vehicles are no objective.
-        overtime_penalty: The initial penalty for exceeding `duration_cap`.
-        further: The weights and bounds of the further objectives, if there are any.
+        overtime_penalty: The initial penalty for exceeding `duration_cap`, or the bound of a further objective.
+        further: The weights and bounds of the further objectives.
     """
 
     member: int
@@ -35,22 +37,23 @@ class ScalarisedSubproblem(NamedTuple):
     duration_cap: int
     extra_vehicles: int | None = None
     overtime_penalty: float = constants.INITIAL_OVERTIME_PENALTY
-    further: FurtherGoals | None = None
+    further: FurtherGoals = FurtherGoals()
 
 
 class SubproblemSampler:
     """Chooses subproblems from the front as it stands.
 
-    `lone_values` are the objective values of the solution with a route for each customer. `distance` is that of the
-    shortest solution, and `speed` is the distance that is driven in a unit of time.
+    `lone_values` are the objective values of the solution with a route for each customer. `shortest` is the
+    shortest solution so far, and `speed` is the distance that is driven in a unit of time.
     """
 
     def __init__(
-        self, archive: TradeOffArchive, lone_values: np.ndarray, shortest, speed: float, rng: np.random.Generator
+        self, archive: TradeOffArchive, lone_values: np.ndarray, shortest: EncodedSolution, speed: float, rng: np.random.Generator
     ) -> None:
         self._archive = archive
         self._lone_values = lone_values
-        self._shortest = shortest
+        self._route_distance = max(1, shortest.distance) / shortest.vehicles
+        self._assumed_distance_range = constants.ASSUMED_DISTANCE_RANGE * max(1, shortest.distance)
         self._speed = speed
         self._rng = rng
         self._is_optimised = archive.front.is_optimised.astype(bool)
@@ -70,44 +73,48 @@ class SubproblemSampler:
             rates = self._rates(points)
             weights = rates[self._weighted] * lightest * (heaviest / lightest) ** progress
             makespans = points[:, MAKESPAN]
-            least = min(makespans.min(), self._lone_values[MAKESPAN])
-            duration_cap = int(makespans.max() ** (1 - progress) * least**progress)
+            aims = self._aims(points)
+            duration_cap = int(makespans.max() ** (1 - progress) * aims.get(MAKESPAN, 0) ** progress)
             overtime_costs = 3 * self._speed * np.maximum(makespans - duration_cap, 0)
             costs = points[:, [DISTANCE, *self._weighted]] @ [1, *weights] + overtime_costs
             bounds = {}
             for column in self._bounded:
                 values = points[:, column]
-                bounds[column] = values.max() + progress * (min(values.min(), self._aim(column, values)) - values.max())
+                bounds[column] = values.max() - progress * (values.max() - aims[column])
                 costs += 3 * rates[column] * np.maximum(values - bounds[column], 0)
             if not self._is_optimised[MAKESPAN]:
                 duration_cap = UNLIMITED
-            further = self._further_goals(rates, weights, bounds, constants.INITIAL_OVERTIME_PENALTY, noise_rate=0.0)
+            further = self._further_goals(rates, weights, bounds)
             yield ScalarisedSubproblem(int(costs.argmin()), (weights[0], weights[1]), duration_cap, further=further)
 
     def near_gap(self) -> ScalarisedSubproblem:
         """Return a subproblem that follows the front's slope from a random member, preferring members beside gaps."""
         points = self._archive.points
         member, on_line = self._draw_reference_line(points)
+        aims = self._aims(points)
+        for column, aim in aims.items():
+            if points[:, column].min() > aim and self._rng.random() < constants.EXTREME_POINT_RATE:
+                member = int(points[:, column].argmin())
+                on_line = points[member]
         # The weights are chosen against the members that have no more vehicles and that meet the line's bounds.
         is_rival = points[:, VEHICLES] <= points[member, VEHICLES]
-        duration_cap = UNLIMITED
         bounds = {}
-        for column in [MAKESPAN, *self._bounded] if self._is_optimised[MAKESPAN] else self._bounded:
+        for column, aim in aims.items():
             values = points[:, column]
             value = values[member]
             loosest = max(value, on_line[column])
             is_rival &= values <= loosest
             next_lower = values.max(where=values < value, initial=values.min())
-            if next_lower == value > (aim := self._aim(column, values)):
+            if next_lower == value > aim:
                 next_lower -= self._draw(constants.BEYOND_EXTREME_RANGE) * (value - aim)
             just_lower = value - 1 if column == MAKESPAN else value - (value - next_lower) / 10
             bounds[column] = self._rng.choice([loosest, just_lower, (value + next_lower) / 2, next_lower])
         duration_cap = int(bounds.pop(MAKESPAN, UNLIMITED))
         rates = self._rates(points)
         weights = self._draw_weights(points[is_rival], points[member], rates)
-        penalty = constants.INITIAL_OVERTIME_PENALTY
-        further = self._further_goals(rates, weights, bounds, penalty, constants.NOISE_RATE)
-        return ScalarisedSubproblem(member, (weights[0], weights[1]), duration_cap, self._draw_extra_vehicles(), penalty, further)
+        further = self._further_goals(rates, weights, bounds)
+        extra_vehicles = self._draw_extra_vehicles()
+        return ScalarisedSubproblem(member, (weights[0], weights[1]), duration_cap, extra_vehicles, further=further)
 
     def at_random(self) -> ScalarisedSubproblem:
         """Return a wholly random subproblem. It serves a stagnant front, since some points minimise no weighted sum."""
@@ -116,58 +123,77 @@ class SubproblemSampler:
         duration_cap = UNLIMITED
         if self._is_optimised[MAKESPAN]:
             duration_cap = int(points[other, MAKESPAN] - self._rng.integers(2))
-        bounds = {}
+        aims, bounds = self._aims(points), {}
         for column in self._bounded:
             value = points[other, column]
-            gain = max(0.0, value - self._aim(column, points[:, column]))
+            gain = value - aims[column]
             bounds[column] = value - self._rng.integers(2) * self._draw(constants.BEYOND_EXTREME_RANGE) * gain
         rates = self._rates(points)
         # With the member as its only rival, all weights tie, and the first that is drawn is taken.
         weights = self._draw_weights(points[[member]], points[member], rates)
         penalty = constants.MAX_OVERTIME_PENALTY ** self._rng.random()
-        further = self._further_goals(rates, weights, bounds, penalty, constants.SCOUT_NOISE_RATE)
-        return ScalarisedSubproblem(member, (weights[0], weights[1]), duration_cap, self._draw_extra_vehicles(), penalty, further)
+        further = self._further_goals(rates, weights, bounds, is_scout=True)
+        extra_vehicles = self._draw_extra_vehicles()
+        return ScalarisedSubproblem(member, (weights[0], weights[1]), duration_cap, extra_vehicles, penalty, further)
 
-    def _aim(self, column: int, values: np.ndarray) -> float:
-        """Return a value that a bounded objective may hope to reach, where `values` are those of the front."""
-        if column == MAKESPAN:
-            return self._lone_values[MAKESPAN]
-        if self._joins[column] == RANGE:
-            return 0.0
-        if self._lone_values[column] <= values.min():
-            return self._lone_values[column]
-        return self._archive.further.terms["lowest"][column - FIRST_FURTHER]
+    def _aims(self, points: np.ndarray) -> dict[int, float]:
+        """Return, by column, the lowest value that may be hoped for on each objective that gets a bound.
+
+        A maximum is usually least if each customer has a route. Where the front does better than that, the aim is the
+        lowest value of any route.
+        """
+        least = points.min(axis=0)
+        aims = {MAKESPAN: min(least[MAKESPAN], self._lone_values[MAKESPAN])} if self._is_optimised[MAKESPAN] else {}
+        for column in self._bounded:
+            if self._joins[column] == RANGE:
+                aims[column] = 0.0
+            elif self._lone_values[column] <= least[column]:
+                aims[column] = self._lone_values[column]
+            else:
+                aims[column] = self._archive.further.terms["lowest"][column - FIRST_FURTHER]
+        return aims
 
     def _rates(self, points: np.ndarray) -> np.ndarray:
-        """Return, for each column, the distance that a unit of its objective is worth, or 0 if it is not optimised."""
+        """Return, for each column, the distance that a unit of its objective is worth, or 0 if it is not optimised.
+
+        A further objective has two estimates: from the spread of all values that its function has returned, and from
+        its range on the front, which says little while the front is short. It gets their geometric mean.
+        """
         rates = np.where(self._is_optimised, self._speed, 0.0)
-        if self._archive.further is None:
+        if not self._joins:
             return rates
         ranges = np.ptp(points, axis=0)
-        assumed_range = constants.ASSUMED_DISTANCE_RANGE * max(1, self._shortest.distance)
         for term, (column, join) in zip(self._archive.further.terms, self._joins.items(), strict=True):
-            spread = term["highest"] - term["lowest"] or 1.0
-            rate = (assumed_range if join == WHOLE else max(1, self._shortest.distance) / self._shortest.vehicles) / spread
+            distance = self._assumed_distance_range if join == WHOLE else self._route_distance
+            rates[column] = distance / (term["highest"] - term["lowest"] or 1.0)
             if ranges[column]:
-                on_front = (ranges[DISTANCE] or assumed_range) / ranges[column]
-                rate = on_front ** X["mix"] * rate ** (1 - X["mix"])
-            self._archive.front.rates[column] = rates[column] = rate
-        rates[self._weighted[2:]] *= constants.FURTHER_WEIGHT_FACTOR
+                on_front = (ranges[DISTANCE] or self._assumed_distance_range) / ranges[column]
+                rates[column] = math.sqrt(rates[column]) * math.sqrt(on_front)
+            self._archive.front.rates[column] = rates[column]
+            if join in (SUM, WHOLE):
+                rates[column] *= constants.FURTHER_WEIGHT_FACTOR
         if not self._is_optimised[DISTANCE]:
             rates[self._weighted] *= self._draw(constants.WITHOUT_DISTANCE_RANGE)
         return rates
 
     def _further_goals(
-        self, rates: np.ndarray, weights: np.ndarray, bounds: dict[int, float], penalty: float, noise_rate: float
-    ) -> FurtherGoals | None:
+        self, rates: np.ndarray, weights: np.ndarray, bounds: dict[int, float], is_scout: bool = False
+    ) -> FurtherGoals:
+        """Return the goals with these weights and bounds, and draw the rest. Without further objectives, draw nothing."""
         if not self._joins:
-            return None
+            return FurtherGoals()
         all_weights = rates.copy()
         all_weights[self._weighted] = weights
-        all_bounds = np.array([bounds.get(column, 0.0) for column in self._joins])
-        noise = self._draw(constants.NOISE_RANGE) if self._rng.random() < noise_rate else 0.0
-        joins = self._archive.table.joins
-        return FurtherGoals(joins, all_weights[FIRST_FURTHER:], all_bounds, penalty, noise, X["reserve"] * self._rng.random())
+        noise_rate = constants.NOISE_RATE if WHOLE in self._joins.values() else 0.0
+        is_noisy = self._rng.random() < (constants.SCOUT_NOISE_RATE if is_scout else noise_rate)
+        is_heated = is_scout and self._rng.random() < constants.SCOUT_NOISE_RATE
+        return FurtherGoals(
+            weights=all_weights[FIRST_FURTHER:],
+            bounds=np.array([bounds.get(column, 0.0) for column in self._joins]),
+            reserve=self._rng.random(),
+            noise=self._draw(constants.NOISE_RANGE) if is_noisy else 0.0,
+            heat=self._draw(constants.HEAT_RANGE) if is_heated else 0.0,
+        )
 
     def _draw_reference_line(self, points: np.ndarray) -> tuple[int, np.ndarray]:
         """Return the member at which a random line enters the dominated region, and the line's point there.

@@ -24,7 +24,7 @@ class TradeOffArchive:
 
     Attributes:
         table: The functions of the further objectives, of which there may be none.
-        further: The kernels' costs of those objectives, or None without any.
+        further: The kernels' costs of those objectives.
     """
 
     def __init__(self, problem: Problem, fleet: int, numbers: np.ndarray, seed: int) -> None:
@@ -36,7 +36,7 @@ class TradeOffArchive:
         self.front.status["max_vehicles"] = min(problem.max_vehicles or customers, customers)
         self.front.status["wanted_fleet"] = min(fleet, self.max_vehicles)
         self.table = ObjectiveTable(problem, further_objectives(problem.objectives), numbers)
-        self.further = new_further_costs(self.table, customers, self.max_vehicles, seed) if self.table.names else None
+        self.further = new_further_costs(self.table, customers, self.max_vehicles, seed)
 
     def __len__(self) -> int:
         return int(self.front.status["members"][0])
