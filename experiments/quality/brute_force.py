@@ -1,4 +1,4 @@
-"""The true Pareto front of a tiny instance on any route objectives, from the checker's values of all feasible routes."""
+"""The true Pareto front of a tiny instance on any route objectives, by enumerating all feasible routes."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -51,7 +51,9 @@ def true_front(values: RouteValues, objectives: Sequence[str]) -> np.ndarray:
     A solution for a set is one route that serves the set's lowest customer, joined to a solution for the rest. Until
     the end, a range is kept as two maxima: that of the routes' values, and that of their negatives.
     """
-    joins = {name: OBJECTIVES[name].join if name in OBJECTIVES else join_of(import_objective(name)) for name in objectives}
+    joins = {
+        name: OBJECTIVES[name].join if name in OBJECTIVES else join_of(import_objective(name)) for name in objectives
+    }
     columns = [(name, sign) for name in objectives for sign in ((1, -1) if joins[name] == "range" else (1,))]
     is_sum = np.array([joins[name] == "sum" for name, _ in columns])
     route_fronts = {

@@ -249,8 +249,7 @@ class Bee:
         times = state.schedules.totals[0]
         time_cost = waiting_weight * times["waiting"] + lateness_weight * times["lateness"]
         cost = state.candidate.totals["distance"][0] + constants.TIME_SHARE_OF_COST_UNIT * time_cost
-        unit = max(1.0, float(cost + further.cost_at_stake(count_routes(nodes))) / self.customers)
-        further.start_noise(unit)
+        unit = further.calibrate(float(cost), count_routes(nodes))
         state.unassigned_penalties[:] = constants.ELIMINATION_UNASSIGNED_PENALTY * unit
         if exceeds_fleet:
             controls = controls._replace(unassigned_increment=constants.MAX_UNASSIGNED_INCREMENT * unit)
@@ -259,7 +258,8 @@ class Bee:
         is_paced = self.budget.has_time_limit and state.schedules.further is not None
         for progress, batch_steps in self._batches(effort, is_paced):
             controls = controls._replace(
-                temperature=_cooled(temperature, progress) * unit, overtime_penalty=overtime_penalty * self.speed
+                temperature=_cooled(temperature, progress) * unit,
+                overtime_penalty=overtime_penalty * self.speed * further.emphasis,
             )
             self._run_batch(self.network, state, controls, batch_steps)
             self._raise_if_a_function_failed()

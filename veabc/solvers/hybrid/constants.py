@@ -188,7 +188,7 @@ STAGNATION_RUNS = 10
 REFERENCE_LINE_COUNTS = (1, 4)
 # If vehicles are an objective, it draws one of these to add to its starting solution's vehicles, as its cap on them.
 EXTRA_VEHICLE_CHOICES = (-1, 0, 0, 0, 1)
-# While the least makespan, maximum or range may still fall, this share of the subproblems starts from that extreme point.
+# While the least value of a maximum or a range may still fall, this share of the subproblems starts from that point.
 EXTREME_POINT_RATE = 0.1
 # A bound below the extreme point asks for a share of the possible gain that is drawn from this range.
 BEYOND_EXTREME_RANGE = (0.005, 0.5)
@@ -208,7 +208,8 @@ CROSSOVER_SHARE = 0.3
 
 # The weights of WEIGHT_RANGE apply to this multiple of the rate.
 FURTHER_WEIGHT_FACTOR = 3.0
-# If distance is no objective, all weights are raised by a factor from this range, so that distance hardly counts.
+# If distance is no objective, a weighted sum with a further objective is raised by a factor from this range, so that
+# distance hardly counts.
 WITHOUT_DISTANCE_RANGE = (1.0, 100.0)
 # Where the front has no range of distances, this share of the shortest solution's distance stands in for it.
 ASSUMED_DISTANCE_RANGE = 0.3

@@ -30,42 +30,55 @@ class FurtherGoals(NamedTuple):
 
 
 class FurtherWeights:
-    """Gives a run's goals to the kernels, and adapts the penalty on each bound, which starts at `penalty`."""
+    """Gives a run's goals to the kernels, and adapts the penalty on each bound, which starts at `penalty`.
+
+    Make this before the run's solution is loaded, and call `calibrate` after that.
+
+    Attributes:
+        emphasis: The factor by which the further objectives in the weighted sum raise the cost. Penalties rise by it
+            too, or they would not hold against a heavy weight.
+    """
 
     def __init__(self, archive: TradeOffArchive, goals: FurtherGoals, penalty: float) -> None:
+        self.emphasis = 1.0
         self._terms, self._status = archive.further.terms, archive.further.status
+        self._customers = len(archive.further.routes)
         self._joins = archive.table.joins
         self._goals = goals
         self._penalties = {index: penalty for index, join in enumerate(self._joins) if join in (MAX, RANGE)}
         self._terms["weight"] = goals.weights
-        self._terms["weight"][list(self._penalties)] *= penalty
         self._terms["bound"] = goals.bounds
         self._status["reserve"] = goals.reserve
         self._status["noise"] = 0.0
+        self._apply_penalties()
 
-    def cost_at_stake(self, vehicles: int) -> float:
-        """Return the part of the loaded solution's weighted values that counts towards the run's cost unit.
+    def calibrate(self, other_cost: float, vehicles: int) -> float:
+        """Scale the penalties and the noise to the loaded solution, and return the run's cost unit.
 
-        Values count from the lowest that their function has returned, so that neither sign nor offset matters.
+        `other_cost` is what the other objectives add to the units of all customers. A function's values count from the
+        lowest that it has returned, so that neither their sign nor an offset matters.
         """
+        spreads = self._terms["highest"] - self._terms["lowest"]
         cost = 0.0
-        for term, join in zip(self._terms, self._joins, strict=True):
-            spread = term["highest"] - term["lowest"]
-            at_stake = self._goals.heat * spread
+        for term, join, spread in zip(self._terms, self._joins, spreads, strict=True):
             if join == SUM:
-                at_stake += constants.SUM_SHARE_OF_COST_UNIT * max(0.0, term["value"] - vehicles * term["lowest"])
+                above_lowest = max(0.0, term["value"] - vehicles * term["lowest"])
+                cost += constants.SUM_SHARE_OF_COST_UNIT * term["weight"] * above_lowest
             elif join == WHOLE:
-                at_stake += constants.WHOLE_SHARE_OF_COST_UNIT * spread
-            cost += term["weight"] * at_stake
-        return cost
-
-    def start_noise(self, cost_unit: float) -> None:
-        """Make the insertions noisy from now on, if the goals ask for that."""
-        self._status["noise"] = self._goals.noise * cost_unit
+                cost += constants.WHOLE_SHARE_OF_COST_UNIT * term["weight"] * spread
+        self.emphasis = 1 + cost / max(1.0, other_cost)
+        self._apply_penalties()
+        cost += self._goals.heat * (self._terms["weight"] * spreads).sum()
+        unit = max(1.0, float(other_cost + cost) / self._customers)
+        self._status["noise"] = self._goals.noise * unit
+        return unit
 
     def adapt(self) -> None:
         """After a batch of steps, raise the penalty on each bound that is exceeded, and lower the others."""
         for index, penalty in self._penalties.items():
-            term = self._terms[index]
-            self._penalties[index] = adapted_excess_penalty(penalty, has_excess=term["amount"] > 0)
-            term["weight"] = self._penalties[index] * self._goals.weights[index]
+            self._penalties[index] = adapted_excess_penalty(penalty, has_excess=self._terms["amount"][index] > 0)
+        self._apply_penalties()
+
+    def _apply_penalties(self) -> None:
+        for index, penalty in self._penalties.items():
+            self._terms["weight"][index] = penalty * self.emphasis * self._goals.weights[index]

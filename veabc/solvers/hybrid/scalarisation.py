@@ -48,7 +48,12 @@ class SubproblemSampler:
     """
 
     def __init__(
-        self, archive: TradeOffArchive, lone_values: np.ndarray, shortest: EncodedSolution, speed: float, rng: np.random.Generator
+        self,
+        archive: TradeOffArchive,
+        lone_values: np.ndarray,
+        shortest: EncodedSolution,
+        speed: float,
+        rng: np.random.Generator,
     ) -> None:
         self._archive = archive
         self._lone_values = lone_values
@@ -172,14 +177,14 @@ class SubproblemSampler:
             self._archive.front.rates[column] = rates[column]
             if join in (SUM, WHOLE):
                 rates[column] *= constants.FURTHER_WEIGHT_FACTOR
-        if not self._is_optimised[DISTANCE]:
+        if not self._is_optimised[DISTANCE] and len(self._bounded) < len(self._joins):
             rates[self._weighted] *= self._draw(constants.WITHOUT_DISTANCE_RANGE)
         return rates
 
     def _further_goals(
         self, rates: np.ndarray, weights: np.ndarray, bounds: dict[int, float], is_scout: bool = False
     ) -> FurtherGoals:
-        """Return the goals with these weights and bounds, and draw the rest. Without further objectives, draw nothing."""
+        """Return the goals with these weights and bounds, and draw the rest. Without further objectives, draw none."""
         if not self._joins:
             return FurtherGoals()
         all_weights = rates.copy()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
-from veabc.search.preparation import prepare
+from veabc.search.evaluator import Evaluator
 from veabc.solvers.hybrid.objectives import further_objectives, needs_schedules
 from veabc.solvers.hybrid.parameters import HybridParameters
 from veabc.solvers.protocol import Finding
@@ -26,7 +26,8 @@ class HybridSolver(HybridParameters):
         if needs_schedules(problem):
             compile_schedule_kernels(has_further_objectives=bool(further_objectives(problem.objectives)))
         if further_objectives(problem.objectives):
-            prepare(problem)
+            # Making an evaluator compiles its kernels and the user's functions.
+            Evaluator(problem)
 
     def solve(
         self,

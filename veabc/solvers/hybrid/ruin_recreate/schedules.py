@@ -102,7 +102,11 @@ def penalised_cost(solution: LinkedRoutes, schedules: RouteSchedules | None, con
     if schedules is None:
         return cost
     totals = schedules.totals[0]
-    return cost + _weighted_cost(controls, totals.waiting, totals.lateness, totals.overtime) + further_cost(schedules.further)
+    return (
+        cost
+        + _weighted_cost(controls, totals.waiting, totals.lateness, totals.overtime)
+        + further_cost(schedules.further)
+    )
 
 
 @inlined
@@ -132,7 +136,11 @@ def max_route_saving(schedules: RouteSchedules | None, controls: StepControls, r
 
 @inlined
 def new_route_schedule_cost(
-    network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules | None, controls: StepControls, customer: int
+    network: NeighbourNetwork,
+    solution: LinkedRoutes,
+    schedules: RouteSchedules | None,
+    controls: StepControls,
+    customer: int,
 ) -> int:
     """Return the cost, besides its distance, of a route that serves this customer alone."""
     if schedules is None:
