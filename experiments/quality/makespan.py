@@ -9,10 +9,10 @@ import tempfile
 
 import moocore
 import numpy as np
-import pandas as pd
 
 import veabc
 from experiments.common.run_conditions import RIVALS
+from experiments.quality.comparing_fronts import print_table
 
 # These are the second and seventh instances of each of Solomon's families.
 NAMES = [f"{family}0{number}" for family in ("C1", "C2", "R1", "R2", "RC1", "RC2") for number in (2, 7)]
@@ -68,11 +68,6 @@ def run_fronts(folder: str, *solver: str) -> dict[str, np.ndarray]:
     )
     print(f"{' '.join(solver)}: at most {results.trials['seconds'].max():.1f} s")
     return {name: points[OBJECTIVES].to_numpy() for name, points in results.fronts.groupby("instance")}
-
-
-def print_table(title: str, rows: dict[str, dict[str, float]]) -> None:
-    table = pd.DataFrame(rows).T
-    print(title, pd.concat([table, table.agg(["mean", "min", "max"])]).round(3).to_string(), sep="\n", flush=True)
 
 
 if __name__ == "__main__":
