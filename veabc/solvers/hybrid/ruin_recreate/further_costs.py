@@ -44,7 +44,7 @@ TERM = np.dtype(
         ("value", np.float64),
         ("amount", np.float64),
         ("magnitude", np.float64),  # The sum of the routes' absolute values, to which rounding errors are relative
-        ("centre", np.float64),  # The middle of the routes' range, when the solution was last complete
+        ("centre", np.float64),  # The middle of the routes' range, when at most one customer was last missing
         ("lower", np.float64),  # This and the next are the band outside which the next insertion counts an excess
         ("upper", np.float64),
         # These are learnt from all calls so far.
@@ -65,7 +65,8 @@ FURTHER_STATUS = np.dtype(
         ("saving", np.float64),  # The most that the remaining insertions are expected to lower it
         ("noise", np.float64),  # Each position that an insertion tries is made cheaper by a random part of this
         ("reserve", np.float64),  # The share of their usual value that the remaining customers may add to a route
-        ("max_vehicles", np.int64),
+        ("max_vehicles", np.int64),  # A function of a whole solution is not asked about one with more
+        ("missing", np.int64),  # The number of customers that are in no route
     ]
 )
 CACHED_VALUE = np.dtype([("key", np.int64), ("value", np.float64)])
@@ -172,11 +173,30 @@ def _insertion_cost(
             value = _route_value(further, solution, objective, key, route, customer, after)
             before = further.values[route, objective] if route >= 0 else 0.0
             term.largest_drop = max(term.largest_drop, before - value)
-            if join != SUM:
+            if join == RANGE and further.status[0].missing == 1:
+                value, before = _excess_of_range(further, solution, objective, route, value), term.amount
+            elif join != SUM:
                 value = _excess(value, term.lower, term.upper)
                 before = _excess(before, term.lower, term.upper) if route >= 0 else 0.0
             cost += term.weight * (value - before)
     return max(-LARGEST_COST, min(cost, LARGEST_COST))
+
+
+@inlined
+def _excess_of_range(further: FurtherCosts, solution: LinkedRoutes, objective: int, route: int, value: float) -> float:
+    """Return the amount of a range if this route had this value, with the band moved to the middle of the new range."""
+    largest = smallest = value
+    for other in range(solution.totals[0].slots):
+        if other != route and solution.routes[other].size:
+            largest = max(largest, further.values[other, objective])
+            smallest = min(smallest, further.values[other, objective])
+    lower = (largest + smallest - further.terms[objective].bound) / 2
+    upper = lower + further.terms[objective].bound
+    excess = _excess(value, lower, upper)
+    for other in range(solution.totals[0].slots):
+        if other != route and solution.routes[other].size:
+            excess += _excess(further.values[other, objective], lower, upper)
+    return excess
 
 
 @inlined
@@ -223,6 +243,7 @@ def _update_terms(further: FurtherCosts, solution: LinkedRoutes, times: np.ndarr
         missing -= solution.routes[route].size
         is_feasible &= times[route].duration <= max_duration
         further.routes[route].saving = status.noise
+    status.missing = missing
     for objective in range(len(further.terms)):
         if objective_join(further.functions, objective) == WHOLE:
             saving = _update_whole_term(further, solution, objective, is_feasible and not missing)
@@ -251,7 +272,7 @@ def _update_route_term(further: FurtherCosts, solution: LinkedRoutes, objective:
 
     lower, upper, reserved = -np.inf, term.bound, 0.0
     if join == RANGE:
-        if not missing:
+        if missing <= 1 and totals.vehicles:
             term.centre = (largest + smallest) / 2
         lower, upper = term.centre - term.bound / 2, term.centre + term.bound / 2
         # Without this, the first insertion into a ruined route would make a detour that leaves no room for the rest.
@@ -268,6 +289,8 @@ def _update_route_term(further: FurtherCosts, solution: LinkedRoutes, objective:
             if join != SUM:
                 excess += _excess(value, lower, upper)
                 saving = max(0.0, term.lower - value, min(saving, value - term.upper))
+                # The last insertion moves the band, and so lowers the excess on its other side too.
+                saving *= 2 if join == RANGE and missing == 1 else 1
             further.routes[route].saving = min(further.routes[route].saving + term.weight * saving, LARGEST_COST)
     term.amount = total if join == SUM else excess
     if join == RANGE:
