@@ -90,7 +90,8 @@ def insert_cheapest(insertion: Insertion, cost_limit: int) -> bool:
     """Insert a customer at the cheapest position that adds less than `cost_limit`, and return whether there was one.
 
     The cost includes penalties. The positions tried are a new route, the gaps of this step, those beside the customer's
-    neighbours, the ends of a few routes and, if waiting has a cost, the longest waits of a few routes.
+    neighbours, the ends of a few routes and, if waiting has a cost, the longest waits of a few routes. Where a further
+    objective may reward a detour, every position of a route is tried too.
     """
     network, solution, schedules, customer, controls, stream = insertion
     stops, totals = solution.stops, solution.totals[0]
@@ -109,7 +110,7 @@ def insert_cheapest(insertion: Insertion, cost_limit: int) -> bool:
         last_stop = stops[depot].previous
         best = _try_after(insertion, depot, best)
         best = _try_after(insertion, last_stop, best)
-    best = _try_longest_waits(insertion, schedules, route, best)
+    best = _try_distant_positions(insertion, schedules, route, best)
 
     after = best[1]
     if after == NO_STOP and not may_open_route:
@@ -120,10 +121,10 @@ def insert_cheapest(insertion: Insertion, cost_limit: int) -> bool:
 
 
 @inlined
-def _try_longest_waits(
+def _try_distant_positions(
     insertion: Insertion, schedules: RouteSchedules | None, route: int, best: CostAndStop
 ) -> CostAndStop:
-    """Try the longest wait of each of a few routes after `route`, since a wait can fit a customer who is no neighbour.
+    """Try positions that can suit a customer who is no neighbour, such as the longest waits of routes after `route`.
 
     `schedules` is a separate argument because numba removes a test for None only if it is made on an argument.
     """
@@ -158,7 +159,7 @@ def _try_whole_routes(insertion: Insertion, further: FurtherCosts | None, route:
 
 @inlined
 def _could_improve(insertion: Insertion, detour: int, after: int, best: CostAndStop) -> bool:
-    """Return whether an insertion that adds the distance `detour` could beat `best`, if it filled all the waiting."""
+    """Return whether an insertion that adds the distance `detour` could beat `best`, given its route's best saving."""
     route = insertion.solution.stops[after].route
     return detour < best[0] + max_route_saving(insertion.schedules, insertion.controls, route)
 
