@@ -40,7 +40,7 @@ def test_it_finds_the_true_front_of_the_built_in_ones(constraints):
 
 @pytest.mark.parametrize("name", ["tiny_reward", "huge_offset", "watched_load", "watched_longest"])
 def test_it_finds_the_true_front_of_a_users_function_of_any_sign_and_size(name):
-    instance, names = whole_instance(2, 6, {}), ("distance", OWN + name)
+    instance, names = whole_instance(0, 6, {}), ("distance", OWN + name)
     checker = Checker(instance, names)
     points = as_points([checker.verified(routes) for routes, _ in all_solutions(instance)], names)
     units = [1, 1e-7 if name == "tiny_reward" else 1]

@@ -16,7 +16,7 @@ def tiny_reward(problem, route):
 @veabc.route_objective(join="max")
 def huge_offset(problem, route):
     """Lowered by every insertion."""
-    return 1e9 - problem.demand[route].sum()
+    return 1e9 - problem.distance[0, route].sum()
 
 
 @veabc.route_objective(join="range")

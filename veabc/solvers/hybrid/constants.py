@@ -213,9 +213,11 @@ FURTHER_WEIGHT_FACTOR = 3.0
 WITHOUT_DISTANCE_RANGE = (1.0, 100.0)
 # Where the front has no range of distances, this share of the shortest solution's distance stands in for it.
 ASSUMED_DISTANCE_RANGE = 0.3
-# A cost unit also counts these shares of a sum's weighted value, and of the weighted spread of a whole solution's.
-SUM_SHARE_OF_COST_UNIT = 0.6
+# A cost unit also counts these multiples of a sum's weighted value, and of the weighted spread of a whole solution's.
+SUM_SHARE_OF_COST_UNIT = 1.2
 WHOLE_SHARE_OF_COST_UNIT = 0.1
+# A range makes the landscape rough, so with one the cost unit grows by this factor.
+RANGE_COST_UNIT_FACTOR = 2.0
 # Insertions cannot ask a function of a whole solution, so noise must lead them to what it favours. This share of the
 # subproblems then has noise from this range.
 NOISE_RATE = 0.3
@@ -225,6 +227,8 @@ NOISE_RANGE = (0.3, 10.0)
 # points at great distances, which only such runs reach.
 SCOUT_NOISE_RATE = 0.6
 HEAT_RANGE = (0.1, 1.0)
+# Above this many customers the share falls in proportion, since such runs then seldom find their way back to the front.
+NOISY_SCOUTS_UP_TO = 12
 # The number of routes in which an insertion tries every position, if it may lower a further objective there.
 ROUTES_SCANNED = 1
 # A step is abandoned if it would fail even with a function of a whole solution at its lowest value so far, less this

@@ -55,8 +55,8 @@ class FurtherWeights:
     def calibrate(self, other_cost: float, vehicles: int) -> float:
         """Scale the penalties and the noise to the loaded solution, and return the run's cost unit.
 
-        `other_cost` is what the other objectives add to the units of all customers. A function's values count from the
-        lowest that it has returned, so that neither their sign nor an offset matters.
+        `other_cost` is what the other objectives count towards that unit, before it is divided among the customers.
+        A function's values count from the lowest that it has returned, so that neither sign nor offset matters.
         """
         spreads = self._terms["highest"] - self._terms["lowest"]
         cost = 0.0
@@ -70,6 +70,8 @@ class FurtherWeights:
         self._apply_penalties()
         cost += self._goals.heat * (self._terms["weight"] * spreads).sum()
         unit = max(1.0, float(other_cost + cost) / self._customers)
+        if RANGE in self._joins:
+            unit *= constants.RANGE_COST_UNIT_FACTOR
         self._status["noise"] = self._goals.noise * unit
         return unit
 

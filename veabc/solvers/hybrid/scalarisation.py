@@ -190,8 +190,10 @@ class SubproblemSampler:
         all_weights = rates.copy()
         all_weights[self._weighted] = weights
         noise_rate = constants.NOISE_RATE if WHOLE in self._joins.values() else 0.0
-        is_noisy = self._rng.random() < (constants.SCOUT_NOISE_RATE if is_scout else noise_rate)
-        is_heated = is_scout and self._rng.random() < constants.SCOUT_NOISE_RATE
+        customers = len(self._archive.further.routes)
+        scout_rate = constants.SCOUT_NOISE_RATE * min(1, constants.NOISY_SCOUTS_UP_TO / customers) if is_scout else 0.0
+        is_noisy = self._rng.random() < max(noise_rate, scout_rate)
+        is_heated = self._rng.random() < scout_rate
         return FurtherGoals(
             weights=all_weights[FIRST_FURTHER:],
             bounds=np.array([bounds.get(column, 0.0) for column in self._joins]),
