@@ -23,7 +23,9 @@ def compare(name: str, seconds: float) -> dict[str, float]:
 
     Distances are compared at each of PyVRP's makespans that hybrid reaches too, and the extreme points separately.
     """
-    cap = published_values("sintef")[name, 100].vehicles + SPARE_VEHICLES
+    record_fleet = published_values("sintef")[name, 100].vehicles
+    assert record_fleet is not None
+    cap = int(record_fleet) + SPARE_VEHICLES
     instance = veabc.read_instance(name, max_vehicles=cap)
     hybrid, rival = (front_of(instance, solver, ["distance", "makespan"], seconds) for solver in SOLVERS)
     row: dict[str, float] = {"cap": cap, "points": len(hybrid), "PyVRP's points": len(rival)}

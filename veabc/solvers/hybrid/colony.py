@@ -112,9 +112,8 @@ class HybridColony:
         source = FoodSource(self._archive.shortest(self._archive.fleets[0]), self._archive.fleets[0])
         while self._archive.fleets[0] > fleet >= self._fleet_lower_bound and self._budget.spent < 1:
             with self._counting("squeeze"):
-                smaller = yield from self._bee.eliminate_route(
-                    source.solution, self._effort(2, constants.DISTANCE_SHARE)
-                )
+                effort = self._effort(2, constants.ATTEMPT_SHARE)
+                smaller = yield from self._bee.eliminate_route(source.solution, effort)
             if smaller is not None:
                 source = FoodSource(smaller, smaller.vehicles)
                 continue

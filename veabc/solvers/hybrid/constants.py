@@ -117,6 +117,8 @@ DISTANCE_SHARE = 0.5
 SOLE_GOAL_SHARE = 0.85
 # For getting within an instance's stated fleet, which may be impossible. `max_vehicles` gets all that it needs.
 STATED_FLEET_SHARE = 0.4
+# For each attempt to eliminate a route on the way to either limit.
+ATTEMPT_SHARE = 0.5
 # For the run on the smallest fleet, and for each restart on it.
 SMALLEST_FLEET_SHARE = 0.75
 RESTART_SHARE = 0.25

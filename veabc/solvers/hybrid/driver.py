@@ -107,7 +107,7 @@ def run_colonies(
             yield from run_and_report([colony.reach_fleet(cap) for colony in colonies])
             budget.limit_to_remaining(cycles_share)
         if archive.fleets[0] > max_vehicles:
-            yield from report()
+            yield _progress(colonies, budget)
             return
     yield from run_and_report([colony.run_cycles() for colony in colonies])
 
@@ -146,7 +146,7 @@ def _run_in_threads(searches: Sequence[Iterator[None]], budget: StepBudget) -> I
     with ThreadPoolExecutor(len(searches)) as executor:
         futures = [executor.submit(list, search) for search in searches[1:]]
         for future in futures:
-            future.add_done_callback(lambda done: done.exception() and budget.end())
+            future.add_done_callback(lambda done: budget.end() if done.exception() else None)
         try:
             yield from searches[0]
         except BaseException:
