@@ -140,11 +140,11 @@ def further_saving(further: FurtherCosts | None) -> float:
 
 
 @inlined
-def further_route_saving(further: FurtherCosts | None, route: int) -> float:
+def further_route_saving(further: FurtherCosts | None, route: int) -> int:
     """Return the most that the next insertion is expected to lower one route's part of the terms."""
     if further is None:
-        return 0.0
-    return further.routes[route].saving
+        return 0
+    return int(min(further.routes[route].saving, LARGEST_COST))
 
 
 @inlined
@@ -291,7 +291,7 @@ def _update_route_term(further: FurtherCosts, solution: LinkedRoutes, objective:
                 saving = max(0.0, term.lower - value, min(saving, value - term.upper))
                 # The last insertion moves the band, and so lowers the excess on its other side too.
                 saving *= 2 if join == RANGE and missing == 1 else 1
-            further.routes[route].saving = min(further.routes[route].saving + term.weight * saving, LARGEST_COST)
+            further.routes[route].saving += term.weight * saving
     term.amount = total if join == SUM else excess
     if join == RANGE:
         return excess

@@ -20,6 +20,7 @@ from veabc.search.kernels.scaled import DEPOT, UNLIMITED, Scaled
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.further_costs import (
     LARGEST_COST,
+    FurtherCosts,
     further_cost,
     further_insertion_cost,
     further_route_saving,
@@ -130,8 +131,8 @@ def max_route_saving(schedules: RouteSchedules | None, controls: StepControls, r
     """Return the most that insertions could lower one route's cost, as by filling the time that its vehicle waits."""
     if schedules is None:
         return 0
-    saving = controls.waiting_weight * schedules.routes[route].waiting + further_route_saving(schedules.further, route)
-    return int(min(saving, LARGEST_COST))
+    saving = int(controls.waiting_weight * schedules.routes[route].waiting)
+    return saving + further_route_saving(schedules.further, route)
 
 
 @inlined
@@ -176,7 +177,7 @@ def insertion_schedule_cost(
     if schedules is None:
         return 0.0
     cost = further_insertion_cost(schedules.further, solution, point.customer, point.after)
-    if not schedules.tracks_times:
+    if not _tracks_times(schedules, schedules.further):
         return cost
     stop, head = solution.stops[point.after], schedules.stops[point.after]
     old = schedules.routes[stop.route]
@@ -257,22 +258,30 @@ def reschedule_all(
 
 
 @inlined
+def _tracks_times(schedules: RouteSchedules, further: FurtherCosts | None) -> bool:
+    """Return `schedules.tracks_times`. Without further objectives it is true, and the compiler then drops the test."""
+    if further is None:
+        return True
+    return schedules.tracks_times
+
+
+@inlined
 def _weighted_cost(controls: StepControls, waiting: int, lateness: int, overtime: int) -> float:
     return (
         controls.waiting_weight * waiting + controls.lateness_weight * lateness + controls.overtime_penalty * overtime
     )
 
 
-@inlined
+@compiled
 def _reschedule(
     network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, duration_cap: int, route: int
 ) -> None:
-    if schedules.tracks_times:
+    if _tracks_times(schedules, schedules.further):
         _recompute_times(network, solution, schedules, duration_cap, route)
     revalue_route(schedules.further, solution, route, network.capacity)
 
 
-@compiled
+@inlined
 def _recompute_times(
     network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, duration_cap: int, route: int
 ) -> None:
