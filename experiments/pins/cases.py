@@ -17,7 +17,7 @@ import veabc
 from veabc.api.solve import named_solver
 from veabc.problem.objectives.names import parse_objectives
 from veabc.solvers.identity.released import SEARCH_PARTS
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 ASYMMETRIC = "asymmetric"
 EVERY_PART = "experiments.pins.every_part.EveryPart"

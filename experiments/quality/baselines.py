@@ -16,7 +16,7 @@ import veabc
 from veabc.api.solve import named_solver
 from veabc.problem.benchmarks.shipped_fronts import reference_front
 from veabc.problem.solution import values_of
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 # The baselines' defaults were chosen on other instances.
 NAMES = ["C102", "C207", "R102", "R207", "RC102", "RC207"]

@@ -10,7 +10,7 @@ import veabc
 from veabc.api.solve import named_solver
 from veabc.problem.objectives.names import parse_objectives
 from veabc.problem.solution import as_points
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 # No solver's handling of further objectives was tuned on these instances.
 HELD_OUT = ("C102", "C207", "R102", "R207", "RC102", "RC207")

@@ -7,7 +7,7 @@ It takes about a minute and a half on two idle cores.
 
 import veabc
 from veabc.solvers.hybrid import HybridSolver
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 SECONDS = 10
 

@@ -147,7 +147,7 @@ def test_solve_lifts_its_own_default_time_limit(conf):
 )
 def test_the_command_solve_treats_evaluations_as_a_run_does(conf, command, monkeypatch, flags, expected, warning_count):
     built = []
-    monkeypatch.setattr("veabc.solvers.search.prepare", built.append)
+    monkeypatch.setattr("veabc.solvers.running.prepare", built.append)
     with warnings.catch_warnings(record=True, action="always") as given:
         assert command("solve", "R101.5", "--config-dir", conf, *flags.split())[0] == 0
     assert (built[0].time_limit, getattr(built[0], "evaluations", None)) == expected

@@ -103,7 +103,7 @@ def test_numpys_numbers_are_numbers(capsys):
 
 
 def test_glob_chooses_configs_and_each_inner_solver_has_its_own_label():
-    assert list(plan("solver=glob(p*,exclude=pyvrp)").experiment.settings) == ["paper"]
+    assert list(plan("solver=glob(p*,exclude=py*)").experiment.settings) == ["paper"]
     assert {"hybrid", "paper", "pyvrp", "sectors"} <= set(plan("solver=glob(*)").experiment.settings)
     assert list(plan("solver=sectors solver.inner=paper,hybrid").experiment.settings) == ["inner=paper", "inner=hybrid"]
 

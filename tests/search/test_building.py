@@ -8,7 +8,7 @@ from support.commands import ROOT
 
 import veabc
 from veabc.problem.solution import values_of
-from veabc.solvers import search as solver_run
+from veabc.solvers import running
 from veabc.solvers.identity import code_version as identity
 
 EXAMPLES = ROOT / "examples" / "my_conf"
@@ -61,7 +61,7 @@ def test_a_solver_on_the_parts_is_prepared_and_follows_their_version(
         identity.forget_code()
         monkeypatch.setattr(identity, "search_parts_digest", lambda digest=digest: digest)
         versions.add(identity.code_version({"_target_": "builder.Mine"}))
-    monkeypatch.setattr(solver_run, "prepare_search_parts", prepared.append)
+    monkeypatch.setattr(running, "prepare_search_parts", prepared.append)
     veabc.solve(tiny, "builder.Mine")
     identity.forget_code()
     assert (len(versions), len(prepared)) == ((2, 1) if uses_the_parts else (1, 0))

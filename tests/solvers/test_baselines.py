@@ -18,7 +18,7 @@ from veabc.problem.benchmarks.shipped_fronts import reference_front
 from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.search import Evaluator
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config
-from veabc.solvers.search import Search, require_suited
+from veabc.solvers.running import Search, require_suited
 
 pytest.importorskip("pymoo")
 

@@ -25,7 +25,7 @@ from veabc.solvers.command import CommandSolver
 from veabc.solvers.command.instance_files import write_solomon
 from veabc.solvers.command.printed import SolutionReader
 from veabc.solvers.command.template import CommandTemplate
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 ACTOR = shlex.join([sys.executable, "-SE", str(ROOT / "tests/support/conf/actor.py")]) + " {instance}"
 

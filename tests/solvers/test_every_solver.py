@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from support.problems import exact_front, instances, random_instance, scores
 
 import veabc
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 from veabc.solvers.sectors import SectorSolver, split_by_angle
 
 needs_pyvrp = pytest.mark.skipif(not find_spec("pyvrp"), reason="needs the pyvrp extra")

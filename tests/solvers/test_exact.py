@@ -23,7 +23,7 @@ from veabc.solvers.exact import ExactSolver
 from veabc.solvers.exact.budget import ProofBudget
 from veabc.solvers.exact.driver import prove_front
 from veabc.solvers.exact.master import proximal
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 ENDLESS = 10**9
 MATRICES = ("distance", "travel_time")

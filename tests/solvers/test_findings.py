@@ -11,7 +11,7 @@ import pytest
 import veabc
 from veabc.runner.worker.crash_log import CrashLog
 from veabc.solvers.findings import Findings
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 CONF = Path(__file__).parents[1] / "support" / "conf"
 ONE, TWO, THREE = [[1, 2, 3]], [[1, 3], [2]], [[1], [2], [3]]

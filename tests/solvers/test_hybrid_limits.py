@@ -8,7 +8,7 @@ from support.problems import scores
 
 import veabc
 from veabc.solvers.hybrid import HybridSolver
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 
 @pytest.mark.parametrize("objectives", [("distance",), ("distance", "makespan"), ("vehicles", "waiting", "makespan")])

@@ -12,7 +12,7 @@ from veabc.errors import CheckError
 from veabc.problem.checker import Checker
 from veabc.problem.solution import as_points
 from veabc.solvers.hybrid import HybridSolver
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::veabc.InputWarning")]
 OWN = "support.objectives_for_hybrid."

@@ -25,7 +25,7 @@ from veabc.solvers.hybrid.ruin_recreate.ejection import insert_with_ejections, n
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import new_linked_routes, read_nodes, write_nodes
 from veabc.solvers.hybrid.ruin_recreate.network import build_network
 from veabc.solvers.hybrid.ruin_recreate.pool import add_to_pool, filled_entries, new_pool
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 jit = cache(numba.njit(_nrt=False))
 

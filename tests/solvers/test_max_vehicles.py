@@ -14,7 +14,7 @@ import veabc
 from veabc.solvers.command import CommandSolver
 from veabc.solvers.exact import ExactSolver
 from veabc.solvers.pyvrp import PyvrpSolver
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 needs_pyvrp = pytest.mark.skipif(not find_spec("pyvrp"), reason="needs the pyvrp extra")
 for_both_objectives = pytest.mark.parametrize("objectives", [("vehicles", "distance"), ("distance",)])

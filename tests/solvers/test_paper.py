@@ -9,7 +9,7 @@ from veabc.solvers.paper import PaperSolver, driver
 from veabc.solvers.paper.archive import new_archive
 from veabc.solvers.paper.colony import _pick_sources, run_colony
 from veabc.solvers.paper.names import OPERATORS
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from veabc.runner.planning.plan import make_plan
 from veabc.solvers.paper import PaperSolver
 from veabc.solvers.paper.extensions import _sort_key, further_value
 from veabc.solvers.paper.names import OPERATORS
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 
 OWN = "support.functions_for_paper"
 EXAMPLES = ROOT / "examples" / "my_conf"

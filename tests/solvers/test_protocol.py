@@ -10,7 +10,7 @@ from veabc.errors import CheckError
 from veabc.solvers.findings import MOST_TRACE_POINTS
 from veabc.solvers.hybrid import HybridSolver
 from veabc.solvers.loading import BUNDLED, resolve_config
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 from veabc.solvers.sectors import SectorSolver
 
 

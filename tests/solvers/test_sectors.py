@@ -14,7 +14,7 @@ from veabc.problem.instance import as_instance
 from veabc.problem.objectives.names import parse_objectives
 from veabc.problem.solution import non_dominated
 from veabc.solvers.exact import ExactSolver
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 from veabc.solvers.sectors import SectorSolver, split_by_angle
 
 # Each of these gives other values if it is shown a sector's problem, or a sector's numbers for the customers.

@@ -23,10 +23,10 @@ from veabc.runner.planning.budgets import (
     parameter_names,
     with_default_limits_lifted,
 )
+from veabc.search.budget import DEFAULT_SECONDS
 from veabc.solvers.loading import BUNDLED, TARGET, build_solver, resolve_config, solver_class, with_objectives
 from veabc.solvers.protocol import Solver
-from veabc.solvers.search import Search, objectives_of, require_suited
-from veabc.solvers.timed import DEFAULT_SECONDS
+from veabc.solvers.running import Search, objectives_of, require_suited
 from veabc.trees import flattened
 
 MOST_THREADS = 256

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from veabc.cli.solve_output import SolveOutput
     from veabc.solvers.findings import Outcome
     from veabc.solvers.protocol import Solver
-    from veabc.solvers.search import Search
+    from veabc.solvers.running import Search
 
 _CLEAR_TO_END_OF_LINE = "\033[K"
 _BUDGET_FLAGS = {"--time-limit": "time_limit", "--iterations": "iterations", "--evaluations": "evaluations"}

@@ -62,7 +62,8 @@ class SolveOutput:
         heading, *points = front_lines(front, rows, self._columns(), self._remark)
         if self.outcome.proof:
             heading += f" {'bound':>12}"
-        lines = [self._instance_line(), self._solver_line(), "", heading, *points, *self._proof_lines()]
+        table = ["", heading, *points] if front else []
+        lines = [self._instance_line(), self._solver_line(), *table, *self._proof_lines()]
         if self._best_known:
             label, best = self._best_known
             vehicles = counted(best.vehicles or 0, "vehicle")

@@ -15,7 +15,7 @@ from veabc.runner.signals import StopRequest
 from veabc.runner.trial import Method, Trial, user_functions
 from veabc.runner.worker.result import TrialResult
 from veabc.solvers.loading import build_solver
-from veabc.solvers.search import prepare, prepare_for
+from veabc.solvers.running import prepare, prepare_for
 from veabc.store.claims import Claims
 from veabc.store.trials import StoredTrials
 from veabc.store.writer import RowWriter

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
+from veabc.search.budget import DEFAULT_SECONDS
 from veabc.solvers.parameters import require_count, require_positive
-
-DEFAULT_SECONDS = 5.0
 
 
 @dataclass(frozen=True)

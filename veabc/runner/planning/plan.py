@@ -26,7 +26,7 @@ from veabc.runner.trial import Estimates, Method, Trial, new_trial, user_functio
 from veabc.solvers.identity.added_parameters import without_added_defaults
 from veabc.solvers.identity.code_version import code_version, forget_code, objective_code
 from veabc.solvers.loading import TARGET, build_solver, estimate_seconds, with_objectives
-from veabc.solvers.search import objectives_of, require_suited
+from veabc.solvers.running import objectives_of, require_suited
 from veabc.store.experiments import Experiment
 from veabc.store.schema import SCHEMAS
 from veabc.store.trials import StoredTrials

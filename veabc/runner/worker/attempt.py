@@ -23,7 +23,7 @@ from veabc.runner.worker.watchdog_client import recover_log, under_watchdog
 from veabc.solvers.findings import Outcome
 from veabc.solvers.identity.code_version import code_version, objective_code
 from veabc.solvers.loading import build_solver
-from veabc.solvers.search import Search
+from veabc.solvers.running import Search
 from veabc.wording import LOG_MARK
 
 

@@ -12,7 +12,7 @@ from typing import IO, NamedTuple
 from veabc.problem.instance import Instance
 from veabc.problem.solution import Solution
 from veabc.solvers.findings import Findings
-from veabc.solvers.search import Watcher
+from veabc.solvers.running import Watcher
 
 
 class RecoveredSearch(NamedTuple):

@@ -9,6 +9,7 @@ from veabc.errors import InputError, unknown_name_error
 from veabc.problem.instance import CONSTRAINTS
 from veabc.problem.problem import Problem
 from veabc.problem.rounding import ROUNDINGS
+from veabc.search.budget import DEFAULT_SECONDS
 from veabc.solvers.command.instance_files import (
     FILE_NAMES,
     USUAL_ROUNDING,
@@ -21,7 +22,6 @@ from veabc.solvers.command.instance_files import (
 from veabc.solvers.command.run import OUTPUT_NAME, ProgramRun
 from veabc.solvers.command.template import CommandTemplate, digest_of_contents, files_named_in, program_path
 from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_choice, require_positive
-from veabc.solvers.timed import DEFAULT_SECONDS
 
 # veabc always fills in these placeholders itself, so none of the program's parameters may have such a name.
 RESERVED_PLACEHOLDERS = ("instance", "time_limit", "seed", "output", "rounding", "distance", "travel_time", "scratch")

@@ -21,7 +21,7 @@ from veabc.solvers.findings import as_findings, as_solution
 from veabc.solvers.loading import estimate_seconds
 from veabc.solvers.parameters import GENERAL_SOLVERS_HINT, require_count, require_positive
 from veabc.solvers.protocol import Finding, Progress, Solver
-from veabc.solvers.search import prepare, prepare_for
+from veabc.solvers.running import prepare, prepare_for
 from veabc.solvers.sectors.combining import Combinations
 
 # A sector gets this much time even if the sectors before it have used up the time limit.
