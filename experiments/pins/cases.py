@@ -94,6 +94,7 @@ EXACT, ROUND, TRUNC1 = ({"rounding": rounding} for rounding in ("exact", "round"
 SHIFT, LATE, OPENING = {"max_duration": 400}, {"max_lateness": 30}, {"departure": "opening"}
 ALL_CONSTRAINTS = {"max_duration": 860} | LATE | OPENING
 ALL_FIVE = "vehicles,distance,waiting,makespan,lateness"
+OWN = "experiments.quality.route_objectives"
 PAPERS_BUDGET = {"time_limit": None}
 SHORT: dict[str, Any] = {"iterations": 40, "employed": 20, "time_limit": None}
 THREE = {"objectives": ["vehicles", "distance", "waiting"]}
@@ -157,6 +158,12 @@ CASES = {
         "asymmetric, three objectives": Case(ASYMMETRIC, STEPS, "vehicles,distance,makespan", reading=TRUNC1),
         "max_duration": Case("R201.50", STEPS, reading=SHIFT),
         "all constraints": Case("RC201.25", STEPS, "distance,lateness", reading=ALL_CONSTRAINTS),
+        "a budget of evaluations": Case("RC202.25", {"evaluations": 20_001}),
+        "max_vehicles": Case("R201.50", STEPS, "distance", reading={"max_vehicles": 2}),
+        "makespan under max_vehicles": Case("RC202.50", STEPS, "distance,makespan", reading={"max_vehicles": 4}),
+        "fuel": Case("RC202.50", STEPS, "distance,fuel"),
+        "imbalance and duration": Case(ASYMMETRIC, STEPS, "duration,imbalance", reading=EXACT),
+        "own objectives": Case("R201.25", STEPS, f"vehicles,{OWN}.latency,{OWN}.largest_load", reading=SHIFT),
     },
     "exact": {
         "25 customers": Case("RC202.25", {"iterations": 2000}),

@@ -160,7 +160,7 @@ class HybridColony:
             effort = self._effort(constants.SUBPROBLEM_RUNS, constants.SUBPROBLEM_SHARE)
             changes_before = trade_offs.changes
             is_scout = bee.rng.random() < failures / (failures + constants.STAGNATION_RUNS)
-            lowest, highest = constants.SUBPROBLEM_TEMPERATURE_RANGE
+            lowest, highest = sampler.temperature_range()
             if is_scout:
                 highest = constants.MAX_SCOUT_TEMPERATURE
             temperature = self._draw_temperature(lowest, highest, constants.MAX_TEMPERATURE_PER_RUN, effort)

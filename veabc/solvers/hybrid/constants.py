@@ -218,6 +218,10 @@ ASSUMED_DISTANCE_RANGE = 0.3
 # A cost unit also counts these multiples of a sum's weighted value, and of the weighted spread of a whole solution's.
 SUM_SHARE_OF_COST_UNIT = 1.2
 WHOLE_SHARE_OF_COST_UNIT = 0.1
+# A front is short if its distances differ by less than this share, as with fuel. Its members are then much alike, so
+# runs from them start hotter, in this range, to reach other basins.
+SHORT_FRONT_SHARE = 0.06
+SHORT_FRONT_TEMPERATURE_RANGE = (0.5, 3.0)
 # A range makes the landscape rough, so with one the cost unit grows by this factor.
 RANGE_COST_UNIT_FACTOR = 2.0
 # Insertions cannot ask a function of a whole solution, so noise must lead them to what it favours. This share of the

@@ -141,6 +141,13 @@ class SubproblemSampler:
         extra_vehicles = self._draw_extra_vehicles()
         return ScalarisedSubproblem(member, (weights[0], weights[1]), duration_cap, extra_vehicles, penalty, further)
 
+    def temperature_range(self) -> tuple[float, float]:
+        """Return the range from which a subproblem's starting temperature is drawn."""
+        distances = self._archive.points[:, DISTANCE]
+        if self._joins and np.ptp(distances) < constants.SHORT_FRONT_SHARE * distances.min():
+            return constants.SHORT_FRONT_TEMPERATURE_RANGE
+        return constants.SUBPROBLEM_TEMPERATURE_RANGE
+
     def _aims(self, points: np.ndarray) -> dict[int, float]:
         """Return, by column, the lowest value that may be hoped for on each objective that gets a bound.
 
