@@ -15,6 +15,8 @@ from veabc.solvers.identity.released import release_of, release_of_search_parts
 from veabc.solvers.loading import BUNDLED, solver_class
 
 QUICK = ("paper", "sectors")
+# These cases need a second variant of paper's kernels, which takes long to compile.
+NOT_QUICK = ("further objectives", "max_vehicles", "an operator of the user's", "a range")
 
 
 @pytest.mark.parametrize("solver", BUNDLED)
@@ -31,7 +33,7 @@ def test_so_is_that_of_the_search_parts():
 @pytest.mark.parametrize(
     ("solver", "case"),
     [
-        pytest.param(solver, case, marks=[] if solver in QUICK else [pytest.mark.slow])
+        pytest.param(solver, case, marks=[] if solver in QUICK and case not in NOT_QUICK else [pytest.mark.slow])
         for solver, cases in CASES.items()
         for case in cases
     ],

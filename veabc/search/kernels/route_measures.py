@@ -6,11 +6,7 @@ import numpy as np
 
 from veabc.search.kernels.compiled import compiled, inlined, unsigned
 from veabc.search.kernels.problem_arrays import ProblemArrays
-from veabc.search.kernels.scaled import DEPOT
-
-# These absorb the error of adding floats. The checker allows as much.
-ABSOLUTE_TOLERANCE = 1e-6
-RELATIVE_TOLERANCE = 1e-12
+from veabc.search.kernels.scaled import ABSOLUTE_TOLERANCE, DEPOT, RELATIVE_TOLERANCE
 
 
 class RouteMeasures(NamedTuple):

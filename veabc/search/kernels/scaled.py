@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from veabc.problem.checker import ABSOLUTE_TOLERANCE
 from veabc.problem.problem import OPENING, Problem, latest_starts
 
 DEPOT = 0
@@ -20,6 +19,9 @@ DEPOT = 0
 LARGEST = 10**12
 # This is the value of `Scaled.max_duration` if the problem has no such constraint.
 UNLIMITED = 2**60
+# These absorb the error of adding floats. The checker allows as much.
+ABSOLUTE_TOLERANCE = 1e-6
+RELATIVE_TOLERANCE = 1e-12
 # A value counts as whole if its relative distance from a whole number is at most this.
 _FLOAT_NOISE = 1e-14
 
