@@ -43,7 +43,7 @@ def test_the_first_limit_ends_the_trial_even_inside_a_generation(name):
         ({"evaluations": 7}, (1, 7)),
         ({"evaluations": 33, "iterations": 4}, (4, 33)),
         ({"evaluations": 33, "iterations": 3, "time_limit": 600}, (3, 30)),
-        ({"evaluations": 33, "time_limit": 1e-9}, (0, 1)),
+        ({"evaluations": 33, "time_limit": 1e-9}, (1, 1)),
     ]:
         outcome = run(name, "R101.25", population=10, **limits)
         assert outcome.front

@@ -80,9 +80,6 @@ class Evolution:
                 break
             yield self._budget.progress()
             yield from self._archive.take_new()
-        if not self._evaluate.calls:
-            # The time ran out during the set-up, and one solution is better than none.
-            self._individual(self._breeder.first_founder(0))
         yield self._budget.progress()
         yield from self._archive.take_new()
 
