@@ -89,9 +89,9 @@ def test_a_users_trials_outlast_a_comment_and_a_real_edit_says_how_many_run_agai
 @pytest.mark.parametrize(
     ("file", "before", "after", "stored"),
     [
-        ("paper/colony.py", "# Step 4", "# The fourth step", 2),
-        ("paper/colony.py", ">= colony.limit", "> colony.limit", 0),
-        ("kernels/random_stream.py", "0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17", 0),
+        ("solvers/paper/colony.py", "# Step 4", "# The fourth step", 2),
+        ("solvers/paper/colony.py", ">= colony.limit", "> colony.limit", 0),
+        ("search/kernels/random_stream.py", "0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17", 0),
     ],
 )
 @pytest.mark.slow
@@ -99,7 +99,7 @@ def test_an_edited_checkout_is_never_served_the_old_results(old, file, before, a
     checkout = old.folder / "checkout"
     for name in ("veabc", "conf"):
         shutil.copytree(ROOT / name, checkout / name)
-    edit(checkout / "veabc" / "solvers" / file, before, after)
+    edit(checkout / "veabc" / file, before, after)
     for solver in ("paper", "sectors"):
         done = old.veabc(*COMMON, *STORED[solver], "dry_run=true", script=shutil.copy(ROOT / "run.py", checkout))
         assert f"{stored} stored, {2 - stored} to run" in done.stdout
