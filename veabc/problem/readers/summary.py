@@ -19,8 +19,8 @@ def summarise_reading(draft: Draft, matrices: dict[str, Matrix], speed: float | 
         f"Distances: {_describe_distances(draft, matrices, speed)}. "
         f"Times: {_describe_times(draft, speed)}; {_describe_travel_times(draft, matrices, speed)}."
     )
-    unused = [f"the column {_quoted(heading)}" for heading, _ in draft.details]
-    unused += [f"line {line} ({_quoted(text)})" for line, text in draft.unused_lines]
+    unused = [f"the column {quoted(heading)}" for heading, _ in draft.details]
+    unused += [f"line {line} ({quoted(text)})" for line, text in draft.unused_lines]
     if unused:
         lines.append(f"Not used: {listed(unused, ', ', _MAX_LISTED)}.")
     return lines
@@ -33,12 +33,12 @@ def _describe_column(draft: Draft, field: str, heading: str) -> str:
     else:
         field = {"longitude": "x", "latitude": "y"}.get(field, field)
     word = OPTION_WORDS.get(field, field)
-    return word if heading.lower() == word else f"{word}={_quoted(heading)}"
+    return word if heading.lower() == word else f"{word}={quoted(heading)}"
 
 
 def _describe_depot(draft: Draft) -> str:
     name = draft.place_names[0] if draft.place_names else ""
-    label = _quoted(name or draft.ids[0])
+    label = quoted(name or draft.ids[0])
     lines = draft.lines.get("id") or next(iter(draft.lines.values()), None)
     return f"{label} (line {lines[0]})" if lines else label
 
@@ -78,7 +78,7 @@ def _describe_travel_times(draft: Draft, matrices: dict[str, Matrix], speed: flo
     return "a trip takes as long as its distance"
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
     """Return a text from the file, printable and shortened, and in quotes unless it is a single word."""
     text = "".join(character if character.isprintable() else " " for character in text)
     if len(text) > _MAX_TEXT_LENGTH:

@@ -52,7 +52,7 @@ def parse_corrections(given: object) -> dict[str, str]:
 def has_corrected_headings(row: Sequence[str], corrections: Corrections) -> bool:
     """Return whether the user named any headings, and this row has them all. It is then the header."""
     named = [heading for heading in corrections.values() if heading and not heading.isdecimal()]
-    return bool(named) and all(_matching_columns(row, heading) for heading in named)
+    return bool(named) and all(matching_columns(row, heading) for heading in named)
 
 
 def corrected_columns(location: str, headings: Sequence[str], corrections: Corrections) -> dict[str, int]:
@@ -61,19 +61,18 @@ def corrected_columns(location: str, headings: Sequence[str], corrections: Corre
     for field, heading in corrections.items():
         if not heading:
             continue
-        found = _matching_columns(headings, heading)
+        word = OPTION_WORDS.get(field, field)
+        found = matching_columns(headings, heading)
         if not found and re.fullmatch(r"[1-9]\d{0,3}", heading) and int(heading) <= len(headings):
             found = [int(heading) - 1]
         if len(found) != 1:
             cause = f"{len(found)} columns are headed '{heading}'" if found else f"no column is headed '{heading}'"
             choices = listed((f"{number} {text[:40]}" for number, text in enumerate(headings, start=1)), ", ", 30)
-            raise InputError(
-                f"{location}: for {OPTION_WORDS[field]}, {cause}. Give its heading, or its number from 1: {choices}"
-            )
+            raise InputError(f"{location}: for {word}, {cause}. Give its heading, or its number from 1: {choices}")
         for other, column in columns.items():
             if column == found[0] and {field, other} != {"id", "name"}:
                 raise InputError(
-                    f"{location}: the column '{heading}' cannot be both {OPTION_WORDS[other]} and {OPTION_WORDS[field]}"
+                    f"{location}: the column '{heading}' cannot be both {OPTION_WORDS.get(other, other)} and {word}"
                 )
         columns[field] = found[0]
     return columns
@@ -95,7 +94,7 @@ def overruled_fields(corrections: Corrections) -> set[str]:
     return fields
 
 
-def _matching_columns(headings: Sequence[str], wanted: str) -> list[int]:
+def matching_columns(headings: Sequence[str], wanted: str) -> list[int]:
     """Return the columns with this heading: exactly, or else ignoring case, or else ignoring punctuation too."""
     for simplify in (str, str.casefold, normalised):
         key = simplify(wanted)
