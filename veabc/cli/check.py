@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from veabc.problem.result_readers.route_files import RouteFile
     from veabc.problem.solution import Solution
 
+_MOST_VIOLATIONS_SHOWN = 10
+
 
 def main(arguments: list[str]) -> int:
     """Run the command, and return its exit code."""
     parser = Parser(
         "check",
-        "Check a route file against an instance: recompute its objective values, and name each violation.\n"
+        "Check a route file against an instance: recompute its objective values, and name its violations.\n"
         "The exit code is 1 if there is a violation.",
         "R101 R101.sol",
         "stops.csv plan.sol --capacity 60 --routes --sheets drivers.xlsx",
@@ -78,8 +80,10 @@ def _check_solution(
         violations.append(f"it uses {solution.vehicles} vehicles, and the fleet has {instance.fleet}")
 
     print(_summary_line(instance, solution, objectives, is_valid=not violations))
-    for violation in violations:
+    for violation in violations[:_MOST_VIOLATIONS_SHOWN]:
         print(f"  {violation}")
+    if len(violations) > _MOST_VIOLATIONS_SHOWN:
+        print(f"  and {len(violations) - _MOST_VIOLATIONS_SHOWN} more: {len(violations)} violations in all")
     for note in checked.notes:
         print(f"{note.capitalize()}.")
     if instance.rounding != default_rounding:

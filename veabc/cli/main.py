@@ -6,9 +6,11 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from importlib import import_module
 from importlib.metadata import version
+from typing import Any, TextIO
 
 from veabc.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from veabc.errors import CheckError, InputError, RunError, unknown_name_error
@@ -20,8 +22,8 @@ COMMANDS = {
     "status": "show which trials are done, failed, queued or missing",
     "table": "print tables of stored results",
     "report": "write an HTML report and its figures",
-    "import": "add route files, or objective values from a paper, to a results folder",
-    "export": "write a stored Pareto front as route files or a figure",
+    "import": "add route files, or tables of objective values, to a results folder",
+    "export": "write a stored Pareto front as route files or a figure, or the runs' indicators as CSV",
     "remove": "take an experiment out of a results folder, without deleting it",
     "merge": "combine result folders from several machines",
     "solve": "solve one instance and print its Pareto front",
@@ -40,23 +42,48 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # A stop's name may have letters that this terminal lacks.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        # Both signals act as Ctrl-C, even if a shell has started this process in the background with SIGINT ignored.
-        with signals_handled([signal.SIGINT, signal.SIGTERM], signal.default_int_handler):
-            code = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
-        sys.stdout.flush()
-    except (InputError, RunError, CheckError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return BAD_INPUT if isinstance(error, InputError) else FAILED
-    except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
-        return INTERRUPTED
-    except BrokenPipeError:
-        # The program that reads the output, such as `head`, has ended. The rest of the output is discarded, or Python
-        # would report the broken pipe again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    return code
+    with redirect_stdout(_Output(sys.stdout)), redirect_stderr(_Output(sys.stderr)):
+        try:
+            # Both signals act as Ctrl-C, even if a shell has started this in the background with SIGINT ignored.
+            with signals_handled([signal.SIGINT, signal.SIGTERM], signal.default_int_handler):
+                return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        except (InputError, RunError, CheckError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            return BAD_INPUT if isinstance(error, InputError) else FAILED
+        except KeyboardInterrupt:
+            print("interrupted", file=sys.stderr)
+            return INTERRUPTED
+        finally:
+            sys.stdout.flush()
+
+
+class _Output:
+    """A standard stream that discards its text once the program that reads it, such as `head`, has ended.
+
+    The command then still does all its work, and its exit code still says how that went.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._discarding_if_closed():
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._discarding_if_closed():
+            self._stream.flush()
+
+    @contextmanager
+    def _discarding_if_closed(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
 
 def _dispatch(arguments: list[str]) -> int:

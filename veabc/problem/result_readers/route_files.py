@@ -10,7 +10,7 @@ from veabc.errors import InputError
 from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.names import Objectives
-from veabc.problem.readers.sheets.text import read_lines
+from veabc.problem.readers.sheets.text import decode_lines, read_bytes
 from veabc.problem.result_readers import route_layouts
 from veabc.problem.result_readers.stated_costs import (
     NAMED_ROUNDINGS,
@@ -22,6 +22,8 @@ from veabc.problem.result_readers.stated_costs import (
 from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution
 
+# A solution of the largest instance takes 30 kB, and 300 kB with the remarks that OR-Tools prints on each stop.
+_MAX_BYTES = 2 * 2**20
 # The layouts are tried in this order.
 _LAYOUTS = {
     "labelled": route_layouts.labelled_routes,
@@ -77,7 +79,14 @@ class RouteFileCheck(NamedTuple):
 
 def read_routes(path: Path, encoding: str | None = None) -> list[RouteFile]:
     """Return the solutions in a file. Raises NoRoutesError if it has none."""
-    lines = [(f"{path}, line {number}", text) for number, text in enumerate(read_lines(path, encoding), start=1)]
+    content = read_bytes(path)
+    if len(content) > _MAX_BYTES:
+        raise InputError(
+            f"{path} is too large for a route file: the limit is {_MAX_BYTES >> 20} MiB. "
+            "If it holds many solutions, divide them among several files."
+        )
+    texts = decode_lines(path, content, encoding)
+    lines = [(f"{path}, line {number}", text) for number, text in enumerate(texts, start=1)]
     return [_parse_solution(path, part) for part in route_layouts.split_into_solutions(lines)]
 
 
