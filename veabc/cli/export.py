@@ -1,7 +1,8 @@
-"""`veabc export`: print stored Pareto fronts, and write them as route files, a figure or drivers' sheets."""
+"""`veabc export`: print stored Pareto fronts, and write them as route files, a figure, drivers' sheets or a summary."""
 
 import argparse
 import os
+import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 from veabc.cli.arguments import Parser, results_of
 from veabc.cli.exit_codes import FAILED
 from veabc.errors import InputError, InputWarning
+from veabc.wording import counted, joined
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +29,7 @@ def main(arguments: list[str]) -> int:
         "results/runs R101.25 --sol routes --plot R101.pdf",
         "DIR monday --point 2 --routes --sheets drivers.xlsx --plot monday.pdf",
         "DIR -e solvers --setting hybrid --seed 2 --sol routes",
+        "DIR -e mine -e rival --summary QualityIndicatorSummary.csv",
     )
     parser.add_results(with_reference=False)
     parser.add_argument("instance", metavar="INSTANCE", nargs="?", help="such as R101 or R101.25; default: all")
@@ -34,12 +37,19 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--seed", metavar="N", type=int, help="take only this seed")
     parser.add_objectives("form the front on these objectives instead of those that were optimised")
     parser.add_front_files()
+    parser.add_argument(
+        "--summary",
+        metavar="FILE.csv",
+        type=Path,
+        help="instead of the fronts, write each run's indicators in the layout of jMetal's QualityIndicatorSummary.csv",
+    )
     options = parser.parse_intermixed_args(arguments)
 
     from veabc.analysis.result_frames import fronts_of
     from veabc.api.results import chosen_trials
     from veabc.cli.front_files import check_destinations
     from veabc.store.file_access import holds_results
+    from veabc.store.imported import UNCHECKED
 
     # A single positional argument is the instance, unless it is a path or a results folder.
     if options.instance is None and os.sep not in options.folder and not holds_results(Path(options.folder)):
@@ -48,7 +58,14 @@ def main(arguments: list[str]) -> int:
 
     results = results_of(options)
     source = results.experiment.name if results.experiment else str(results.folder)
-    fronts = list(fronts_of(results, chosen_trials(results, options.instance, options.setting, options.seed)))
+    if options.setting and options.setting + UNCHECKED in set(results.trials["setting"]):
+        options.setting += UNCHECKED
+    chosen = chosen_trials(results, options.instance, options.setting, options.seed)
+    if options.summary:
+        _write_summary(results, chosen, options)
+        if not (options.sol or options.routes or options.plot or options.sheets):
+            return 0
+    fronts = list(fronts_of(results, chosen))
     for flag in ("plot", "sheets", "point"):
         if getattr(options, flag) is not None and len(fronts) > 1:
             raise InputError(f"--{flag} takes one instance, and {source} has {len(fronts)}. Name one after the folder.")
@@ -58,6 +75,25 @@ def main(arguments: list[str]) -> int:
     for trials, front in fronts:
         _export_front(results, trials, front, options)
     return 0 if all(front for _, front in fronts) else FAILED
+
+
+def _write_summary(results: "Results", chosen: "pd.DataFrame", options: argparse.Namespace) -> None:
+    """Write the indicators of the chosen trials, and of the failed ones that the options select."""
+    from veabc.analysis.result_frames import attempted_trials
+    from veabc.analysis.tables.jmetal_summary import jmetal_summary
+    from veabc.store.file_access import write_bytes
+
+    path = options.summary.expanduser()
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"--summary needs a file name that ends in .csv, not '{options.summary}'")
+    attempts = attempted_trials(results)
+    for option, columns in (("instance", ["instance", "customers"]), ("setting", ["setting"]), ("seed", ["seed"])):
+        if getattr(options, option) is not None:
+            attempts = attempts.merge(chosen[columns].drop_duplicates())
+    summary = jmetal_summary(results, attempts)
+    write_bytes(path, summary.to_csv(index=False).encode())
+    indicators = joined(list(summary["IndicatorName"].unique()))
+    print(f"Wrote {path}: {indicators} of {counted(len(attempts), 'run')}", file=sys.stderr)
 
 
 def _selected(front: list["Solution"], point: int | None) -> list["Solution"]:

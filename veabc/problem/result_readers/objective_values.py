@@ -1,153 +1,221 @@
-"""Reads a CSV of objective values without routes: a paper's results, or the user's best-known values."""
+"""Reads tables of objective values without routes, from text files and workbooks."""
 
-import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from veabc.errors import InputError
-from veabc.problem.benchmarks.best_known import BestKnown
-from veabc.problem.instance import Instance
-from veabc.problem.objectives.built_in import OBJECTIVES, VEHICLES_AND_DISTANCE
-from veabc.problem.objectives.names import objective_headings
-from veabc.problem.readers.sheets.cells import DASHES, normalised
+from veabc.problem.readers.sheets.cells import BLANKS, Row, Sheet, looks_numeric, normalised, tidy_id, trimmed
 from veabc.problem.readers.sheets.delimited import as_sheet
 from veabc.problem.readers.sheets.numbers import NumberReader
-from veabc.problem.readers.sheets.text import read_lines
+from veabc.problem.readers.sheets.text import ZIP_SIGNATURE, decode_lines, read_bytes
+from veabc.problem.readers.sheets.workbook import read_workbook
+from veabc.problem.readers.stops.merged import fill_merged_cells
+from veabc.problem.readers.summary import quoted
+from veabc.problem.result_readers.columns import Columns, Request, Series, UnclearColumnError, choose_columns
+from veabc.problem.result_readers.header import NoTableError, Table, find_table
+from veabc.problem.result_readers.headings import FEASIBLE, LABEL_SPELLINGS, RUN, label_rank
+from veabc.problem.result_readers.value_rows import ValueRow, read_values, says_failure, says_no_result
+from veabc.wording import listed
 
-# The headings that each field may have. If a file has several of them, the last in this list is taken.
-_HEADINGS = {
-    "instance": ("problem", "instance", "name"),
-    "customers": ("customers",),
-    "vehicles": ("nv", "vehicles", "routes"),
-    "distance": ("td", "totaldistance", "distance", "cost", "length"),
-    "rounding": ("rounding",),
-}
-_BLANK = ("", *DASHES)
+MAX_POINTS = 1_000_000
+_TOTALS = re.compile(
+    r"\b(totals?|sums?|averages?|avg|means?|medians?|overall|all|best|worst|min|max|std|cnv|ctd)\b\.?", re.IGNORECASE
+)
+_YES = ("true", "t", "yes", "y", "ok", "feasible", "valid", "optimal", "wahr", "vrai", "verdadero", "\N{CHECK MARK}")
+_NO = ("false", "f", "no", "n", "falsch", "faux", "falso", "\N{BALLOT X}")
+_MOST_LISTED = 6
 
 
-class ValueRow(NamedTuple):
-    """One row of a file of objective values.
+class ValueTable(NamedTuple):
+    """The objective values in a file or on one sheet of a workbook, with how they were read.
 
     Attributes:
-        line: Its line number.
-        instance: The instance's name, as written.
-        customers: The instance's size, or None if the row gives none.
-        values: The objective values that it gives.
-        blank: The objectives that have a column, but no value in this row.
-        rounding: The rounding, or None if the row gives none.
-        distance_precision: The unit of the last digit of its distance, or 0 if it has no distance.
+        rows: The solutions, and the runs that found none.
+        objectives: The objectives that have a column.
+        columns: Which column gave which field, as --column takes it.
+        unused_columns: The headings of the columns that were not used.
+        unused_parts: The lines and sheets that were not used, in words.
+        title: The sheet's title, if its workbook has several tables.
+        dividers: The headings of unused columns that seem to tell apart settings or runs which were pooled.
     """
 
-    line: int
-    instance: str
-    customers: float | None
-    values: dict[str, float]
-    blank: list[str]
-    rounding: str | None
-    distance_precision: float
+    rows: list[ValueRow]
+    objectives: list[str]
+    columns: list[str]
+    unused_columns: Sequence[str] = ()
+    unused_parts: Sequence[str] = ()
+    title: str = ""
+    dividers: Sequence[str] = ()
 
 
-def read_objective_values(path: str, decimal: str | None, possible: Sequence[str]) -> list[ValueRow]:
-    """Read a CSV that has a column for the instance and for at least one of the `possible` objectives.
+def read_value_tables(path: Path, request: Request, is_named_after_instance: bool = False) -> list[ValueTable]:
+    """Return the table in a text file, or those in a workbook that have the same columns as its first.
 
-    It may also have `customers` and `rounding`, and other columns are ignored. The column of a user's objective is
-    named after its function. `decimal` is the decimal mark, `point` or `comma`, for a file that leaves it open.
+    Raises NoTableError if there is none. A table needs no column of instances if its file or sheet is named after one.
     """
-    sheet = as_sheet(path, read_lines(Path(path).expanduser()))
-    rows = list(sheet.rows)
-    header_index, columns = _find_header([cells for _, cells in rows], possible)
-    objectives = [name for name in possible if name in columns]
-    if "instance" not in columns or not objectives:
-        others = ", or another objective" if set(possible) - set(VEHICLES_AND_DISTANCE) else ""
-        raise InputError(f"{path}: no header row names the columns instance and distance{others}")
-    records = [
-        (line, {field: cells[index] if index < len(cells) else "" for field, index in columns.items()})
-        for line, cells in rows[header_index + 1 :]
-        if not cells[0].startswith("#")
-    ]
-    number_cells = [(line, record[name]) for line, record in records for name in objectives]
-    numbers = NumberReader(path, number_cells, sheet.delimiter, decimal)
-    return [_parse_row(path, line, record, objectives, numbers) for line, record in records]
+    content = read_bytes(path)
+    if not content.startswith(ZIP_SIGNATURE):
+        sheet = as_sheet(str(path), decode_lines(path, content, request.encoding), MAX_POINTS)
+        return [_read_table(sheet, request, not is_named_after_instance)]
+    tables: list[ValueTable] = []
+    unread = []
+    errors = []
+    for tab in read_workbook(str(path), content, matrix_titles=lambda _: []):
+        try:
+            table = _read_table(tab.as_table(), request, not (is_named_after_instance or request.sizes_of(tab.title)))
+        except InputError as error:
+            # Sheets of means often follow the results. A fault in one that has the same headings is no such case.
+            if not isinstance(error, NoTableError) and not (tables and isinstance(error, UnclearColumnError)):
+                raise
+            errors.append(error)
+            unread.append(f"the sheet {quoted(tab.title)}")
+            continue
+        if tables and table.columns != tables[0].columns:
+            unread.append(f"the sheet {quoted(tab.title)}")
+        else:
+            tables.append(table._replace(title=tab.title))
+    if not tables:
+        raise errors[0] if errors else NoTableError(f"{path} has no visible sheet")
+    return [tables[0]._replace(unused_parts=[*tables[0].unused_parts, *unread]), *tables[1:]]
 
 
-def _find_header(rows: Sequence[Sequence[str]], possible: Sequence[str]) -> tuple[int, dict[str, int]]:
-    """Return the index of the header row, and the index of each field's column.
+def _read_table(sheet: Sheet, request: Request, needs_instance: bool) -> ValueTable:
+    rows = [(line, trimmed(cells)) for line, cells in sheet.rows]
+    table = find_table(sheet.origin, rows, request.possible, request.corrections, request.sizes_of)
+    if merged_ranges := sheet.merged_ranges():
+        table = table._replace(body=fill_merged_cells(table.body, merged_ranges))
+    columns = choose_columns(table, request, needs_instance)
+    body, other_rows = _result_rows(sheet.origin, table, columns, request)
+    table = table._replace(body=body)
+    by_field = columns.by_field()
+    objectives = [name for name in request.possible if name in by_field]
+    value_columns = sorted(column for name in objectives for column in by_field[name])
+    number_cells = ((line, _unmarked(cells[column])) for line, cells in body for column in value_columns)
+    numbers = NumberReader(sheet.origin, number_cells, sheet.delimiter, request.decimal)
 
-    A title may name an objective too, so the header is the row that names the instance and the most other fields.
-    """
-    spellings = {name: (normalised(heading),) for name, heading in objective_headings(possible).items()} | _HEADINGS
-    candidates = [(index, _named_columns(cells, spellings)) for index, cells in enumerate(rows)]
-    with_instance = [(index, columns) for index, columns in candidates if "instance" in columns]
-    return max(with_instance, key=lambda candidate: len(candidate[1]), default=(0, {}))
-
-
-def _named_columns(cells: Sequence[str], spellings: Mapping[str, Sequence[str]]) -> dict[str, int]:
-    named = [normalised(cell) for cell in cells]
-    return {field: named.index(name) for field, names in spellings.items() for name in names if name in named}
-
-
-def _parse_row(
-    path: str, line: int, record: Mapping[str, str], objectives: Sequence[str], numbers: NumberReader
-) -> ValueRow:
-    filled = [field for field in ("customers", *objectives) if record.get(field, "") not in _BLANK]
-    values = {field: numbers.read(record[field], line, field) for field in filled}
-    for field, value in values.items():
-        if not _is_in_range(field, value):
-            raise InputError(f"{path}, line {line}: values must be finite and above 0, and {field} is {value:g}")
-    customers = values.pop("customers", None)
-    blank = [name for name in objectives if name not in values]
-    rounding = record.get("rounding", "").lower() or None
-    precision = _unit_of_last_written_digit(record["distance"], numbers) if "distance" in values else 0.0
-    return ValueRow(line, record["instance"], customers, values, blank, rounding, precision)
+    texts = [heading.text for heading in table.headings]
+    used = {column for of_field in by_field.values() for column in of_field}
+    unused = [column for column, text in enumerate(texts) if text and column not in used]
+    return ValueTable(
+        list(_value_rows(sheet.origin, table, columns, numbers)),
+        objectives,
+        [_describe(field, [texts[column] or str(column + 1) for column in by_field[field]]) for field in by_field],
+        unused_columns=[texts[column] for column in unused],
+        unused_parts=[f"line {line} ({quoted(' '.join(filter(None, cells)))})" for line, cells in other_rows],
+        dividers=[texts[column] for column in unused if _divides_trials(table, columns, column)],
+    )
 
 
-def _is_in_range(field: str, value: float) -> bool:
-    """Return whether a field can have this value. Most objectives may be 0, and a user's may also be negative."""
-    if not math.isfinite(value):
+def _result_rows(origin: str, table: Table, columns: Columns, request: Request) -> tuple[list[Row], list[Row]]:
+    """Return the rows of results, and apart from them the rows of totals and the remarks."""
+    results, others = [], []
+    last_column = max(column for of_field in columns.by_field().values() for column in of_field)
+    width = len(trimmed([heading.text for heading in table.headings])) or len(table.headings)
+    label_columns = [column for of_field in columns.labels.values() for column in of_field]
+    remarks_before: dict[tuple[str, ...], int] = {}
+    remarks = 0
+    for line, cells in table.body:
+        name, seed = (columns.label(field, cells) for field in ("instance", "seed"))
+        is_known = bool(request.sizes_of(name))
+        is_remark = sum(map(bool, cells)) == 1 < len(table.names) and not (is_known or any(map(looks_numeric, cells)))
+        if is_remark or _TOTALS.fullmatch(seed) or (not is_known and _TOTALS.search(f"{cells[0]} {name}")):
+            others.append((line, cells))
+            remarks += is_remark
+            continue
+        if not is_known and label_rank("instance", name) == 0:
+            raise InputError(f"{origin}, line {line}: a table with other headings begins. Give it a file of its own.")
+        if last_column == width - 1 and "".join(cells[width : width + 1]).isdecimal():
+            raise InputError(
+                f"{origin}, line {line}: this row has more values than the header has columns. "
+                "If its numbers have decimal commas, separate the columns with semicolons."
+            )
+        if remarks_before.setdefault(tuple(cells[column] for column in label_columns), remarks) != remarks:
+            raise InputError(
+                f"{origin}, line {line}: {name[:40] or 'a result'} comes again under another subheading. "
+                "If those name algorithms or runs, put them into a column `setting` or `seed`."
+            )
+        results.append((line, cells))
+    return results, others
+
+
+def _value_rows(origin: str, table: Table, columns: Columns, numbers: NumberReader) -> Iterator[ValueRow]:
+    """Yield a row for each series in each line of the table."""
+    seeds = _seeds(columns.label("seed", cells) for _, cells in table.body)
+    for line, cells in table.body:
+        place = f"{origin}, line {line}"
+        labels = {field: columns.label(field, cells) for field in LABEL_SPELLINGS}
+        for field in ("instance", "setting"):
+            if field in columns.labels and not labels[field]:
+                raise InputError(f"{place}: the {field} is empty. Write it in every row, and take out rows of totals.")
+        customers = (
+            None if says_no_result(labels["customers"]) else numbers.read(labels["customers"], line, "customers")
+        )
+        if customers is not None and not (customers >= 1 and customers.is_integer()):
+            raise InputError(f"{place}: customers must be a whole number above 0, and is {customers:g}")
+        for series in columns.series:
+            row = ValueRow(place, {})
+            if _is_feasible(place, cells, table, series):
+                values = {name: _unmarked(cells[column]) for name, column in series.columns.items() if name != FEASIBLE}
+                row = read_values(origin, line, values, numbers)
+            yield row._replace(
+                instance=labels["instance"],
+                customers=None if customers is None else int(customers),
+                setting=f"{labels['setting']} {series.setting}".strip(),
+                seed=seeds.get(labels["seed"]) if series.seed is None else series.seed,
+                rounding=labels["rounding"].lower() or None,
+            )
+
+
+def _seeds(cells: Iterable[str]) -> dict[str, int]:
+    """Return the seed for each cell. If some are no numbers, such as the times at which runs began, all are counted."""
+    texts = [cell for cell in dict.fromkeys(cells) if not says_no_result(cell)]
+    digits = {text: match[1] if (match := RUN.fullmatch(text)) else tidy_id(text) for text in texts}
+    if all(re.fullmatch(r"-?[0-9]{1,19}", number) and abs(int(number)) < 2**63 for number in digits.values()):
+        return {text: int(number) for text, number in digits.items()}
+    return {text: number for number, text in enumerate(texts, start=1)}
+
+
+def _unmarked(cell: str) -> str:
+    """Return a number without the asterisks that mark it as optimal, or as bold in Markdown."""
+    return cell.strip("*") if "*" in cell else cell
+
+
+def _is_feasible(place: str, cells: list[str], table: Table, series: Series) -> bool:
+    """Return False if the row is flagged as infeasible or as failed."""
+    if (column := series.columns.get(FEASIBLE)) is None or (cell := cells[column]) in BLANKS:
+        return True
+    if says_failure(cell):
         return False
-    if field in ("customers", *VEHICLES_AND_DISTANCE):
-        return value > 0
-    return value >= 0 or field not in OBJECTIVES
+    # A status has many words for success, and its 0 may be an exit code.
+    if table.headings[column].is_weak:
+        return cell.lower() not in _NO
+    if looks_numeric(cell):
+        is_set = bool(cell.strip("0.,"))
+    elif cell.lower() in (*_YES, *_NO):
+        is_set = cell.lower() in _YES
+    elif says_no_result(cell):
+        return True
+    else:
+        raise InputError(
+            f"{place}: feasible '{cell[:40]}' is neither true nor false. "
+            "If that column is something else, give --column feasible= to leave it out."
+        )
+    return is_set != ("infeasible" in normalised(table.headings[column].text))
 
 
-def _unit_of_last_written_digit(cell: str, numbers: NumberReader) -> float:
-    """Return the unit of a cell's last digit: 0.01 for 827.00, and 10 for 8.3e2.
-
-    The digit is changed by one and the cell is read again, which works with any decimal mark and grouping of digits.
-    """
-    digits, letter_e, exponent = cell.lower().partition("e")
-    before, last, after = re.split(r"(\d)(?=\D*$)", digits)
-    neighbour = int(last) - 1 if int(last) % 2 else int(last) + 1
-    changed = f"{before}{neighbour}{after}{letter_e}{exponent}"
-    difference = abs((numbers.value(changed) or 0) - (numbers.value(cell) or 0))
-    # A digit beyond the precision of a float makes no difference.
-    return 10.0 ** round(math.log10(difference or 1e-15))
+def _describe(field: str, headings: Sequence[str]) -> str:
+    """Return FIELD=HEADING as --column takes it, or only the field if the heading is the same word."""
+    if [heading.lower() for heading in headings] == [field]:
+        return field
+    return f"{field}={listed(map(quoted, headings), ',', _MOST_LISTED).replace(',and ', ' and ')}"
 
 
-def read_own_best_known(
-    path: str, instances: Sequence[Instance], decimal: str | None = None
-) -> dict[Instance, BestKnown]:
-    """Read the user's best-known values, and return those of each of these instances that has any.
-
-    Raises InputError if the file has values for none of them, or if it is unclear which row is an instance's.
-    """
-    best_known: dict[Instance, BestKnown] = {}
-    rows = read_objective_values(path, decimal, VEHICLES_AND_DISTANCE)
-    for row in rows:
-        spellings = (row.instance.lower(), Path(row.instance).stem.lower())
-        for instance in instances:
-            if instance.name.lower() not in spellings or row.customers not in (None, instance.customers):
-                continue
-            if "distance" not in row.values or row.rounding not in (None, instance.rounding):
-                continue
-            if instance in best_known:
-                raise InputError(f"{path}, line {row.line}: a second value for {instance.name}")
-            best_known[instance] = BestKnown(row.values.get("vehicles"), row.values["distance"])
-    if not best_known:
-        raise InputError(f"{path} has a value for none of the instances, which are named like '{instances[0].name}'")
-    names = [instance.name for instance in best_known]
-    if not any(row.customers for row in rows) and len(set(names)) < len(names):
-        raise InputError(f"{path} needs a customers column, since the same instance is run at several sizes")
-    return best_known
+def _divides_trials(table: Table, columns: Columns, column: int) -> bool:
+    """Return whether a column has a few values that recur, and several of them among the rows of one trial."""
+    cells = table.cells(column)
+    labels = [table.cells(label) for of_field in columns.labels.values() for label in of_field]
+    trials = set(zip(*labels, strict=True))
+    is_split = len(set(zip(*labels, cells, strict=True))) > max(1, len(trials))
+    return is_split and 2 * len(set(cells)) <= len(cells)

@@ -15,7 +15,7 @@ from veabc.problem.benchmarks.catalogue import benchmark_of
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives
-from veabc.problem.result_readers.objective_values import read_own_best_known
+from veabc.problem.result_readers.own_best_known import read_own_best_known
 from veabc.runner.planning.config import RunConfig
 from veabc.runner.planning.control import choose_control
 from veabc.runner.planning.defaults import ExpandedConfig, unswept_parameters
