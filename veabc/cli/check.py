@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from veabc.problem.solution import Solution
 
 _MOST_VIOLATIONS_SHOWN = 10
+_MOST_INVALID_SOLUTIONS = 10
 
 
 def main(arguments: list[str]) -> int:
@@ -55,7 +56,13 @@ def main(arguments: list[str]) -> int:
         if options.sheets:
             raise InputError(f"{options.solution} has {len(solutions)} solutions, and --sheets takes one")
         print(f"{options.solution} has {len(solutions)} solutions.")
-    return max(_check_solution(instance, stated, objectives, options) for stated in solutions)
+    invalid = 0
+    for number, stated in enumerate(solutions, start=1):
+        invalid += _check_solution(instance, stated, objectives, options) == FAILED
+        if invalid == _MOST_INVALID_SOLUTIONS and number < len(solutions):
+            print(f"{invalid} solutions are invalid, so the other {len(solutions) - number} were not checked.")
+            break
+    return FAILED if invalid else 0
 
 
 def _check_solution(

@@ -13,7 +13,7 @@ from veabc.problem.result_readers.headings import LABEL_SPELLINGS, Heading, labe
 
 # This gives the numbers of customers at which the instance that a text names is known, and none for any other text.
 SizesOf = Callable[[str], Sequence[int]]
-_RULE = re.compile(r"[-=_+: ]{3,}")
+_RULE = re.compile(r"[-=_+: ]{2,}")
 
 
 class NoTableError(InputError):

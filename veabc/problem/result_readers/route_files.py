@@ -10,6 +10,7 @@ from veabc.errors import InputError
 from veabc.problem.checker import Checker
 from veabc.problem.instance import Instance
 from veabc.problem.objectives.names import Objectives
+from veabc.problem.readers.draft import MAX_CUSTOMERS
 from veabc.problem.readers.sheets.text import decode_lines, read_bytes
 from veabc.problem.result_readers import route_layouts
 from veabc.problem.result_readers.stated_costs import (
@@ -23,7 +24,8 @@ from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution
 
 # A solution of the largest instance takes 30 kB, and 300 kB with the remarks that OR-Tools prints on each stop.
-_MAX_BYTES = 2 * 2**20
+_MAX_BYTES = 4 * 2**20
+_MAX_STOPS = 10 * MAX_CUSTOMERS
 # The layouts are tried in this order.
 _LAYOUTS = {
     "labelled": route_layouts.labelled_routes,
@@ -92,6 +94,8 @@ def read_routes(path: Path, encoding: str | None = None) -> list[RouteFile]:
 
 def _parse_solution(path: Path, lines: list[Line]) -> RouteFile:
     layout, routes = _layout_and_routes(path, lines)
+    if (stops := sum(map(len, routes))) > _MAX_STOPS:
+        raise InputError(f"{path} has a solution of {stops:,} stops, and no instance has over {MAX_CUSTOMERS:,}")
     texts = [text[:200] for _, text in lines]
     vehicles = _first_stated(route_layouts.VEHICLES_LINE, texts)
     rounding = _first_stated(_ROUNDING_LINE, texts)
