@@ -199,6 +199,8 @@ def test_logs_beside_route_files_are_named_as_unused(run_import, stored):
         ("instance,distance\nR201_3,1290.4\n", "", "a size or a run?"),
         ("instance,seed,distance\nR201,1,1290.4\nR201,,1390.4\n", "", "line 3 has no seed"),
         ("instance,distance\nR201,1290.4\n", "--column distanse=2", "and not 'distanse'"),
+        (workbook(wide=[["instance", *range(1, 250)], ["R201", *[1300] * 249]]), "", "Save it as CSV"),
+        ({"R201.dat": "1300 400\n"}, "", "name each column with --objectives"),
         ({"R201/FUN.0.tsv": POINTS}, "", "--objectives distance,waiting"),
         ({"R201/FUN.0.tsv": POINTS, "R201/FUN.1.tsv": "1 2 3.5"}, ON_WAITING, "3 values, and --objectives names 2"),
         ({"ZDT1/FUN.0.tsv": POINTS}, ON_WAITING, "that of an instance"),
@@ -209,7 +211,7 @@ def test_logs_beside_route_files_are_named_as_unused(run_import, stored):
         ({"R101.sol": "Route #1: 1 2 3\n" * 900_000}, "", "too large for a route file"),
         ({"R101.sol": "1 2 3 4 5 6\n" * 9000}, "", "54,000 stops"),
     ],
-    ids=lambda value: str(value)[:40],
+    ids=lambda value: value[:40] if isinstance(value, str) else "",
 )
 def test_a_refused_import_names_the_cause_and_stores_nothing(tmp_path, run_import, source, flags, cause):
     code, said = run_import(source, flags)

@@ -62,7 +62,8 @@ def main(arguments: list[str]) -> int:
         imported = fronts_from_routes(path, known, options.customers, request)
     name = store_fronts(folder, options.name, imported)
     _print_summary(folder, name, imported, known.inherited, objectives_were_given=bool(objectives))
-    print(f"To compare: {shlex.join(['veabc', 'table', str(folder), '-e', options.name])} -e OTHER", file=sys.stderr)
+    other = "" if len({run.setting for run in imported.fronts}) > 1 else " -e OTHER"
+    print(f"To compare: {shlex.join(['veabc', 'table', str(folder), '-e', options.name])}{other}", file=sys.stderr)
     return 0
 
 

@@ -111,6 +111,11 @@ def test_settings_stay_apart_in_long_and_wide_tables(read, table):
     assert read(table) == [("tabu", None, 10, 850.1), ("NSGA-II", None, 11, 905.1)]
 
 
+def test_a_label_that_goes_with_the_instance_is_no_setting(read):
+    rows = read("instance,config,distance\nC101,small.yaml,850\nC102,large.yaml,860")
+    assert rows == [("", None, 850), ("", None, 860)]
+
+
 @pytest.mark.parametrize(
     ("table", "rows"),
     [

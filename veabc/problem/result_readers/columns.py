@@ -123,7 +123,7 @@ def _label_columns(table: Table, request: Request, named: Mapping[str, list[int]
         elif field == "customers" and not usual:
             found = [column for column in doubtful if _holds_sizes(table, column, labels, request.sizes_of)]
         elif not usual:
-            found = [column for column in doubtful if not _naming_instances(table, [column], request.sizes_of)]
+            found = [column for column in doubtful if _may_name_settings(table, column, labels, request.sizes_of)]
         else:
             found = usual
         if found := [column for column in found if field == "instance" or any(table.cells(column))]:
@@ -133,6 +133,14 @@ def _label_columns(table: Table, request: Request, named: Mapping[str, list[int]
 
 def _naming_instances(table: Table, columns: Sequence[int], sizes_of: SizesOf) -> list[int]:
     return [column for column in columns if any(sizes_of(cells[column]) for _, cells in table.body[:100])]
+
+
+def _may_name_settings(table: Table, column: int, labels: Mapping[str, list[int]], sizes_of: SizesOf) -> bool:
+    """Return whether a column such as `name` or `config` has a single value, or several for some instance."""
+    cells = table.cells(column)
+    instances = table.cells(labels["instance"][0]) if "instance" in labels else [""] * len(cells)
+    varies = len(set(zip(instances, cells, strict=True))) > len(set(instances))
+    return (varies or len(set(cells)) == 1) and not _naming_instances(table, [column], sizes_of)
 
 
 def _holds_sizes(table: Table, column: int, labels: Mapping[str, list[int]], sizes_of: SizesOf) -> bool:

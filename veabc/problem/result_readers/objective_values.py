@@ -6,7 +6,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from veabc.errors import InputError
-from veabc.problem.readers.sheets.cells import BLANKS, Row, Sheet, looks_numeric, normalised, tidy_id, trimmed
+from veabc.problem.readers.sheets.cells import (
+    BLANKS,
+    MAX_TABLE_COLUMNS,
+    Row,
+    Sheet,
+    looks_numeric,
+    normalised,
+    tidy_id,
+    trimmed,
+)
 from veabc.problem.readers.sheets.delimited import as_sheet
 from veabc.problem.readers.sheets.numbers import NumberReader
 from veabc.problem.readers.sheets.text import ZIP_SIGNATURE, decode_lines, read_bytes
@@ -63,8 +72,9 @@ def read_value_tables(path: Path, request: Request, is_named_after_instance: boo
     unread = []
     errors = []
     for tab in read_workbook(str(path), content, matrix_titles=lambda _: []):
+        needs_instance = not (is_named_after_instance or request.sizes_of(tab.title))
         try:
-            table = _read_table(tab.as_table(), request, not (is_named_after_instance or request.sizes_of(tab.title)))
+            table = _read_table(tab.as_table(), request, needs_instance, has_limited_width=True)
         except InputError as error:
             # Sheets of means often follow the results. A fault in one that has the same headings is no such case.
             if not isinstance(error, NoTableError) and not (tables and isinstance(error, UnclearColumnError)):
@@ -81,8 +91,10 @@ def read_value_tables(path: Path, request: Request, is_named_after_instance: boo
     return [tables[0]._replace(unused_parts=[*tables[0].unused_parts, *unread]), *tables[1:]]
 
 
-def _read_table(sheet: Sheet, request: Request, needs_instance: bool) -> ValueTable:
+def _read_table(sheet: Sheet, request: Request, needs_instance: bool, has_limited_width: bool = False) -> ValueTable:
     rows = [(line, trimmed(cells)) for line, cells in sheet.rows]
+    if has_limited_width and any(len(cells) == MAX_TABLE_COLUMNS for _, cells in rows):
+        raise InputError(f"{sheet.origin} has {MAX_TABLE_COLUMNS} columns or more, which is too many. Save it as CSV.")
     table = find_table(sheet.origin, rows, request.possible, request.corrections, request.sizes_of)
     if merged_ranges := sheet.merged_ranges():
         table = table._replace(body=fill_merged_cells(table.body, merged_ranges))

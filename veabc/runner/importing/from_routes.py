@@ -170,5 +170,6 @@ def _require_valid(path: Path, file: RouteFile, instance: Instance) -> RouteFile
     if passing := passing_roundings(instance, file):
         message += f". It passes with --rounding {passing[0]}"
     served = {customer for route in checked.solution.routes for customer in route}
-    has_few_numbers = file.layout == "bare" and 2 * len(served) < instance.customers
-    raise _FewNumbersError(message) if has_few_numbers else InputError(message)
+    if file.layout == "bare" and 2 * len(served) < instance.customers:
+        raise _FewNumbersError(f"{message}. If these are objective values, name each column with --objectives")
+    raise InputError(message)
