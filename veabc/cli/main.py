@@ -1,5 +1,6 @@
 """The `veabc` command, which picks a subcommand and turns errors into exit codes."""
 
+import errno
 import io
 import keyword
 import os
@@ -7,7 +8,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
 from importlib.metadata import version
 from typing import Any, TextIO
@@ -46,15 +47,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             # Both signals act as Ctrl-C, even if a shell has started this in the background with SIGINT ignored.
             with signals_handled([signal.SIGINT, signal.SIGTERM], signal.default_int_handler):
-                return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+                code = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+            sys.stdout.flush()
+            return code
         except (InputError, RunError, CheckError) as error:
             print(f"error: {error}", file=sys.stderr)
             return BAD_INPUT if isinstance(error, InputError) else FAILED
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)
             return INTERRUPTED
+        except OSError as error:
+            # A full disk may show at any write, also in the temporary folder or the cache of kernels.
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+            print(f"error: cannot write to {error.filename or 'a temporary file'}: {error.strerror}", file=sys.stderr)
+            return BAD_INPUT
         finally:
-            sys.stdout.flush()
+            with suppress(InputError):
+                sys.stdout.flush()
 
 
 class _Output:
@@ -82,8 +92,11 @@ class _Output:
     def _discarding_if_closed(self) -> Iterator[None]:
         try:
             yield
-        except BrokenPipeError:
+        except OSError as error:
+            # Python would otherwise report the failure again when it flushes at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise InputError(f"cannot write the output: {error.strerror}") from error
 
 
 def _dispatch(arguments: list[str]) -> int:
