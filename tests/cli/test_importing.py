@@ -17,6 +17,7 @@ from support.stored import store, trial
 
 import veabc
 
+VEABC = [sys.executable, "-c", "import sys; from veabc.cli.main import main; sys.exit(main())"]
 SINGLES = "".join(f"Route #{customer}: {customer}\n" for customer in range(1, 26))
 POINTS = "1300.5 400.0 \n1450.5 20.0 \n"
 FRONT = [(1300.5, 400), (1450.5, 20)]
@@ -288,8 +289,14 @@ def test_check_lists_a_few_violations_and_fails_even_if_nobody_reads_them(tmp_pa
     assert (code, output.count("Invalid"), output.endswith("the other 40 were not checked.\n")) == (1, 10, True)
     reader, writer = os.pipe()
     os.close(reader)
-    script = "import sys; from veabc.cli.main import main; sys.exit(main())"
-    words = [sys.executable, "-c", script, "check", "R201", path, "--routes"]
+    words = [*VEABC, "check", "R201", path, "--routes"]
     done = subprocess.run(words, stdout=writer, stderr=subprocess.PIPE, cwd=ROOT)
     os.close(writer)
     assert (done.returncode, done.stderr) == (1, b"")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_output_to_a_full_disk_gives_one_line():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*VEABC, "--help"], stdout=full, stderr=subprocess.PIPE, cwd=ROOT, text=True)
+    assert (done.returncode, done.stderr) == (2, "error: cannot write the output: No space left on device\n")

@@ -22,9 +22,10 @@ from veabc.problem.readers.sheets.text import ZIP_SIGNATURE, decode_lines, read_
 from veabc.problem.readers.sheets.workbook import read_workbook
 from veabc.problem.readers.stops.merged import fill_merged_cells
 from veabc.problem.readers.summary import quoted
-from veabc.problem.result_readers.columns import Columns, Request, Series, UnclearColumnError, choose_columns
+from veabc.problem.result_readers.columns import Columns, Request, Series, UnclearColumnError
 from veabc.problem.result_readers.header import NoTableError, Table, find_table
 from veabc.problem.result_readers.headings import FEASIBLE, LABEL_SPELLINGS, RUN, label_rank
+from veabc.problem.result_readers.value_columns import choose_columns
 from veabc.problem.result_readers.value_rows import ValueRow, read_values, says_failure, says_no_result
 from veabc.wording import listed
 

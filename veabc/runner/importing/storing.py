@@ -23,7 +23,7 @@ from veabc.problem.solution import Solution, non_dominated, values_of
 from veabc.runner.trial import Method, Trial
 from veabc.solvers.identity.code_version import objective_code
 from veabc.store.claims import Claims
-from veabc.store.experiments import Experiment, save_experiment
+from veabc.store.experiments import Experiment, list_experiments, save_experiment
 from veabc.store.file_access import StoreError, create_folder, list_files
 from veabc.store.imported import IMPORTED_VALUES, UNCHECKED
 from veabc.store.instance_data import save_instances
@@ -117,7 +117,7 @@ def _write_all_or_nothing(
             with suppress(OSError):
                 path.unlink()
         # A run that has begun in the folder meanwhile has saved its experiment there.
-        if is_new_folder and folder.is_dir() and not list_files(folder, "experiments"):
+        if is_new_folder and folder.is_dir() and not list_experiments(folder):
             shutil.rmtree(folder, ignore_errors=True)
         if isinstance(error, StoreError):
             raise StoreError(f"{error}. Nothing was imported; mend that or choose another --output.") from error
