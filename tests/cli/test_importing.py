@@ -161,6 +161,7 @@ def test_folders_of_points_give_their_settings_and_runs(run_import, stored, file
     assert stored() == runs
 
 
+@pytest.mark.slow
 def test_the_objectives_name_the_columns_in_their_order(run_import, stored):
     assert run_import({"R201/FUN0.csv": "1300.5,5.0\n"}, "--objectives distance,vehicles")[0] == 0
     assert stored() == {("x", "R201.100", 0): [(5, 1300.5)]}
@@ -187,6 +188,7 @@ def test_route_files_are_joined_unless_their_runs_are_asked_for(run_import, stor
     assert list(stored()) == [("tabu", "R101.25", 0), ("tabu", "R101.25", 1), ("ga", "R101.25", 3)]
 
 
+@pytest.mark.slow
 def test_logs_beside_route_files_are_named_as_unused(run_import, stored):
     logs = {"R101_seed-0.out": "191\t12\n", "R101_seed-0.err": "", "R102.time": "12\n", "R101.log": "Route 1 is late"}
     with pytest.warns(veabc.InputWarning, match="R101.log, R101_seed-0.err, R101_seed-0.out, R102.time"):
