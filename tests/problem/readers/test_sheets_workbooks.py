@@ -1,9 +1,11 @@
 import contextlib
+import re
 import warnings
 import zipfile
 from datetime import datetime, time, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -149,3 +151,81 @@ def test_a_sheet_for_a_matrix_lifts_no_other_limit(tmp_path, member, before, flo
     assert veabc.read_instance(path, capacity=9).distance.tolist() == [[0, 6], [7, 0]]
     with pytest.raises(veabc.InputError, match=cause):
         veabc.read_instance(rewritten(path, member, lambda xml: xml.replace(before, flood + before, 1)), capacity=9)
+
+
+def with_results(path, member, results):
+    """Store results for a sheet's formulas, in their order. XlsxWriter stores 0 unless it is given one."""
+    remaining = iter(results)
+    return rewritten(
+        path, member, lambda xml: re.sub(r"</f><v ?/?>(</v>)?", lambda _: f"</f><v>{next(remaining)}</v>", xml)
+    )
+
+
+def saved_by_a_spreadsheet(path):
+    return rewritten(path, "xl/workbook.xml", lambda xml: xml.replace('fullCalcOnLoad="1"', ""))
+
+
+def test_zeros_that_stand_in_for_formulas_are_refused():
+    with pytest.raises(veabc.InputError, match=r"formula in E2 has no value yet\. Open .* and save it"):
+        veabc.read_instance(CASES / "formula.xlsx", capacity=40)
+
+
+def test_zeros_that_were_calculated_are_read(tmp_path):
+    rows = [HEADINGS, ["Hub", 0, 0, "=0*3", "=0", 90, 0], ["A", 3, 4, "=1*3", "=0", 90, 5]]
+    path = with_results(workbook(tmp_path / "a.xlsx", Stops=rows), SHEET, [0, 0, 3, 0])
+    with pytest.raises(veabc.InputError, match="formula in E2"):
+        veabc.read_instance(path, capacity=9)
+    assert veabc.read_instance(saved_by_a_spreadsheet(path), capacity=9).demand.tolist() == [0, 3]
+
+
+def test_a_zero_in_a_time_cell_may_stand_in_for_a_formula(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", Stops=ROWS)
+    rewritten(path, SHEET, lambda xml: re.sub(r"<v>0\.3[35]\d+</v>", "<f>A1</f><v>0</v>", xml))
+    with pytest.raises(veabc.InputError, match="formula in E2"):
+        veabc.read_instance(path, capacity=9)
+
+
+def test_formulas_in_a_matrix_are_checked_too(tmp_path):
+    def read(results):
+        path = workbook(tmp_path / "a.xlsx", Distance=[["=0", "=6"], ["=7", "=0"]], Stops=ROWS)
+        return veabc.read_instance(with_results(path, SHEET, results), capacity=9)
+
+    assert read([0, 6, 7, 0]).distance.tolist() == [[0, 6], [7, 0]]
+    for placeholder in (0, ""):
+        with pytest.raises(veabc.InputError, match="sheet Distance: the formula in A1 has no value"):
+            read([placeholder] * 4)
+
+
+def test_formulas_and_hidden_rows_on_a_sheet_that_is_not_read_do_not_matter(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", Totals=[["Sum", "=1+2"]], Stops=ROWS)
+    rewritten(path, SHEET, lambda xml: xml.replace('<row r="1"', '<row r="1" hidden="1"'))
+    with pytest.warns(InputWarning, match="was read, and not sheet Totals") as caught:
+        veabc.read_instance(path, capacity=9)
+    assert len(caught) == 1
+
+
+def test_rows_that_a_filter_hides_are_read_with_a_warning():
+    with pytest.warns(InputWarning, match=r"2 hidden rows \(5, 6\)"):
+        assert veabc.read_instance(CASES / "hid.xlsx", capacity=40).customers == 4
+
+
+def test_hidden_rows_as_other_programs_write_them(tmp_path):
+    def hide(xml):
+        xml = xml.replace('<row r="2"', '<row r="2" hidden="false"').replace('<row r="3"', '<row hidden="true" r="3"')
+        return xml.replace("</sheetData>", '<row r="9" hidden="true"/></sheetData>')
+
+    with pytest.warns(InputWarning, match=r"1 hidden row \(3\)"):
+        veabc.read_instance(rewritten(workbook(tmp_path / "a.xlsx", Stops=ROWS), SHEET, hide), capacity=9)
+
+
+def test_escaped_line_breaks_in_a_workbook_and_in_what_pandas_makes_of_it(tmp_path):
+    frame = pd.read_excel(CASES / "cr.xlsx")
+    frame.to_csv(tmp_path / "a.csv", index=False)
+    for source in (CASES / "cr.xlsx", frame, tmp_path / "a.csv"):
+        instance = veabc.read_instance(source, capacity=40)
+        assert (instance.place_names[1], instance.service[1]) == ("Shop 1 Main St", 5)
+
+
+def test_24_00_in_the_1904_date_system():
+    instance = veabc.read_instance(CASES / "d1904.xlsx", capacity=40)
+    assert (instance.ready[0], instance.due[0], instance.due[1]) == (480, 1440, 720)

@@ -2,14 +2,13 @@
 
 import warnings
 from collections.abc import Sequence
-from itertools import chain, islice
 from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
 from veabc.problem.readers.draft import Draft, Matrix
 from veabc.problem.readers.matrices.companions import matrix_kind_of
 from veabc.problem.readers.matrices.from_sheet import read_matrix_sheet
-from veabc.problem.readers.sheets.cells import MAX_ARCS, MAX_TABLE_COLUMNS, Sheet
+from veabc.problem.readers.sheets.cells import MAX_ARCS
 from veabc.problem.readers.sheets.delimited import as_sheet
 from veabc.problem.readers.sheets.text import ZIP_SIGNATURE, decode_lines, read_bytes
 from veabc.problem.readers.sheets.unsupported import refuse_unsupported_text
@@ -66,9 +65,8 @@ def _read_tabs(origin: str, tabs: list[Tab], options: TableOptions) -> tuple[Dra
     matrix_tabs = {
         str(matrix_kind_of(tab.title)): tab for tab in reversed(tabs) if tab.title in titles and not _lists_stops(tab)
     }
-    tables = [tab.as_table() for tab in tabs if tab not in matrix_tabs.values()]
-    stops = _choose_sheet_of_stops(origin, tables, options)
-    draft = read_table(stops, options._replace(has_matrix=options.has_matrix or bool(matrix_tabs)))
+    stops = _choose_sheet_of_stops(origin, [tab for tab in tabs if tab not in matrix_tabs.values()], options)
+    draft = read_table(stops.as_table(), options._replace(has_matrix=options.has_matrix or bool(matrix_tabs)))
     return draft, {
         kind: read_matrix_sheet(tab.as_matrix(), kind, draft.ids, options.decimal, tab.title)
         for kind, tab in matrix_tabs.items()
@@ -77,21 +75,19 @@ def _read_tabs(origin: str, tabs: list[Tab], options: TableOptions) -> tuple[Dra
 
 def _lists_stops(tab: Tab) -> bool:
     """Return whether a sheet is a table of stops. One that is called Times may hold time windows, and no matrix."""
-    first_rows = (cells[:MAX_TABLE_COLUMNS] for _, cells in islice(tab.as_matrix().rows, MAX_ROWS_TO_HEADER))
     return any(
-        is_header(cells, {}) and _FIELDS_ONLY_IN_TABLES.intersection(map(field_of, cells)) for cells in first_rows
+        is_header(cells, {}) and _FIELDS_ONLY_IN_TABLES.intersection(map(field_of, cells))
+        for _, cells in tab.preview(MAX_ROWS_TO_HEADER)
     )
 
 
-def _choose_sheet_of_stops(origin: str, sheets: list[Sheet], options: TableOptions) -> Sheet:
+def _choose_sheet_of_stops(origin: str, tabs: list[Tab], options: TableOptions) -> Tab:
     """Return the first sheet with a known header, or else the first that is not empty. Warn of the others."""
-    filled = [(sheet, first_rows) for sheet in sheets if (first_rows := list(islice(sheet.rows, MAX_ROWS_TO_HEADER)))]
+    filled = [(tab, first_rows) for tab in tabs if (first_rows := tab.preview(MAX_ROWS_TO_HEADER))]
     if not filled:
         raise InputError(f"{origin} has no sheet with stops on it")
-    with_header = (
-        (sheet, rows) for sheet, rows in filled if any(is_header(cells, options.corrections) for _, cells in rows)
-    )
-    chosen, first_rows = next(with_header, filled[0])
-    if unread := [sheet.origin.removeprefix(f"{origin}, ") for sheet, _ in filled if sheet is not chosen]:
+    with_header = (tab for tab, rows in filled if any(is_header(cells, options.corrections) for _, cells in rows))
+    chosen = next(with_header, filled[0][0])
+    if unread := [f"sheet {tab.title}" for tab, _ in filled if tab is not chosen]:
         warnings.warn(f"{chosen.origin} was read, and not {', '.join(unread)}", InputWarning, 2)
-    return chosen._replace(rows=chain(first_rows, chosen.rows))
+    return chosen

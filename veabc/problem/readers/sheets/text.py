@@ -41,6 +41,9 @@ _LOOKALIKES = {
     "\N{FULLWIDTH LEFT PARENTHESIS}": "(",
     "\N{FULLWIDTH RIGHT PARENTHESIS}": ")",
 }
+# A workbook writes a control character as its code, such as _x000D_ for a carriage return. openpyxl leaves these in,
+# and so they also reach DataFrames and the CSV files that are made from those.
+_ESCAPED_CONTROLS = re.compile(r"(?:_x00(?:[01][0-9A-Fa-f]|20)_)+(\r?\n)?")
 
 
 def read_lines(path: Path, encoding: str | None = None) -> list[str]:
@@ -63,6 +66,8 @@ def replace_lookalikes(text: str) -> str:
     """Drop invisible characters, and replace those that look like a space, a minus or a bracket with the ASCII one."""
     for lookalike, replacement in _LOOKALIKES.items():
         text = text.replace(lookalike, replacement)
+    if "_x00" in text:
+        return _ESCAPED_CONTROLS.sub(lambda match: match[1] or " ", text)
     return text
 
 

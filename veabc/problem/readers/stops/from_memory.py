@@ -55,7 +55,7 @@ def draft_from_columns(table: Any, options: TableOptions, matrix: Matrix | None)
         given["id"] = ids
     if not given:
         given["id"] = range(nodes)
-    headings = list(given)
+    headings = [as_cell(heading) for heading in given]
     cells = [_as_cells(heading, values, nodes) for heading, values in given.items()]
     rows = [list(row) for row in zip(*cells, strict=True)]
     columns = find_columns(_ORIGIN, headings, rows, options.has_matrix, options.corrections)
