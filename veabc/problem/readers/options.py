@@ -110,7 +110,7 @@ class DeclaredOptions(TypedDict, total=False):
         ColumnHeadings | None,
         Option(
             "which column, by its heading or its number, gives id, name, x, y, lat, lon, demand, ready, due, service, "
-            "window or depot; may be repeated",
+            "window or depot; depot may also be the depot's id. May be repeated",
             "FIELD=HEADING",
         ),
     ]

@@ -51,7 +51,8 @@ def parse_corrections(given: object) -> dict[str, str]:
 
 def has_corrected_headings(row: Sequence[str], corrections: Corrections) -> bool:
     """Return whether the user named any headings, and this row has them all. It is then the header."""
-    named = [heading for heading in corrections.values() if heading and not heading.isdecimal()]
+    # The depot may be named by its id, which is in no header.
+    named = [text for field, text in corrections.items() if field != "depot" and text and not text.isdecimal()]
     return bool(named) and all(matching_columns(row, heading) for heading in named)
 
 

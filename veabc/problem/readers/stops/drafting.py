@@ -50,7 +50,8 @@ class StopTable(NamedTuple):
 
 def draft_from_table(table: StopTable, options: TableOptions) -> Draft:
     """Return the draft of a table, with the depot first and the times in one unit."""
-    order = depot_first(table.origin, table.body, table.columns)
+    named_depot = options.corrections.get("depot")
+    order = depot_first(table.origin, table.body, table.columns, named_depot)
     table = table._replace(body=[table.body[index] for index in order])
     stops = _cells_by_field(table, options.decimal)
     fields_from_left = sorted(table.columns.items(), key=lambda pair: pair[1])
@@ -63,7 +64,7 @@ def draft_from_table(table: StopTable, options: TableOptions) -> Draft:
         place_names=stops.cells.get("name"),
         details=_unused_columns(table),
         headings={field: table.headings[column] or str(column + 1) for field, column in fields_from_left},
-        depot_is_marked=order[0] > 0 or "depot" in table.columns or "depot" in stops.ids[0].lower(),
+        depot_is_marked=bool(order[0] or named_depot) or "depot" in table.columns or "depot" in stops.ids[0].lower(),
     )
     if "" in draft.ids:
         draft.refuse(draft.ids.index(""), "id", "has no id")

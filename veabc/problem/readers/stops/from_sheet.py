@@ -52,7 +52,9 @@ def read_table(sheet: Sheet, options: TableOptions) -> Draft:
     written_widths = {line: len(cells) for line, cells in written_rows}
     rows = [(line, trimmed(cells)) for line, cells in written_rows]
     refuse_unsupported_layout(origin, rows)
-    layout = _layout_with_known_header(rows, sheet.delimiter, options.corrections) or _layout_by_shape(origin, rows)
+    layout = _layout_with_known_header(rows, sheet.delimiter, options.corrections) or _layout_by_shape(
+        origin, rows, options.corrections
+    )
     require_size(origin, len(layout.body))
 
     merged_ranges = sheet.merged_ranges()
@@ -112,7 +114,7 @@ def _layout_with_known_header(rows: list[Row], delimiter: str, corrections: Corr
     return None
 
 
-def _layout_by_shape(origin: str, rows: list[Row]) -> _Layout:
+def _layout_by_shape(origin: str, rows: list[Row], corrections: Corrections) -> _Layout:
     """Return the layout of a table whose headings are unknown, or that has none.
 
     A header is then a row of words, as wide as the table, just above the first row of values.
@@ -130,6 +132,9 @@ def _layout_by_shape(origin: str, rows: list[Row]) -> _Layout:
         is_likely = first_values is not None or is_above_values or any(map(field_of, cells[:MAX_TABLE_COLUMNS]))
         if is_as_wide and is_likely and not any(map(is_value, cells)):
             return _Layout(rows[:index], line, cells, _stop_rows(rows[index + 1 :], cells))
+    if first_values is None and any(map(str.isdecimal, corrections.values())):
+        # The user has numbered the columns of a narrow table without a header.
+        first_values = next((index for index, (_, cells) in enumerate(rows) if any(map(is_value, cells[1:]))), None)
     if first_values is None:
         raise InputError(
             f"{origin} is not Solomon text, VRPLIB or a CSV table: no header and no row of numbers was found"

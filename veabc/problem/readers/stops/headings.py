@@ -14,7 +14,7 @@ from veabc.problem.readers.stops.corrections import (
     corrected_columns,
     overruled_fields,
 )
-from veabc.problem.readers.stops.ids_and_depot import Rows, choose_id_column, column_cells
+from veabc.problem.readers.stops.ids_and_depot import Rows, choose_id_column, column_cells, may_mark_depot
 from veabc.problem.readers.units import without_unit
 from veabc.wording import listed
 
@@ -199,7 +199,10 @@ def _recognise_columns(
     location: str, headings: Sequence[str], rows: Rows, corrections: Corrections
 ) -> tuple[dict[str, int], list[str]]:
     """Return the columns that the corrections and the headings give, and the unknown headings above values."""
-    columns = corrected_columns(location, headings, corrections)
+    of_columns = dict(corrections)
+    if corrections.get("depot") and not _depot_is_a_column(location, headings, rows, corrections):
+        del of_columns["depot"]
+    columns = corrected_columns(location, headings, of_columns)
     corrected = set(columns.values())
     overruled = overruled_fields(corrections)
     fields = [field_of(heading) for heading in headings]
@@ -228,6 +231,18 @@ def _recognise_columns(
         elif heading and cells and all(is_value(cell) or _TIME_RANGE.fullmatch(cell) for cell in cells):
             unknown_headings.append(heading)
     return columns, unknown_headings
+
+
+def _depot_is_a_column(location: str, headings: Sequence[str], rows: Rows, corrections: Corrections) -> bool:
+    """Return whether the user's `depot` is a heading, or the number of a column of marks. If not, it is a stop's id."""
+    try:
+        column = corrected_columns(location, headings, {"depot": corrections["depot"]})["depot"]
+    except InputError:
+        return False
+    if corrections["depot"] != str(column + 1):
+        return True
+    is_taken = field_of(headings[column]) in NUMERIC_FIELDS or list(corrections.values()).count(str(column + 1)) > 1
+    return not is_taken and may_mark_depot(column_cells(rows, column))
 
 
 def _check_for_unmodelled_feature(location: str, heading: str, cells: Sequence[str]) -> None:

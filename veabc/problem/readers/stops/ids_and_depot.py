@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
 from veabc.errors import InputError
 from veabc.problem.readers.sheets.cells import Row, looks_numeric, normalised, tidy_id
@@ -51,13 +52,50 @@ def choose_id_column(columns: dict[str, int], headings: Sequence[str], rows: Row
     return chosen
 
 
-def depot_first(origin: str, body: Sequence[Row], columns: dict[str, int]) -> list[int]:
-    """Return the indices of the rows with the depot's first. The depot is the row marked as such, or else the first."""
+def depot_first(origin: str, body: Sequence[Row], columns: dict[str, int], named: str | None) -> list[int]:
+    """Return the indices of the rows with the depot's first.
+
+    The depot is the stop that the user `named`, if that is no column; or else the row marked as such; or the first.
+    """
     rows = [cells for _, cells in body]
     kinds = [tidy_id(cell).lower() for cell in column_cells(rows, columns.get("kind"))]
     for (line, _), kind in zip(body, kinds, strict=True):
         if kind in ("pickup", "backhaul"):
             raise InputError(f"{origin}, line {line}: pickups are not modelled")
+    depots = (
+        _named_rows(origin, rows, columns, named)
+        if named and "depot" not in columns
+        else _marked_rows(rows, columns, kinds)
+    )
+    if len(depots) > 1:
+        line, _ = body[depots[1]]
+        raise InputError(f"{origin}, line {line}: a second depot; several depots are not modelled")
+    depot = depots[0] if depots else 0
+    return [depot, *(index for index in range(len(rows)) if index != depot)]
+
+
+def may_mark_depot(cells: Sequence[str]) -> bool:
+    """Return whether a column holds only yes and no, or calls a row the depot."""
+    return {tidy_id(cell).lower() for cell in cells} <= {*_YES, *_NO} or any(map(_DEPOT_WORD.fullmatch, cells))
+
+
+def _named_rows(origin: str, rows: Rows, columns: dict[str, int], named: str) -> list[int]:
+    """Return the rows with this id, or else with this name. A word is also looked for in the other columns."""
+    searched = [columns[field] for field in ("id", "name") if field in columns]
+    if not looks_numeric(named):
+        searched += range(max(map(len, rows)))
+    for column, simplify in product(searched, (tidy_id, str.casefold)):
+        cells = column_cells(rows, column)
+        if found := [index for index, cell in enumerate(cells) if simplify(cell) == simplify(named)]:
+            return found
+    raise InputError(
+        f"{origin}: for depot, no column is headed '{named}', and no stop has that id or name. "
+        "Give the depot's id, or the heading of a column that marks it with yes or 1."
+    )
+
+
+def _marked_rows(rows: Rows, columns: dict[str, int], kinds: list[str]) -> list[int]:
+    """Return the rows that are named, typed or flagged as a depot."""
     flags = [tidy_id(cell).lower() for cell in column_cells(rows, columns.get("depot"))]
     ids = column_cells(rows, columns.get("id"))
     names = column_cells(rows, columns.get("name"))
@@ -74,13 +112,8 @@ def depot_first(origin: str, body: Sequence[Row], columns: dict[str, int]) -> li
     if not depots and ("demand" not in columns or _is_positive(demands[0])):
         for cells in (flags, kinds):
             if (row := singled_out_row(cells, demands)) is not None:
-                depots = [row]
-                break
-    if len(depots) > 1:
-        line, _ = body[depots[1]]
-        raise InputError(f"{origin}, line {line}: a second depot; several depots are not modelled")
-    depot = depots[0] if depots else 0
-    return [depot, *(index for index in range(len(rows)) if index != depot)]
+                return [row]
+    return depots
 
 
 def singled_out_row(cells: Sequence[str], demands: Sequence[str]) -> int | None:
