@@ -1,7 +1,8 @@
 """Choose the reader for an instance file or a matrix file. The file's content decides, not its name."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
@@ -10,7 +11,7 @@ from veabc.problem.readers.matrices.companions import matrix_kind_of
 from veabc.problem.readers.matrices.from_sheet import read_matrix_sheet
 from veabc.problem.readers.sheets.cells import MAX_ARCS
 from veabc.problem.readers.sheets.delimited import as_sheet
-from veabc.problem.readers.sheets.text import ZIP_SIGNATURE, decode_lines, read_bytes
+from veabc.problem.readers.sheets.text import ZIP_SIGNATURE, iterate_lines, read_bytes
 from veabc.problem.readers.sheets.unsupported import refuse_unsupported_text
 from veabc.problem.readers.sheets.workbook import Tab, read_workbook
 from veabc.problem.readers.stops.drafting import TableOptions
@@ -21,6 +22,7 @@ from veabc.problem.readers.vrplib.sections import is_vrplib, read_vrplib
 
 # Coordinates are not among these, because a matrix may have stops that are called X and Y.
 _FIELDS_ONLY_IN_TABLES = {"demand", "ready", "due", "window"}
+_LINES_TO_TELL_FORMAT = 100
 
 
 def read_instance_file(path: Path, encoding: str | None, options: TableOptions) -> tuple[Draft, dict[str, Matrix]]:
@@ -29,9 +31,9 @@ def read_instance_file(path: Path, encoding: str | None, options: TableOptions) 
     content = read_bytes(path)
     if content.startswith(ZIP_SIGNATURE):
         return _read_tabs(origin, read_workbook(origin, content, _matrix_titles), options)
-    lines = decode_lines(path, content, encoding)
-    refuse_unsupported_text(origin, lines)
-    if not is_vrplib(lines):
+    first_lines, lines = _first_and_all_lines(path, content, encoding)
+    refuse_unsupported_text(origin, first_lines)
+    if not is_vrplib(first_lines):
         return read_table(as_sheet(origin, lines), options), {}
     if options.corrections or options.time_unit == HHMM:
         raise InputError(f"{origin} is VRPLIB, which has neither headings to name nor clock times")
@@ -42,8 +44,8 @@ def read_matrix_file(path: Path, kind: str, ids: Sequence[str], encoding: str | 
     """Return the matrix of this kind from a text file or a workbook. The stops' `ids` help to recognise its labels."""
     content = read_bytes(path, is_matrix=True)
     if not content.startswith(ZIP_SIGNATURE):
-        lines = decode_lines(path, content, encoding)
-        if lines[0].lstrip().startswith(("{", "[")):
+        first_lines, lines = _first_and_all_lines(path, content, encoding)
+        if first_lines[0].lstrip().startswith(("{", "[")):
             raise InputError(f"{path} is JSON or a list in brackets, which is not read. Write the matrix as CSV.")
         return read_matrix_sheet(as_sheet(str(path), lines, MAX_ARCS), kind, ids, decimal)
     tabs = read_workbook(str(path), content, matrix_titles=lambda titles: titles)
@@ -52,6 +54,12 @@ def read_matrix_file(path: Path, kind: str, ids: Sequence[str], encoding: str | 
         titles = ", ".join(tab.title for tab in tabs)
         raise InputError(f"{path} has the sheets {titles}. Call just one of them '{kind.replace('_', ' ')}'.")
     return read_matrix_sheet(candidates[0].as_matrix(), kind, ids, decimal, candidates[0].title)
+
+
+def _first_and_all_lines(path: Path, content: bytes, encoding: str | None) -> tuple[list[str], Iterator[str]]:
+    lines = iterate_lines(path, content, encoding)
+    first_lines = list(islice(lines, _LINES_TO_TELL_FORMAT))
+    return first_lines, chain(first_lines, lines)
 
 
 def _matrix_titles(titles: list[str]) -> list[str]:

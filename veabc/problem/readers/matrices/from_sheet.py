@@ -66,6 +66,8 @@ def _read_square(
                 "A matrix needs one whole row on each line; a triangle is not read."
             )
         values[len(lines), 1 : len(row)] = reader.read(line, row[1:])
+        if width > _SAMPLE_SIZE:
+            _refuse_bad_arc_early(sheet.origin, (line, row), values[len(lines)], len(lines), top, ids)
         lines.append(line)
         left.append(row[0])
 
@@ -90,6 +92,26 @@ def _read_square(
     if top_is_labels != left_is_labels:
         _check_one_sided_labels(sheet.origin, values, columns or rows or [], ids)
     return Matrix(sheet.origin, values, rows or columns, columns or rows, reader.unit, lines[first_row:])
+
+
+def _refuse_bad_arc_early(
+    origin: str, row: Row, values: np.ndarray, index: int, top: list[str], ids: Sequence[str]
+) -> None:
+    """Raise InputError for a negative or unreadable cell that is surely an arc, so that the rest need not be read.
+
+    The diagonal may hold anything, and so may the cells of labels that are no stops. Which cells those are is certain
+    only at the end, when `match_to_stops` checks all arcs.
+    """
+    line, cells = row
+    width = len(values)
+    for column in 1 + np.flatnonzero(~(values[1 : len(cells)] >= 0)):
+        labels = {tidy_id(cells[0]), tidy_id(top[column - width])}
+        is_between_stops = width == len(ids) or (len(labels) == 2 and labels.issubset(ids))
+        if is_between_stops and abs(column - index) > 1:
+            raise InputError(
+                f"{origin}, line {line}: '{cells[column][:40]}' in column {column + 1} is not a number of 0 or more. "
+                "Write inf where an arc is forbidden."
+            )
 
 
 class _RowReader:

@@ -6,8 +6,9 @@ equally frequent on every line, which decimal commas, titles and columns aligned
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from veabc.problem.readers.sheets.cells import MAX_ROWS, Sheet, is_value, limit_rows, trimmed
 
@@ -21,32 +22,28 @@ _SAMPLE_LINE_LENGTH = 2000
 _SPACED_CELL = re.compile(r"(?:\d{4}-\d\d-\d\d (?=\d+:))?\S+(?:(?<=\d) [ap]\.?m\.?(?!\S))?", re.IGNORECASE)
 
 
-def as_sheet(origin: str, lines: Sequence[str], max_rows: int = MAX_ROWS) -> Sheet:
+def as_sheet(origin: str, lines: Iterable[str], max_rows: int = MAX_ROWS) -> Sheet:
     """Return lines of text as a sheet. The delimiter is detected, and empty rows are left out."""
-
-    def filled_lines() -> Iterator[tuple[int, str]]:
-        for number, line in _join_quoted_lines(lines):
-            if line.strip(' \t,;|"'):
-                yield number, line[:_MAX_LINE_LENGTH]
-
-    delimiter = _detect_delimiter([line[:_SAMPLE_LINE_LENGTH] for _, line in islice(filled_lines(), _SAMPLE_LINES)])
-    rows = ((number, cells) for number, line in filled_lines() if any(cells := _split(line, delimiter)))
+    filled = ((number, line[:_MAX_LINE_LENGTH]) for number, line in _join_quoted_lines(lines) if line.strip(' \t,;|"'))
+    sample = list(islice(filled, _SAMPLE_LINES))
+    delimiter = _detect_delimiter([line[:_SAMPLE_LINE_LENGTH] for _, line in sample])
+    rows = ((number, cells) for number, line in chain(sample, filled) if any(cells := _split(line, delimiter)))
     return Sheet(origin, limit_rows(origin, rows, max_rows), delimiter)
 
 
-def _join_quoted_lines(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
+def _join_quoted_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     """Yield each row's line number and text. A quoted cell, such as an address, may run over a few lines."""
-    start = 0
-    while start < len(lines):
-        end = start + 1
-        opens_a_quote = lines[start].count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', lines[start])
+    numbered = enumerate(lines, start=1)
+    ahead: deque[tuple[int, str]] = deque()
+    while row := ahead.popleft() if ahead else next(numbered, None):
+        number, line = row
+        opens_a_quote = line.count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', line)
         if opens_a_quote:
-            following = range(end, min(end + _MAX_LINES_IN_A_CELL, len(lines)))
-            closing = next((index for index in following if lines[index].count('"') % 2), None)
-            if closing is not None and re.match(r'(?:[^"]|"")*"([,;\t|]|\s*$)', lines[closing]):
-                end = closing + 1
-        yield start + 1, " ".join(lines[start:end])
-        start = end
+            ahead.extend(islice(numbered, _MAX_LINES_IN_A_CELL - len(ahead)))
+            closing = next((index for index, (_, text) in enumerate(ahead) if text.count('"') % 2), None)
+            if closing is not None and re.match(r'(?:[^"]|"")*"([,;\t|]|\s*$)', ahead[closing][1]):
+                line = " ".join([line, *(ahead.popleft()[1] for _ in range(closing + 1))])
+        yield number, line
 
 
 def _detect_delimiter(lines: Sequence[str]) -> str:

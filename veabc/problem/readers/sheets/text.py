@@ -1,7 +1,9 @@
 """Read a file's bytes, within a size limit, and decode them into lines of text."""
 
+import codecs
 import re
 import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from veabc.errors import InputError, InputWarning
@@ -9,6 +11,7 @@ from veabc.errors import InputError, InputWarning
 MAX_BYTES = 16 * 2**20
 MAX_BYTES_WITH_MATRIX = 300 * 2**20
 _HEAD_BYTES = 2**16
+_BLOCK_BYTES = 2**20
 
 ZIP_SIGNATURE = b"PK\3\4"
 _BINARY_FORMATS = {
@@ -53,13 +56,32 @@ def read_lines(path: Path, encoding: str | None = None) -> list[str]:
 
 def decode_lines(path: Path, content: bytes, encoding: str | None) -> list[str]:
     """Return the lines of a file's content, whichever line endings it has. `path` only names the file in messages."""
-    # DOS marked the end of a file with Ctrl-Z.
-    text = replace_lookalikes(_decode(path, content, encoding)).rstrip("\x1a\0\r\n ")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file")
-    if not text.strip():
+    return list(iterate_lines(path, content, encoding))
+
+
+def iterate_lines(path: Path, content: bytes, encoding: str | None) -> Iterator[str]:
+    """Yield the lines of `decode_lines` a block at a time, so that a fault in a large matrix is found at once."""
+    decode = _decoder(path, content, encoding)
+    has_text = False
+    position = 0
+    unfinished = last_line = ""
+    while position < len(content):
+        # The blocks grow with a line that does not end, which would otherwise be copied once for each of them.
+        end = position + max(_BLOCK_BYTES, len(unfinished))
+        text = replace_lookalikes(unfinished + decode(content[position:end], end >= len(content)))
+        position = end
+        # What may be the end of the file is held back. DOS marked that with Ctrl-Z.
+        body = text.rstrip("\x1a\0\r\n ")
+        if "\0" in body:
+            raise InputError(f"{path} is not a text file")
+        has_text = has_text or bool(body.strip())
+        *lines, last_line = re.split(r"\r?\r\n|\r|\n", body) if "\r" in body else body.split("\n")
+        unfinished = last_line + text[len(body) :]
+        if has_text or position < len(content):
+            yield from lines
+    if not has_text:
         raise InputError(f"{path} is empty")
-    return re.split(r"\r?\r\n|\r|\n", text) if "\r" in text else text.split("\n")
+    yield last_line
 
 
 def replace_lookalikes(text: str) -> str:
@@ -81,8 +103,12 @@ def read_bytes(path: Path, is_matrix: bool = False) -> bytes:
                 is_matrix or head.startswith(ZIP_SIGNATURE) or b"EXPLICIT" in head.replace(b"\0", b"").upper()
             )
             limit = MAX_BYTES_WITH_MATRIX if may_hold_matrix else MAX_BYTES
+            if file.seekable():
+                # Joining the head to the rest would hold the file in memory twice.
+                file.seek(0)
+                head = b""
             # A pipe has no size, so the read is bounded too.
-            if path.stat().st_size <= limit and len(content := head + file.read(limit)) <= limit:
+            if path.stat().st_size <= limit and len(content := head + file.read(limit + 1)) <= limit:
                 return content
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
@@ -95,19 +121,19 @@ def too_large_error(what: str) -> InputError:
     return InputError(f"{what} is too large: the limit is {limits}")
 
 
-def _decode(path: Path, content: bytes, given_encoding: str | None) -> str:
+def _decoder(path: Path, content: bytes, given_encoding: str | None) -> Callable[[bytes, bool], str]:
+    """Return a function that takes the content's next block and whether that is the last, and returns its text."""
     for signature, description in _BINARY_FORMATS.items():
         if content.startswith(signature):
             raise InputError(f"{path} is {description}, not text. Save it as CSV or plain text.")
-    encoding = given_encoding or _detect_encoding(content)
+    encoding = given_encoding or _detect_encoding(_telling_part(content))
     if encoding is None:
         raise _not_text_error(path, "UTF-8 or Windows-1252")
     try:
-        text = content.decode(encoding)
-    except LookupError as error:
+        # This also refuses the codecs that are not for text, such as base64.
+        "".encode(encoding)
+    except (LookupError, ValueError) as error:
         raise InputError(f"unknown encoding '{encoding}'") from error
-    except UnicodeError as error:
-        raise _not_text_error(path, encoding) from error
     if encoding == "cp1252" and not given_encoding:
         warnings.warn(
             f"{path} is not UTF-8, so Windows-1252 was assumed. If names are garbled, give --encoding, such as "
@@ -115,7 +141,30 @@ def _decode(path: Path, content: bytes, given_encoding: str | None) -> str:
             InputWarning,
             2,
         )
-    return text
+    name = codecs.lookup(encoding).name
+    if name in ("utf-16", "utf-32") and not content.startswith((codecs.BOM_LE, codecs.BOM_BE, codecs.BOM_UTF32_BE)):
+        # Python takes this byte order for a whole file without a mark, but refuses to do so for a block.
+        name += "-le"
+    decoder = codecs.getincrementaldecoder(name)()
+
+    def decode(block: bytes, is_last: bool) -> str:
+        try:
+            return decoder.decode(block, is_last)
+        except UnicodeError as error:
+            raise _not_text_error(path, encoding) from error
+
+    return decode
+
+
+def _telling_part(content: bytes) -> bytes:
+    """Return the content or, of a large matrix, the first blocks that are not plain ASCII. Detection is slow."""
+    if len(content) <= MAX_BYTES:
+        return content
+    for start in range(0, len(content), _BLOCK_BYTES):
+        block = content[start : start + _BLOCK_BYTES]
+        if not block.isascii() or b"\0" in block:
+            return content[start : start + 2 * _BLOCK_BYTES]
+    return content[:_HEAD_BYTES]
 
 
 def _detect_encoding(content: bytes) -> str | None:

@@ -5,7 +5,7 @@ that veabc does not model.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -14,9 +14,9 @@ import numpy as np
 from veabc.errors import InputError
 from veabc.problem.readers.draft import Draft, require_size
 from veabc.problem.readers.matrices.triangles import handle_empty_triangle
-from veabc.problem.readers.sheets.cells import plain_number, tidy_id
+from veabc.problem.readers.sheets.cells import MAX_ROWS, plain_number, tidy_id
 from veabc.problem.readers.units import unit_of
-from veabc.problem.readers.vrplib.edge_weights import read_edge_weights
+from veabc.problem.readers.vrplib.edge_weights import EdgeWeights
 
 # In the sets of CMT and Golden, DISTANCE limits travel and service together. A limit of 0 means no limit.
 _DURATION_KEYS = ("DISTANCE", "VEHICLES_MAX_DURATION")
@@ -47,9 +47,14 @@ _COORDINATES_AND_NAME = re.compile(r"(\s*\S+\s+\S+\s+\S+)\s+[^\d\s+.-].*")
 
 @dataclass
 class _VrplibFile:
-    """A file split into keys and sections. Each key has its line number and value; each section its line and rows."""
+    """A file split into keys and sections. Each key has its line number and value; each section its line and rows.
+
+    The rows of EDGE_WEIGHT_SECTION are in `edge_weights` instead.
+    """
 
     origin: str
+    edge_weights: EdgeWeights
+    last_line: int = 0
     keys: dict[str, tuple[int, str]] = field(default_factory=dict)
     sections: dict[str, tuple[int, list[tuple[int, str]]]] = field(default_factory=dict)
 
@@ -69,10 +74,10 @@ class _VrplibFile:
 
 def is_vrplib(lines: Sequence[str]) -> bool:
     """Return whether the first lines have a key or a section that only VRPLIB files have."""
-    return any(_VRPLIB_LINE.match(line[:100].upper()) for line in lines[:100])
+    return any(_VRPLIB_LINE.match(line[:100].upper()) for line in lines)
 
 
-def read_vrplib(origin: str, lines: Sequence[str]) -> Draft:
+def read_vrplib(origin: str, lines: Iterable[str]) -> Draft:
     """Return the draft of a VRPLIB file, or raise InputError if it is malformed or has a feature not modelled."""
     file = _split_into_sections(origin, lines)
     _refuse_unmodelled_sections(file)
@@ -81,9 +86,9 @@ def read_vrplib(origin: str, lines: Sequence[str]) -> Draft:
     _convert_optaplanner_rows(file)
     sections = {name: _read_node_section(file, name) for name in _NODE_SECTIONS if name in file.sections}
     if "DEMAND" not in sections and "CAPACITY" in file.keys:
-        file.refuse(len(lines), "the file ends without a DEMAND_SECTION")
+        file.refuse(file.last_line, "the file ends without a DEMAND_SECTION")
     if "TIME_WINDOW" not in sections and file.text("TYPE").endswith("TW"):
-        file.refuse(len(lines), "the file ends without the TIME_WINDOW_SECTION that its TYPE promises")
+        file.refuse(file.last_line, "the file ends without the TIME_WINDOW_SECTION that its TYPE promises")
     if sections:
         listed_ids = list(next(iter(sections.values())))
     else:
@@ -109,10 +114,11 @@ def read_vrplib(origin: str, lines: Sequence[str]) -> Draft:
     return draft
 
 
-def _split_into_sections(origin: str, lines: Sequence[str]) -> _VrplibFile:
-    file = _VrplibFile(origin)
-    section_rows: list[tuple[int, str]] | None = None
+def _split_into_sections(origin: str, lines: Iterable[str]) -> _VrplibFile:
+    file = _VrplibFile(origin, EdgeWeights(origin))
+    name = ""
     for number, line in enumerate(lines, start=1):
+        file.last_line = number
         head = line[:200].strip()
         if head.upper() == "EOF":
             break
@@ -122,12 +128,16 @@ def _split_into_sections(origin: str, lines: Sequence[str]) -> _VrplibFile:
             name = "_".join(match[1].upper().split())
             if name in file.sections:
                 file.refuse(number, f"a second {name}_SECTION")
-            section_rows = []
-            file.sections[name] = (number, section_rows)
+            file.sections[name] = (number, [])
         elif match := _KEY_LINE.fullmatch(head):
             _add_key(file, number, match[1].strip(), match[2].strip())
-        elif section_rows is not None:
-            section_rows.append((number, line))
+        elif name == "EDGE_WEIGHT":
+            file.edge_weights.add(number, line)
+        elif name:
+            start, rows = file.sections[name]
+            rows.append((number, line))
+            if len(rows) > MAX_ROWS:
+                file.refuse(start, f"{name}_SECTION has more than {MAX_ROWS:,} rows")
         elif file.keys:
             file.refuse(number, f"'{head[:40]}' is neither `KEY : VALUE` nor the name of a section")
     return file
@@ -239,7 +249,8 @@ def _add_distances(file: _VrplibFile, draft: Draft, listed_ids: list[str]) -> No
     if not has_matrix:
         file.refuse(line, "EXPLICIT needs an EDGE_WEIGHT_SECTION")
     layout = file.text("EDGE_WEIGHT_FORMAT", default="FULL_MATRIX")
-    matrix = read_edge_weights(file.origin, *file.sections["EDGE_WEIGHT"], layout, len(listed_ids))
+    section_line, _ = file.sections["EDGE_WEIGHT"]
+    matrix = file.edge_weights.as_matrix(section_line, layout, len(listed_ids))
     handle_empty_triangle(file.origin, matrix, np.arange(len(matrix)), is_from_file=True)
     draft.distance = matrix if matrix_ids == draft.ids else matrix[np.ix_(draft.positions, draft.positions)]
 
