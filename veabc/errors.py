@@ -1,9 +1,14 @@
 """The errors that the command line shows without a traceback, and the warning about doubtful input."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
-_MOST_CHOICES_LISTED = 12
+from veabc.wording import MOST_NAMED, listed
+
+# One wrong letter in four leaves 0.75. Words that only end alike, such as balance and distance, have less.
+_LEAST_SIMILARITY = 0.7
+_SHORTEST_PART = 3
+_MOST_CHOICES_WITHOUT_SUGGESTION = 30
 
 
 class InputError(ValueError):
@@ -62,11 +67,27 @@ class CheckError(Exception):
 
 
 def unknown_name_error(kind: str, name: object, valid: Iterable[str]) -> InputError:
-    """Return the error for a name that does not exist. Its message suggests the most similar valid name."""
-    by_lower_case = {choice.lower(): choice for choice in valid}
+    """Return the error for a name that does not exist. Its message suggests a valid name if one is similar."""
+    choices = list(dict.fromkeys(valid))
     message = f"unknown {kind} '{name}'."
-    if nearest := get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0):
-        message += f" The nearest is '{by_lower_case[nearest[0]]}'."
-    if 1 < len(by_lower_case) <= _MOST_CHOICES_LISTED:
-        message += f" Choose from: {', '.join(by_lower_case.values())}."
+    if nearest := _nearest(str(name), choices):
+        message += f" The nearest is '{nearest}'."
+    if choices and (nearest is None or 1 < len(choices) <= MOST_NAMED):
+        message += f" Choose from: {listed(choices, ', ', _MOST_CHOICES_WITHOUT_SUGGESTION)}."
     return InputError(message)
+
+
+def _nearest(name: str, choices: list[str]) -> str | None:
+    """Return the most similar choice among those that are spelt almost like the name, contain it or are in it."""
+    # A prefix that they share, such as `solver.`, would make any two keys look alike.
+    prefix = name[: name.rfind(".") + 1].lower()
+    near = []
+    for choice in choices:
+        typed, text = name.lower(), choice.lower()
+        if text.startswith(prefix):
+            typed, text = typed.removeprefix(prefix), text.removeprefix(prefix)
+        similarity = SequenceMatcher(None, text, typed).ratio()
+        shorter, longer = sorted((typed, text), key=len)
+        if similarity >= _LEAST_SIMILARITY or (len(shorter) >= _SHORTEST_PART and shorter in longer):
+            near.append((similarity, choice))
+    return max(near)[1] if near else None
