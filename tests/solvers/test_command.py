@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+import warnings
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -217,3 +218,21 @@ def test_vrplib_has_the_header_that_hgs_lkh_and_pyvrp_need(tmp_path, rounding):
     assert ("NODE_COORD_TYPE" in header) == (header["EDGE_WEIGHT_TYPE"] == "EXPLICIT") == (rounding == "trunc1")
     read = pytest.importorskip("pyvrp").read(path, "dimacs" if rounding == "trunc1" else "round")
     assert read.distance_matrix(0) == pytest.approx(problem.distance * (10 if rounding == "trunc1" else 1), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("placeholders", "format", "departure", "warned_of"),
+    [
+        ("", "vrplib", "latest", ["VEHICLES_MAX_DURATION"]),
+        ("", "vrplib", "opening", ["VEHICLES_MAX_DURATION", "{departure}"]),
+        ("{max_duration}", "solomon", "opening", ["{departure}"]),
+        ("{max_duration}", "vrplib", "latest", []),
+        ("{max_duration} {departure}", "solomon", "opening", []),
+    ],
+)
+def test_a_warning_says_what_a_program_must_understand_of_max_duration(placeholders, format, departure, warned_of):
+    instance = veabc.read_instance("R101.5", max_duration=230, departure=departure)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        act(f"solves {placeholders}", instance, format=format)
+    assert len(caught) == len(warned_of)
+    assert all(words in str(warning.message) for words, warning in zip(warned_of, caught, strict=True))

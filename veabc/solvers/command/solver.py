@@ -2,12 +2,13 @@
 
 import glob
 import math
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from veabc.errors import InputError, unknown_name_error
+from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.instance import CONSTRAINTS
-from veabc.problem.problem import Problem
+from veabc.problem.problem import LATEST, Problem
 from veabc.problem.rounding import ROUNDINGS
 from veabc.search.budget import DEFAULT_SECONDS
 from veabc.solvers.command.instance_files import (
@@ -91,13 +92,30 @@ class CommandSolver:
         self._rounding_for_program(problem)
 
     def refuse_objectives_or_constraints(self, problem: Problem) -> None:
-        """Raise InputError if the problem has a `max_duration` that neither the file nor the command would pass on."""
-        passes_max_duration = self._format == "vrplib" or "max_duration" in self._template.placeholders
-        if problem.max_duration is not None and not passes_max_duration:
-            raise InputError(
-                "Solomon's format cannot express max_duration. Put {max_duration} in solver.command, or write "
-                f"solver.format=vrplib, which states VEHICLES_MAX_DURATION. Or use another solver: "
-                f"{GENERAL_SOLVERS_HINT}"
+        """Raise InputError if nothing would pass `max_duration` on, and warn if the program may misunderstand it."""
+        if problem.max_duration is None:
+            return
+        used = self._template.placeholders
+        if "max_duration" not in used:
+            if self._format != "vrplib":
+                raise InputError(
+                    "Solomon's format cannot express max_duration. Put {max_duration} in solver.command or, if the "
+                    "program understands VRPLIB's VEHICLES_MAX_DURATION, write solver.format=vrplib. Or use another "
+                    f"solver: {GENERAL_SOLVERS_HINT}"
+                )
+            warnings.warn(
+                "max_duration reaches the program only as VEHICLES_MAX_DURATION in its file, so it must understand "
+                "that key. PyVRP does, and ORTEC's HGS rejects it. Or put {max_duration} in solver.command.",
+                InputWarning,
+                2,
+            )
+        if problem.departure != LATEST and "departure" not in used:
+            warnings.warn(
+                f"nothing tells the program of departure={problem.departure}. It must count max_duration from the "
+                "depot's opening, which PyVRP does not, or the checker may refuse its routes. Put {departure} in "
+                "solver.command.",
+                InputWarning,
+                2,
             )
 
     def solve(self, problem: Problem, seed: int) -> ProgramRun:
