@@ -14,9 +14,10 @@ from support.stored import store, trial
 import veabc
 from veabc.problem.checker import Checker, verified
 from veabc.store import writer
+from veabc.store.experiments import list_experiments
 from veabc.store.file_access import StoreError, list_files
 from veabc.store.instance_data import StoredInstances, save_instances
-from veabc.store.schema import FORMAT_KEY, FORMAT_VERSION
+from veabc.store.schema import FORMAT_KEY, FORMAT_VERSION, SCHEMAS
 from veabc.store.trials import StoredTrials
 
 FORMATS = Path(__file__).with_name("formats")
@@ -160,7 +161,7 @@ def test_merge_and_remove_carry_the_snapshots(tmp_path, command):
 def test_a_launch_of_an_earlier_format_keeps_its_key(tmp_path, command):
     assert command("merge", FORMATS / "1", FORMATS / "2", "-o", tmp_path)[0] == 0
     keys = {path.name for version in "12" for path in (FORMATS / version / "experiments").iterdir()}
-    assert {path.name for path in (tmp_path / "experiments").iterdir()} == keys
+    assert {f"{experiment.key}.parquet" for experiment in list_experiments(tmp_path)} == keys
 
 
 def test_a_folder_of_all_formats_opens_in_veabc_and_in_plain_pandas(tmp_path):
@@ -173,6 +174,20 @@ def test_a_folder_of_all_formats_opens_in_veabc_and_in_plain_pandas(tmp_path):
     assert (plain["snapshots"].count(), results.anytime["trial_id"].nunique()) == (2, 14)
     assert len(pd.read_parquet(tmp_path / "failures")) == 3
     assert not (tmp_path / "damaged").exists()
+
+
+@pytest.mark.parametrize("kind", SCHEMAS)
+def test_plain_pandas_sees_todays_columns_once_a_folder_of_old_formats_has_been_written_to(tmp_path, command, kind):
+    for version in "123":
+        shutil.copytree(FORMATS / version, tmp_path, dirs_exist_ok=True)
+    before = pd.read_parquet(tmp_path / kind)
+    assert command("merge", FORMATS / "1", "-o", tmp_path)[0] == 0
+    after = pd.read_parquet(tmp_path / kind)
+    assert (list(after), len(after)) == (SCHEMAS[kind].names, len(before))
+    column = {"trials": "objectives", "experiments": "objectives", "failures": "log", "instances": "clock"}[kind]
+    assert after[column].count() == sum(
+        pd.read_parquet(path).reindex(columns=[column]).count().item() for path in list_files(tmp_path, kind)
+    )
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations([1.0, 5.0, None], 2)))

@@ -1,14 +1,14 @@
 """Writing a Pareto front as route files, a figure and drivers' sheets, for `solve`, `export` and `check`."""
 
 import argparse
+import io
+import os
 import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-
-import vrplib
 
 from veabc.analysis.solutions.front_lines import MOST_POINTS_IN_FULL
 from veabc.analysis.solutions.published import is_vehicles_and_distance
@@ -22,7 +22,7 @@ _SUFFIXES_BY_FLAG = {"plot": (".png", ".pdf", ".svg"), "sheets": (".xlsx",)}
 
 
 def check_destinations(options: argparse.Namespace) -> None:
-    """Raise InputError unless the files that the options ask for can be written, and create their folders.
+    """Raise InputError unless the files that the options ask for can be written.
 
     Call this before the search, so that the user does not wait for a result that cannot be saved. Not every command
     has all of the options.
@@ -42,18 +42,17 @@ def check_destinations(options: argparse.Namespace) -> None:
             raise InputError(f"--{flag} would overwrite {file}, which the instance is read from")
         folders.append(file.parent)
     for folder in filter(None, folders):
-        with _writing(folder) as path:
-            path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=path).close()
+        # The folder is created only with its files, so that a failure leaves none behind.
+        path = folder.expanduser().absolute()
+        with _reporting_failure(folder):
+            tempfile.TemporaryFile(dir=next(filter(os.path.lexists, (path, *path.parents)))).close()
 
 
 def write_plot_and_sheets(options: argparse.Namespace, solved: Solved) -> None:
     """Write the files of `--plot` and `--sheets`, if the options name any."""
     if options.plot:
-        figure = solved.plot(options.point)
-        with _writing(options.plot) as path:
-            figure.savefig(path)
-        print(f"Wrote {path}", file=sys.stderr)
+        solved.plot(options.point).savefig(content := io.BytesIO(), format=options.plot.suffix[1:].lower())
+        _write({options.plot.expanduser(): content.getvalue()})
     if options.sheets:
         number = point_number(solved.front, solved.instance, options.point)
         remark = ""
@@ -66,9 +65,10 @@ def write_sheets(file: Path, instance: Instance, solution: Solution, remark: str
     """Write the drivers' sheets of one solution. `remark` is appended to the line that reports the file."""
     from veabc.analysis.solutions.drivers_sheets import drivers_workbook
 
-    with _writing(file) as path:
-        drivers_workbook(instance, solution).save(path)
-    print(f"Wrote {path}{remark}", file=sys.stderr)
+    # openpyxl keeps each sheet in a temporary file.
+    with _reporting_failure(Path(tempfile.gettempdir())):
+        drivers_workbook(instance, solution).save(content := io.BytesIO())
+    _write({file.expanduser(): content.getvalue()}, remark)
 
 
 def write_route_files(
@@ -83,7 +83,7 @@ def write_route_files(
 
     Further solutions with the same number of vehicles are numbered from 2. The file of `answer` is marked as such.
     """
-    is_long = len(front) > MOST_POINTS_IN_FULL
+    contents = {}
     files_by_vehicles: Counter[int] = Counter()
     for solution in front:
         files_by_vehicles[solution.vehicles] += 1
@@ -97,18 +97,28 @@ def write_route_files(
         if solution is answer:
             # This text is a part of the released file format. Its "tour" is the whole solution.
             fields["Answer"] = "the shortest tour within the fleet"
-        with _writing(folder / f"{stem}.sol") as path:
-            vrplib.write_solution(path, solution.routes, fields)
-        if not is_long:
-            print(f"Wrote {path}", file=sys.stderr)
-    if is_long:
-        print(f"Wrote {len(front)} route files to {folder}", file=sys.stderr)
+        lines = [" ".join([f"Route #{number}:", *map(str, route)]) for number, route in enumerate(solution.routes, 1)]
+        lines += [f"{key}: {value}" for key, value in fields.items()]
+        contents[folder.expanduser() / f"{stem}.sol"] = "".join(f"{line}\n" for line in lines).encode()
+    _write(contents)
+
+
+def _write(contents: dict[Path, bytes], remark: str = "") -> None:
+    """Write all the files or none, and report them. Only route files come in numbers too large to list."""
+    # This loads pyarrow, which a command that writes no file should not wait for.
+    from veabc.store.file_access import write_files
+
+    write_files(contents.items())
+    if len(contents) > MOST_POINTS_IN_FULL:
+        print(f"Wrote {len(contents)} route files to {next(iter(contents)).parent}", file=sys.stderr)
+        return
+    for path in contents:
+        print(f"Wrote {path}{remark}", file=sys.stderr)
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[Path]:
-    """Yield the path with `~` expanded, and turn a failure to write it into an InputError."""
+def _reporting_failure(folder: Path) -> Iterator[None]:
     try:
-        yield path.expanduser()
+        yield
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from error

@@ -19,10 +19,15 @@ def main(arguments: list[str]) -> int:
     )
     options = parser.parse_args(arguments)
 
-    from veabc.store.file_access import existing_folder
+    from veabc.store.file_access import StoreError, existing_folder
     from veabc.store.merging import merge_folders
 
     target = options.output.expanduser()
-    added, duplicates = merge_folders([existing_folder(source) for source in options.sources], target)
+    sources = [existing_folder(source) for source in options.sources]
+    try:
+        added, duplicates = merge_folders(sources, target)
+    except StoreError as error:
+        advice = "Any trials that were added are whole, and the same command will add the rest."
+        raise StoreError(f"{str(error).removesuffix('.')}. {advice}") from error
     print(f"{counted(added, 'trial')} added to {target}; {counted(duplicates, 'duplicate')} counted once.")
     return 0

@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 
 from veabc.errors import unknown_name_error
-from veabc.store.file_access import list_files, read_table, write_table
+from veabc.store.file_access import read_tables, write_table
 from veabc.store.imported import UNCHECKED
 from veabc.store.schema import OBJECTIVE_AND_CONSTRAINT_COLUMNS
 from veabc.trees import flattened
@@ -94,7 +94,8 @@ def experiment_file(folder: Path, key: str) -> Path:
 
 def list_experiments(folder: Path) -> list[Experiment]:
     """Return every launch in the folder, oldest first."""
-    tables = [table for path in list_files(folder, "experiments") if (table := read_table(path)) is not None]
+    # The file that only gives pandas the columns describes no launch.
+    tables = [table for table in read_tables(folder, "experiments") if _DESCRIPTION_KEY in table.schema.metadata]
     return sorted(map(_as_experiment, tables), key=lambda experiment: experiment.launched)
 
 

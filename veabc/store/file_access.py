@@ -1,12 +1,15 @@
-"""Reads and writes whole files in a results folder. Every write is atomic, and tables are checked for damage."""
+"""Reads and writes whole files. Every write is atomic, and a results folder's tables are checked for damage."""
 
 import errno
 import os
+import shutil
 import sys
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import TypeVar
 
@@ -23,7 +26,7 @@ STALE_PAUSES = (0, 0.05, 0.2, 0.5, 1, 2)
 
 
 class StoreError(InputError):
-    """The results folder cannot be read or written."""
+    """The results folder, or a file that the user asked for, cannot be read or written."""
 
 
 def holds_results(folder: Path) -> bool:
@@ -41,42 +44,84 @@ def existing_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def create_folder(folder: Path) -> None:
-    """Create a results folder, with a file of trials that has today's columns and no rows.
+    """Create a results folder. Each of its subfolders gets a file that has today's columns and no rows.
 
     Its name sorts before that of any older format, because pandas takes a folder's columns from its first file.
     """
-    empty = folder / "trials" / f"0-{1000 - FORMAT_VERSION}-columns.parquet"
-    if not os.path.exists(empty):
-        write_table(empty, SCHEMAS["trials"].empty_table())
+    write_files(missing_column_files(folder))
+
+
+def missing_column_files(folder: Path) -> Iterator[tuple[Path, bytes]]:
+    """Yield the path and the content of each file of `create_folder` that the folder lacks."""
+    for kind, schema in SCHEMAS.items():
+        path = folder / kind / f"0-{1000 - FORMAT_VERSION}-columns.parquet"
+        if not os.path.exists(path):
+            yield path, as_parquet(schema.empty_table())
 
 
 def write_table(path: Path, table: pa.Table) -> None:
-    """Write a table as a Parquet file with checksums, marked with today's format version."""
+    """Write a table as a Parquet file."""
+    write_bytes(path, as_parquet(table))
+
+
+def as_parquet(table: pa.Table) -> bytes:
+    """Return the content of a table's Parquet file, with checksums, and marked with today's format version."""
     metadata = (table.schema.metadata or {}) | {FORMAT_KEY: str(FORMAT_VERSION)}
     buffer = pa.BufferOutputStream()
     pq.write_table(table.replace_schema_metadata(metadata), buffer, compression="zstd", write_page_checksum=True)
-    write_bytes(path, buffer.getvalue())
+    return buffer.getvalue()
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    """Write a file under a temporary name and then rename it, so that no reader ever sees a part of it."""
-    # Parquet readers skip files whose names start with a dot.
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    """Write one file as `write_files` does."""
+    write_files([(path, content)])
 
-    def write() -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
 
+def write_files(contents: Iterable[tuple[Path, bytes]]) -> None:
+    """Write all these files, with any folders that they need, or else raise StoreError and leave all as it was.
+
+    Each is written under a temporary name, and they are renamed in their order once all are whole. So no reader ever
+    sees a part of a file, and a full disk spoils no earlier one. Every command writes the user's files this way.
+    """
+    staged: list[tuple[Path, Path]] = []
+    new_folders: list[Path] = []
     try:
-        _retry_if_stale(write)
+        for path, content in contents:
+            # A link stays a link, and its target is written.
+            target = Path(os.path.realpath(path))
+            new_folders += reversed(list(takewhile(lambda folder: not os.path.exists(folder), target.parents)))
+            # A device or a pipe cannot be replaced. A folder must fail now, before any file is renamed.
+            if os.path.exists(path) and not os.path.isfile(path):
+                _attempt_write(path, partial(path.write_bytes, content))
+                continue
+            # Parquet readers skip files whose names start with a dot.
+            temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
+            staged.append((temporary, target))
+            _attempt_write(path, partial(_write_beside, target, temporary, content))
+        for temporary, target in staged:
+            _attempt_write(target, partial(temporary.replace, target))
+    except BaseException:
+        for remove in (*(temporary.unlink for temporary, _ in staged), *(new.rmdir for new in reversed(new_folders))):
+            with suppress(OSError):
+                remove()
+        raise
+
+
+def _write_beside(target: Path, temporary: Path, content: bytes) -> None:
+    temporary.parent.mkdir(parents=True, exist_ok=True)
+    with temporary.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    with suppress(OSError):
+        shutil.copymode(target, temporary)
+
+
+def _attempt_write(path: Path, action: Callable[[], object]) -> None:
+    try:
+        _retry_if_stale(action)
     except OSError as error:
-        with suppress(OSError):
-            temporary.unlink()
-        raise StoreError(f"cannot write to {path.parent}: {error.strerror}") from error
+        raise StoreError(f"cannot write to {path}: {error.strerror}") from error
 
 
 def delete_file(path: Path) -> None:

@@ -1,18 +1,26 @@
 """Adds rows to a results folder. Each writer has its own files, so writing needs no locks."""
 
+import shlex
 import tempfile
 import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
-from veabc.store.file_access import StoreError, write_table
+from veabc.store.file_access import StoreError, as_parquet, missing_column_files, write_files, write_table
 from veabc.store.schema import SCHEMAS
+from veabc.wording import counted
 
 MOST_ROWS = 1000
 MOST_BYTES = 8 * 2**20
+
+
+def new_file_name() -> str:
+    """Return a name for a file of rows that no other writer uses, and that sorts by time."""
+    return f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{uuid.uuid4().hex[:12]}.parquet"
 
 
 class RowWriter:
@@ -54,16 +62,20 @@ class RowWriter:
             self._start_file()
 
     def _start_file(self) -> None:
-        name = f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{uuid.uuid4().hex[:12]}.parquet"
-        self.paths.append(self._folder / self._kind / name)
+        self.paths.append(self._folder / self._kind / new_file_name())
         self._rows = SCHEMAS[self._kind].empty_table()
 
     def _rescue(self, rows: pa.Table) -> str:
         """Try to save the rows in a temporary results folder, and return a sentence that says what happened."""
-        try:
+        last = f"the last {counted(rows.num_rows, 'trial')}"
+        with suppress(OSError):
             temporary = Path(tempfile.mkdtemp(prefix="veabc-rescued-"))
-            (temporary / "trials").mkdir()
-            write_table(temporary / self._kind / self.paths[-1].name, rows)
-        except (OSError, StoreError):
-            return f"The last {rows.num_rows} trials could not be kept, and will run again."
-        return f"The last {rows.num_rows} trials are in {temporary}; add them with `veabc merge`."
+            try:
+                path = temporary / self._kind / self.paths[-1].name
+                write_files([*missing_column_files(temporary), (path, as_parquet(rows))])
+            except StoreError:
+                temporary.rmdir()
+            else:
+                merge = shlex.join(["veabc", "merge", str(temporary), "--output", str(self._folder)])
+                return f"Once that folder can be written again, add {last} with `{merge}`."
+        return f"There was no place for {last}, which will run again."
