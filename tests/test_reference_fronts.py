@@ -8,7 +8,7 @@ from support.stored import store, trial
 
 import veabc
 from experiments.common.abridging import joint_fronts
-from experiments.common.run_conditions import LEGRAND_FILE, TWO_OBJECTIVES
+from experiments.common.run_conditions import LEGRAND_FILE, LEGRAND_RC_FILE, TWO_OBJECTIVES
 from experiments.study import reference_fronts as script
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import published_values
@@ -20,6 +20,7 @@ OPTIMA, FRONTS_FILE = published_values("solomon-shortest"), fronts_file(("vehicl
 
 
 def test_every_instance_has_a_front_that_ends_at_its_published_optimum():
+    assert len(OPTIMA) == 168
     for (name, customers), optimum in OPTIMA.items():
         vehicles, distances = reference_front(name, customers, "trunc1").points.T
         assert (list(vehicles), list(distances)) == (sorted(set(vehicles)), sorted(set(distances), reverse=True))
@@ -58,11 +59,17 @@ def test_on_other_objectives_too_a_front_of_100_customers_starts_at_the_publishe
 
 
 def test_every_published_point_of_distance_and_waiting_is_matched():
-    published = pd.read_csv(LEGRAND_FILE).query("customers == 100")
-    assert len(published) > 1000
-    for point in published.itertuples():
-        front = reference_front(point.instance, 100, "trunc1", ("distance", "waiting")).points
-        assert (front <= [point.distance, point.waiting]).all(axis=1).any(), point
+    published = pd.concat(map(pd.read_csv, (LEGRAND_FILE, LEGRAND_RC_FILE))).query("customers == 100")
+    assert (set(published["instance"]), len(published) > 1500) == (set(catalogue.names("solomon")), True)
+    for name, points in published.groupby("instance"):
+        front = reference_front(name, 100, "trunc1", ("distance", "waiting")).points
+        for point in points[["distance", "waiting"]].to_numpy():
+            assert (front <= point).all(axis=1).any(), (name, point)
+
+
+def test_points_from_published_routes_credit_their_authors():
+    shipped = pd.read_csv(fronts_file(("distance", "waiting"))).query("source == 'legrand'")
+    assert len(shipped) == len(shipped.merge(pd.read_csv(LEGRAND_RC_FILE))) >= 15
 
 
 @pytest.mark.slow

@@ -10,6 +10,9 @@ SETUPS_FILE = RIVALS / "setups.csv"
 # M.-E. Kessaci, "Improving neighborhood exploration into MOEA/D framework to solve a bi-objective routing problem"
 # (2023). `rechecked` marks the points whose routes are published, all of which give the stated values.
 LEGRAND_FILE = RIVALS / "legrand-fronts.csv"
+# This one holds the same authors' fronts on Solomon's RC instances, with the routes of every point. They are from
+# Clegrandlixon/kdmoopy on GitHub, under the MIT licence.
+LEGRAND_RC_FILE = RIVALS / "legrand-fronts-rc.csv"
 
 # The rivals have a single objective, so each runs once for distance, and once for the fewest vehicles first.
 RIVAL_OBJECTIVES = ("distance", "vehicles")

@@ -1,9 +1,10 @@
-"""Rebuild the reference Pareto fronts that the package ships, from all of results/published. No solver is run.
+"""Rebuild the reference Pareto fronts that the package ships, from results/published and published routes.
 
     python -m experiments.study.reference_fronts [ROUTE_FOLDER ...]
 
 A ROUTE_FOLDER holds other people's route files for 100 customers, named like R101.sol. Each file is checked under
 trunc1, and credited to its folder's name. Points that the shipped fronts already owe to such files stay without them.
+No solver is run.
 """
 
 import sys
@@ -17,11 +18,11 @@ import pandas as pd
 import veabc
 from experiments.common.abridging import joint_fronts
 from experiments.common.publishing import PUBLISHED
-from experiments.common.run_conditions import TWO_OBJECTIVES
+from experiments.common.run_conditions import LEGRAND_RC_FILE, TWO_OBJECTIVES
 from veabc.problem.benchmarks.best_known import published_values
 from veabc.problem.benchmarks.shipped_fronts import fronts_file
 from veabc.problem.checker import verified
-from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
+from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, VEHICLES_AND_DISTANCE
 from veabc.problem.proof import meets_bound
 from veabc.problem.result_readers.route_files import read_routes
 from veabc.solvers.loading import BUNDLED
@@ -36,7 +37,7 @@ FRONTS_FILE = fronts_file(VEHICLES_AND_DISTANCE)
 
 @cache
 def published_points() -> pd.DataFrame:
-    """Return every published point on Solomon's instances under trunc1, whatever objectives its trial optimised.
+    """Return every published point on Solomon's instances under trunc1, whatever objectives were optimised for it.
 
     Each comes with the bounds that its trial proved. `cap` is the largest fleet for which its `distance_bound` holds.
     """
@@ -49,7 +50,23 @@ def published_points() -> pd.DataFrame:
         # A point's bound holds for any fleet below that of its trial's next point.
         next_fleet = points.groupby("trial_id")["vehicles"].shift(-1).fillna(points["customers"] + 1)
         frames.append(points.assign(instance=points["benchmark"], source=points["solver"], cap=next_fleet - 1))
-    return pd.concat(frames, ignore_index=True)
+    return pd.concat([*frames, _checked_points(LEGRAND_RC_FILE, "legrand")], ignore_index=True)
+
+
+def _checked_points(file: Path, source: str) -> pd.DataFrame:
+    """Return the points of a file that has their routes, with the values that the checker gives them."""
+    points = []
+    for name, rows in pd.read_csv(file).groupby("instance"):
+        instance = veabc.read_instance(name)
+        for row in rows.itertuples():
+            routes = [[int(customer) for customer in route.split()] for route in row.routes.split("|")]
+            solution = verified(instance, routes)
+            if (round(solution.distance, 1), round(solution.waiting, 1)) != (row.distance, row.waiting):
+                sys.exit(f"The routes of a point in {file} give other values than it states: {row}")
+            values = {objective: getattr(solution, objective) for objective in ALWAYS_COMPUTED}
+            points.append({"instance": name, "customers": instance.customers, "routes": routes, **values})
+    # `joint_fronts` credits equal points by the solver's name. This one sorts last, so that it takes none from others.
+    return pd.DataFrame(points).assign(source=source, solver=f"~{source}")
 
 
 def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
