@@ -14,6 +14,7 @@ from numba.core import event
 from support.commands import finish
 from support.dynamic_program import dynamic_front
 from support.listed_routes import programmed_front
+from support.meeting import meet, must_meet
 from support.problems import AWKWARD_KINDS, awkward_instance, awkward_instances, exact_front, scores
 
 import veabc
@@ -92,6 +93,8 @@ class Started:
 
 def solved_truthfully(instance, true_front, solver):
     solved = veabc.solve(instance, solver)
+    assert solver.claims
+    assert true_front
     for claim in solver.claims:
         assert claim.vehicles <= true_front[0][0]
         assert all(max(claim.distances[vehicles:]) <= distance + 1e-9 for vehicles, distance in true_front)
@@ -129,6 +132,7 @@ def test_the_same_on_many_more(kind):
                 assert_proves(instance, true_front, Started())
 
 
+@must_meet("out of rounds", "out of labels")
 @settings(max_examples=25)
 @given(awkward_instances(6, 9), st.integers(1, 40), st.sampled_from([None, 24, 64]))
 def test_a_limit_that_is_hit_only_ever_means_not_proved(instance, rounds, labels):
@@ -136,7 +140,10 @@ def test_a_limit_that_is_hit_only_ever_means_not_proved(instance, rounds, labels
     true_front = dynamic_front(instance)
     with constants(limits):
         solved = solved_truthfully(instance, true_front, Started(rounds=ENDLESS if labels else rounds))
-    assert not solved.proof.proved or len(solved.front) == len(true_front)
+    if solved.proof.proved:
+        assert len(solved.front) == len(true_front)
+    else:
+        meet("out of labels" if labels else "out of rounds")
 
 
 @pytest.mark.parametrize(
@@ -160,8 +167,9 @@ def test_wrong_duals_cannot_prove_anything_false():
 
     for seed, kind in enumerate(AWKWARD_KINDS):
         instance = awkward_instance(seed, 7, "trunc1", kind)
-        with mock.patch.object(proximal, "solve", noisy):
+        with mock.patch.object(proximal, "solve", side_effect=noisy) as solve:
             solved_truthfully(instance, dynamic_front(instance), Started(rounds=150))
+        assert solve.called, kind
 
 
 def with_short_routes(seed, customers, kind):

@@ -1,8 +1,6 @@
 """Degrees, matrices beside the stops, and forbidden arcs."""
 
-import contextlib
 import math
-import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support.mangling import EDITS, mangled
+from support.meeting import must_meet, unless_refused
 from support.problems import exact_front, random_instance, scores
 
 import veabc
@@ -170,10 +169,11 @@ def test_a_symmetric_matrix_alone_keeps_its_first_row(tmp_path):
     assert veabc.read_instance(distance=tmp_path / "m.txt").distance.tolist() == [[0, 4, 5], [4, 0, 1], [5, 1, 0]]
 
 
+@must_meet("a matrix")
 @settings(max_examples=400)
 @given(st.sampled_from(list(LAYOUTS.values())), EDITS, st.sampled_from(["distance", "travel_time"]))
 def test_a_mangled_matrix_is_refused_or_gives_a_solvable_instance(read, matrix, edits, kind):
-    with contextlib.suppress(veabc.InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+    with unless_refused("a matrix"):
         assert not check(read(mangled(matrix, edits), kind=kind), [[1], [2]]).violations
 
 

@@ -1,6 +1,3 @@
-import contextlib
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.files import CASES, CSV, HEADINGS, ROWS, SOLOMON, SOLOMON_HEADER, VRPLIB, section, table
 from support.mangling import EDITS, mangled
+from support.meeting import must_meet, unless_refused
 
 import veabc
 from veabc.errors import InputWarning
@@ -235,6 +233,7 @@ def test_refuses_bad_arrays(arrays, message):
         veabc.read_instance(capacity=5, **arrays)
 
 
+@must_meet("an instance", "routes")
 @settings(max_examples=800)
 @given(
     st.sampled_from(
@@ -243,18 +242,19 @@ def test_refuses_bad_arrays(arrays, message):
             SOLOMON,
             VRPLIB,
             SPELLINGS["decimal commas"],
-            *(path.read_text("latin-1") for path in sorted(CASES.iterdir())),
+            "Route #1: 1 3\nRoute #2: 2\nCost 100\n",
+            *(path.read_text("latin-1") for path in sorted(CASES.iterdir()) if path.is_file()),
         ]
     ),
     EDITS,
 )
 def test_a_mangled_file_is_refused_or_gives_a_solvable_instance(read, text, edits):
     text = mangled(text, edits)
-    with contextlib.suppress(veabc.InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+    with unless_refused("an instance"):
         instance = read(text, capacity=9)
         alone = [[customer] for customer in range(1, instance.customers + 1)]
         assert np.isfinite(verified(instance, alone).distance)
-    with contextlib.suppress(veabc.InputError):
+    with unless_refused("routes"):
         assert check_route_file(load("R101", 3), read_routes(read.path)[0]).solution.distance >= 0
 
 

@@ -1,6 +1,4 @@
-import contextlib
 import re
-import warnings
 import zipfile
 from datetime import datetime, time, timedelta
 
@@ -11,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.files import CASES, HEADINGS, workbook
 from support.mangling import EDITS, mangled
+from support.meeting import must_meet, unless_refused
 
 import veabc
 from veabc.errors import InputWarning
@@ -117,12 +116,13 @@ def test_other_archives_are_named(tmp_path, member, name):
         veabc.read_instance(tmp_path / "a.xlsx")
 
 
+@must_meet("a workbook")
 @settings(max_examples=100)
 @given(st.sampled_from([SHEET, "xl/workbook.xml", "xl/styles.xml"]), EDITS, st.integers(1, 3))
 def test_a_mangled_workbook_is_refused_or_read(tmp_path_factory, member, edits, stretch):
     path = workbook(tmp_path_factory.getbasetemp() / "mangled.xlsx", Stops=ROWS)
     rewritten(path, member, lambda xml: mangled(xml, [(place * stretch, *rest) for place, *rest in edits]))
-    with contextlib.suppress(veabc.InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+    with unless_refused("a workbook"):
         assert veabc.read_instance(path, capacity=9).customers == 1
 
 

@@ -1,7 +1,5 @@
 """Times as people write them, and units in headings."""
 
-import contextlib
-import warnings
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -11,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.files import CASES, HEADINGS, table
 from support.mangling import EDITS, mangled
+from support.meeting import must_meet, unless_refused
 
 import veabc
 from veabc.analysis.solutions.schedules import stop_records
@@ -172,11 +171,12 @@ def test_times_since_1970_give_the_same_front(start, solver):
     assert [round(point.distance, 2) for point in veabc.solve(frame, solver, capacity=16, **budget).front] == [132.55]
 
 
+@must_meet("times")
 @settings(max_examples=400)
 @given(st.sampled_from(list(STYLES)), EDITS)
 def test_mangled_times_are_refused_or_give_a_solvable_instance(read, style, edits):
     written = [STYLES[style](DAY + timedelta(minutes=minutes)) for minutes in (400, 900, 500, 600)]
     text = table([["0", "0", "0", "0", *written[:2], "0"], ["1", "3", "4", "1", *written[2:], "0:05"]], HEADINGS)
-    with contextlib.suppress(veabc.InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+    with unless_refused("times"):
         instance = read(mangled(text, edits), speed=40)
         assert np.isfinite(verified(instance, [[stop] for stop in range(1, instance.customers + 1)]).distance)
