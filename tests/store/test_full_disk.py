@@ -108,3 +108,11 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write_bytes(pipe, b"new")
         assert (reader.read(), pipe.is_fifo()) == (b"new", True)
+
+
+def test_a_write_protected_file_is_not_replaced(tmp_path, command, monkeypatch):
+    (sheets := tmp_path / "a.xlsx").write_text("final")
+    # No permission would stop the tests if they run as root.
+    monkeypatch.setattr(os, "access", lambda path, _mode: path != sheets)
+    code, _, errors = command(*EXPORT, "--sheets", sheets)
+    assert (code, "write-protected" in errors, sheets.read_text()) == (2, True, "final")

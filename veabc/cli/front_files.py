@@ -108,6 +108,10 @@ def _write(contents: dict[Path, bytes], remark: str = "") -> None:
     # This loads pyarrow, which a command that writes no file should not wait for.
     from veabc.store.file_access import write_files
 
+    for path in contents:
+        # A rename would replace the file in spite of its protection.
+        if os.path.exists(path) and not os.access(path, os.W_OK):
+            raise InputError(f"cannot write to {path}: it is write-protected")
     write_files(contents.items())
     if len(contents) > MOST_POINTS_IN_FULL:
         print(f"Wrote {len(contents)} route files to {next(iter(contents)).parent}", file=sys.stderr)
