@@ -285,3 +285,10 @@ def test_reads_real_files(shared, name, capacity, benchmark, customers, fleet, r
 def test_refuses_real_files(shared, name, message):
     with pytest.raises(veabc.InputError, match=message):
         veabc.read_instance(shared / "data" / "files" / name, capacity=200)
+
+
+@pytest.mark.parametrize(("delimiter", "between"), [(",", " "), (",", " | "), (",", ";"), (";", ","), ("\t", ", ")])
+def test_a_column_with_many_numbers_in_each_cell_does_not_decide_the_delimiter(read, delimiter, between):
+    rows = [[*row, between.join(map(str, range(40)))] for row in ROWS]
+    instance = read("Monday\n" + table(rows, [*HEADINGS, "parcels"], delimiter), capacity=9)
+    assert np.array_equal(numbers(instance), EXPECTED)

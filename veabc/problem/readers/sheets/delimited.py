@@ -1,7 +1,8 @@
 """Split lines of text into cells, at commas, semicolons, tabs, vertical bars or spaces.
 
-The delimiter is the one that yields the most numbers. `csv.Sniffer` will not do: it looks for a character that is
-equally frequent on every line, which decimal commas, titles and columns aligned with spaces all defeat.
+The delimiter is the one on which a header and its rows agree, or else the one that yields the most numbers.
+`csv.Sniffer` will not do: it looks for a character that is equally frequent on every line, which decimal commas, titles
+and columns aligned with spaces all defeat.
 """
 
 import csv
@@ -54,12 +55,25 @@ def _detect_delimiter(lines: Sequence[str]) -> str:
     candidates = [";", "\t", ",", "|", SPACES]
     if _tabs_only_align(lines):
         candidates.remove("\t")
+    # One cell may hold more numbers than all the others, as in a column of routes.
+    if agreed := next((delimiter for delimiter in candidates[:-1] if _has_header_and_rows(lines, delimiter)), None):
+        return agreed
     counts = {delimiter: count_values(delimiter) for delimiter in candidates}
     if not any(counts.values()):
         # Without any numbers, the most frequent character is taken, but never the space.
         return max(candidates[:-1], key="".join(lines).count)
     # An earlier candidate wins if it is nearly as good, so that numbers in names or titles do not favour spaces.
     return next(delimiter for delimiter in candidates if counts[delimiter] >= 0.7 * max(counts.values()))
+
+
+def _has_header_and_rows(lines: Sequence[str], delimiter: str) -> bool:
+    """Return whether most lines have values, and as many cells as the line just above the first value."""
+    rows = [_split(line, delimiter) for line in lines]
+    with_values = [index for index, cells in enumerate(rows) if len(cells) > 1 and any(map(is_value, cells))]
+    if not with_values or with_values[0] == 0:
+        return False
+    width = len(rows[with_values[0] - 1])
+    return width > 2 and 2 * sum(len(rows[index]) == width for index in with_values) >= len(rows)
 
 
 def _tabs_only_align(lines: Sequence[str]) -> bool:
