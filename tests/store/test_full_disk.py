@@ -67,14 +67,14 @@ def test_remove_changes_nothing_wherever_the_room_ends(tmp_path, command, room_f
         if code == 0:
             break
         assert (is_one_line_on_the_full_disk(errors), contents(tmp_path)) == (True, before)
-    assert (code, files > 10) == (0, True)
+    assert (code, files > 8) == (0, True)
 
 
 def test_merge_adds_the_rest_when_it_is_repeated(tmp_path, command, room_for):
     merge = ("merge", FORMATS / "1", FORMATS / "2", "-o", tmp_path / "all")
     room_for(2)
     assert (is_one_line_on_the_full_disk(command(*merge)[2]), contents(tmp_path)) == (True, {})
-    room_for(5)
+    room_for(4)
     assert "the same command will add the rest" in command(*merge)[2]
     room_for(1000)
     assert command(*merge)[1].startswith("4 trials added")

@@ -176,15 +176,16 @@ def test_a_folder_of_all_formats_opens_in_veabc_and_in_plain_pandas(tmp_path):
     assert not (tmp_path / "damaged").exists()
 
 
-@pytest.mark.parametrize("kind", SCHEMAS)
+@pytest.mark.parametrize("kind", ["trials", "failures", "experiments"])
 def test_plain_pandas_sees_todays_columns_once_a_folder_of_old_formats_has_been_written_to(tmp_path, command, kind):
     for version in "123":
         shutil.copytree(FORMATS / version, tmp_path, dirs_exist_ok=True)
     before = pd.read_parquet(tmp_path / kind)
+    assert list(before) != SCHEMAS[kind].names
     assert command("merge", FORMATS / "1", "-o", tmp_path)[0] == 0
     after = pd.read_parquet(tmp_path / kind)
     assert (list(after), len(after)) == (SCHEMAS[kind].names, len(before))
-    column = {"trials": "objectives", "experiments": "objectives", "failures": "log", "instances": "clock"}[kind]
+    column = "log" if kind == "failures" else "objectives"
     assert after[column].count() == sum(
         pd.read_parquet(path).reindex(columns=[column]).count().item() for path in list_files(tmp_path, kind)
     )

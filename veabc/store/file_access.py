@@ -44,7 +44,7 @@ def existing_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def create_folder(folder: Path) -> None:
-    """Create a results folder. Each of its subfolders gets a file that has today's columns and no rows.
+    """Create a results folder. Its trials, failures and experiments each get a file with today's columns and no rows.
 
     Its name sorts before that of any older format, because pandas takes a folder's columns from its first file.
     """
@@ -53,10 +53,10 @@ def create_folder(folder: Path) -> None:
 
 def missing_column_files(folder: Path) -> Iterator[tuple[Path, bytes]]:
     """Yield the path and the content of each file of `create_folder` that the folder lacks."""
-    for kind, schema in SCHEMAS.items():
+    for kind in ("trials", "failures", "experiments"):
         path = folder / kind / f"0-{1000 - FORMAT_VERSION}-columns.parquet"
         if not os.path.exists(path):
-            yield path, as_parquet(schema.empty_table())
+            yield path, as_parquet(SCHEMAS[kind].empty_table())
 
 
 def write_table(path: Path, table: pa.Table) -> None:
