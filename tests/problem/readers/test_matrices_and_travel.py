@@ -234,3 +234,8 @@ def test_castro_gutierrezs_folder_runs_as_distributed(shared):
     instance = instances["test50-0-0-0-0.d1.tw4Specs"]
     assert (len(instances), instance.degrees, instance.coordinates[0].tolist()) == (2, True, [-16.622, 28.0718])
     assert scores(veabc.solve(instance, iterations=20_000).front)[0] == (5, pytest.approx(752.1, rel=0.01))
+
+
+def test_a_label_matches_however_its_accent_is_encoded(read):
+    matrix = ",Hub,A,B\nHub,0,4,5\nA,3,0,1\nB,6,2,0\n".replace("A", "e\N{COMBINING ACUTE ACCENT}")
+    assert read(matrix, STOPS.replace("A", "é")).distance.tolist() == M

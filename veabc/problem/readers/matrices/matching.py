@@ -1,5 +1,6 @@
 """Match the rows and columns of a matrix to the stops."""
 
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -62,8 +63,8 @@ def _positions_of_stops(draft: Draft, origin: str, labels: Sequence[str]) -> lis
     """Return each stop's position among the labels, which may be the stops' ids or their names."""
     if repeated := [label for label, count in Counter(labels).items() if count > 1]:
         raise InputError(f"{origin} has the label '{repeated[0][:40]}' twice")
-    # An exact match is tried first, and then one that ignores case.
-    for simplify in (str, str.casefold):
+    # An exact match is tried first, and then one that ignores case and the two ways to encode an accent.
+    for simplify in (str, _folded):
         position = {simplify(label): index for index, label in enumerate(labels)}
         for names in (draft.ids, draft.place_names or []):
             keys = [simplify(name) for name in names]
@@ -78,3 +79,7 @@ def _positions_of_stops(draft: Draft, origin: str, labels: Sequence[str]) -> lis
         f"{origin}: its labels do not match the ids of {draft.origin}. {mismatch}. "
         "Label it with the ids, or give bare numbers in the stops' order."
     )
+
+
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFC", label).casefold()
