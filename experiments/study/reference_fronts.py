@@ -73,7 +73,7 @@ def points_in(folder: Path) -> Iterator[tuple[Any, ...]]:
     """Check each route file in the folder, and yield its point in the columns of POINT."""
     for path in sorted(folder.iterdir()):
         instance = veabc.read_instance(path.stem)
-        solution = verified(instance, read_routes(path)[0].routes)
+        solution = verified(instance, next(read_routes(path)).routes)
         yield instance.customers, instance.name, solution.vehicles, solution.distance, folder.name
 
 

@@ -211,7 +211,7 @@ def test_logs_beside_route_files_are_named_as_unused(run_import, stored):
         ({"R201.dat": POINTS, "R202.dat": "killed"}, ON_WAITING, "R202.dat"),
         ({"R101.sol": SINGLES}, "--runs", "must give its run"),
         ({"R101.sol": SINGLES, "R102.txt": "\n".join(map(str, range(2, 26)))}, "", "customer 1 is not served"),
-        ({"R101.sol": "Route #1: 1 2 3\n" * 900_000}, "", "too large for a route file"),
+        ({"R101.sol": "Route #1: " + "1 2 3 " * 900_000}, "", "too large for a route file"),
         ({"R101.sol": "1 2 3 4 5 6\n" * 9000}, "", "54,000 stops"),
     ],
     ids=lambda value: value[:40] if isinstance(value, str) else "",
@@ -288,7 +288,7 @@ def test_check_lists_a_few_violations_and_fails_even_if_nobody_reads_them(tmp_pa
     assert (code, len(output.splitlines()), output.endswith("violations in all\n")) == (1, 12, True)
     (tmp_path / "short.sol").write_text("Route #1: 1\n" * 50)
     code, output, _ = command("check", "R201.25", tmp_path / "short.sol")
-    assert (code, output.count("Invalid"), output.endswith("the other 40 were not checked.\n")) == (1, 10, True)
+    assert (code, output.count("Invalid"), output.endswith("the others were not checked.\n")) == (1, 10, True)
     reader, writer = os.pipe()
     os.close(reader)
     words = [*VEABC, "check", "R201", path, "--routes"]

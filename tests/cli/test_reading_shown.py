@@ -290,7 +290,7 @@ def test_arcs_that_are_left_out_are_never_silent(read):
         ("four.csv or-tools.sol", 0, "2 vehicles, distance 240.00"),
         ("four.csv arrows.sol", 0, "2 vehicles, distance 240.00"),
         ("four.csv zero-inside-route.sol", 0, "2 vehicles, distance 240.00"),
-        ("four.csv two-solutions.sol", 0, "has 2 solutions.\nFeasible on four under exact rounding: 3 vehicles"),
+        ("four.csv two-solutions.sol", 0, "has 2 solutions, with none invalid."),
     ],
 )
 def test_checks(said, arguments, code, words):

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,16 +53,18 @@ def main(arguments: list[str]) -> int:
     objectives = named_objectives(options)
     instance = reader_from_flags(options).read_for_checking(options.instance, show=show_reading)
     solutions = read_routes(options.solution.expanduser(), options.encoding)
-    if len(solutions) > 1:
-        if options.sheets:
-            raise InputError(f"{options.solution} has {len(solutions)} solutions, and --sheets takes one")
-        print(f"{options.solution} has {len(solutions)} solutions.")
-    invalid = 0
-    for number, stated in enumerate(solutions, start=1):
+    first_two = list(islice(solutions, 2))
+    if options.sheets and len(first_two) > 1:
+        raise InputError(f"{options.solution} has several solutions, and --sheets takes one")
+    checked = invalid = 0
+    for stated in chain(first_two, solutions):
+        if invalid == _MOST_INVALID_SOLUTIONS:
+            print(f"{invalid} solutions are invalid, so the others were not checked.")
+            return FAILED
+        checked += 1
         invalid += _check_solution(instance, stated, objectives, options) == FAILED
-        if invalid == _MOST_INVALID_SOLUTIONS and number < len(solutions):
-            print(f"{invalid} solutions are invalid, so the other {len(solutions) - number} were not checked.")
-            break
+    if checked > 1:
+        print(f"{options.solution} has {checked} solutions, with {invalid or 'none'} invalid.")
     return FAILED if invalid else 0
 
 

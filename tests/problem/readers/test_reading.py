@@ -255,7 +255,7 @@ def test_a_mangled_file_is_refused_or_gives_a_solvable_instance(read, text, edit
         alone = [[customer] for customer in range(1, instance.customers + 1)]
         assert np.isfinite(verified(instance, alone).distance)
     with unless_refused("routes"):
-        assert check_route_file(load("R101", 3), read_routes(read.path)[0]).solution.distance >= 0
+        assert check_route_file(load("R101", 3), next(read_routes(read.path))).solution.distance >= 0
 
 
 @pytest.mark.filterwarnings("ignore::veabc.errors.InputWarning")

@@ -1,7 +1,7 @@
 """Reads the solutions in a route file, and checks their routes and the values that the file states."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -23,8 +23,7 @@ from veabc.problem.result_readers.stated_costs import (
 from veabc.problem.rounding import ROUNDINGS
 from veabc.problem.solution import Solution
 
-# A solution of the largest instance takes 30 kB, and 300 kB with the remarks that OR-Tools prints on each stop.
-_MAX_BYTES = 4 * 2**20
+_MAX_BYTES = 16 * 2**20
 _MAX_STOPS = 10 * MAX_CUSTOMERS
 # The layouts are tried in this order.
 _LAYOUTS = {
@@ -79,8 +78,8 @@ class RouteFileCheck(NamedTuple):
     notes: list[str]
 
 
-def read_routes(path: Path, encoding: str | None = None) -> list[RouteFile]:
-    """Return the solutions in a file. Raises NoRoutesError if it has none."""
+def read_routes(path: Path, encoding: str | None = None) -> Iterator[RouteFile]:
+    """Return the solutions in a file, each parsed when it is reached. Raises NoRoutesError then if there are none."""
     content = read_bytes(path)
     if len(content) > _MAX_BYTES:
         raise InputError(
@@ -89,7 +88,7 @@ def read_routes(path: Path, encoding: str | None = None) -> list[RouteFile]:
         )
     texts = decode_lines(path, content, encoding)
     lines = [(f"{path}, line {number}", text) for number, text in enumerate(texts, start=1)]
-    return [_parse_solution(path, part) for part in route_layouts.split_into_solutions(lines)]
+    return (_parse_solution(path, part) for part in route_layouts.split_into_solutions(lines))
 
 
 def _parse_solution(path: Path, lines: list[Line]) -> RouteFile:

@@ -4,13 +4,16 @@ The parser of each layout returns no routes if the lines are not in that layout.
 """
 
 import re
-from itertools import groupby, pairwise
+from collections.abc import Iterator
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from veabc.errors import InputError
 from veabc.problem.readers.sheets.cells import tidy_id
 from veabc.problem.result_readers.stated_costs import COST_LINES, Line
 
+# A solution of the largest instance takes 30 kB, and 300 kB with the remarks that OR-Tools prints on each stop.
+_MAX_SOLUTION_CHARACTERS = 3_000_000
 # This matches lines such as "Vehicles: 10" and "Number of routes used = 10".
 VEHICLES_LINE = re.compile(
     r"\s*(?:(?:number|no\.?) of )?(?:vehicles|routes)(?: used)?[\s:=]+(\d{1,9})\s*", re.IGNORECASE
@@ -37,25 +40,43 @@ class _LabelledLine(NamedTuple):
     routes: list[list[int]]
 
 
-def split_into_solutions(lines: list[Line]) -> list[list[Line]]:
-    """Return the lines of each solution in a file.
+def split_into_solutions(lines: list[Line]) -> Iterator[list[Line]]:
+    """Yield the lines of each solution in a file, which is parsed no further than the caller reads.
 
     A new solution begins where the numbering of the routes starts again, with a customer who has already been served.
     """
-    labelled = _labelled_lines(lines)
+    lengths = [len(text) + 1 for _, text in lines]
+    offsets = [0, *accumulate(lengths)]
+
+    def require_short(start: int, end: int) -> None:
+        if offsets[end] - offsets[start] > _MAX_SOLUTION_CHARACTERS:
+            raise InputError(
+                f"{lines[start][0]}: the solution that begins here is too large for a route file. "
+                f"The limit is {_MAX_SOLUTION_CHARACTERS:,} characters."
+            )
+
+    if lines:
+        longest = lengths.index(max(lengths))
+        require_short(longest, longest + 1)
     opening = next((_without_numbers(text) for _, text in lines if text.strip()), "")
-    starts = [0]
+    start = 0
+    first_number = None
     served: set[int] = set()
-    for previous, current in pairwise(labelled):
+    for previous, current in pairwise(_labelled_lines(lines)):
+        require_short(start, current.line_index)
+        first_number = previous.number if first_number is None else first_number
         served.update(stop for route in previous.routes for stop in route)
-        starts_again = current.number <= min(previous.number, labelled[0].number)
+        starts_again = current.number <= min(previous.number, first_number)
         if starts_again and any(served.intersection(route) for route in current.routes):
             # The solution may have a heading, which is a line of the same kind as the one that opens the file.
             between = range(previous.line_index + 1, current.line_index)
             headings = (index for index in between if _without_numbers(lines[index][1]) == opening)
-            starts.append(next(headings, current.line_index))
+            end = next(headings, current.line_index)
+            yield lines[start:end]
+            start = end
             served.clear()
-    return [lines[start:end] for start, end in pairwise([*starts, len(lines)])]
+    require_short(start, len(lines))
+    yield lines[start:]
 
 
 def labelled_routes(lines: list[Line]) -> list[list[int]]:
@@ -102,16 +123,15 @@ def split_at_depot(stops: list[int]) -> list[list[int]]:
     return [list(route) for is_route, route in groupby(stops, key=bool) if is_route]
 
 
-def _labelled_lines(lines: list[Line]) -> list[_LabelledLine]:
-    """Return the lines that have a route's label.
+def _labelled_lines(lines: list[Line]) -> Iterator[_LabelledLine]:
+    """Yield the lines that have a route's label.
 
     A label with another word, such as "Vehicle 1", may stand before anything. It counts only if no label in the file
     says "route", and if nothing but numbers follows it.
     """
-    labels = [_LABEL.fullmatch(text) for _, text in lines]
-    any_says_route = any(label and not label["other_word"] for label in labels)
-    found = []
-    for index, ((place, text), label) in enumerate(zip(lines, labels, strict=True)):
+    any_says_route = any((label := _LABEL.fullmatch(text)) and not label["other_word"] for _, text in lines)
+    for index, (place, text) in enumerate(lines):
+        label = _LABEL.fullmatch(text)
         if label and not (label["other_word"] and any_says_route):
             stops = label["stops"]
             # OR-Tools puts the stops on the next line.
@@ -120,10 +140,9 @@ def _labelled_lines(lines: list[Line]) -> list[_LabelledLine]:
             stops = _LIST.sub(lambda match: match[1].replace(",", " "), _without_decoration(stops))
             if not label["other_word"] or re.fullmatch(r"[\d\s,;]*", stops):
                 routes = split_at_depot(_parse_numbers(place, stops)) or [[]]
-                found.append(_LabelledLine(index, int(label["number"]), routes))
+                yield _LabelledLine(index, int(label["number"]), routes)
         elif re.match(r"\s*route[\s#]*\d", text, re.IGNORECASE):
             raise InputError(f"{place}: a route needs a colon after its number, as in `Route #1: 5 3 7`")
-    return found
 
 
 def _without_decoration(text: str) -> str:

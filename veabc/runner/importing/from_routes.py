@@ -53,7 +53,7 @@ def _looks_like_routes(path: Path, request: Request) -> bool:
     if lines == []:
         return False
     try:
-        file, *_ = read_routes(path, request.encoding)
+        file = next(read_routes(path, request.encoding))
     except InputError as error:
         return not isinstance(error, NoRoutesError) and lines is None and path.suffix.lower() not in TABLE_SUFFIXES
     # Whole objective values look like bare routes, but are not the numbers from 1 to n.
@@ -74,10 +74,10 @@ def fronts_from_routes(source: Path, known: KnownInstances, customers: int | Non
     faults: dict[Path, InputError] = {}
     for path in labels:
         try:
-            found = [
+            found = (
                 (file, _instance_of(path, labels[path], file, known, customers))
                 for file in read_routes(path, request.encoding)
-            ]
+            )
             valid += [(path, instance, file, _require_valid(path, file, instance)) for file, instance in found]
         except InputError as error:
             faults[path] = error
