@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.measures.measuring import measure, measure_attempts, measure_precision
+from veabc.analysis.measures.measuring import measure, measure_attempts
 from veabc.analysis.measures.reevaluation import objectives_among, with_missing_values
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_front_frame
 from veabc.analysis.measures.same_problem import PROBLEM
@@ -87,7 +87,7 @@ class ResultFrames:
         named = [*measured.objective_names, *objectives_among(measured.planned, "objectives_sought")]
         taken = [*_DETAIL_COLUMNS, *(name for name in named if name in OBJECTIVES)]
         self._parameters = _parameter_columns(measured.trials, taken)
-        trials = measured.trials.drop(columns=_HIDDEN_COLUMNS).join(self._parameters, on="parameters")
+        trials = measured.trials.join(self._parameters, on="parameters")
         self.measured = measured._replace(trials=trials)
         self.attempts: pd.DataFrame | None = None
         self._headings = objective_headings(
@@ -124,7 +124,7 @@ class ResultFrames:
                 front_size  vehicles  distance  gap
             ...          2         4     454.6  0.0
         """
-        return self.measured.trials
+        return self.measured.trials.drop(columns=_HIDDEN_COLUMNS)
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
@@ -133,7 +133,7 @@ class ResultFrames:
         Returns:
             A row for each point. It has the trial's labels and solver parameters, a column for each objective,
             `routes`, `gap` and `exceeds_fleet`. `distance_bound` is the exact solver's lower bound, and `proved` says
-            whether the point meets it. `unreachable` marks an imported point that lies below a proved bound.
+            whether the point meets it. `unreachable` marks an imported point that lies below a lower bound.
 
         Example:
             >>> results = veabc.load_results("results/published/fronts", "exact-25")
@@ -142,7 +142,7 @@ class ResultFrames:
             ...        4     472.3    True
             ...        5     454.6    True
         """
-        points = self.measured.points.drop(columns="coarse_unit").assign(unreachable=False)
+        points = self.measured.points.assign(unreachable=False)
         if len(self.measured.unreachable):
             unreachable = self.measured.unreachable.assign(unreachable=True)
             points = pd.concat([points, unreachable[points.columns]]).sort_index()
@@ -267,8 +267,13 @@ def points_of(results: ResultFrames) -> pd.DataFrame:
 
 
 def unreachable_of(results: ResultFrames) -> pd.DataFrame:
-    """Return the imported points that lie below a proved bound, with that bound and their trials' labels."""
+    """Return the imported points that lie below a lower bound, with that bound and their trials' labels."""
     return results.trials[_LABELS].merge(results.measured.unreachable)
+
+
+def overrunning_settings(results: ResultFrames) -> set[str]:
+    """Return the settings of which some trial took more time than it was allowed. None of them is shown as the best."""
+    return set(results.trials.loc[results.trials["overran"], "setting"])
 
 
 def traces_of(results: ResultFrames) -> pd.DataFrame:
@@ -287,11 +292,6 @@ def attempted_trials(results: ResultFrames) -> pd.DataFrame:
         failed_ids = results.failures["trial_id"] if results.experiment else []
         results.attempts = measure_attempts(results.measured, failed_ids)
     return results.attempts
-
-
-def precision_of(results: ResultFrames, trials: pd.DataFrame) -> pd.DataFrame:
-    """Return the columns MEASURE_precision for rows of `attempted_trials`, as `measure_precision` describes."""
-    return measure_precision(results.measured, trials)
 
 
 def is_on_papers_objectives(results: ResultFrames) -> bool:

@@ -118,10 +118,11 @@ def _verdict_lines(comparison: pd.DataFrame, aim: str) -> Iterator[str]:
         else:
             tested = tuned
             verdict = tuned["verdict"]
+        overrun = " The tuned setting overran its time." if tuned["overran"] else ""
         yield (
             f"At {group}, the {aim.replace('_', ' ')} is {tuned[aim]:.4f} tuned "
             f"and {defaults[aim]:.4f} with the defaults: {verdict} "
-            f"(p = {tested[f'{aim}_p']:.2g}, {counted(tuned['instances'], 'instance')})."
+            f"(p = {tested[f'{aim}_p']:.2g}, {counted(tuned['instances'], 'instance')}).{overrun}"
         )
 
 

@@ -15,7 +15,7 @@ class BestValue(NamedTuple):
     """What a sweep found out about one parameter of one solver at one size.
 
     Attributes:
-        best: Its value in the leading setting.
+        best: Its value in the leading setting, even if that overran.
         as_good: Its other values in the settings that the test does not find worse than the leading one.
         tried: All its values in the sweep.
         default: The solver's default in a tuple, or None if that is unknown.
@@ -33,11 +33,16 @@ class BestValue(NamedTuple):
     rows: pd.DataFrame
 
     @property
+    def overran(self) -> bool:
+        """Whether the leading setting overran its time, so that its value is not known to be good."""
+        return self.rows.loc[self.rows["is_baseline"], "overran"].item()
+
+    @property
     def is_at_the_edge(self) -> bool:
         """Whether a better value may lie beyond the sweep: the parameter matters, and its best value is outermost."""
         numbers = [value for value in self.tried if is_number(value)]
         matters = len(self.as_good) + 1 < len(self.tried)
-        return matters and len(numbers) > 2 and self.best in (min(numbers), max(numbers))
+        return matters and not self.overran and len(numbers) > 2 and self.best in (min(numbers), max(numbers))
 
 
 def best_parameter_values(results: ResultFrames, measure: str) -> list[BestValue]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from veabc.analysis.measures.precision import is_within
+from veabc.analysis.measures.precision import is_at_most
 
 
 class Contender(NamedTuple):
@@ -15,7 +15,6 @@ class Contender(NamedTuple):
         problems: What the value was measured on. Only contenders with equal `problems` are compared.
         value: The value itself, or NaN if there is none.
         precision: The unit of its last printed digit if it was imported, and otherwise 0.
-        may_win: False if it cannot be the best, for instance because its setting overran.
         primary: A criterion that decides before `value`, as the number of vehicles may before the distance.
         tie_breaker: A criterion that decides only among values that tie.
     """
@@ -23,38 +22,32 @@ class Contender(NamedTuple):
     problems: Hashable
     value: float
     precision: float
-    may_win: bool
     primary: float = 0.0
     tie_breaker: float = 0.0
 
 
-def mark_best(contenders: Sequence[Contender], digits: int) -> list[bool]:
-    """Return, for each contender, whether it is among the best of those with its problems.
+def unbeaten(contenders: Sequence[Contender], digits: int) -> list[bool]:
+    """Return, for each contender, whether it has a value and rivals, and none of those beats it.
 
-    The lowest value is the best, and so is any that equals it to `digits` decimals or within the precision of either.
-    A contender that has no rival is never the best.
+    Two values tie if they are equal to `digits` decimals, or within the precision of either.
     """
     rivals = defaultdict(list)
-    for index, contender in enumerate(contenders):
-        rivals[contender.problems].append(index)
-    is_best = [False] * len(contenders)
-    for indices in rivals.values():
-        eligible = {index: contenders[index] for index in indices if _is_eligible(contenders[index])}
-        if len(indices) < 2 or not eligible:
-            continue
-        best = min(eligible.values(), key=lambda other: (round(other.primary, 9), other.value, -other.precision))
-        tied = {index: contender for index, contender in eligible.items() if _ties(contender, best, digits)}
-        least = min((contender.tie_breaker for contender in tied.values()), default=0.0)
-        for index, contender in tied.items():
-            is_best[index] = bool(is_within(contender.tie_breaker - least, 0))
-    return is_best
+    for contender in contenders:
+        rivals[contender.problems].append(contender)
+    return [
+        len(rivals[contender.problems]) > 1
+        and not math.isnan(contender.value)
+        and not any(_beats(rival, contender, digits) for rival in rivals[contender.problems])
+        for contender in contenders
+    ]
 
 
-def _is_eligible(contender: Contender) -> bool:
-    return contender.may_win and not math.isnan(contender.value)
-
-
-def _ties(contender: Contender, best: Contender, digits: int) -> bool:
-    rounds_alike = round(contender.value, digits) == round(best.value, digits)
-    is_close = is_within(contender.value - best.value, max(contender.precision, best.precision))
-    return bool(is_within(contender.primary - best.primary, 0) and (rounds_alike or is_close))
+def _beats(one: Contender, other: Contender, digits: int) -> bool:
+    if math.isnan(one.value):
+        return False
+    if not is_at_most(abs(one.primary - other.primary), 0):
+        return one.primary < other.primary
+    is_close = is_at_most(abs(one.value - other.value), max(one.precision, other.precision))
+    if is_close or round(one.value, digits) == round(other.value, digits):
+        return not is_at_most(other.tie_breaker - one.tie_breaker, 0)
+    return one.value < other.value

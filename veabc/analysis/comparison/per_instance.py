@@ -1,28 +1,25 @@
 """Compares the settings on each instance by itself, where each run is one observation."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from veabc.analysis.comparison.costs import Costs, deciding
 from veabc.analysis.comparison.groups import comparison_groups
-from veabc.analysis.comparison.ranking import HIGHER_IS_BETTER
 from veabc.analysis.comparison.statistics import holm
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
 from veabc.analysis.measures.indicators import INDICATORS
-from veabc.analysis.measures.precision import is_within
 from veabc.analysis.measures.same_problem import PROBLEM, variants
-from veabc.analysis.result_frames import ResultFrames, attempted_trials, precision_of, settings_of
+from veabc.analysis.result_frames import ResultFrames, attempted_trials, overrunning_settings, settings_of
 
 MARKS = BETTER, WORSE, NEITHER = "+", "-", "="
 # The rank-sum test is exact up to this many runs of the two settings together. SciPy's is exact only without ties, and
 # its approximation is too bold when most runs reach the same optimum.
 MOST_EXACT_RUNS = 100
-# A run without a solution gets this cost in the test, so that it ranks below even a solution with no hypervolume.
-_COST_WITHOUT_SOLUTION = 1e100
 _NOT_TESTED = {"p": np.nan, "a12": np.nan, "mark": ""}
 
 
@@ -39,14 +36,6 @@ class RankSumTest(NamedTuple):
     p: float
     a12: float
     least_p: float
-
-
-class _Runs(NamedTuple):
-    """The runs of one setting on one problem. A lower cost is better, whichever way the indicator points."""
-
-    values: np.ndarray
-    costs: np.ndarray
-    precision: np.ndarray
 
 
 def compare_per_instance(results: ResultFrames, indicator: str, control: str | None = None) -> pd.DataFrame:
@@ -71,23 +60,29 @@ def compare_per_instance(results: ResultFrames, indicator: str, control: str | N
         return pd.DataFrame()
     settings = settings_of(results, trials)
     control = control or settings[0]
-    higher_is_better = indicator in HIGHER_IS_BETTER
-    costs = -trials[indicator] if higher_is_better else trials[indicator]
-    trials = trials.assign(
-        cost=costs.mask(trials["front_size"] == 0, _COST_WITHOUT_SOLUTION),
-        tolerance=precision_of(results, trials)[f"{indicator}_precision"],
-    )
 
     rows = []
     for group in comparison_groups(trials):
-        numbers = group.trials[[indicator, "cost", "tolerance"]].to_numpy(float)
-        labels = group.trials["setting"].to_numpy()
+        costs = Costs(results, group.trials, indicator)
+        scores, front_sizes = group.trials[[indicator, "front_size"]].to_numpy(float).T
         present = settings_of(results, group.trials)
         is_comparable = len(present) > 1 or not group.problem
-        for problem, positions in group.trials.groupby(PROBLEM).indices.items():
-            runs = {setting: _Runs(*numbers[positions[labels[positions] == setting]].T) for setting in present}
-            about = dict(zip(PROBLEM, problem, strict=True), problem=group.problem, is_comparable=is_comparable)
-            rows += [about | row for row in _compare_on_problem(runs, control, higher_is_better)]
+        best_means = {setting: _has_best_mean(costs, setting) for setting in present}
+        for problem, key in enumerate(costs.problems):
+            about = dict(zip(PROBLEM, key, strict=True), problem=group.problem, is_comparable=is_comparable)
+            tests = dict(_tests_against(costs, problem, present, control)) if control in present else {}
+            for setting in present:
+                runs = costs.runs[setting][problem]
+                rows.append(
+                    {
+                        **about,
+                        "setting": setting,
+                        "without_solution": int((front_sizes[runs] == 0).sum()),
+                        **_description(scores[runs]),
+                        **tests.get(setting, _NOT_TESTED),
+                        "has_best_mean": bool(best_means[setting][problem] and front_sizes[runs].any()),
+                    }
+                )
 
     frame = pd.DataFrame(rows).sort_values(PROBLEM, kind="stable", ignore_index=True)
     # Printed beside other settings, a score against a different reference would be read as a rank.
@@ -96,29 +91,24 @@ def compare_per_instance(results: ResultFrames, indicator: str, control: str | N
     return frame.assign(
         problem=differences.where(differences != "", frame["problem"]),
         control=control,
-        overran=frame["setting"].isin(trials.loc[trials["overran"].astype(bool), "setting"]),
+        overran=frame["setting"].isin(overrunning_settings(results)),
     )
 
 
-def rank_sum_test(costs: np.ndarray, control_costs: np.ndarray, precision: np.ndarray | float = 0.0) -> RankSumTest:
-    """Run Wilcoxon's two-sided rank-sum test, also known as Mann and Whitney's, on costs of which lower is better.
+def rank_sum_test(differences: np.ndarray, runs: int) -> RankSumTest:
+    """Run Wilcoxon's two-sided rank-sum test, also known as Mann and Whitney's.
 
-    `precision` is one number, or one for each cost and then each of the control's. Two costs tie if they differ by no
-    more than the precision of either.
+    `differences` has the cost of each run less that of each other, where lower is better. The first so many `runs` are
+    those of the setting, and the rest are the control's.
     """
-    pooled = np.concatenate([costs, control_costs])
-    precisions = np.broadcast_to(precision, pooled.shape)
-    differences = pooled[:, None] - pooled
-    signs = np.where(is_within(differences, np.maximum.outer(precisions, precisions)), 0, np.sign(differences))
     # A run scores the number of runs that beat it, less the number that it beats. That is its midrank, doubled and
     # centred on 0, but unlike a rank it is still defined when a ties with b, and b with c, but a does not with c.
-    scores = signs.sum(axis=1).astype(int)
-    runs = len(costs)
-    p_value = _exact_p_value if len(pooled) <= MOST_EXACT_RUNS else _approximate_p_value
+    scores = np.sign(differences).sum(axis=1).astype(int)
+    p_value = _exact_p_value if len(scores) <= MOST_EXACT_RUNS else _approximate_p_value
     return RankSumTest(
         p=min(1.0, p_value(scores, runs)),
-        a12=float(0.5 - scores[:runs].sum() / (2 * runs * len(control_costs))),
-        least_p=2 / math.comb(len(pooled), runs),
+        a12=float(0.5 - scores[:runs].sum() / (2 * runs * (len(scores) - runs))),
+        least_p=2 / math.comb(len(scores), runs),
     )
 
 
@@ -144,41 +134,38 @@ def _approximate_p_value(scores: np.ndarray, runs: int) -> float:
     return float(2 * stats.norm.sf((abs(scores[:runs].sum()) - 1) / math.sqrt(variance))) if variance else 1.0
 
 
-def _compare_on_problem(runs: Mapping[str, _Runs], control: str, higher_is_better: bool) -> Iterator[dict[str, Any]]:
-    tests = _tests_against(runs, control) if control in runs else {}
-    means = {setting: of_setting.values.mean() for setting, of_setting in runs.items()}
-    leader = (max if higher_is_better else min)(means, key=means.__getitem__)
-    for setting, (values, costs, precision) in runs.items():
-        lower_quartile, median, upper_quartile = np.percentile(values, [25, 50, 75])
-        without_solution = int((costs == _COST_WITHOUT_SOLUTION).sum())
-        ties_leader = is_within(means[setting] - means[leader], max(precision.mean(), runs[leader].precision.mean()))
-        yield {
-            "setting": setting,
-            "n": len(values),
-            "without_solution": without_solution,
-            "mean": means[setting],
-            "sd": values.std(ddof=1) if len(values) > 1 else np.nan,
-            "median": median,
-            "iqr": upper_quartile - lower_quartile,
-            **tests.get(setting, _NOT_TESTED),
-            "has_best_mean": bool(ties_leader and len(runs) > 1 and without_solution < len(values)),
-        }
-
-
-def _tests_against(runs: Mapping[str, _Runs], control: str) -> dict[str, dict[str, Any]]:
-    """Return `p`, `a12` and `mark` for each setting but the control."""
-    baseline = runs[control]
-    tests = {
-        setting: rank_sum_test(rival.costs, baseline.costs, np.concatenate([rival.precision, baseline.precision]))
-        for setting, rival in runs.items()
-        if setting != control
+def _description(scores: np.ndarray) -> dict[str, float]:
+    lower_quartile, median, upper_quartile = np.percentile(scores, [25, 50, 75])
+    return {
+        "n": len(scores),
+        "mean": scores.mean(),
+        "sd": scores.std(ddof=1) if len(scores) > 1 else np.nan,
+        "median": median,
+        "iqr": upper_quartile - lower_quartile,
     }
+
+
+def _has_best_mean(costs: Costs, setting: str) -> np.ndarray:
+    """Return, for each problem, whether the setting has rivals and none of them has a better mean."""
+    # The first criterion, whether runs lack a solution, is left out: they have the worst score in the mean already.
+    behind = [deciding(costs.between_settings(setting, other)[:, 1:]) > 0 for other in costs.runs]
+    return ~np.any(behind, axis=0) & (len(behind) > 1)
+
+
+def _tests_against(
+    costs: Costs, problem: int, settings: Sequence[str], control: str
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each setting but the control, with its `p`, `a12` and `mark`."""
+    tests = {}
+    for setting in settings:
+        if setting != control:
+            runs = costs.runs[setting][problem]
+            pooled = np.concatenate([runs, costs.runs[control][problem]])
+            tests[setting] = rank_sum_test(deciding(costs.between_runs(problem, pooled, pooled)), len(runs))
     corrected = holm(np.array([test.p for test in tests.values()]))
     least_corrected = holm(np.array([test.least_p for test in tests.values()]))
-    return {
-        setting: {"p": p, "a12": test.a12, "mark": _mark(p, test.a12) if least_p < SIGNIFICANCE else ""}
-        for (setting, test), p, least_p in zip(tests.items(), corrected, least_corrected, strict=True)
-    }
+    for (setting, test), p, least_p in zip(tests.items(), corrected, least_corrected, strict=True):
+        yield setting, {"p": p, "a12": test.a12, "mark": _mark(p, test.a12) if least_p < SIGNIFICANCE else ""}
 
 
 def _mark(p: float, a12: float) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import flag_counts
+from veabc.analysis.comparison.costs import Costs
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FLEETS, ON_FRONTS
 from veabc.analysis.comparison.groups import ComparisonGroup, comparison_groups
 from veabc.analysis.comparison.parameters import name_with_values, values_used, varied_parameters
@@ -15,12 +16,14 @@ from veabc.analysis.comparison.statistics import mean_interval, paired_tests
 from veabc.analysis.comparison.verdicts import Verdict
 from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.result_frames import ResultFrames, attempted_trials, precision_of, settings_of
+from veabc.analysis.result_frames import ResultFrames, attempted_trials, settings_of
 
 # After the seeds of each instance are averaged, these columns are summed or averaged over the instances.
 _SUMMED = ["reached", "vehicles", "points_reached", "reference_points", "unsolved", "failed"]
 _AVERAGED = [*ON_DISTANCE, *ON_FLEETS, *ON_FRONTS, "hypervolume", "seconds", "evaluations"]
 _NEED_NO_REFERENCE = ("vehicles", "unsolved", "failed", "seconds", "evaluations")
+# An interval stops at the scores of the reference and of an empty front, unless some instance lies beyond them.
+_LIMITS = dict.fromkeys(_AVERAGED, (0.0, np.inf)) | {"hypervolume_ratio": (0.0, 1.0)}
 
 
 def compare_settings(results: ResultFrames, measures: Sequence[str], control: str | None = None) -> pd.DataFrame:
@@ -51,12 +54,12 @@ def compare_trials(
     if not set(measures) <= set(ON_FRONTS):
         # Imported values may lack distances or vehicles.
         trials = trials.dropna(subset=["reference", *measures])
-    trials = trials.assign(reached=trials["gap"] <= EQUAL_WITHIN_PERCENT).join(precision_of(results, trials))
+    trials = trials.assign(reached=trials["gap"] <= EQUAL_WITHIN_PERCENT)
     varied = varied_parameters(results)
     rows: list[dict[str, Any]] = []
     for group in comparison_groups(trials):
         trials_of = dict(list(group.trials.groupby("setting")))
-        for row in _compare_group(group, settings_of(results, group.trials), measures, control):
+        for row in _compare_group(results, group, measures, control):
             of_setting = trials_of[row["setting"]]
             parameters = values_used(results, of_setting, varied)
             row["solver"] = next(iter(of_setting["solver"].dropna()), "")
@@ -65,10 +68,9 @@ def compare_trials(
     return pd.DataFrame(rows)
 
 
-def instance_means(group: ComparisonGroup, settings: Sequence[str], measures: Sequence[str]) -> dict[str, pd.DataFrame]:
-    """Return, for each setting, its means over seeds with a row for each instance. These are what the tests pair."""
-    columns = [*_SUMMED, *_AVERAGED, *(f"{measure}_precision" for measure in measures)]
-    means = group.trials.groupby(["setting", *PROBLEM])[columns].mean()
+def _instance_means(group: ComparisonGroup, settings: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """Return, for each setting, its means over seeds with a row for each instance."""
+    means = group.trials.groupby(["setting", *PROBLEM])[[*_SUMMED, *_AVERAGED]].mean()
     # A solver that does not count its evaluations reports 0.
     means["evaluations"] = means["evaluations"].where(means["evaluations"] > 0)
     if _has_no_rival(group, settings):
@@ -83,23 +85,25 @@ def _has_no_rival(group: ComparisonGroup, settings: Sequence[str]) -> bool:
 
 
 def _compare_group(
-    group: ComparisonGroup, settings: Sequence[str], measures: Sequence[str], control: str | None
+    results: ResultFrames, group: ComparisonGroup, measures: Sequence[str], control: str | None
 ) -> Iterator[dict[str, Any]]:
-    means = instance_means(group, settings, measures)
+    settings = settings_of(results, group.trials)
+    means = _instance_means(group, settings)
+    costs = {measure: Costs(results, group.trials, measure) for measure in measures}
     trials_of = dict(list(group.trials.groupby("setting")))
     overran = {setting for setting in settings if trials_of[setting]["overran"].any()}
 
     deciding, *others = measures
     lacks_control = control is not None and control not in means
     if control is None:
-        baseline, deciding_tests, verdicts = rank_settings(means, deciding, overran)
+        baseline, deciding_tests, verdicts = rank_settings(costs[deciding], overran)
     elif lacks_control:
         # The control has no results on these problems, so there is nothing to test.
         baseline, deciding_tests, verdicts = settings[0], {}, dict.fromkeys(settings, Verdict.NOT_COMPARABLE)
     else:
-        baseline, deciding_tests, verdicts = compare_with_control(means, deciding, control)
+        baseline, deciding_tests, verdicts = compare_with_control(costs[deciding], control)
     tests = {deciding: deciding_tests}
-    tests |= {other: {} if lacks_control else tests_against(means, baseline, other) for other in others}
+    tests |= {other: {} if lacks_control else tests_against(costs[other], baseline) for other in others}
     if verdicts[baseline] in (Verdict.TIED, Verdict.TIED_FOR_BEST):
         # Only its name made it the baseline, so it gets a test against itself and its row reads like that of a copy.
         for tests_on_measure in tests.values():
@@ -116,11 +120,12 @@ def _compare_group(
         if control is not None:
             row |= _paired_difference(values[deciding] - means[control][deciding] if test else pd.Series(dtype=float))
         for measure in measures:
-            row[f"{measure}_low"], row[f"{measure}_high"] = mean_interval(values[measure].dropna().to_numpy())
+            interval = mean_interval(values[measure].dropna().to_numpy(), _LIMITS[measure])
+            row[f"{measure}_low"], row[f"{measure}_high"] = interval
             row[f"{measure}_p"] = tests[measure][setting].p if setting in tests[measure] else np.nan
         better_on = []
-        # The other measures qualify a verdict, and "better than the control" needs no such remark.
-        if test and not (control is not None and test.is_better):
+        # The other measures qualify a verdict, and "better" needs no such remark.
+        if test and not test.is_better:
             better_on = [other for other in others if tests[other][setting].is_better]
         yield row | {
             "group": group.title,

@@ -7,26 +7,34 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
 
-RESAMPLES = 2000
 # The signed-rank test is exact up to this many untied pairs. SciPy's is exact only if no pairs and no ranks tie.
 MOST_EXACT_PAIRS = 50
 
 
-def mean_interval(values: np.ndarray) -> tuple[float, float]:
-    """Return the 95% percentile bootstrap interval of the mean, or two NaNs for fewer than two values.
+def mean_interval(values: np.ndarray, limits: tuple[float, float] = (-np.inf, np.inf)) -> tuple[float, float]:
+    """Return a 95% confidence interval of the mean, or two NaNs for fewer than two values.
 
-    The resampling is seeded, so that a table can be rebuilt digit for digit.
+    It is Student's t interval, which is too short on the side of a long tail. On that side it is extended to the limit
+    of Hall's (1992) transformation for skewness. It stops at `limits`, unless some value lies beyond them.
     """
-    if len(values) < 2:
+    count = len(values)
+    if count < 2:
         return np.nan, np.nan
+    mean, deviation = values.mean(), values.std(ddof=1)
     if np.ptp(values) == 0:
         return values[0], values[0]
-    result = stats.bootstrap((values,), np.mean, n_resamples=RESAMPLES, method="percentile", rng=0)
-    return result.confidence_interval.low, result.confidence_interval.high
+    quantiles = special.stdtrit(count - 1, 1 - SIGNIFICANCE / 2) * np.array([1, -1])
+    skewness = (((values - mean) / deviation) ** 3).sum() * count / ((count - 1) * (count - 2)) if count > 2 else 0.0
+    if abs(shift := skewness / (6 * np.sqrt(count))) > 1e-9:
+        transformed = (np.cbrt(1 + 6 * shift * (quantiles - shift)) - 1) / (2 * shift)
+        quantiles = np.array([max(quantiles[0], transformed[0]), min(quantiles[1], transformed[1])])
+    low, high = mean - quantiles * deviation / np.sqrt(count)
+    least, most = limits
+    return max(low, least) if values.min() >= least else low, min(high, most) if values.max() <= most else high
 
 
 def paired_p_value(differences: np.ndarray) -> float:

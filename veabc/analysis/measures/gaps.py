@@ -42,12 +42,24 @@ def with_gaps(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_unsolved_as_worst(trials: pd.DataFrame) -> pd.DataFrame:
-    """Add `unsolved`, and give those trials the values in UNSOLVED_NOTE, so that giving up never improves a mean."""
+    """Add `unsolved`, and give those trials the values in UNSOLVED_NOTE, so that giving up never improves a mean.
+
+    An import that states no vehicles, or no distances, gets none for its unsolved trials either.
+    """
     unsolved = trials["front_size"] == 0
-    worst = {name: max(UNSOLVED_GAP, trials[name].max()) for name in ("gap", "fleet_gap")}
-    worst |= {"vehicles": trials["customers"], "hypervolume": 0.0}
+    has_vehicles, has_distance = (
+        trials["checked"]
+        | trials["objectives"].str.contains(f"(?:^|,){name}(?:,|$)")
+        | trials[name].notna().groupby(trials["setting"]).transform("any")
+        for name in ("vehicles", "distance")
+    )
+    has_both = has_vehicles & has_distance
     return trials.assign(
-        unsolved=unsolved, **{name: trials[name].mask(unsolved, value) for name, value in worst.items()}
+        unsolved=unsolved,
+        vehicles=trials["vehicles"].mask(unsolved & has_vehicles, trials["customers"]),
+        gap=trials["gap"].mask(unsolved & has_distance, max(UNSOLVED_GAP, trials["gap"].max())),
+        fleet_gap=trials["fleet_gap"].mask(unsolved & has_both, max(UNSOLVED_GAP, trials["fleet_gap"].max())),
+        hypervolume=trials["hypervolume"].mask(unsolved, 0.0).where(has_both),
     )
 
 

@@ -1,10 +1,11 @@
 """Quality indicators, which compare a trial's whole Pareto front with the reference front.
 
-A new indicator is one function, and its entry in `_INDICATOR_FUNCTIONS`. That gives it a column in the trials, a value
-for failed trials, and a precision for imported values.
+A new indicator is one function, and its entry in `_INDICATOR_FUNCTIONS`. That gives it a column in the trials, and a
+value for failed trials.
 """
 
-from collections.abc import Callable, Collection
+import math
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 import moocore
@@ -17,10 +18,14 @@ from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFr
 from veabc.analysis.measures.same_problem import DATA_COLUMNS
 from veabc.problem.objectives.built_in import is_count
 
-# Against a very large reference front, the hypervolume is estimated along this many directions, and the other measures
-# use this many of its points.
+# By the number of objectives, the most points whose exact hypervolume takes about a second. With more objectives than
+# are listed, the last entry holds. The hypervolume of more points is estimated along DIRECTIONS directions.
+_MOST_EXACT_POINTS = {1: math.inf, 2: math.inf, 3: math.inf, 4: 50_000, 5: 10_000, 6: 700, 7: 200, 8: 100}
 DIRECTIONS = 2048
+# The other measures compare every pair of points, so they take a sample of a reference front with more than this.
+_MOST_COMPARED_POINTS = 10_000
 SAMPLED_POINTS = 1000
+EQUAL_RATIOS_NOTE = "Between equal ratios, such as 0, the hypervolume up to a point beyond all the fronts decides."
 
 
 class _ScaledReference:
@@ -37,9 +42,8 @@ class _ScaledReference:
         self.scale = scale = reference.scale
         dimensions = len(reference.objectives)
         sample = reference.points
-        self.hypervolume_of = partial(moocore.hypervolume, ref=scale.corner)
-        if _is_estimated(reference):
-            self.hypervolume_of = partial(moocore.hv_approx, ref=scale.corner, nsamples=DIRECTIONS, method="Rphi-FWE+")
+        self.hypervolume_of = _hypervolume_function(scale.corner, len(sample))
+        if len(sample) > _MOST_COMPARED_POINTS:
             evenly_spaced = np.linspace(0, len(sample) - 1, SAMPLED_POINTS - dimensions).round().astype(int)
             extremes = sample.argmin(axis=0)
             sample = sample[np.union1d(evenly_spaced, extremes)]
@@ -117,6 +121,19 @@ def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: Refer
     return pd.DataFrame(scores, index=trials.index, columns=list(_COLUMN_TYPES)).astype(_COLUMN_TYPES)
 
 
+def outer_hypervolumes(fronts: Sequence[np.ndarray]) -> np.ndarray:
+    """Return each front's hypervolume up to a reference point that lies beyond all of them, on their joint range.
+
+    Unlike a hypervolume ratio, this is always larger for a front that dominates another.
+    """
+    points = np.vstack(fronts)
+    origin, spans = points.min(axis=0), np.ptp(points, axis=0)
+    hypervolume_of = _hypervolume_function(np.full(len(origin), 2.0), max(map(len, fronts)))
+    distinct = {front.tobytes(): (front - origin) / np.where(spans > 0, spans, 1) for front in fronts}
+    volumes = {key: hypervolume_of(front) if len(front) else 0.0 for key, front in distinct.items()}
+    return np.array([volumes[front.tobytes()] for front in fronts])
+
+
 def ratio_note(fronts: Collection[ReferenceFront]) -> str:
     """Return the note that defines the hypervolume ratio, for a table that is measured against these fronts."""
     names = " or ".join(sorted({f'"{front.scale.name}"' for front in fronts}))
@@ -124,13 +141,15 @@ def ratio_note(fronts: Collection[ReferenceFront]) -> str:
 
 
 def estimate_notes(fronts: Collection[ReferenceFront]) -> list[str]:
-    """Return a note if the indicators against any of these fronts are estimated."""
-    if not any(map(_is_estimated, fronts)):
-        return []
-    return [
-        f"Against very large reference fronts these are estimates: along {DIRECTIONS:,} directions, and from "
-        f"{SAMPLED_POINTS:,} of their points, the same for every trial."
-    ]
+    """Return a note on each kind of indicator that is estimated against any of these fronts."""
+    notes = []
+    if any(_is_estimated(*front.points.shape) for front in fronts):
+        notes.append(f"Against very large reference fronts, hypervolumes are estimates from {DIRECTIONS:,} directions.")
+    if any(len(front.points) > _MOST_COMPARED_POINTS for front in fronts):
+        notes.append(
+            f"IGD+, epsilon and the points reached use {SAMPLED_POINTS:,} points of a very large reference front."
+        )
+    return notes
 
 
 def measures_note(fronts: Collection[ReferenceFront]) -> str:
@@ -150,9 +169,12 @@ def measures_note(fronts: Collection[ReferenceFront]) -> str:
     return " ".join(sentences)
 
 
-def _is_estimated(reference: ReferenceFront) -> bool:
-    """Return whether the front is too large for exact hypervolumes, whose cost grows steeply with the objectives."""
-    dimensions = len(reference.objectives)
-    if dimensions <= 4:
-        return len(reference.points) > 10_000
-    return len(reference.points) > (1000 if dimensions == 5 else 100)
+def _hypervolume_function(corner: np.ndarray, points: int) -> Callable[[np.ndarray], float]:
+    """Return the function for hypervolumes up to this reference point, which is exact if so many points allow it."""
+    if _is_estimated(points, len(corner)):
+        return partial(moocore.hv_approx, ref=corner, nsamples=DIRECTIONS, method="Rphi-FWE+")
+    return partial(moocore.hypervolume, ref=corner)
+
+
+def _is_estimated(points: int, objectives: int) -> bool:
+    return points > _MOST_EXACT_POINTS[min(objectives, max(_MOST_EXACT_POINTS))]

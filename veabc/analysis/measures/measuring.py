@@ -11,17 +11,19 @@ from typing import NamedTuple
 import pandas as pd
 
 from veabc.analysis.measures.gaps import extreme_points_of_fronts, gap, with_gaps, with_unsolved_as_worst
-from veabc.analysis.measures.indicators import INDICATORS, front_measures
-from veabc.analysis.measures.precision import printed_precision
+from veabc.analysis.measures.indicators import front_measures
 from veabc.analysis.measures.reevaluation import objectives_among, on_other_objectives, without_dominated_points
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_fronts
 from veabc.analysis.measures.references import reference_values, with_shared_best_known
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.measures.timing import with_timing_flags
 from veabc.analysis.measures.unreachable import points_below_bounds
-from veabc.problem.objectives.built_in import computed_with, is_count
+from veabc.problem.objectives.built_in import computed_with
 from veabc.store.frames import POINT_KEY, StoredFrames
 from veabc.store.imported import IMPORTED_ROUTES, IMPORTED_VALUES
+
+# These are the last columns of the trials.
+_STATUS_FLAGS = ["imported", "checked"]
 
 
 class MeasuredFrames(NamedTuple):
@@ -32,8 +34,7 @@ class MeasuredFrames(NamedTuple):
             it is measured on, and `objectives_sought` those that it optimised.
         trials: The rows of `planned` that have finished, with their results and measures.
         points: A row for each point of a Pareto front, with POINT_KEY, a column for each of `objective_names`, and
-            `exceeds_fleet`. `coarse_unit` is null, except for an imported distance that is below a proved bound by
-            less than its last printed digit. There it is the unit of that digit.
+            `exceeds_fleet`.
         unreachable: The imported points that no solution can have, with the columns of `points_below_bounds`. They are
             not in `points`.
         reference_fronts: The reference front of each problem.
@@ -57,17 +58,16 @@ def measure(
     if objectives is not None:
         planned, points = on_other_objectives(objectives, planned, points, folder)
     planned = with_shared_best_known(planned)
-    trials = planned.merge(stored.finished, on="trial_id")
+    trials = _with_status_flags(planned.merge(stored.finished, on="trial_id"))
 
     # Every objective gets a column, even if no trial has found a solution.
     names = computed_with(objectives_among(planned))
     points = points.reindex(columns=[*POINT_KEY, *names, "exceeds_fleet"])
 
-    # Imported values that no solution can have take no part in any measure or reference.
-    unchecked = trials[trials["code_version"] == IMPORTED_VALUES]
-    below = points_below_bounds(unchecked, points, stored.distance_precision, folder)
-    unreachable = points.join(below[below["is_unreachable"]], how="inner")
-    points = points.assign(coarse_unit=below["unit"]).drop(unreachable.index)
+    # Imported values that no solution can have take no part in any measure, reference or scale.
+    unchecked = trials[~trials["checked"]]
+    unreachable = points.join(points_below_bounds(unchecked, points, folder), how="inner")
+    points = points.drop(unreachable.index)
 
     # Imported values are stored with their dominated points, and on other objectives any front may have some.
     points = without_dominated_points(points, unchecked if objectives is None else trials)
@@ -75,7 +75,8 @@ def measure(
     trials = with_gaps(trials.join(reference_values(trials, points, reference)), points)
     fronts = reference_fronts(planned, trials, points, reference, scale)
     trials = trials.join(front_measures(trials, points, fronts))
-    trials = _with_status_flags(with_timing_flags(trials))
+    trials = with_timing_flags(trials)
+    trials = trials[[*trials.columns.drop(_STATUS_FLAGS), *_STATUS_FLAGS]]
     return MeasuredFrames(planned, trials, points, unreachable, fronts, names)
 
 
@@ -86,43 +87,14 @@ def measure_attempts(measured: MeasuredFrames, failed_ids: Collection[str]) -> p
 
     - `failed`, and `unsolved` for a trial that finished without a solution;
     - `its_distance` and `its_vehicles`, the other coordinates of the front's two extreme points;
-    - `fleet_gap`, the gap of the solution with the fewest vehicles;
-    - `precision`, the unit of the last printed digit of imported distances, or else 0.
+    - `fleet_gap`, the gap of the solution with the fewest vehicles.
     """
     trials = measured.trials.join(extreme_points_of_fronts(measured.points), on="trial_id")
-    trials = trials.assign(
-        failed=False,
-        fleet_gap=gap(trials["its_distance"], trials["best_distance"]),
-        precision=printed_precision(trials, measured.points),
-    )
+    trials = trials.assign(failed=False, fleet_gap=gap(trials["its_distance"], trials["best_distance"]))
     if len(failed_ids):
         trials = pd.concat([trials, _failed_trials(measured, failed_ids)], ignore_index=True)
     trials = with_unsolved_as_worst(trials)
     return trials.assign(unsolved=trials["unsolved"] & ~trials["failed"])
-
-
-def measure_precision(measured: MeasuredFrames, attempts: pd.DataFrame) -> pd.DataFrame:
-    """Return how far each measure can move if imported values move by one unit of their last printed digit.
-
-    `attempts` are rows from `measure_attempts`. The result has their index, and a column MEASURE_precision for each
-    indicator, for `gap` and for `fleet_gap`. It is 0 for a trial that has routes.
-    """
-    unchecked = attempts[~attempts["checked"].astype(bool)]
-    continuous = [name for name in measured.objective_names if not is_count(name)]
-    units = pd.DataFrame({name: printed_precision(unchecked, measured.points, name) for name in continuous})
-    imprecise = unchecked[units.any(axis=1)]
-    points = measured.points[measured.points["trial_id"].isin(imprecise["trial_id"])]
-    point_units = units.groupby(unchecked["trial_id"]).max().loc[points["trial_id"]].set_index(points.index)
-
-    def change_in_indicators(shift: pd.DataFrame) -> pd.DataFrame:
-        shifted = points.assign(**(points[continuous] + shift))
-        scores = front_measures(imprecise, shifted, measured.reference_fronts)
-        return (scores[list(INDICATORS)] - imprecise[list(INDICATORS)]).abs()
-
-    larger_change = change_in_indicators(-point_units).clip(lower=change_in_indicators(point_units))
-    change_in_gap = 100 * imprecise["precision"] / imprecise["best_distance"]
-    changes = larger_change.assign(gap=change_in_gap, fleet_gap=change_in_gap)
-    return changes.reindex(attempts.index).fillna(0.0).add_suffix("_precision")
 
 
 def _with_status_flags(trials: pd.DataFrame) -> pd.DataFrame:
@@ -140,4 +112,4 @@ def _failed_trials(measured: MeasuredFrames, failed_ids: Collection[str]) -> pd.
     failed = failed[["trial_id", "benchmark", "setting", "seed", *PROBLEM]]
     failed = failed.merge(measured.trials[[*PROBLEM, "reference", "size_group"]].drop_duplicates(PROBLEM))
     failed = failed.join(front_measures(failed, measured.points, measured.reference_fronts))
-    return failed.assign(failed=True, overran=False, imported=False, checked=True, precision=0.0, front_size=0)
+    return failed.assign(failed=True, overran=False, imported=False, checked=True, front_size=0)

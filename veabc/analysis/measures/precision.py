@@ -1,34 +1,38 @@
-"""How precisely a trial's objective values are known. Routes give them in full, but a paper prints a few digits."""
+"""How precisely an objective value is known. Routes give it in full, but a paper prints a few digits."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
-from veabc.problem.objectives.built_in import OBJECTIVES
+from veabc.problem.objectives.built_in import OBJECTIVES, is_count
 from veabc.store.imported import unit_of_last_digit
 
+# `printed_precision` needs these columns of the trials.
+PRECISION_COLUMNS = ["checked", "rounding", "distance_precision"]
 # Under these roundings, every distance is a multiple of this step.
-ROUNDING_STEPS = {"trunc1": 0.1, "round": 1.0}
+_ROUNDING_STEPS = {"trunc1": 0.1, "round": 1.0}
 
 
-def printed_precision(trials: pd.DataFrame, points: pd.DataFrame, objective: str = "distance") -> pd.Series:
-    """Return, for each trial, the unit of the last decimal to which its values of an objective were printed.
+def printed_precision(rows: pd.DataFrame, objective: str = "distance", column: str | None = None) -> np.ndarray:
+    """Return the unit of the last printed digit of each row's value, or 0 if the value is exact.
 
-    Any one value may end in zeros, so this is the finest unit that the setting uses at that size and rounding. It is 0
-    for a trial with routes, and where the rounding leaves a distance or a time no further digits.
+    The values are in `column`, which by default is named after the objective. A value is exact if it has routes, is a
+    count or 0, or has all the decimals that its rounding leaves.
     """
-    same_source = ["setting", "size_group", "rounding"]
-    with_value = points[["trial_id", objective, "coarse_unit"]].dropna(subset=objective)
-    values = trials.loc[~trials["checked"], ["trial_id", *same_source]].merge(with_value)
-    values["unit"] = unit_of_last_digit(values[objective].to_numpy(float))
-    values["unit"] = values.groupby(same_source)["unit"].transform("min")
+    values = rows[column or objective].to_numpy(float)
+    is_printed = ~rows["checked"].to_numpy(bool) & (np.abs(values) > 0)
+    if is_count(objective) or not is_printed.any():
+        return np.zeros(len(rows))
+    units = unit_of_last_digit(values)
     if objective == "distance":
-        # A distance that is just below a proved bound must have been printed more coarsely than the others.
-        values["unit"] = values["unit"].clip(lower=values["coarse_unit"])
+        # A number keeps no trailing zeros, but an import records the unit of the coarsest distance of each trial.
+        units = np.fmin(units, rows["distance_precision"].to_numpy(float))
     if objective in OBJECTIVES and OBJECTIVES[objective].only_adds:
-        step = values["rounding"].map(ROUNDING_STEPS).astype(float).fillna(0.0)
-        values = values[values["unit"] > step]
-    return trials["trial_id"].map(values.groupby("trial_id")["unit"].max()).astype(float).fillna(0.0)
+        is_printed &= units > rows["rounding"].map(_ROUNDING_STEPS).astype(float).fillna(0.0).to_numpy()
+    return np.where(is_printed, units, 0.0)
 
 
-def is_within(difference: pd.Series | float, precision: pd.Series | float) -> pd.Series | bool:
-    """Return whether a difference is at most the precision. Exactly one unit passes, despite floating-point error."""
-    return abs(difference) <= 1.0001 * precision + 1e-9
+def is_at_most(excess: Any, precision: Any) -> Any:
+    """Return whether an excess is at most the precision. Exactly one unit passes, despite floating-point error."""
+    return excess <= 1.0001 * precision + 1e-9

@@ -3,14 +3,14 @@
 An argument called `problem` is a row of planned or finished trials, as `itertuples` gives it.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from veabc.analysis.measures.gaps import non_dominated_by_group
-from veabc.analysis.measures.precision import printed_precision
+from veabc.analysis.measures.precision import PRECISION_COLUMNS, printed_precision
 from veabc.analysis.measures.references import BEST_FOUND
 from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
 from veabc.analysis.measures.scales import Scale, scale_for
@@ -36,6 +36,7 @@ class ReferenceFront(NamedTuple):
         source: SHIPPED or JOINT.
         scale: How the objectives are normalised for the indicators.
         worst: The largest value of each objective among the points of the compared trials.
+        is_unchecked: Whether some of its points are known only from values without routes.
     """
 
     objectives: Objectives
@@ -44,6 +45,7 @@ class ReferenceFront(NamedTuple):
     source: str
     scale: Scale
     worst: np.ndarray
+    is_unchecked: bool = False
 
     @property
     def label(self) -> str:
@@ -70,20 +72,30 @@ def reference_fronts(
     """
     distinct = trials.drop_duplicates("trial_id")
     trial_ids = distinct["trial_id"].to_numpy()
+    unchecked_ids = set(distinct.loc[~distinct["checked"], "trial_id"])
     trial_rows_of = distinct.groupby(DATA_COLUMNS).indices
     point_rows_of = points.groupby("trial_id").indices
     values_on = {text: points[text.split(",")].to_numpy(float) for text in planned["objectives"].unique()}
+
+    def values_of(objectives: str, ids: Iterable[str]) -> np.ndarray:
+        rows = [point_rows_of[trial_id] for trial_id in ids if trial_id in point_rows_of]
+        return values_on[objectives][np.concatenate([np.zeros(0, int), *rows])]
+
     fronts = {}
     for problem in planned.drop_duplicates(DATA_COLUMNS).itertuples():
         key = problem_key(problem)
         objectives = tuple(problem.objectives.split(","))
         of_problem = trial_ids[trial_rows_of.get(key, [])]
-        rows = [point_rows_of[trial_id] for trial_id in of_problem if trial_id in point_rows_of]
-        compared = values_on[problem.objectives][np.concatenate([np.zeros(0, int), *rows])]
-        best, proved, source = _best_known_front(problem, objectives, compared, use_published=reference != BEST_FOUND)
+        compared = values_of(problem.objectives, of_problem)
+        best, proved, source = _best_known_front(problem, objectives, compared, reference != BEST_FOUND)
+        is_unchecked = False
+        if source == JOINT and unchecked_ids.intersection(of_problem):
+            checked = values_of(problem.objectives, (each for each in of_problem if each not in unchecked_ids))
+            best_checked, _, _ = _best_known_front(problem, objectives, checked, reference != BEST_FOUND)
+            is_unchecked = not np.array_equal(best, best_checked)
         worst = compared.max(axis=0, initial=-np.inf)
         fronts[key] = ReferenceFront(
-            objectives, best, proved, source, scale_for(scale, objectives, best, compared), worst
+            objectives, best, proved, source, scale_for(scale, objectives, best, compared), worst, is_unchecked
         )
     return fronts
 
@@ -123,7 +135,7 @@ def new_records(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
         ],
         columns=[*DATA_COLUMNS, "vehicles", "known", "proved"],
     )
-    candidates = trials[["trial_id", "setting", *PROBLEM]].assign(precision=printed_precision(trials, points))
+    candidates = trials[list(dict.fromkeys(["trial_id", "setting", *PROBLEM, *PRECISION_COLUMNS]))]
     candidates = candidates[candidates["instance_digest"].isin(shipped["instance_digest"])]
     found = points.loc[points["trial_id"].isin(candidates["trial_id"]), ["trial_id", *VEHICLES_AND_DISTANCE]].dropna()
     found = found.astype({"vehicles": int}).groupby(["trial_id", "vehicles"], as_index=False)["distance"].min()
@@ -135,7 +147,7 @@ def new_records(trials: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
     fits = pairs["vehicles_known"] <= pairs["vehicles"]
     pairs = pairs.assign(known=pairs["known"].where(fits, np.inf), refutes=pairs["proved"] & fits)
     pairs = pairs.sort_values("known", kind="stable").drop_duplicates([*DATA_COLUMNS, "vehicles"])
-    beats = pairs["distance"] + pairs["precision"] < pairs["known"] * (1 - PROOF_TOLERANCE)
+    beats = pairs["distance"] + printed_precision(pairs) < pairs["known"] * (1 - PROOF_TOLERANCE)
     return pairs[beats].sort_values(["customers", "instance", "vehicles"])
 
 

@@ -1,81 +1,81 @@
-"""Finds imported objective values that no solution can have, because they lie below a proved lower bound.
+"""Finds the imported points that no solution can have, because a value lies below a lower bound.
 
-The bounds are those shipped with veabc, those that trials in the same folder have proved, and the number of vehicles
-that the total demand needs. An argument called `trial` is a row of trials, as `itertuples` gives it.
+The bounds are the simple ones that any instance has, those shipped with veabc, and those that trials in the same folder
+have proved. An argument called `problem` is a row of trials, as a dictionary.
 """
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from veabc.analysis.measures.precision import ROUNDING_STEPS
+from veabc.analysis.measures.precision import PRECISION_COLUMNS, is_at_most, printed_precision
+from veabc.analysis.measures.same_problem import DATA_COLUMNS
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING
 from veabc.problem.benchmarks.shipped_fronts import shipped_bounds
 from veabc.problem.checker import fewest_vehicles_for_demand
-from veabc.problem.instance import max_vehicles_in
+from veabc.problem.instance import Instance, max_vehicles_in
+from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
+from veabc.problem.objectives.lower_bounds import lower_bounds
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
 from veabc.store.frames import StoredProof, load_proofs
 from veabc.store.instance_data import StoredInstances
 
-_TRIAL_COLUMNS = ["trial_id", "instance", "customers", "benchmark", "instance_digest", "rounding", "rules"]
-_RESULT_TYPES = {"fewest": int, "bound": float, "unit": float, "is_unreachable": bool}
 
+def points_below_bounds(trials: pd.DataFrame, points: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """Return a row for each point of these trials that is below a bound by more than its last printed digit.
 
-def points_below_bounds(
-    trials: pd.DataFrame, points: pd.DataFrame, distance_precision: pd.Series, folder: Path
-) -> pd.DataFrame:
-    """Return a row for each point of these trials that is below a bound, on the index of `points`.
-
-    `fewest` is the bound on the vehicles, and `bound` the one on the distance with that point's vehicles. `unit` is the
-    precision of the printed distance. The point `is_unreachable` unless that precision explains the shortfall.
+    The index is that of `points`. `too_low` is the first objective in which it is, and `bound` is the bound on that.
     """
-    rows = dict(_rows_below_bounds(trials, points, distance_precision, folder)) if len(trials) else {}
-    return pd.DataFrame(list(rows.values()), pd.Index(rows, dtype=int), list(_RESULT_TYPES)).astype(_RESULT_TYPES)
+    found: dict[int, tuple[str, float]] = {}
+    if len(trials):
+        trials = trials.drop_duplicates("trial_id")
+        proofs = load_proofs(folder, set(trials["instance_digest"]))
+        instances = StoredInstances(folder)
+        points = points.join(trials.set_index("trial_id")[PRECISION_COLUMNS], on="trial_id", how="inner")
+        for _, of_problem in trials.groupby(DATA_COLUMNS):
+            problem = of_problem.iloc[0].to_dict()
+            claimed = points[points["trial_id"].isin(of_problem["trial_id"])]
+            proved = _applicable_proofs(problem, proofs[problem["instance_digest"]])
+            for name, bounds in _bounds_on(claimed, problem, instances.of_trial(problem), proved).items():
+                shortfall = bounds * (1 - PROOF_TOLERANCE) - claimed[name].to_numpy(float)
+                is_too_low = (shortfall > 0) & ~is_at_most(shortfall, printed_precision(claimed, name))
+                for row, bound in zip(claimed.index[is_too_low], bounds[is_too_low], strict=True):
+                    found.setdefault(row, (name, bound))
+    return pd.DataFrame(list(found.values()), pd.Index(found, dtype=int), ["too_low", "bound"])
 
 
-def _rows_below_bounds(
-    trials: pd.DataFrame, points: pd.DataFrame, distance_precision: pd.Series, folder: Path
-) -> Iterator[tuple[int, tuple[int, float, float, bool]]]:
-    proofs = load_proofs(folder, set(trials["instance_digest"]))
-    instances = StoredInstances(folder)
-    rows_of = points.groupby("trial_id").indices
-    for trial in trials[_TRIAL_COLUMNS].drop_duplicates("trial_id").itertuples():
-        all_bounds = _applicable_bounds(trial, proofs[trial.instance_digest])
-        fewest = max([_fewest_vehicles_for_demand(instances, trial), *(bounds.vehicles for bounds in all_bounds)])
-        most = int(min(trial.customers, max(fewest, max_vehicles_in(trial.rules))))
-        for point in points.iloc[rows_of.get(trial.trial_id, [])].itertuples():
-            # A distance without a number of vehicles is compared with the bound for the largest fleet.
-            fleet = most if math.isnan(point.vehicles) else int(point.vehicles)
-            bound = max((bounds.distances[fleet] for bounds in all_bounds), default=0.0)
-            least_distance = bound * (1 - PROOF_TOLERANCE)
-            if fleet < fewest or point.distance < least_distance:
-                unit = distance_precision[point.Index]
-                if unit <= ROUNDING_STEPS.get(trial.rounding, 0):
-                    # The distance was printed with all the digits that it has under this rounding.
-                    unit = 0.0
-                is_unreachable = fleet < fewest or point.distance + unit < least_distance
-                yield point.Index, (fewest, bound, unit, is_unreachable)
+def _bounds_on(
+    points: pd.DataFrame, problem: Mapping[str, Any], instance: Instance | None, proved: list[Bounds]
+) -> dict[str, np.ndarray]:
+    """Return each point's bound on vehicles and distance, from which gaps are measured, and on the objectives."""
+    fewest = max([fewest_vehicles_for_demand(instance) if instance else 1, *(proof.vehicles for proof in proved)])
+    most = int(min(problem["customers"], max(fewest, max_vehicles_in(problem["rules"]))))
+    by_fleet = np.zeros(most + 1)
+    for proof in proved:
+        by_fleet = np.maximum(by_fleet, np.take(proof.distances, range(most + 1), mode="clip"))
+    simple = {"vehicles": float(fewest), "distance": 0.0}
+    if instance:
+        names = [*VEHICLES_AND_DISTANCE, *problem["objectives"].split(",")]
+        simple |= lower_bounds(instance.problem(), names, by_fleet[most])
+    bounds = {name: np.full(len(points), bound) for name, bound in simple.items()}
+    # A distance without a number of vehicles is compared with the bound for the largest fleet.
+    fleets = points["vehicles"].fillna(most).to_numpy(int)
+    return bounds | {"distance": np.maximum(bounds["distance"], by_fleet.take(fleets, mode="clip"))}
 
 
-def _applicable_bounds(trial: Any, stored: Iterable[StoredProof]) -> list[Bounds]:
-    shipped = [
-        StoredProof(BENCHMARK_ROUNDING, "", bounds) for bounds in shipped_bounds(trial.benchmark, trial.customers)
-    ]
-    return [proof.bounds for proof in (*shipped, *stored) if _holds_for(proof, trial)]
+def _applicable_proofs(problem: Mapping[str, Any], stored: Iterable[StoredProof]) -> list[Bounds]:
+    shipped = shipped_bounds(problem["benchmark"], problem["customers"])
+    proofs = [*(StoredProof(BENCHMARK_ROUNDING, "", bounds) for bounds in shipped), *stored]
+    return [proof.bounds for proof in proofs if _holds_for(proof, problem["rounding"], problem["rules"])]
 
 
-def _holds_for(proof: StoredProof, trial: Any) -> bool:
-    """Return whether the proof is about the trial's problem, or about a relaxation of it."""
+def _holds_for(proof: StoredProof, rounding: str, constraints: str) -> bool:
+    """Return whether the proof is about the problem under this rounding and these constraints, or a relaxation."""
     # Truncating distances makes no arc longer and no route late.
-    rounding_fits = proof.rounding == trial.rounding or (proof.rounding, trial.rounding) == ("trunc1", "exact")
+    rounding_fits = proof.rounding == rounding or (proof.rounding, rounding) == ("trunc1", "exact")
     # `max_lateness` is the only constraint that makes further routes feasible.
-    is_relaxation = not proof.constraints and "max_lateness" not in trial.rules
-    return rounding_fits and (proof.constraints == trial.rules or is_relaxation)
-
-
-def _fewest_vehicles_for_demand(instances: StoredInstances, trial: Any) -> int:
-    instance = instances.of_trial(trial._asdict())
-    return 1 if instance is None else fewest_vehicles_for_demand(instance)
+    is_relaxation = not proof.constraints and "max_lateness" not in constraints
+    return rounding_fits and (proof.constraints == constraints or is_relaxation)

@@ -9,11 +9,13 @@ import pandas as pd
 
 from veabc.analysis.comparison.groups import with_panels
 from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts, problem_key
+from veabc.analysis.measures.scales import LARGEST, RANGE
 from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
 from veabc.problem.objectives.names import objective_headings, parse_objectives
 from veabc.wording import counted
 
 POINTS_PER_CURVE = 80
+_UNITS = {RANGE: "front's range", LARGEST: "largest value"}
 
 
 class _Subject(NamedTuple):
@@ -43,11 +45,13 @@ def objective_convergence_plots(
     for objective, heading in objective_headings(parse_objectives(trials["objectives"].unique())).items():
         if objective not in traces:
             continue
+        scales = {front.scale.name for front in fronts if objective in front.objectives}
+        unit = " or ".join(_UNITS[name] for name in sorted(scales))
         caption = (
             f"Convergence: how far the least {heading} found so far is above the least on the reference front, as a "
-            "mean over the trials. The difference is scaled as it is for the quality indicators."
+            f"mean over the trials. It is in per cent of the {unit} that scales {heading} for the quality indicators."
         )
-        subject = _Subject(f"convergence-{heading}", objective, f"excess {heading} (%)", caption)
+        subject = _Subject(f"convergence-{heading}", objective, f"excess {heading}\n(% of {unit})", caption)
         origins, units = np.transpose([_origin_and_unit(front, objective) for front in fronts])
         yield from _plots(subject, trials.assign(origin=origins, unit=units), traces.dropna(subset=objective), settings)
 

@@ -44,7 +44,7 @@ def operator_plots(trials: pd.DataFrame, operators: pd.DataFrame, control: str |
         add_legend(figure, handles)
         subject = f"Operators of {solver}" if setting == solver else f'Operators of {solver} in the setting "{setting}"'
         where = f", at {next(iter(handles))}" if len(handles) == 1 else ""
-        add_explanation(figure, f"{subject}{where}. Means over instances, with 95% bootstrap intervals.")
+        add_explanation(figure, f"{subject}{where}. Means over instances, with 95% confidence intervals.")
         caption = f"Operators of {setting}: how often each was used, and how often it succeeded."
         yield Plot(numbered_name("operators", number), caption, figure)
 
@@ -52,6 +52,8 @@ def operator_plots(trials: pd.DataFrame, operators: pd.DataFrame, control: str |
 def _draw_bars(panel: Any, positions: np.ndarray, shares: pd.DataFrame, style: dict[str, Any]) -> Any:
     """Draw the mean of each column in per cent, with its interval. `shares` has a row for each instance."""
     percentages = 100 * shares.astype(float)
-    lows, highs = zip(*(mean_interval(percentages[name].dropna().to_numpy()) for name in percentages), strict=True)
+    lows, highs = zip(
+        *(mean_interval(percentages[name].dropna().to_numpy(), (0, 100)) for name in percentages), strict=True
+    )
     panel.hlines(positions, lows, highs, color="black", linewidth=0.7)
     return panel.barh(positions, percentages.mean(), **style)

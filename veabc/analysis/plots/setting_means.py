@@ -49,9 +49,9 @@ class _Marker(NamedTuple):
 _UNTESTED = _Marker("too few instances differ to test", "s", _GREY, False)
 _MARKERS = {
     Verdict.CONTROL: _Marker("control", "D", "black", True),
-    Verdict.BEST: _Marker("leading", "D", _ORANGE, True),
-    Verdict.TIED_FOR_BEST: _Marker("leading", "D", _ORANGE, True),
-    Verdict.BASELINE: _Marker("baseline of the tests", "D", _ORANGE, False),
+    Verdict.BEST: _Marker("best", "D", _ORANGE, True),
+    Verdict.TIED_FOR_BEST: _Marker("best", "D", _ORANGE, True),
+    Verdict.BASELINE: _Marker("leading", "D", _ORANGE, False),
     Verdict.TIED: _Marker("tied", "d", _GREY, False),
     Verdict.BETTER: _Marker("significantly better", "P", _GREEN, True),
     Verdict.WORSE: _Marker("significantly worse", "o", _BLUE, True),
@@ -113,7 +113,7 @@ def interval_note(rows: pd.DataFrame, subject: str = "Means") -> str:
     """Return a sentence that says what the points and their intervals are."""
     if rows["low"].isna().all():
         return f"{subject} on a single instance, which gives no interval."
-    return f"{subject} over instances, with 95% bootstrap intervals."
+    return f"{subject} over instances, with 95% confidence intervals."
 
 
 def verdict_note(rows: pd.DataFrame, control: str | None) -> str:

@@ -26,6 +26,8 @@ from veabc.analysis.tables.paper_data import is_on_vehicles_and_distance
 from veabc.problem.objectives.names import objectives_in_words
 from veabc.wording import LOG_MARK, MOST_NAMED, counted, joined, listed
 
+_MOST_POINTS_NAMED = 3
+
 
 class SharedNotes(NamedTuple):
     """The notes that apply to every table of some results.
@@ -140,7 +142,10 @@ def _joint_front_notes(results: ResultFrames) -> list[str]:
     """Return a note if some reference front is made of the results themselves, which ties their scores to one table."""
     if not (fronts := _reference_fronts_from(results, JOINT)):
         return []
-    return [f"The joint front is the reference for {counted(len(fronts), 'instance')}, so scores hold only here."]
+    note = f"The joint front is the reference for {counted(len(fronts), 'instance')}, so scores hold only here."
+    if unchecked := sum(front.is_unchecked for front in fronts):
+        note += f" On {unchecked} of them it rests on unchecked values, and a wrong one would move every score."
+    return [note]
 
 
 def _reference_fronts_from(results: ResultFrames, source: str) -> list[ReferenceFront]:
@@ -152,7 +157,7 @@ def _reference_fronts_from(results: ResultFrames, source: str) -> list[Reference
 def own_reference_notes(results: ResultFrames) -> list[str]:
     """Return a warning if a lone setting is measured against a joint front, of which even a poor one has all."""
     has_joint_front = any(front.source == JOINT for front in references_of(results).values())
-    if results.trials["setting"].nunique() != 1 or not has_joint_front:
+    if results.trials.query("front_size > 0")["setting"].nunique() != 1 or not has_joint_front:
         return []
     return [
         "With no rival and no shipped reference front, the setting's own results go into its reference: a ratio near 1 "
@@ -161,21 +166,25 @@ def own_reference_notes(results: ResultFrames) -> list[str]:
 
 
 def unreachable_notes(results: ResultFrames) -> list[str]:
-    """Return notes on the imported values that lie below a proved bound: a general one, and one for each point."""
+    """Return notes on the imported values that lie below a lower bound: a general one, and one for each point.
+
+    Of a long front, only the first few points are named.
+    """
     if (points := unreachable_of(results)).empty:
         return []
     general = (
         f"Values that cannot be reached ({len(points)}) are left out of every measure, and an instance that has no "
         "other counts as unsolved. They may be misprints, or from other data or another rounding."
     )
-    return [general, *map(_why_unreachable, points.itertuples())]
+    named = points.groupby(["setting", "instance", "customers"]).head(_MOST_POINTS_NAMED)
+    return [general, *dict.fromkeys(map(_why_unreachable, named.to_dict("records")))]
 
 
 def record_notes(results: ResultFrames) -> list[str]:
     """Return notes on the results that beat a shipped reference front."""
     trials = results.trials
     notes = []
-    for refutes_proof, points in new_records(trials, points_of(results)).groupby("refutes"):
+    for refutes_proof, points in new_records(results.measured.trials, points_of(results)).groupby("refutes"):
         names = [
             f"{row.instance}.{row.customers}, {counted(row.vehicles, 'vehicle')} and {row.distance:.2f} ({row.setting})"
             for row in points.itertuples()
@@ -239,9 +248,17 @@ def _reference_solution_notes(trials: pd.DataFrame) -> Iterator[tuple[str | None
     instances = trials.drop_duplicates(PROBLEM)
     for reference, covered in instances["reference"].value_counts().sort_index().items():
         note = f"Reference for {covered} of {counted(len(instances), 'instance')}: {describe_reference(reference)}."
+        if reference == BEST_FOUND and (unchecked := _rest_on_unchecked_distances(trials)):
+            note += f" On {unchecked} of them it rests on unchecked values."
         yield reference, note
     if names := [f"{row.instance}.{row.customers}" for row in instances[instances["reference"].isna()].itertuples()]:
         yield None, f"No reference value, so left out of gaps and counts ({len(names)}): {', '.join(names)}."
+
+
+def _rest_on_unchecked_distances(trials: pd.DataFrame) -> int:
+    """Count the problems whose reference is the least distance found, and no trial with routes has found that."""
+    shortest = trials[(trials["reference"] == BEST_FOUND) & (trials["gap"] == 0)]
+    return int((~shortest.groupby(PROBLEM)["checked"].any()).sum())
 
 
 def _other_objectives_notes(trials: pd.DataFrame) -> list[str]:
@@ -296,16 +313,18 @@ def _how_much_is_proved(is_proved: np.ndarray) -> str:
     return proved if is_proved.all() else f"{proved}; the rest are only the best found"
 
 
-def _why_unreachable(point: Any) -> str:
-    has_vehicles = not np.isnan(point.vehicles)
-    values = [counted(int(point.vehicles), "vehicle")] if has_vehicles else []
-    if not np.isnan(point.distance):
-        values.append(f"{point.distance:.10g}")
-    if point.vehicles < point.fewest:
-        bound = f"it takes at least {point.fewest} vehicles"
-    elif has_vehicles:
-        bound = f"no solution with so few is shorter than {point.bound:.10g}"
+def _why_unreachable(point: dict[str, Any]) -> str:
+    too_low, bound = point["too_low"], point["bound"]
+    has_vehicles = not np.isnan(point["vehicles"])
+    values = [counted(int(point["vehicles"]), "vehicle")] if has_vehicles else []
+    if not np.isnan(point["distance"]):
+        values.append(f"{'' if has_vehicles else 'distance '}{point['distance']:.10g}")
+    if too_low == "vehicles":
+        reason = f"it takes at least {bound:.0f} vehicles"
+    elif too_low == "distance":
+        reason = f"no solution {'with so few ' if has_vehicles else ''}is shorter than {bound:.10g}"
     else:
-        bound = f"no solution is shorter than {point.bound:.10g}"
-    problem = f"{point.instance}.{point.customers} under {point.rounding} rounding"
-    return f"{' and '.join(values)} ({point.setting}) cannot be reached on {problem}: {bound}."
+        values.append(f"{too_low} {point[too_low]:.10g}")
+        reason = f"no solution has less {too_low} than {bound:.10g}"
+    problem = f"{point['instance']}.{point['customers']} under {point['rounding']} rounding"
+    return f"{joined(values)} ({point['setting']}) cannot be reached on {problem}: {reason}."

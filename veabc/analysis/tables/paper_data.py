@@ -6,11 +6,13 @@ import pandas as pd
 
 from veabc.analysis.comparison.groups import on_shared_seeds
 from veabc.analysis.measures.gaps import extreme_points_of_fronts, non_dominated_by_group
+from veabc.analysis.measures.precision import PRECISION_COLUMNS, printed_precision
 from veabc.analysis.measures.references import BEST_FOUND
 from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
 from veabc.analysis.result_frames import (
     ResultFrames,
     attempted_trials,
+    overrunning_settings,
     own_best_known_without_vehicles,
     points_of,
     settings_of,
@@ -28,11 +30,12 @@ class PaperData:
     seed stays a trial, with an equal share of the instance as its `weight`.
 
     Attributes:
-        attempted: Every trial, including those that failed, seed by seed. `may_win` is False if the trial's setting
-            overran anywhere or failed on this problem. Its values are then never marked as the best.
-        trials: The finished trials with the seeds combined. They have `may_win` and `weight`.
+        attempted: Every trial, including those that failed, seed by seed.
+        trials: The finished trials with the seeds combined. They have a `weight`, the `precision` of their least
+            distance, and `has_failed_seed` if their setting failed on their problem.
         points: The front points of `trials`.
-        points_of_each_seed: The front points of `attempted`.
+        points_of_each_seed: The front points of `attempted`, each with the `precision` of its distance.
+        overran: The settings that overran anywhere. Their values compete, but are never shown as the best.
         settings: The names of the settings, in the experiment's order.
         lacking_best_vehicles: The digests of the instances for which the user gave a best-known distance only.
     """
@@ -44,12 +47,14 @@ class PaperData:
             raise InputError("these values lack vehicles or distance, which that table is about. See --part ends.")
         points = points.dropna().astype({"vehicles": "int32"})
         attempted = attempted_trials(results).dropna(subset=["vehicles"]).query("front_size == 0 or distance.notna()")
-        overran = attempted.groupby("setting")["overran"].transform("any")
         failed = attempted.groupby(["setting", *PROBLEM])["failed"].transform("any")
+        sources = attempted.drop_duplicates("trial_id").set_index("trial_id")[PRECISION_COLUMNS]
+        points = points.assign(precision=printed_precision(points.join(sources, on="trial_id")))
 
         self.results = results
-        self.attempted = attempted.assign(may_win=~(overran | failed))
+        self.attempted = attempted.assign(has_failed_seed=failed, precision=printed_precision(attempted))
         self.points_of_each_seed = points
+        self.overran = overrunning_settings(results)
         self.settings = settings_of(results, results.trials)
         self.lacking_best_vehicles = own_best_known_without_vehicles(results)
 
@@ -117,8 +122,8 @@ def _join_seeds(trials: pd.DataFrame, points: pd.DataFrame) -> tuple[pd.DataFram
         proved=seeds["proved"].transform("any"),
         timing_flag=seeds["timing_flag"].transform("first"),
         **{name: seeds[name].transform("min") for name in ("vehicles", "distance", "gap", "unsolved")},
-        precision=seeds["precision"].transform("max"),
     )
+    trials = trials.assign(precision=printed_precision(trials))
     points = non_dominated_by_group(trials[["trial_id", "joint_id"]].merge(points, on="trial_id"), ["joint_id"])
     points = points.assign(trial_id=points["joint_id"])
     trials = trials.assign(trial_id=trials["joint_id"]).drop_duplicates(keys).set_index("trial_id")

@@ -77,6 +77,7 @@ _PLAIN_TEXT = Column()
 LABELS = {"customers": Column(Kind.SIZE, is_label=True)} | dict.fromkeys(
     ["instance", "problem", "rounding", "setting"], Column(is_label=True)
 )
+FLAGGED_COLUMN = Column(Kind.FLAG_COUNTS, note="Flagged: the number of trials with each timing flag.")
 
 
 @dataclass(frozen=True)

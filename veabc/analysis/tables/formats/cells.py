@@ -13,8 +13,12 @@ MEASURE_NAMES = INDICATOR_NAMES | {"gap": "gap"}
 # Finds numerals in any text, so that no line is broken inside one. What a column holds is known from its Kind instead.
 NUMERAL = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
 _RIGHT_ALIGNED = NUMBER_KINDS | {Kind.SIZE, Kind.QUOTED, Kind.FLAG_COUNTS, Kind.PARAMETER, Kind.SAMPLE}
-# In print, these are no wider than the other verdicts, which leaves room for the columns of numbers.
-_SHORT_VERDICTS = {Verdict.TOO_FEW_INSTANCES: "too few instances", Verdict.TOO_MANY_TIES: "too many ties"}
+# In print, these verdicts have plainer or shorter words than their released ones in the CSV.
+_PRINTED_VERDICTS = {
+    Verdict.BASELINE: "leads",
+    Verdict.TOO_FEW_INSTANCES: "too few instances",
+    Verdict.TOO_MANY_TIES: "too many ties",
+}
 
 
 class Cell(NamedTuple):
@@ -71,7 +75,7 @@ def _printed_texts(values: list[Any], column: Column) -> list[str]:
         values = [column.wording.get(value, value) for value in values]
     if column.kind is Kind.VERDICT:
         values = [
-            value and value._replace(verdict=_SHORT_VERDICTS.get(value.verdict, value.verdict)) for value in values
+            value and value._replace(verdict=_PRINTED_VERDICTS.get(value.verdict, value.verdict)) for value in values
         ]
     texts = [format_value(value, column) for value in values]
     specification = column.printed_format
@@ -134,10 +138,11 @@ def format_p_value(p: float) -> str:
 
 def format_qualification(qualified: QualifiedVerdict, subject: str = "") -> str:
     """Return the clause that follows a verdict, such as ", but overran", or nothing. `subject` precedes its verb."""
-    facts = [f"is better on {INDICATOR_NAMES[measure]}" for measure in qualified.better_on]
+    indicators = [INDICATOR_NAMES[measure] for measure in qualified.better_on]
+    facts = [f"is better on {' and '.join(indicators)}"] if indicators else []
     if qualified.overran:
         facts.append("overran")
     if not facts:
         return ""
     conjunction = "and" if qualified.verdict == Verdict.WORSE and not qualified.better_on else "but"
-    return f", {conjunction} {subject}{' and '.join(facts)}"
+    return f", {conjunction} {subject}{', and '.join(facts)}"

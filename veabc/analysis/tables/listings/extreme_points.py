@@ -12,7 +12,7 @@ from veabc.analysis.comparison.groups import on_shared_seeds
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.result_frames import attempted_trials, points_of
 from veabc.analysis.tables.inputs import TableInputs
-from veabc.analysis.tables.table import LABELS, Column, Kind, Table
+from veabc.analysis.tables.table import FLAGGED_COLUMN, LABELS, Column, Kind, Table
 from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.names import objective_headings, parse_objectives
 from veabc.problem.objectives.pareto import non_dominated_rows
@@ -24,6 +24,7 @@ def objectives_table(inputs: TableInputs) -> Table:
     """Build the table `objectives`, with a row for each size and setting."""
     listing, objectives = _best_values(inputs)
     has_several_settings = listing["setting"].nunique() > 1
+    flags = _finished_trials(inputs).dropna(subset="timing_flag")
     rows = [
         {
             "customers": size,
@@ -31,7 +32,7 @@ def objectives_table(inputs: TableInputs) -> Table:
             "instances": len(instances),
             **_value_cells(instances[[*objectives, "points", "seconds"]].mean(), objectives),
             "unsolved": instances["unsolved"].sum() if listing["unsolved"].any() else None,
-            "flagged": flag_counts(instances),
+            "flagged": flag_counts(flags[(flags["size_group"] == size) & (flags["setting"] == setting)]),
         }
         for (size, setting), instances in listing.groupby(["size_group", "setting"], sort=False)
     ]
@@ -58,16 +59,18 @@ def extreme_points_table(inputs: TableInputs) -> Table:
     return Table("ends", "The extreme points of each instance's Pareto front", rows, _columns(objectives), [_NOTE])
 
 
+def _finished_trials(inputs: TableInputs) -> pd.DataFrame:
+    trials = attempted_trials(inputs.results)
+    return (on_shared_seeds(trials, best_of_seeds=True) if inputs.best_of_seeds else trials).query("not failed")
+
+
 def _best_values(inputs: TableInputs) -> tuple[pd.DataFrame, Sequence[str]]:
     """Return a row for each problem and setting with its seeds combined, and the objectives that any of them has."""
-    trials = attempted_trials(inputs.results)
+    trials = _finished_trials(inputs)
     points = points_of(inputs.results)
-    if inputs.best_of_seeds:
-        trials = on_shared_seeds(trials, best_of_seeds=True)
-    trials = trials.query("not failed")
     objectives = list(parse_objectives(trials["objectives"].unique()))
     keys = ["size_group", *PROBLEM, "setting"]
-    trials = trials[["trial_id", *keys, "seconds", "unsolved", "timing_flag"]].assign(points=trials["front_size"])
+    trials = trials[["trial_id", *keys, "seconds", "unsolved"]].assign(points=trials["front_size"])
     seeds = trials.join(points.groupby("trial_id")[objectives].min(), on="trial_id").groupby(keys, sort=False)
     if inputs.best_of_seeds:
         listing = seeds.agg(dict.fromkeys([*objectives, "unsolved"], "min") | {"points": "mean", "seconds": "sum"})
@@ -77,7 +80,7 @@ def _best_values(inputs: TableInputs) -> tuple[pd.DataFrame, Sequence[str]]:
             listing.loc[key, "points"] = len(non_dominated_rows(values))
     else:
         listing = seeds.agg(dict.fromkeys([*objectives, "unsolved", "points", "seconds"], "mean"))
-    return listing.assign(timing_flag=seeds["timing_flag"].first()).reset_index(), objectives
+    return listing.reset_index(), objectives
 
 
 def _value_cells(values: pd.Series, objectives: Sequence[str]) -> dict[str, float]:
@@ -91,7 +94,7 @@ def _columns(objectives: Sequence[str]) -> dict[str, Column]:
         "points": Column(Kind.COUNT),
         "mean s": Column(Kind.DECIMAL, 2, heading="seconds"),
         "unsolved": Column(Kind.COUNT),
-        "flagged": Column(Kind.FLAG_COUNTS),
+        "flagged": FLAGGED_COLUMN,
     }
     for name, heading in objective_headings(objectives).items():
         kind = Kind.COUNT if is_count(name) else Kind.DECIMAL

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.comparison.best_values import Contender, mark_best
+from veabc.analysis.comparison.best_values import Contender, unbeaten
 from veabc.analysis.comparison.groups import comparison_groups
 from veabc.analysis.measures.gaps import non_dominated_by_group
 from veabc.analysis.measures.same_problem import DATA_COLUMNS, PROBLEM
@@ -29,7 +29,7 @@ def families_table(inputs: TableInputs) -> Table:
     rows: list[dict[str, Any]] = []
     best = set()
     for size, problem, trials in comparison_groups(data.attempted, inputs.best_of_seeds):
-        trials = trials[["trial_id", "setting", "benchmark", "precision", "may_win", *PROBLEM]]
+        trials = trials[["trial_id", "setting", "benchmark", *PROBLEM]]
         trials = trials.assign(family=trials["benchmark"].map(family_of))
         for end, order in _EXTREME_POINTS.items():
             found = _extreme_points(trials, data.points_of_each_seed, order, inputs.best_of_seeds)
@@ -38,8 +38,9 @@ def families_table(inputs: TableInputs) -> Table:
             ]
             references = trials.drop_duplicates(PROBLEM).merge(extremes, on=DATA_COLUMNS, how="left")
             for family in [*sorted(references["family"].unique()), _TOTAL]:
-                cells, best_names = _family_cells(family, references, found, data.settings, order)
-                best |= {(len(rows), name) for name in best_names}
+                cells, leaders = _family_cells(family, references, found, data.settings, order)
+                for setting in leaders - data.overran:
+                    best |= {(len(rows), f"{setting}: {name}") for name in VEHICLES_AND_DISTANCE}
                 rows.append({"customers": size, "problem": problem, "end": end, "family": family, **cells})
     note = (
         "A family's row gives means over its n instances, and the total sums them all; only instances that every "
@@ -69,19 +70,19 @@ def _extreme_points(trials: pd.DataFrame, points: pd.DataFrame, order: list[str]
     The mean is NaN if any seed has no solution.
     """
     extremes = non_dominated_by_group(points, ["trial_id"]).sort_values(order).drop_duplicates("trial_id")
-    found = trials.merge(extremes[["trial_id", *VEHICLES_AND_DISTANCE]], on="trial_id", how="left")
+    found = trials.merge(extremes[["trial_id", "precision", *VEHICLES_AND_DISTANCE]], on="trial_id", how="left")
     keys = ["setting", "family", *PROBLEM]
     if best_of_seeds:
         return found.sort_values(order).drop_duplicates(keys)
-    means = found.groupby(keys)[[*VEHICLES_AND_DISTANCE, "precision", "may_win"]].mean()
+    means = found.groupby(keys)[[*VEHICLES_AND_DISTANCE, "precision"]].mean()
     lacks_solution = found["distance"].isna().groupby([found[key] for key in keys]).any()
     return means.mask(lacks_solution, axis=0).reset_index()
 
 
 def _family_cells(
     family: str, references: pd.DataFrame, found: pd.DataFrame, settings: Sequence[str], order: list[str]
-) -> tuple[dict[str, Any], list[str]]:
-    """Return the means over one family, or the sums over all for _TOTAL, and the names of the best cells."""
+) -> tuple[dict[str, Any], set[str]]:
+    """Return the means over one family, or the sums over all for _TOTAL, and the settings that none beats."""
     divisor = 1
     if family != _TOTAL:
         references = references[references["family"] == family]
@@ -102,9 +103,7 @@ def _family_cells(
             family,
             distance,
             aggregate(rows, "precision"),
-            rows["may_win"].all(),
             primary=vehicles if order[0] == "vehicles" else 0.0,
             tie_breaker=vehicles,
         )
-    best_settings = compress(contenders, mark_best(list(contenders.values()), _DIGITS))
-    return cells, [f"{setting}: {name}" for setting in best_settings for name in VEHICLES_AND_DISTANCE]
+    return cells, set(compress(contenders, unbeaten(list(contenders.values()), _DIGITS)))

@@ -4,7 +4,7 @@ from itertools import repeat
 
 import pandas as pd
 
-from veabc.analysis.comparison.best_values import Contender, mark_best
+from veabc.analysis.comparison.best_values import Contender, unbeaten
 from veabc.analysis.measures.references import OWN
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.tables.inputs import TableInputs
@@ -76,7 +76,7 @@ def instances_table(inputs: TableInputs) -> Table:
     if listing["seeds"].max() > 1:
         title += ", as means over seeds"
         note += " A row of several trials gives means over those that found something, and so shows no one solution."
-    return Table("instances", title, rows, _COLUMNS, [note], _best(listing))
+    return Table("instances", title, rows, _COLUMNS, [note], _best(listing, data.overran))
 
 
 def _flags(data: PaperData) -> dict[str, pd.Series]:
@@ -102,16 +102,17 @@ def _means_over_seeds(data: PaperData, flags: dict[str, pd.Series]) -> pd.DataFr
         seeds=("seed", "size"),
         unsolved=("unsolved", "sum"),
         reference=("reference", "first"),
-        precision=("precision", "max"),
-        may_win=("may_win", "all"),
+        precision=("precision", "mean"),
+        has_failed_seed=("has_failed_seed", "any"),
     )
     return means.sort_values(PROBLEM, kind="stable")
 
 
-def _best(listing: pd.DataFrame) -> set[tuple[int, str]]:
+def _best(listing: pd.DataFrame, overran: set[str]) -> set[tuple[int, str]]:
     problems = listing.index.droplevel("setting")
     # A mean over only the seeds that found something would reward giving up.
-    may_win = listing["may_win"] & (listing["unsolved"] == 0)
-    on_vehicles = list(map(Contender, problems, listing["vehicles"], repeat(0.0), may_win))
-    on_distance = list(map(Contender, problems, listing["distance"], listing["precision"], may_win))
-    return best_cells(mark_best(on_vehicles, _DIGITS), "Opt_v") | best_cells(mark_best(on_distance, _DIGITS), "Opt_t")
+    values = listing[["vehicles", "distance"]].mask(listing["has_failed_seed"] | (listing["unsolved"] > 0), axis=0)
+    on_vehicles = unbeaten(list(map(Contender, problems, values["vehicles"], repeat(0.0))), _DIGITS)
+    on_distance = unbeaten(list(map(Contender, problems, values["distance"], listing["precision"])), _DIGITS)
+    is_on_time = ~listing.index.get_level_values("setting").isin(overran)
+    return best_cells(is_on_time & on_vehicles, "Opt_v") | best_cells(is_on_time & on_distance, "Opt_t")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from veabc.analysis.comparison.best_values import Contender, mark_best
+from veabc.analysis.comparison.best_values import Contender, unbeaten
 from veabc.analysis.measures.gaps import EQUAL_WITHIN_PERCENT, gap, non_dominated_by_group
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.tables.inputs import TableInputs
@@ -52,7 +52,7 @@ def points_table(inputs: TableInputs) -> Table:
             row[f"{point.setting}: gap %"] = point.gap
             if has_several_seeds:
                 row[f"{point.setting}: seeds"] = (point.seeds, point.runs)
-            if point.is_best:
+            if point.is_best and point.setting not in data.overran:
                 best.add((len(rows), f"{point.setting}: distance"))
         rows.append(row)
 
@@ -94,7 +94,7 @@ def _joint_fronts(trials: pd.DataFrame, points: pd.DataFrame, reference: pd.Data
     Each point has its `gap` to the reference front, and the number of `seeds`, out of so many `runs`, that reached it.
     """
     keys = [*PROBLEM, "setting"]
-    runs = trials[["trial_id", "precision", "may_win", *keys]]
+    runs = trials[["trial_id", *keys]]
     runs = runs.assign(runs=trials.groupby(keys)["seed"].transform("size"))
     found = runs.merge(non_dominated_by_group(points, ["trial_id"]), on="trial_id")
     shortest = found.groupby([*keys, "vehicles"])["distance"].transform("min")
@@ -111,12 +111,12 @@ def _with_is_best(fronts: pd.DataFrame, trials: pd.DataFrame) -> pd.DataFrame:
     """Add `is_best`, which is true for a point if its problem has other settings and none of them dominates it."""
     # In each row of the table, every setting competes with its best point that has no more vehicles than that row.
     entrants = trials[[*PROBLEM, "setting"]].drop_duplicates().merge(fronts[_ROW_KEY].drop_duplicates())
-    points = fronts[[*_ROW_KEY, "setting", "distance", "precision", "may_win"]].assign(used=fronts["vehicles"])
+    points = fronts[[*_ROW_KEY, "setting", "distance", "precision"]].assign(used=fronts["vehicles"])
     entries = pd.merge_asof(entrants.sort_values("vehicles"), points, on="vehicles", by=[*PROBLEM, "setting"])
     row = entries.groupby(_ROW_KEY).ngroup()
-    contenders = list(map(Contender, row, entries["distance"], entries["precision"], entries["may_win"].eq(True)))
+    contenders = list(map(Contender, row, entries["distance"], entries["precision"]))
     # The row's least distance is not the best there if some setting reaches it with fewer vehicles.
-    used_by_shortest = entries["used"].where(mark_best(contenders, _DIGITS))
+    used_by_shortest = entries["used"].where(unbeaten(contenders, _DIGITS))
     fewest_used = used_by_shortest.groupby(row).transform("min")
     entries["is_best"] = used_by_shortest.notna() & (fewest_used == entries["vehicles"])
     return fronts.merge(entries[[*_ROW_KEY, "setting", "is_best"]])

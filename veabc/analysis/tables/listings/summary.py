@@ -1,13 +1,14 @@
 """The table `summary`: gaps, vehicles and time for each size and setting, beside the paper's where those compare."""
 
+import math
 from dataclasses import replace
 
-from veabc.analysis.comparison.best_values import Contender, mark_best
+from veabc.analysis.comparison.best_values import Contender, unbeaten
 from veabc.analysis.comparison.conditions import flag_counts
 from veabc.analysis.measures.gaps import UNSOLVED_NOTE
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.tables.inputs import TableInputs
-from veabc.analysis.tables.table import LABELS, Column, Kind, Table, best_cells
+from veabc.analysis.tables.table import FLAGGED_COLUMN, LABELS, Column, Kind, Table, best_cells
 
 _DIGITS = 2
 _COLUMNS = LABELS | {
@@ -17,7 +18,7 @@ _COLUMNS = LABELS | {
     "fewer vehicles": Column(Kind.COUNT),
     "fronts proved": Column(Kind.COUNT),
     "unsolved": Column(Kind.COUNT),
-    "flagged": Column(Kind.FLAG_COUNTS),
+    "flagged": FLAGGED_COLUMN,
     "mean s": Column(Kind.DECIMAL, 2),
 }
 # Under each of these headings, a column of these results stands beside one of the paper's.
@@ -33,6 +34,7 @@ def summary_table(inputs: TableInputs) -> Table:
     """Build the table, with a row for each size and setting."""
     data = inputs.paper_data
     any_unsolved = data.trials["unsolved"].any()
+    seeds = data.finished(inputs.best_of_seeds)[["setting", "timing_flag", *PROBLEM]]
     rows = []
     contenders = []
     for labels, paper, trials in data.by_size_and_setting():
@@ -52,13 +54,15 @@ def summary_table(inputs: TableInputs) -> Table:
                 "paper fewer": (paper.fewer_vehicles,) if paper else None,
                 "fronts proved": trials.loc[trials["proved"], "weight"].sum() if has_bounds else None,
                 "unsolved": trials.loc[trials["unsolved"], "weight"].sum() if any_unsolved else None,
-                "flagged": flag_counts(trials),
+                "flagged": flag_counts(seeds.merge(trials[["setting", *PROBLEM]].drop_duplicates())),
                 "mean s": trials["seconds"].mean(),
                 "paper s": (paper.seconds,) if paper else None,
             }
         )
         precision = (100 * with_reference["precision"] / with_reference["best_distance"]).fillna(0).mean()
-        contenders.append(Contender(frozenset(gaps.index), gaps.mean(), precision, trials["may_win"].all()))
+        # A mean over only the seeds that finished would reward crashing.
+        mean_gap = math.nan if trials["has_failed_seed"].any() else gaps.mean()
+        contenders.append(Contender(frozenset(gaps.index), mean_gap, precision))
 
     columns = dict(_COLUMNS)
     note = (
@@ -74,5 +78,6 @@ def summary_table(inputs: TableInputs) -> Table:
             "saying clearly what each covers; its worst gap goes with the first. It ran on a 2.8 GHz Athlon."
         )
     notes = [note, UNSOLVED_NOTE] if any_unsolved else [note]
-    best = best_cells(mark_best(contenders, _DIGITS), "mean gap %")
+    is_on_time = [row["setting"] not in data.overran for row in rows]
+    best = best_cells(unbeaten(contenders, _DIGITS), "mean gap %") & best_cells(is_on_time, "mean gap %")
     return Table("summary", "Gap, vehicles and time", rows, columns, notes, best)

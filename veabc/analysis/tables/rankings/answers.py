@@ -24,6 +24,7 @@ _DOES_NOT_BEAT = {
     "too few instances differ to test {it} against": [Verdict.TOO_MANY_TIES, Verdict.TOO_FEW_INSTANCES],
     "{it} is beaten by": [Verdict.BETTER],
 }
+_OVERRAN = "{it} overran its time, and so is not called the best"
 
 
 class GroupAnswer(NamedTuple):
@@ -51,7 +52,10 @@ def answers(comparison: pd.DataFrame, measure: str) -> Iterator[GroupAnswer]:
             continue
         standing = f"{_standing(rows)}, with" if len(rows) > 1 else "has"
         verdict = f"{standing} {_describe_mean(leader, measure)}."
-        yield GroupAnswer(group, _name_leaders(rows), verdict, " ".join(_describe_tests(rows, measure)))
+        evidence = list(_describe_tests(rows, measure))
+        if len(rows) > 1 and _leaders_overran(rows):
+            evidence.append(f"But {_OVERRAN.format(it=_pronoun(rows))}.")
+        yield GroupAnswer(group, _name_leaders(rows), verdict, " ".join(evidence))
 
 
 def brief_answers(comparison: pd.DataFrame, criterion: str) -> list[str]:
@@ -135,6 +139,14 @@ def _is_tie(rows: pd.DataFrame) -> bool:
     return is_leader(rows).sum() > 1
 
 
+def _pronoun(rows: pd.DataFrame) -> str:
+    return "each" if _is_tie(rows) else "it"
+
+
+def _leaders_overran(rows: pd.DataFrame) -> bool:
+    return rows.loc[is_leader(rows), "overran"].all()
+
+
 def _brief_outcome(rows: pd.DataFrame, criterion: str) -> str:
     baseline = _baseline(rows)
     if baseline.verdict == Verdict.NOT_COMPARABLE:
@@ -143,17 +155,27 @@ def _brief_outcome(rows: pd.DataFrame, criterion: str) -> str:
     if baseline.verdict == Verdict.CONTROL:
         clauses = _brief_outcome_against_control(rivals, f"{baseline.name} on {criterion}")
     else:
-        pronoun = "each" if _is_tie(rows) else "it"
-        clauses = [f"{_name_leaders(rows, MOST_NAMED_BRIEFLY)} {_standing(rows, f' on {criterion}')}"]
-        # `too_few_instances` has a sentence of its own for that verdict.
-        tested = rivals[rivals["verdict"] != Verdict.TOO_FEW_INSTANCES]
-        for phrase, verdicts in _DOES_NOT_BEAT.items():
-            if names := list(tested.loc[tested["verdict"].isin(verdicts), "name"]):
-                clauses.append(f"{phrase.format(it=pronoun)} {joined(names, MOST_NAMED_BRIEFLY)}")
+        leaders = f"{_name_leaders(rows, MOST_NAMED_BRIEFLY)} {_standing(rows)} on {criterion}"
+        reasons = _why_not_best(rows)
+        clauses = [f"{leaders}, but {', and '.join(reasons)}" if reasons else leaders]
     for measure, indicator in INDICATOR_NAMES.items():
         if names := [row.name for row in rivals.itertuples() if measure in row.better_on]:
             clauses.append(f"{indicator} favours {joined(names, MOST_NAMED_BRIEFLY)}")
     return "; ".join(clauses)
+
+
+def _why_not_best(rows: pd.DataFrame) -> list[str]:
+    """Return a clause for each reason why the leaders are not called the best."""
+    rivals = rows[~is_leader(rows)]
+    reasons = []
+    if (rivals["verdict"] == Verdict.TOO_FEW_INSTANCES).any():
+        # `too_few_instances` says how many the test needs.
+        reasons.append("there are too few instances to test that")
+        rivals = rivals[rivals["verdict"] != Verdict.TOO_FEW_INSTANCES]
+    for phrase, verdicts in _DOES_NOT_BEAT.items():
+        if names := list(rivals.loc[rivals["verdict"].isin(verdicts), "name"]):
+            reasons.append(f"{phrase.format(it=_pronoun(rows))} {joined(names, MOST_NAMED_BRIEFLY)}")
+    return [*reasons, _OVERRAN.format(it=_pronoun(rows))] if _leaders_overran(rows) else reasons
 
 
 def _brief_outcome_against_control(rivals: pd.DataFrame, control: str) -> list[str]:
@@ -186,15 +208,11 @@ def _name_leaders(rows: pd.DataFrame, most: int = MOST_NAMED) -> str:
     return joined(names, most)
 
 
-def _standing(rows: pd.DataFrame, on_what: str = "") -> str:
+def _standing(rows: pd.DataFrame) -> str:
     """Return the words that follow the leaders' names, such as "is the best"."""
-    is_best = _baseline(rows).is_best
-    beats_all = is_best and (rows.loc[~is_leader(rows), "verdict"] == Verdict.WORSE).all()
     if _is_tie(rows):
-        return f"tie for best{on_what}" if beats_all else f"tie{on_what}"
-    if not is_best:
-        return f"leads{on_what} but is not called the best, as it overran, found nothing or was beaten"
-    return f"is the best{on_what}" if beats_all else f"leads{on_what}, but not surely"
+        return "tie for best" if rows["is_best"].any() else "tie"
+    return "is the best" if rows["is_best"].any() else "leads"
 
 
 def _describe_mean(row: Any, measure: str) -> str:
@@ -210,10 +228,9 @@ def _describe_mean(row: Any, measure: str) -> str:
 
 def _describe_tests(rows: pd.DataFrame, measure: str) -> Iterator[str]:
     rivals = rows[~is_leader(rows)]
-    pronoun = "each" if _is_tie(rows) else "it"
     for phrase, verdicts in (_BEATS | _DOES_NOT_BEAT).items():
         if names := [_name_with_test(row, measure) for row in rivals[rivals["verdict"].isin(verdicts)].itertuples()]:
-            yield f"{phrase.format(it=pronoun).capitalize()} {listed(names)}."
+            yield f"{phrase.format(it=_pronoun(rows)).capitalize()} {listed(names)}."
 
 
 def _name_with_test(row: Any, measure: str) -> str:

@@ -13,17 +13,17 @@ from veabc.analysis.comparison.verdicts import SIGNIFICANCE, QualifiedVerdict, V
 from veabc.analysis.measures.gaps import UNSOLVED_NOTE
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
 from veabc.analysis.tables.rankings.answers import too_few_instances
-from veabc.analysis.tables.table import LABELS, Column, Kind, Table, is_blank
+from veabc.analysis.tables.table import FLAGGED_COLUMN, LABELS, Column, Kind, Table, is_blank
 
 # The released name of the column of verdicts.
 VERDICT = "against the best"
-INTERVALS_NOTE = "Intervals are 95% bootstrap intervals of the mean over instances."
+INTERVALS_NOTE = "Intervals are 95% t intervals of the mean over instances, widened for skewness."
 VEHICLES_COLUMN = Column(Kind.COUNT, note="Vehicles: the fewest on each front, summed over the n instances.")
 _WINS_NOTE = (
     "Wins and losses count the instances where a setting does better and worse than the control or the leader. The "
-    "leader has the fewest unsolved trials and then the best mean, unless the test finds another setting better. A "
-    'setting that overran its time is never the best. "No power": the test could not have been significant, even if '
-    "all differences had gone one way."
+    "leader has the fewest unsolved trials and then the best mean, unless the test finds another setting better. It "
+    'is the best if all others are significantly worse and it did not overrun. "No power": the test could not have '
+    "been significant, even if all differences had gone one way."
 )
 _WITHOUT_SOLUTION_NOTE = (
     f'"Unsolved" counts instances where a setting found nothing, and "failed" where it crashed. {UNSOLVED_NOTE}'
@@ -32,7 +32,7 @@ _WITHOUT_SOLUTION_NOTE = (
 _SHOWN_BY_DEFAULT = ("n", "mean s", "unsolved", "failed", "flagged", VERDICT)
 _DIFFERENCES = {"difference": "mean", "difference low": "low", "difference high": "high"}
 _DIFFERENCE_NOTE = (
-    "A difference is the setting's mean less the control's, on the same instances, with a 95% bootstrap interval. The "
+    "A difference is the setting's mean less the control's, on the same instances, with a 95% interval. The "
     "verdict comes from the ranks of the differences and is corrected for the number of tests, so the two may disagree."
 )
 # A parameter with one of these names gets the prefix `solver.`, since a ranking has such a column of its own.
@@ -98,7 +98,7 @@ def _common_columns() -> dict[str, Column]:
         "mean s": Column(Kind.DECIMAL, 2, heading="seconds"),
         "unsolved": Column(Kind.COUNT),
         "failed": Column(Kind.COUNT),
-        "flagged": Column(Kind.FLAG_COUNTS),
+        "flagged": FLAGGED_COLUMN,
         "wins": Column(Kind.COUNT, note=_WINS_NOTE),
         "losses": Column(Kind.COUNT, note=_WINS_NOTE),
         "p": Column(Kind.P_VALUE),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FRONTS
 from veabc.analysis.comparison.verdicts import Verdict
-from veabc.analysis.measures.indicators import measures_note, ratio_note
+from veabc.analysis.measures.indicators import EQUAL_RATIOS_NOTE, measures_note, ratio_note
 from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives, references_of
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
 from veabc.analysis.tables.notes import indicator_notes, own_reference_notes, shipped_front_notes
@@ -17,6 +17,7 @@ from veabc.problem.objectives.names import objectives_in_words
 
 _DIGITS = 4
 _IGD_PLUS_NOTE = "IGD+: the mean shortfall from a point of the reference front; 0 at best."
+_POINTS_NOTE = "Points: those of the reference fronts and those reached, each summed over the n instances."
 _GAP_NOTE = "Gap: how far the least distance is above the reference solution's."
 
 
@@ -58,7 +59,7 @@ def fronts_table(inputs: TableInputs) -> Table:
         _title(results),
         rows,
         _columns(results, inputs.control is not None),
-        notes=indicator_notes(results),
+        notes=[*indicator_notes(results), *_zero_ratio_notes(comparison)],
         best=best,
         answer=answer,
         cautions=own_reference_notes(results),
@@ -68,6 +69,12 @@ def fronts_table(inputs: TableInputs) -> Table:
     return common.ranking_table(
         table, inputs, comparison, "the hypervolume ratio", ["hypervolume ratio", *beside_ratio]
     )
+
+
+def _zero_ratio_notes(comparison: pd.DataFrame) -> list[str]:
+    """Return a note if several settings of a group score 0, since their verdicts may differ all the same."""
+    groups = comparison.loc[comparison["hypervolume_ratio"] == 0, "group"] if len(comparison) else pd.Series()
+    return [EQUAL_RATIOS_NOTE] if groups.duplicated().any() else []
 
 
 def _title(results: ResultFrames) -> str:
@@ -102,7 +109,7 @@ def _columns(results: ResultFrames, has_control: bool) -> dict[str, Column]:
     scale_note = measures_note(references)
     columns = {
         "points reached": Column(Kind.COUNT, heading="reached", group="points", note=scale_note),
-        "reference points": Column(Kind.COUNT, heading="of", group="points"),
+        "reference points": Column(Kind.COUNT, heading="of", group="points", note=_POINTS_NOTE),
         "gap %": Column(Kind.DECIMAL, 3, note=_GAP_NOTE),
         "vehicles": common.VEHICLES_COLUMN,
     }

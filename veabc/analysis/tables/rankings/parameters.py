@@ -19,10 +19,10 @@ from veabc.wording import joined
 if TYPE_CHECKING:
     from veabc.analysis.comparison.best_parameters import BestValue
 
-_AS_GOOD_NOTE = "As good: the other values that Wilcoxon's test cannot tell apart from the best."
+_AS_GOOD_NOTE = "As good: the other values that Wilcoxon's test cannot tell apart from the leader."
 _DETAILS = [
-    "The best value is that of the leading setting, which is chosen and tested on the same data. Confirm a narrow lead "
-    "with new seeds. The default of solver=paper is the paper's value.",
+    "The leading setting is chosen and tested on the same data, so confirm a narrow lead with new seeds. "
+    "The default of solver=paper is the paper's value.",
 ]
 _CURVE_DETAIL = (
     "A curve is the simplest of a constant, a line, a power and a parabola that fits, and says nothing about sizes "
@@ -43,28 +43,29 @@ def parameters_table(inputs: TableInputs) -> Table:
             "problem": entry.problem,
             "solver": entry.solver if has_several_solvers else "",
             "parameter": entry.parameter,
-            "best": parameter_cell(entry.best),
+            "best": None if entry.overran else parameter_cell(entry.best),
             "as_good": ", ".join(map(format_parameter, entry.as_good)),
             "default": parameter_cell(*entry.default) if entry.default else None,
         }
         for entry in entries
     ]
     are_papers = all(entry.solver == "paper" for entry in entries)
+    word = "leading" if any(entry.as_good or entry.overran for entry in entries) else "best"
     columns = LABELS | {
         "solver": Column(is_label=True),
         "parameter": Column(is_label=True),
-        "best": Column(Kind.PARAMETER, is_kept_if_blank=True),
+        "best": Column(Kind.PARAMETER, heading=word, is_kept_if_blank=True),
         "as_good": Column(heading="as good", is_kept_if_blank=True),
         "default": Column(Kind.PARAMETER, heading="the paper's" if are_papers else "default", is_kept_if_blank=True),
     }
-    curves = list(_describe_curves(entries, has_several_solvers))
+    curves = list(_describe_curves(entries, has_several_solvers, word))
     comparisons = pd.concat([entry.rows for entry in entries]) if entries else pd.DataFrame()
     return Table(
         "parameters",
-        f"The best value of each swept parameter, by {MEASURE_NAMES[inputs.indicator]}",
+        f"The {word} value of each swept parameter, by {MEASURE_NAMES[inputs.indicator]}",
         rows,
         columns,
-        notes=[_AS_GOOD_NOTE, *_edge_notes(entries)],
+        notes=[_AS_GOOD_NOTE, *_overrun_notes(entries), *_edge_notes(entries, word)],
         answer=curves,
         cautions=too_few_instances(
             comparisons[~comparisons.duplicated(["group", "setting"])] if entries else comparisons
@@ -73,11 +74,12 @@ def parameters_table(inputs: TableInputs) -> Table:
     )
 
 
-def _describe_curves(entries: Sequence["BestValue"], names_solver: bool) -> Iterator[str]:
+def _describe_curves(entries: Sequence["BestValue"], names_solver: bool, word: str) -> Iterator[str]:
     """Yield a sentence for each numeric parameter that was swept at enough sizes, with an override to paste."""
     series = defaultdict(list)
     for entry in entries:
-        series[entry.solver, entry.parameter, entry.problem].append(entry)
+        if not entry.overran:
+            series[entry.solver, entry.parameter, entry.problem].append(entry)
     for (solver, parameter, problem), of_parameter in series.items():
         sizes = [entry.customers for entry in of_parameter]
         values = [entry.best for entry in of_parameter]
@@ -88,16 +90,25 @@ def _describe_curves(entries: Sequence["BestValue"], names_solver: bool) -> Iter
         fitted = [f"{round(value)}" if is_count else f"{value:.3g}" for value in curve.at(np.array(sizes, float))]
         scope = "".join(f"For {name}: " for name in (solver if names_solver else "", problem) if name)
         yield (
-            f"{scope}'solver.{parameter}={curve.formula}' fits the best values from {sizes[0]} to {sizes[-1]} "
+            f"{scope}'solver.{parameter}={curve.formula}' fits the {word} values from {sizes[0]} to {sizes[-1]} "
             f"customers, and gives {joined(fitted)}."
         )
 
 
-def _edge_notes(entries: Sequence["BestValue"]) -> list[str]:
+def _overrun_notes(entries: Sequence["BestValue"]) -> list[str]:
+    sizes = list(dict.fromkeys(str(entry.customers) for entry in entries if entry.overran))
+    return (
+        [f"At {joined(sizes)} customers the leading setting overran its time, so its values are left out."]
+        if sizes
+        else []
+    )
+
+
+def _edge_notes(entries: Sequence["BestValue"], word: str) -> list[str]:
     sizes_by_edge = defaultdict(list)
     for entry in entries:
         if entry.is_at_the_edge:
             edge = "largest" if entry.best == max(filter(is_number, entry.tried)) else "smallest"
-            sizes_by_edge[f"the best {entry.parameter} is the {edge} tried"].append(str(entry.customers))
+            sizes_by_edge[f"the {word} {entry.parameter} is the {edge} tried"].append(str(entry.customers))
     clauses = [f"at {joined(sizes)} customers, {edge}" for edge, sizes in sizes_by_edge.items()]
     return [f"A wider sweep may find better values: {'; '.join(clauses)}."] if clauses else []

@@ -12,7 +12,7 @@ import pandas as pd
 from veabc.analysis.comparison.power import runs_needed
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
 from veabc.analysis.measures.gaps import UNSOLVED_NOTE
-from veabc.analysis.measures.indicators import INDICATORS, measures_note, ratio_note
+from veabc.analysis.measures.indicators import EQUAL_RATIOS_NOTE, INDICATORS, measures_note, ratio_note
 from veabc.analysis.measures.same_problem import PROBLEM
 from veabc.analysis.result_frames import references_of, settings_of
 from veabc.analysis.tables.formats.cells import INDICATOR_NAMES
@@ -146,7 +146,7 @@ def _definitions(inputs: TableInputs) -> Iterator[str]:
         yield f"Gap: how far the least distance is above the reference solution's. {UNSOLVED_NOTE}"
         return
     if inputs.indicator == "hypervolume_ratio":
-        yield f"{ratio_note(references)} Higher is better."
+        yield f"{ratio_note(references)} Higher is better. {EQUAL_RATIOS_NOTE}"
     else:
         yield f"Lower values of {INDICATOR_NAMES[inputs.indicator]} are better. {measures_note(references)}"
     yield from shipped_front_notes(inputs.results)
