@@ -44,7 +44,8 @@ def test_a_crash_stays_a_failure_and_takes_no_instance_out(tmp_path, compared):
     failures.flush()
     rows, notes = compared(crasher, solomon("steady", SPREAD + 1))
     assert rows[["n", "failed"]].to_numpy().tolist() == [[12, 3], [12, 0]]
-    assert verdicts(rows)["steady"] == "best"
+    # The crashes put it behind, but it wins the nine other instances, so the leader is not significantly ahead.
+    assert verdicts(rows) == {"crasher": "cannot be told apart", "steady": "baseline"}
     assert "of which 3 failed" in notes
 
 
@@ -63,6 +64,7 @@ def test_every_table_and_the_report_take_trials_without_a_solution(tmp_path, tab
     assert "without a solution (5)" in command("status", tmp_path)[1]
 
 
+@pytest.mark.slow
 def test_where_nobody_finds_anything_nobody_is_best(tmp_path, compared, command):
     rows, _ = compared(solomon("a", [None] * 8), solomon("b", [None] * 8))
     assert "best" not in verdicts(rows).values()
@@ -89,11 +91,14 @@ def test_which_trials_are_flagged(tmp_path, limit, seconds, cpu, flag, overran):
     assert veabc.load_results(tmp_path).trials[["timing_flag", "overran"]].to_numpy().tolist() == [[flag, overran]]
 
 
-def test_a_setting_that_overran_is_never_the_best_and_every_table_names_it(tmp_path, compared, table):
+def test_if_the_leader_overran_nobody_is_best_and_every_table_names_it(tmp_path, compared, table, command):
     late, honest = solomon("late", SPREAD, time_limit=2), solomon("honest", 2 * SPREAD + 1, time_limit=2)
     late[0]["seconds"], honest[0]["cpu_seconds"] = 100.0, 0.1
     rows, _ = compared(late, honest)
-    assert verdicts(rows) == {"late": "better, but overran", "honest": "best"}
+    assert verdicts(rows) == {"late": "baseline, but overran", "honest": "worse"}
+    assert " ".join(command("table", tmp_path)[1].split()).startswith(
+        "At 25 customers, late leads on whole fronts, but it overran its time, and so is not called the best. "
+    )
     assert rows["flagged"].tolist() == ["1 overran", "1 starved"]
     for part in ("sweep", "counts", "summary", "instances"):
         assert (
@@ -147,8 +152,27 @@ def test_several_experiments_are_compared_and_unequal_conditions_are_named(tmp_p
     assert "the time limits differ. old: 2 s; new: 4 s" in notes
     assert "the processors differ. old: made up; new: faster" in notes
     assert "Not like for like" not in table(tmp_path, "summary", "-e", "old", "-e", "old")[1]
-    assert command("report", tmp_path, "-e", "old", "-e", "new")[0] == 0
     assert "24 done" in command("status", tmp_path, "-e", "old", "-e", "new")[1]
+
+
+@pytest.mark.slow
+def test_the_report_takes_several_experiments(tmp_path, command):
+    store(store(tmp_path, solomon("x", SPREAD), "old"), solomon("y", SPREAD * 2 + 1), "new")
+    assert command("report", tmp_path, "-e", "old", "-e", "new")[0] == 0
+
+
+def test_every_table_counts_the_flagged_trials_and_not_their_instances(tmp_path, table):
+    store(tmp_path, [trial("R101", [(8, 700)], seed=seed, time_limit=1) for seed in range(3)])
+    for part, seeds in (("fronts", "mean"), ("objectives", "mean"), ("objectives", "best"), ("summary", "best")):
+        assert table(tmp_path, part, "--seeds", seeds)[0]["flagged"].tolist() == ["3 overran"]
+
+
+def test_a_swept_value_that_overran_is_not_the_best_and_nor_is_the_next(tmp_path, table):
+    rows = solomon("a", SPREAD, limit=10, time_limit=2) + solomon("b", SPREAD + 1, limit=20, time_limit=2)
+    rows[0]["seconds"] = 100.0
+    found, notes = table(store(tmp_path, rows, places={"a": {"limit": 10}, "b": {"limit": 20}}), "parameters")
+    assert (found["parameter"].tolist(), found[["best", "as_good"]].isna().all(axis=None)) == (["limit"], True)
+    assert "the leading setting overran its time" in notes
 
 
 @pytest.mark.parametrize(("seconds", "is_unequal"), [(2.0, False), (1.5, True)])

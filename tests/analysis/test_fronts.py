@@ -72,7 +72,12 @@ def test_without_a_shipped_front_the_reference_is_joint_and_the_table_says_so(tm
 
 
 @pytest.mark.parametrize(
-    ("rounding", "settings_compared", "is_warned"), [("exact", 1, True), ("exact", 2, False), ("trunc1", 1, False)]
+    ("rounding", "settings_compared", "is_warned"),
+    [
+        ("exact", 1, True),
+        pytest.param("exact", 2, False, marks=pytest.mark.slow),
+        pytest.param("trunc1", 1, False, marks=pytest.mark.slow),
+    ],
 )
 def test_a_poor_front_that_is_its_own_reference_is_not_taken_for_a_good_one(
     tmp_path, command, rounding, settings_compared, is_warned

@@ -11,6 +11,7 @@ import pytest
 from support.stored import store, trial
 
 import veabc
+from veabc.analysis.measures import indicators
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.shipped_fronts import reference_front
 
@@ -121,24 +122,30 @@ def test_no_published_value_applies_under_a_constraint(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:Imported")
-def test_the_estimates_for_a_large_front_are_near_the_exact_measures(imported, table):
+@pytest.mark.parametrize("is_estimated", [False, True])
+def test_five_objectives_are_exact_where_that_is_quick_and_else_nearly(imported, table, monkeypatch, is_estimated):
+    if is_estimated:
+        monkeypatch.setitem(indicators._MOST_EXACT_POINTS, 5, 1000)
+        monkeypatch.setattr(indicators, "_MOST_COMPARED_POINTS", 1000)
     directions = np.abs(np.random.default_rng(1).normal(size=(1500, 5)))
-    points = 1001 - 1000 * directions / np.linalg.norm(directions, axis=1)[:, None]
-    points[:, 0] = 8 + np.ceil(points[:, 0] / 50)
+    points = 2001 - 1000 * directions / np.linalg.norm(directions, axis=1)[:, None]
+    points[:, 0] = np.ceil(points[:, 0] / 50)
     columns = ("vehicles", "distance", "waiting", "makespan", "lateness")
     imported("all", points, "--max-lateness", 99, columns=columns, instances=["R101"])
     folder = imported("few", points[:100], "--max-lateness", 99, columns=columns, instances=["R101"])
     best = points[moocore.is_nondominated(points)]
+    assert len(best) > 1000
     few, best = ((own - best.min(axis=0)) / np.ptp(best, axis=0) for own in (points[:100], best))
     found = veabc.load_results(folder, ["all", "few"]).trials.iloc[1]
     exact = moocore.hypervolume(few, ref=1.1) / moocore.hypervolume(best, ref=1.1)
-    assert found["hypervolume_ratio"] == pytest.approx(exact, rel=0.01)
-    assert found["igd_plus"] == pytest.approx(moocore.igd_plus(few, ref=best), rel=0.03)
-    assert "these are estimates" in table(folder, "fronts", "-e", "all", "-e", "few")[1]
+    assert found["hypervolume_ratio"] == pytest.approx(exact, rel=0.01 if is_estimated else 1e-9)
+    assert found["igd_plus"] == pytest.approx(moocore.igd_plus(few, ref=best), rel=0.03 if is_estimated else 1e-9)
+    notes = table(folder, "fronts", "-e", "all", "-e", "few")[1]
+    assert ("hypervolumes are estimates" in notes, "use 1,000 points" in notes) == (is_estimated, is_estimated)
 
 
 def test_values_without_distances_have_the_tables_that_they_can(imported, command):
-    folder = imported("a", FULL, columns=("waiting", "makespan"))
+    folder = imported("a", [(10.5, 300.5), (20.5, 250.5)], columns=("waiting", "makespan"))
     code, output, _ = command("table", folder)
     assert (code, "no solution" in output, "makespan" in output, "gap" in output) == (0, False, True, False)
     for arguments, cause in {"--part counts": "--part ends", "--objectives distance": "is not stored"}.items():

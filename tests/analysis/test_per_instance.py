@@ -63,7 +63,7 @@ def grid(markdown):
     ],
 )
 def test_worked_examples_of_the_test(costs, control, p, a12):
-    assert rank_sum_test(np.array(costs), np.array(control))[:2] == pytest.approx((p, a12))
+    assert rank_sum(costs, control)[:2] == pytest.approx((p, a12))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -72,19 +72,24 @@ def test_small_samples_with_ties_get_the_p_value_of_all_permutations(seed):
     costs, control = (random.geometric(share, random.integers(2, 7)) for share in (0.3, 0.7))
     scipys = stats.mannwhitneyu(control, costs, method=stats.PermutationMethod())
     expected = (scipys.pvalue, scipys.statistic / (len(costs) * len(control)))
-    assert rank_sum_test(costs, control)[:2] == pytest.approx(expected)
+    assert rank_sum(costs, control)[:2] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("size", "method", "decimals"), [(30, "exact", 9), (MOST_EXACT_RUNS, "asymptotic", 0)])
 def test_large_samples_get_scipys_p_value(size, method, decimals):
     random = np.random.default_rng(0)
     costs, control = random.normal(0.5, 1, size).round(decimals), random.normal(0, 1, size + 3).round(decimals)
-    assert rank_sum_test(costs, control).p == pytest.approx(stats.mannwhitneyu(costs, control, method=method).pvalue)
+    assert rank_sum(costs, control).p == pytest.approx(stats.mannwhitneyu(costs, control, method=method).pvalue)
+
+
+def rank_sum(costs, control):
+    pooled = np.concatenate([costs, control])
+    return rank_sum_test(pooled[:, None] - pooled, len(costs))
 
 
 def test_a_tie_within_the_precision_does_not_spread_along_a_chain():
     # 0 ties with 1, and 1 with 2, but 0 still beats 2.
-    assert rank_sum_test(np.array([0, 1]), np.array([2]), precision=1).a12 == 0.75
+    assert rank_sum_test(np.array([[0, 0, -2], [0, 0, 0], [2, 0, 0]]), runs=2).a12 == 0.75
 
 
 def test_the_csv_has_the_values_of_a_worked_example(compared):

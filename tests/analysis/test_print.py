@@ -105,8 +105,7 @@ def test_a_comparison_is_one_table_under_its_verdict_at_80_columns_and_in_latex(
     verdict, rest = command("table", rivals)[1].split("\n\n")
     table, *notes = rest.split("Wilcoxon")
     assert " ".join(verdict.split()) == (
-        "At 25 customers, hybrid time_limit=10 leads on whole fronts, but not surely; it cannot be told apart from "
-        "a copy, nearly."
+        "At 25 customers, hybrid time_limit=10 leads on whole fronts, but it cannot be told apart from a copy, nearly."
     )
     assert (table.count("hypervolume"), table.count("poor"), max(map(len, table.splitlines())) <= 80) == (1, 1, True)
     assert ("found no solution (1)" in notes[-1], "psilon" in "".join(notes)) == (True, False)

@@ -37,8 +37,8 @@ def test_the_report_is_self_contained_with_figures_for_print(paper_run, tmp_path
             [1 + index / 9 for index in range(12)],
             r"a is the best, with a mean gap of 0.500% over 12 .* It beats b \(p &lt; 0.001\)",
         ),
-        ([0.52, 0.49] * 6, "a leads, but not surely, .* It cannot be told apart from b"),
-        ([2, 3], "a leads, but not surely, .* Too few instances differ to test it against b"),
+        ([0.52, 0.49] * 6, "a leads, with .* It cannot be told apart from b"),
+        ([2, 3], "a leads, with .* Too few instances differ to test it against b"),
     ],
 )
 def test_it_opens_with_the_best_setting_and_how_sure_that_is(tmp_path, command, excess, answer):

@@ -75,7 +75,7 @@ def test_a_sweep_shows_the_hypervolume_ratio_first_at_the_values_used_with_inter
     expected = compare_settings(results, ON_FRONTS)[["hypervolume_ratio_low", "hypervolume_ratio_high"]][:4]
     assert np.array(top[0].collections[0].get_segments())[:, :, 1] == pytest.approx(expected.to_numpy())
     assert all(len(panel.collections[0].get_segments()) == 4 for panel in top + bottom)
-    assert all(phrase in words(drawn["sweep"]) for phrase in ("95% bootstrap", "the solver's default", "56 instances"))
+    assert all(phrase in words(drawn["sweep"]) for phrase in ("95% confidence", "the solver's default", "56 instances"))
 
 
 def test_the_published_grid_has_colour_bars_distinct_cells_and_a_name_for_every_point():

@@ -151,7 +151,7 @@ def test_pooled_sizes_show_the_range_of_the_values_used(tmp_path, command):
 def test_the_published_curve_gives_the_best_values_when_it_is_pasted(command):
     output = command("table", SWEEPS, "-e", "limit")[1]
     assert re.search(r"\n +25 +limit +12 +25, 50 +25\n +50 +limit +100 +50\n +100 +limit +600 +300 +300\n", output)
-    assert "at 50 and 100 customers, the best limit is the largest tried" in " ".join(output.split())
+    assert "at 50 and 100 customers, the leading limit is the largest tried" in " ".join(output.split())
     (override,) = shlex.split(re.search(r"'solver\.\S+", output)[0])
     assert "168 stored, 0 to run" in command("run", override, f"output={SWEEPS}", "dry_run=true")[1]
 
@@ -238,7 +238,10 @@ def test_three_settings_take_at_most_fifteen_lines(tmp_path, command, monkeypatc
 
 def test_the_sweep_of_bees_has_a_line_for_each_row_and_one_float_with_one_note(command):
     text = command("table", SWEEPS, "-e", "bees", "--part", "fronts")[1]
-    assert len(re.findall(r"^ +\d+ +\d+ +\d+ .*,\d{3}  (?:best|worse|cannot be told apart)$", text, re.MULTILINE)) == 27
+    assert (
+        len(re.findall(r"^ +\d+ +\d+ +\d+ .*,\d{3}  (?:best|leads|worse|cannot be told apart)$", text, re.MULTILINE))
+        == 27
+    )
     assert max(map(len, text.splitlines())) <= 80
     latex = command("table", SWEEPS, "-e", "bees", "--format", "latex")[1]
     assert (latex.count(r"\begin{table*}"), latex.count(r"\raggedright"), latex.count(r" \\")) == (1, 1, 27 + 2)

@@ -120,7 +120,7 @@ def test_a_sweep_tells_real_differences_from_noise_on_paired_trials(tmp_path, ta
             rows.append(trial(name, front, setting))
     found = table(store(tmp_path, rows), "sweep")[0].set_index("setting")
     assert set(found["n"]) == {11}
-    assert found["against the best"].to_dict() == {"good": "cannot be told apart", "alike": "best", "bad": "worse"}
+    assert found["against the best"].to_dict() == {"good": "cannot be told apart", "alike": "baseline", "bad": "worse"}
     assert found["p"]["bad"] == pytest.approx(2 * 2 / 2**11, rel=0.03)
 
 

@@ -1,10 +1,15 @@
 """Imported values that no routes can have are named, and win nothing."""
 
+from pathlib import Path
+
 import pytest
 from support.files import CSV
 
 import veabc
+from veabc.analysis.tables.parts import View, render_tables
 
+pytestmark = pytest.mark.filterwarnings("ignore::veabc.InputWarning")
+CASES = Path(__file__).parents[1] / "support" / "cases"
 HEADER = "instance,vehicles,distance\n"
 
 
@@ -27,6 +32,8 @@ def imported(tmp_path, command):
         ("C101,10,827", "", None),
         ("C101,10,827.00", "", "shorter than 827.3"),
         ("C101,10,8.3e2", "", None),
+        ("R101.25,8,300.55 R101.25,9,1E+03", "", "shorter than 617.1"),
+        ("C101,10,82.5", "--rounding round", "is shorter than 197"),
         ("C101,10,826", "", "shorter than 827.3"),
         ("C101,10,827.29", "--rounding exact", None),
         ("C101,10,827.28", "--rounding exact", "under exact rounding: no solution with so few"),
@@ -55,6 +62,31 @@ def test_a_distance_alone_is_compared_with_the_shortest_solution_of_any_fleet(im
     )
 
 
+def test_an_impossible_makespan_moves_no_score_and_whole_numbers_do_not_tie(tmp_path, command):
+    for name in ("whole-good", "whole-bad", "impossible-makespan"):
+        assert command("import", CASES / f"{name}.csv", "--name", name, "-o", tmp_path, "--rounding", "exact")[0] == 0
+    results = veabc.load_results(tmp_path, ["whole-good", "whole-bad", "impossible-makespan"])
+    compared = results.compare()[["hypervolume ratio", "unsolved", "against the best"]]
+    assert compared.to_numpy().tolist() == [[1, 0, "best"], [0, 0, "worse"], [0, 8, "worse"]]
+    notes = " ".join(render_tables(results, View()).split())
+    assert "on R101.25 under exact rounding: no solution has less makespan than 82.11" in notes
+    assert "On 8 of them it rests on unchecked values" in notes
+
+
+def test_a_table_says_when_the_least_distance_found_is_unchecked(tmp_path, imported, table):
+    imported("R101,20,1700.5")
+    assert "rests on unchecked" not in table(tmp_path / "runs", "sweep")[1]
+    assert "On 1 of them it rests on unchecked" in table(tmp_path / "runs", "sweep", "--reference", "best-found")[1]
+
+
+def test_an_import_without_vehicles_gets_none_where_it_is_unsolved(tmp_path, imported, table):
+    imported("C101,905.10 R101,1790.35", name="a", header="instance,distance\n")
+    imported("C101,915.10 R101,", name="b", header="instance,distance\n")
+    rows, _ = table(tmp_path / "runs", "sweep", "-e", "a", "-e", "b")
+    assert (rows["unsolved"].tolist(), {"vehicles", "hypervolume"} & set(rows)) == ([0, 1], set())
+
+
+@pytest.mark.slow
 def test_such_values_win_nothing_and_move_no_reference(tmp_path, imported, command):
     names = [f"C10{number}" for number in range(1, 10)]
     imported(" ".join(f"{name},10,{829.5 + row}" for row, name in enumerate(names)), "--rounding", "exact", name="fair")

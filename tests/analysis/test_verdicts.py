@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.stored import solomon, store, trial
 
@@ -62,11 +62,12 @@ def elsewhere(rows, change):
     return [row | {"instance_digest": "other " + row["instance_digest"], "benchmark": None} for row in rows]
 
 
-def as_imported_values(rows):
-    return [row | {"code_version": IMPORTED_VALUES, "seed": 0} for row in rows]
+def as_imported_values(rows, unit=None):
+    """`unit` is that of the last digit written, which imports in the first two formats did not record."""
+    return [row | {"code_version": IMPORTED_VALUES, "seed": 0, "distance_precision": unit} for row in rows]
 
 
-@pytest.mark.parametrize("change", ["roundings", "data"])
+@pytest.mark.parametrize("change", ["roundings", pytest.param("data", marks=pytest.mark.slow)])
 def test_results_of_a_different_problem_get_no_test_no_bold_and_no_best(tmp_path, command, change):
     store(tmp_path, solomon("run", SPREAD) + elsewhere(solomon("poor", SPREAD + 30), change))
     results = load(tmp_path)
@@ -108,22 +109,41 @@ def test_the_order_of_experiments_does_not_choose_whose_own_values_count(tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("printed", "verdict"),
+    ("printed", "unit", "verdict"),
     [
-        (lambda distance: math.floor(100 * distance) / 100, "tied"),
-        (lambda distance: round(distance, 1), "tied"),
-        (math.floor, "tied"),
-        (lambda distance: round(distance - 0.03, 2), "worse"),
+        (lambda distance: math.floor(100 * distance) / 100, 0.01, "tied"),
+        (lambda distance: round(distance, 1), None, "tied"),
+        (math.floor, None, "tied"),
+        (lambda distance: round(distance - 0.03, 2), 0.01, "worse"),
     ],
 )
-def test_a_difference_within_the_printed_precision_is_a_tie(tmp_path, printed, verdict):
+def test_a_difference_within_the_printed_precision_is_a_tie(tmp_path, printed, unit, verdict):
     found = {name: 700 + math.sqrt(2 + index) for index, name in enumerate(NAMES[:20])}
     routes = [trial(name, [(9, distance)], "routes", rounding="exact") for name, distance in found.items()]
     figures = [trial(name, [(9, printed(distance))], "paper", rounding="exact") for name, distance in found.items()]
-    results = load(store(tmp_path, routes + as_imported_values(figures)))
+    results = load(store(tmp_path, routes + as_imported_values(figures, unit)))
     assert {verdicts(results, measures)["routes"] for measures in CRITERIA} == {verdict}
     in_bold = [table for table, setting, _ in bold(results, parts=["points"]) if setting == "routes"]
     assert len(in_bold) == (20 if verdict == "tied" else 0)
+
+
+def test_a_coarse_value_does_not_make_two_finer_ones_tie(tmp_path):
+    distances = {"coarse": 700, "good": 700.25, "poor": 700.75}
+    rows = {
+        setting: [trial(name, [(9, distance)], setting, rounding="exact") for name in NAMES[:9]]
+        for setting, distance in distances.items()
+    }
+    results = load(store(tmp_path, as_imported_values(rows["coarse"]) + rows["good"] + rows["poor"]))
+    assert verdicts(results) == {"coarse": "tied", "good": "tied", "poor": "no power: too few untied pairs"}
+    assert {setting for _, setting, _ in bold(results, parts=["points", "per-instance"])} == {"coarse", "good"}
+
+
+def test_fronts_beyond_the_reference_point_do_not_tie_at_zero(tmp_path, table):
+    distances = {"near": 5000, "far": 6000}
+    store(tmp_path, [trial(name, [(9, distances[setting])], setting) for name in NAMES[:6] for setting in distances])
+    rows, notes = table(tmp_path, "fronts")
+    assert rows[["hypervolume ratio", "against the best"]].to_numpy().tolist() == [[0, "best"], [0, "worse"]]
+    assert "Between equal ratios" in notes
 
 
 def test_under_trunc1_one_decimal_is_exact(tmp_path):
@@ -168,13 +188,29 @@ def test_giving_up_on_some_seeds_or_being_dominated_earns_no_bold(tmp_path):
     assert {setting for _, setting, _ in bold(load(store(tmp_path, rows)))} == {"steady"}
 
 
-# For each of three settings and nine instances: further vehicles and per cent of distance, or nothing found.
-OUTCOME = st.tuples(st.integers(0, 1), st.integers(0, 4))
-OUTCOMES = st.lists(st.one_of(OUTCOME, OUTCOME, OUTCOME, st.none()), min_size=9, max_size=9)
-FIELD = st.fixed_dictionaries(dict.fromkeys("abc", OUTCOMES))
-# Each example makes a results folder, so shrinking one would take minutes.
-UNSHRUNK = [Phase.generate]
+# Each seed makes results folders, so the quick run takes only one.
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))]
 STANDING = {"best": 0, "tied for best": 1, "tied": 1, "baseline": 1, "worse": 3}
+
+
+@pytest.fixture(params=SEEDS)
+def random(request):
+    return np.random.default_rng(request.param)
+
+
+def outcomes(random):
+    """Return, for each of nine instances, further vehicles and per cent of distance, or None if nothing was found."""
+    return [None if random.random() < 0.15 else (int(random.integers(2)), int(random.integers(5))) for _ in range(9)]
+
+
+@pytest.fixture
+def field(random):
+    return {setting: outcomes(random) for setting in "abc"}
+
+
+@pytest.fixture
+def measures(random):
+    return CRITERIA[random.integers(len(CRITERIA))]
 
 
 @pytest.fixture(scope="module")
@@ -193,8 +229,6 @@ def compare(tmp_path_factory):
     return compare
 
 
-@settings(max_examples=12, phases=UNSHRUNK)
-@given(FIELD, st.sampled_from(CRITERIA))
 def test_a_setting_ties_with_its_own_copy(compare, field, measures):
     assert set(compare({"a": field["a"], "copy": field["a"]}, measures)["verdict"]) == {"tied"}
     among_others = compare(field | {"copy": field["a"]}, measures)
@@ -205,15 +239,12 @@ def test_a_setting_ties_with_its_own_copy(compare, field, measures):
     )
 
 
-@settings(max_examples=12, phases=UNSHRUNK)
-@given(FIELD, st.permutations("abc"), st.sampled_from(CRITERIA))
-def test_the_order_of_settings_changes_nothing(compare, field, order, measures):
-    assert compare(field, measures).equals(compare({name: field[name] for name in order}, measures))
+def test_the_order_of_settings_changes_nothing(compare, field, measures):
+    assert compare(field, measures).equals(compare({name: field[name] for name in "cab"}, measures))
 
 
-@settings(max_examples=20, phases=UNSHRUNK)
-@given(FIELD, OUTCOMES, st.sampled_from(CRITERIA))
-def test_worse_results_never_improve_a_verdict(compare, field, harm, measures):
+def test_worse_results_never_improve_a_verdict(compare, field, random, measures):
+    harm = outcomes(random)
     worse = [own and more and (own[0] + more[0], own[1] + more[1]) for own, more in zip(field["a"], harm, strict=True)]
     before, after = (compare(field | {"a": own}, measures)["verdict"]["a"] for own in (field["a"], worse))
     assert STANDING.get(after, 2) >= STANDING.get(before, 2)

@@ -19,7 +19,7 @@ def varied_parameters(results: ResultFrames) -> list[str]:
     named cases of a sweep.
     """
     values_seen = defaultdict(set)
-    for trial in results.trials.drop_duplicates(["solver", "customers", "parameters"]).itertuples():
+    for trial in results.trials[["solver", "customers", "parameters"]].drop_duplicates().itertuples():
         for name, value in parameters_of(trial.parameters).items():
             values_seen[name, trial.solver, trial.customers].add(json.dumps(value))
     differing = [name for (name, _, _), values in values_seen.items() if len(values) > 1]
@@ -49,7 +49,7 @@ def values_used(results: ResultFrames, trials: pd.DataFrame, names: Sequence[str
     If the trials are of several sizes and a number differs between them, its value is a text such as "12 to 48".
     """
     distinct: dict[str, list[Any]] = defaultdict(list)
-    for trial in trials.dropna(subset="parameters").drop_duplicates("parameters").itertuples():
+    for trial in trials[["solver", "customers", "parameters"]].dropna().drop_duplicates("parameters").itertuples():
         # A parameter that a solver gained after its release is not stored while it has its default value.
         parameters = _stored_defaults(results, trial.solver, trial.customers) | parameters_of(trial.parameters)
         for name in names:

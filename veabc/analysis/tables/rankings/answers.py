@@ -5,6 +5,7 @@ A `comparison` is what `compare_settings` returns, and `rows` are those of one o
 
 import math
 from collections.abc import Iterable, Iterator
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -131,8 +132,7 @@ def is_leader(rows: pd.DataFrame) -> pd.Series:
 
 
 def _baseline(rows: pd.DataFrame) -> Any:
-    (baseline,) = rows[rows["is_baseline"]].itertuples()
-    return baseline
+    return SimpleNamespace(**rows.iloc[rows["is_baseline"].argmax()])
 
 
 def _is_tie(rows: pd.DataFrame) -> bool:
