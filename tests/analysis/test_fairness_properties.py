@@ -42,8 +42,8 @@ MIXES = [
     "vehicles,distance,waiting,makespan,lateness",
     ",".join(VALUES),
 ]
-QUICK = [(MIXES[0], 1), (MIXES[1], 0)]
-FURTHER = [(text, seed) for seed, text in enumerate([*VALUES, *MIXES, MIXES[0], MIXES[0]], start=2)]
+QUICK = [(MIXES[1], 0)]
+FURTHER = [(text, seed) for seed, text in enumerate([MIXES[0], *VALUES, *MIXES, MIXES[0]], start=1)]
 STANDING = {"best": 0, "tied for best": 0, "tied": 0, "baseline": 0, "better": 0, "worse": 2}
 FLAGGED = [{"seconds": 99.0}, {"cut_at_seconds": 2.0}, {"cpu_seconds": 99.0}]
 

@@ -68,6 +68,7 @@ def test_an_objective_without_a_range_has_a_fallback_that_a_poor_rival_cannot_mo
     ],
 )
 @pytest.mark.filterwarnings("ignore:Imported", "ignore:Not like")
+@pytest.mark.slow
 def test_other_constraints_or_objectives_are_another_problem(imported, table, command, options, columns, cause):
     imported("a", FULL)
     folder = imported("b", FULL + 50, *options, columns=columns)

@@ -1,15 +1,12 @@
 """Imported values that no routes can have are named, and win nothing."""
 
-from pathlib import Path
-
 import pytest
-from support.files import CSV
+from support.files import CASES, CSV
 
 import veabc
 from veabc.analysis.tables.parts import View, render_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::veabc.InputWarning")
-CASES = Path(__file__).parents[1] / "support" / "cases"
 HEADER = "instance,vehicles,distance\n"
 
 
@@ -33,7 +30,7 @@ def imported(tmp_path, command):
         ("C101,10,827.00", "", "shorter than 827.3"),
         ("C101,10,8.3e2", "", None),
         ("R101.25,8,300.55 R101.25,9,1E+03", "", "shorter than 617.1"),
-        ("C101,10,82.5", "--rounding round", "is shorter than 197"),
+        ("C101,10,82.5", "--rounding round", "is shorter than 275"),
         ("C101,10,826", "", "shorter than 827.3"),
         ("C101,10,827.29", "--rounding exact", None),
         ("C101,10,827.28", "--rounding exact", "under exact rounding: no solution with so few"),

@@ -67,7 +67,7 @@ def as_imported_values(rows, unit=None):
     return [row | {"code_version": IMPORTED_VALUES, "seed": 0, "distance_precision": unit} for row in rows]
 
 
-@pytest.mark.parametrize("change", ["roundings", pytest.param("data", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("change", ["roundings", "data"])
 def test_results_of_a_different_problem_get_no_test_no_bold_and_no_best(tmp_path, command, change):
     store(tmp_path, solomon("run", SPREAD) + elsewhere(solomon("poor", SPREAD + 30), change))
     results = load(tmp_path)
@@ -78,6 +78,11 @@ def test_results_of_a_different_problem_get_no_test_no_bold_and_no_best(tmp_path
     assert bold(results) == set()
     assert summary_column(results, "mean gap %") == ["0.55", ""]
     assert re.search(f"the {change} differ.*To compare them", command("table", tmp_path, "--format", "csv")[1])
+
+
+@pytest.mark.slow
+def test_the_report_ranks_no_results_of_different_problems(tmp_path, command):
+    store(tmp_path, solomon("run", SPREAD) + elsewhere(solomon("poor", SPREAD + 30), "data"))
     assert command("report", tmp_path)[0] == 0
     assert (tmp_path / "report" / "index.html").read_text().count("is not comparable") == 4
 

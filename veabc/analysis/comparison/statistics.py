@@ -19,7 +19,7 @@ def mean_interval(values: np.ndarray, limits: tuple[float, float] = (-np.inf, np
     """Return a 95% confidence interval of the mean, or two NaNs for fewer than two values.
 
     It is Student's t interval, which is too short on the side of a long tail. On that side it is extended to the limit
-    of Hall's (1992) transformation for skewness. It stops at `limits`, unless some value lies beyond them.
+    of Hall's transformation for skewness. It stops at `limits`, unless some value lies beyond them.
     """
     count = len(values)
     if count < 2:

@@ -17,7 +17,6 @@ from veabc.problem.objectives.names import objectives_in_words
 
 _DIGITS = 4
 _IGD_PLUS_NOTE = "IGD+: the mean shortfall from a point of the reference front; 0 at best."
-_POINTS_NOTE = "Points: those of the reference fronts and those reached, each summed over the n instances."
 _GAP_NOTE = "Gap: how far the least distance is above the reference solution's."
 
 
@@ -108,8 +107,10 @@ def _columns(results: ResultFrames, has_control: bool) -> dict[str, Column]:
     references = references_of(results).values()
     scale_note = measures_note(references)
     columns = {
-        "points reached": Column(Kind.COUNT, heading="reached", group="points", note=scale_note),
-        "reference points": Column(Kind.COUNT, heading="of", group="points", note=_POINTS_NOTE),
+        "points reached": Column(
+            Kind.COUNT, heading="reached", group="total points", note=scale_note, also_called=("points",)
+        ),
+        "reference points": Column(Kind.COUNT, heading="of", group="total points", also_called=("points", "points of")),
         "gap %": Column(Kind.DECIMAL, 3, note=_GAP_NOTE),
         "vehicles": common.VEHICLES_COLUMN,
     }
