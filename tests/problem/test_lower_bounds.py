@@ -9,8 +9,8 @@ from support.problems import AWKWARD_KINDS, awkward_instance
 
 import veabc
 from veabc.problem.checker import Checker
+from veabc.problem.lower_bounds import lower_bounds
 from veabc.problem.objectives.built_in import OBJECTIVES
-from veabc.problem.objectives.lower_bounds import lower_bounds
 from veabc.problem.solution import values_of
 
 BOUNDED = [name for name in OBJECTIVES if name != "vehicles"]

@@ -17,8 +17,8 @@ from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING
 from veabc.problem.benchmarks.shipped_fronts import shipped_bounds
 from veabc.problem.checker import fewest_vehicles_for_demand
 from veabc.problem.instance import Instance, max_vehicles_in
+from veabc.problem.lower_bounds import lower_bounds
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
-from veabc.problem.objectives.lower_bounds import lower_bounds
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
 from veabc.store.frames import StoredProof, load_proofs
 from veabc.store.instance_data import StoredInstances
