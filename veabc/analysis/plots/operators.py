@@ -52,8 +52,7 @@ def operator_plots(trials: pd.DataFrame, operators: pd.DataFrame, control: str |
 def _draw_bars(panel: Any, positions: np.ndarray, shares: pd.DataFrame, style: dict[str, Any]) -> Any:
     """Draw the mean of each column in per cent, with its interval. `shares` has a row for each instance."""
     percentages = 100 * shares.astype(float)
-    lows, highs = zip(
-        *(mean_interval(percentages[name].dropna().to_numpy(), (0, 100)) for name in percentages), strict=True
-    )
+    intervals = [mean_interval(percentages[name].dropna().to_numpy(), (0, 100)) for name in percentages]
+    lows, highs = zip(*intervals, strict=True)
     panel.hlines(positions, lows, highs, color="black", linewidth=0.7)
     return panel.barh(positions, percentages.mean(), **style)

@@ -72,8 +72,9 @@ def fronts_table(inputs: TableInputs) -> Table:
 
 def _zero_ratio_notes(comparison: pd.DataFrame) -> list[str]:
     """Return a note if several settings of a group score 0, since their verdicts may differ all the same."""
-    groups = comparison.loc[comparison["hypervolume_ratio"] == 0, "group"] if len(comparison) else pd.Series()
-    return [EQUAL_RATIOS_NOTE] if groups.duplicated().any() else []
+    if len(comparison) and comparison.query("hypervolume_ratio == 0")["group"].duplicated().any():
+        return [EQUAL_RATIOS_NOTE]
+    return []
 
 
 def _title(results: ResultFrames) -> str:

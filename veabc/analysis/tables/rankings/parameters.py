@@ -50,7 +50,7 @@ def parameters_table(inputs: TableInputs) -> Table:
         for entry in entries
     ]
     are_papers = all(entry.solver == "paper" for entry in entries)
-    word = "leading" if any(entry.as_good or entry.overran for entry in entries) else "best"
+    word = "best" if all(entry.rows["is_best"].any() and not entry.as_good for entry in entries) else "leading"
     columns = LABELS | {
         "solver": Column(is_label=True),
         "parameter": Column(is_label=True),
@@ -97,11 +97,9 @@ def _describe_curves(entries: Sequence["BestValue"], names_solver: bool, word: s
 
 def _overrun_notes(entries: Sequence["BestValue"]) -> list[str]:
     sizes = list(dict.fromkeys(str(entry.customers) for entry in entries if entry.overran))
-    return (
-        [f"At {joined(sizes)} customers the leading setting overran its time, so its values are left out."]
-        if sizes
-        else []
-    )
+    if not sizes:
+        return []
+    return [f"At {joined(sizes)} customers the leading setting overran its time, so its values are left out."]
 
 
 def _edge_notes(entries: Sequence["BestValue"], word: str) -> list[str]:
