@@ -43,6 +43,7 @@ IMPORTS = {module: list(imports(path)) for module, path in MODULES.items()}
 
 
 def test_imports_point_one_way():
+    assert sum(map(len, IMPORTS.values())) > len(MODULES) > len(FOLDERS) > 0
     for module, path in MODULES.items():
         place = path.relative_to(PACKAGE)
         for top, *rest in IMPORTS[module]:

@@ -78,7 +78,7 @@ def test_a_study_holds_its_experiments_and_nothing_else(study):
     trials = pd.read_parquet(folder / "trials")
     listed = pd.read_parquet(folder / "experiments", columns=["trial_id"])
     assert sorted(trials["trial_id"]) == sorted(set(listed["trial_id"]))
-    assert not [*folder.glob("failures/*"), *folder.glob("instances/*")]
+    assert not any(len(pd.read_parquet(path)) for path in (*folder.glob("failures/*"), *folder.glob("instances/*")))
     assert not [log for log in trials.get("log", []) if re.search(r"(^|\s)/\w+/", str(log))]
 
 
@@ -137,7 +137,9 @@ def test_a_users_run_has_a_folder_of_its_own(command, monkeypatch):
 
 
 def test_the_pages_show_the_published_values():
-    for page, text in runpy.run_path(ROOT / "experiments" / "rebuild.py")["pages_with_claims"]().items():
+    pages = runpy.run_path(ROOT / "experiments" / "rebuild.py")["pages_with_claims"]()
+    assert ROOT / "README.md" in pages
+    for page, text in pages.items():
         assert "<!-- claims:" in text
         assert page.read_text() == text
 

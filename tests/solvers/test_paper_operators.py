@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.meeting import meet, must_meet
 from support.problems import instances
 
 from veabc.problem.checker import check
@@ -65,6 +66,7 @@ def neighbours(operator, vector):
 
 
 @pytest.mark.parametrize("operator", OPERATORS)
+@must_meet("a move", "a feasible solution")
 @settings(max_examples=15)
 @given(instances(2, 6), st.sampled_from([VEHICLES, DISTANCE]), st.integers(0, 1000))
 def test_operator_is_the_papers_and_its_cost_and_feasibility_are_the_checkers(operator, instance, objective, seed):
@@ -80,9 +82,12 @@ def test_operator_is_the_papers_and_its_cost_and_feasibility_are_the_checkers(op
             continue
         after = as_solution(problem, vectors, 1)
         verdict = check(instance, after.routes)
-        assert name != operator or after.routes in map(routes_of, neighbours(name, before))
+        if name == operator:
+            meet("a move")
+            assert after.routes in map(routes_of, neighbours(name, before))
         assert feasible == (not verdict.violations)
         if feasible:
+            meet("a feasible solution")
             assert (after.vehicles, after.distance) == (
                 verdict.solution.vehicles,
                 pytest.approx(verdict.solution.distance),

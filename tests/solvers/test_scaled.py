@@ -97,9 +97,11 @@ def test_a_detour_gains_nothing_from_a_window_that_the_direct_trip_just_meets(so
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_checker_accepts_the_routes_and_values_of_each_solver(solver):
+    pyvrp_fronts = []
     for seed in range(25):
         instance = tight_instance(seed, customers=2 + seed % 5)
         if solver != "pyvrp":
             assert veabc.solve(instance, solver, objectives="distance,makespan", iterations=ITERATIONS[solver]).front
         elif instance.max_duration is None or not instance.max_lateness:
-            veabc.solve(instance, solver, iterations=ITERATIONS[solver])
+            pyvrp_fronts.append(veabc.solve(instance, solver, iterations=ITERATIONS[solver]).front)
+    assert solver != "pyvrp" or any(pyvrp_fronts)

@@ -116,3 +116,12 @@ def test_a_write_protected_file_is_not_replaced(tmp_path, command, monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, _mode: path != sheets)
     code, _, errors = command(*EXPORT, "--sheets", sheets)
     assert (code, "write-protected" in errors, sheets.read_text()) == (2, True, "final")
+
+
+@pytest.mark.slow
+def test_a_report_is_written_whole_or_not_at_all(tmp_path, command, room_for):
+    shutil.copytree(FORMATS / "2", tmp_path, dirs_exist_ok=True)
+    before = contents(tmp_path)
+    room_for(2)
+    code, _, errors = command("report", tmp_path, "-e", "exact")
+    assert (code, is_one_line_on_the_full_disk(errors), contents(tmp_path)) == (2, True, before)

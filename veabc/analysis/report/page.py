@@ -36,7 +36,7 @@ from veabc.analysis.tables.parts import build_tables, listings_for, rankings_for
 from veabc.analysis.tables.rankings.answers import answers, too_few_instances
 from veabc.analysis.tables.table import Column, Kind, Table
 from veabc.problem.benchmarks.catalogue import family_of
-from veabc.store.file_access import write_bytes
+from veabc.store.file_access import write_files
 from veabc.store.instance_data import StoredInstances
 from veabc.wording import counted
 
@@ -63,14 +63,16 @@ def write_report(results: ResultFrames, folder: Path, against: str | None = None
     settings = _featured_settings(results)
     featured = results.trials[results.trials["setting"].isin(settings)]
     notes = shared_notes(results, is_about_gaps=with_gaps)
+    # The files are written together, so that a full disk leaves no part of a report.
+    files: dict[Path, bytes] = {}
     page = _template().render(
         title=results.experiment.name if results.experiment else "all trials",
         questions=answers_by_heading,
         cautions=[*own_reference_notes(results), *too_few_instances(inputs.comparison(ON_FRONTS)), *notes.cautions],
         notes=[*notes.scope, *notes.details],
         tables=tables,
-        opening_figures=[_save(plot, folder / "figures") for plot in opening_plots],
-        figures=[_save(plot, folder / "figures") for plot in _plots(results, featured, settings, inputs.control)],
+        opening_figures=[_save(plot, folder, files) for plot in opening_plots],
+        figures=[_save(plot, folder, files) for plot in _plots(results, featured, settings, inputs.control)],
         shown_settings=settings if len(settings) < results.trials["setting"].nunique() else None,
         explorer=explorer_data(results, featured, settings),
         failures=[
@@ -80,7 +82,7 @@ def write_report(results: ResultFrames, folder: Path, against: str | None = None
         provenance=_provenance_table(results.trials),
         config=json.dumps(results.experiment.config, indent=2, ensure_ascii=False) if results.experiment else None,
     )
-    write_bytes(folder / "index.html", page.encode())
+    write_files([*files.items(), (folder / "index.html", page.encode())])
     return folder / "index.html"
 
 
@@ -142,15 +144,15 @@ def _route_plots(results: ResultFrames, trials: pd.DataFrame) -> Iterator[Plot]:
         yield Plot("routes", "The solution with the least total distance. The square is the depot.", figure)
 
 
-def _save(plot: Plot, folder: Path) -> dict[str, str]:
-    """Write the plot as PNG and PDF, and return what the template needs to embed it."""
+def _save(plot: Plot, folder: Path, files: dict[Path, bytes]) -> dict[str, str]:
+    """Add the plot to `files` as PNG and PDF, and return what the template needs to embed it."""
     plot.figure.savefig(png := io.BytesIO(), format="png")
-    write_bytes(folder / f"{plot.name}.png", png.getvalue())
+    files[folder / "figures" / f"{plot.name}.png"] = png.getvalue()
     # Laying the figure out takes most of the time, and once is enough.
     plot.figure.set_layout_engine("none")
     # Without a date in the file, the same results give the same bytes.
     plot.figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
-    write_bytes(folder / f"{plot.name}.pdf", pdf.getvalue())
+    files[folder / "figures" / f"{plot.name}.pdf"] = pdf.getvalue()
     return {
         "name": plot.name,
         "caption": plot.caption,
