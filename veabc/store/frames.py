@@ -18,7 +18,6 @@ from veabc.problem.objectives.built_in import PAPERS_OBJECTIVES, VEHICLES_AND_DI
 from veabc.problem.proof import Bounds, bounds_of_points
 from veabc.store import old_formats
 from veabc.store.experiments import Experiment, list_experiments, same_code
-from veabc.store.imported import IMPORTED_VALUES
 from veabc.store.point_columns import unnested
 from veabc.store.schema import IDENTITY_COLUMNS, SCHEMAS
 from veabc.store.snapshots import StoredSnapshot, snapshots_in
@@ -40,14 +39,11 @@ class StoredFrames(NamedTuple):
         finished: A row for each stored trial, with `trial_id` and its scalar results, such as `seconds`.
         points: A row for each point of a front, with POINT_KEY, `exceeds_fleet`, and a column for each stored
             objective under its full name.
-        distance_precision: The unit of the last printed digit of the distance, for each point that was imported
-            without routes. It has the index of `points`.
     """
 
     planned: pd.DataFrame
     finished: pd.DataFrame
     points: pd.DataFrame
-    distance_precision: pd.Series
 
 
 class StoredProof(NamedTuple):
@@ -68,7 +64,7 @@ def load_frames(folder: Path, experiment: Experiment | None, files: Collection[P
     points = _as_one_frame(fronts)
     planned = _planned_without_experiment(folder, finished) if experiment is None else experiment.trials.to_pandas()
     planned = old_formats.with_objectives_and_constraints(planned, finished, points)
-    return StoredFrames(planned, finished.drop(columns=_PLANNED_COLUMNS), points, _distance_precision(finished, points))
+    return StoredFrames(planned, finished.drop(columns=_PLANNED_COLUMNS), points)
 
 
 def load_routes(folder: Path, experiment: Experiment | None) -> pd.DataFrame:
@@ -158,15 +154,6 @@ def _list_elements(folder: Path, experiment: Experiment | None, column: str, fie
 
 def _as_one_frame(tables: Sequence[pa.Table]) -> pd.DataFrame:
     return pa.concat_tables(tables, promote_options="default").to_pandas()
-
-
-def _distance_precision(finished: pd.DataFrame, points: pd.DataFrame) -> pd.Series:
-    imported = finished[finished["code_version"] == IMPORTED_VALUES]
-    if imported.empty:
-        return pd.Series(dtype=float)
-    of_trial = imported.set_index("trial_id")["distance_precision"]
-    imported_points = points[["trial_id", "distance"]].join(of_trial, on="trial_id", how="inner")
-    return old_formats.with_distance_precision(imported_points)["distance_precision"]
 
 
 def _planned_without_experiment(folder: Path, finished: pd.DataFrame) -> pd.DataFrame:

@@ -17,7 +17,6 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, PAPERS_OBJECTIVES, VEHICLES_AND_DISTANCE
-from veabc.store.imported import unit_of_last_digit
 from veabc.store.schema import SCHEMAS
 
 # Every process that writes results imports this module, and most of them have no use for pandas.
@@ -91,16 +90,6 @@ def _ids_with_dominated_points(trials: "pd.DataFrame", points: "pd.DataFrame") -
     trial_numbers = points.groupby("trial_id", sort=False).ngroup().to_numpy()
     shortest_before = points["distance"].groupby(trial_numbers).cummin().groupby(trial_numbers).shift()
     return points.loc[points["distance"] >= shortest_before, "trial_id"]
-
-
-def with_distance_precision(points: "pd.DataFrame") -> "pd.DataFrame":
-    """Return imported points with no nulls in `distance_precision`.
-
-    Where an import did not record how its distances were printed, zeros after the last decimal count as not printed.
-    """
-    recorded = points["distance_precision"]
-    inferred = unit_of_last_digit(points["distance"].to_numpy(float))
-    return points.assign(distance_precision=recorded.where(recorded.notna(), inferred))
 
 
 def current_code_versions(trials: "pd.DataFrame", same_code: Mapping[str, str]) -> "pd.Series":
