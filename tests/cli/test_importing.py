@@ -201,6 +201,7 @@ def test_logs_beside_route_files_are_named_as_unused(run_import, stored):
     [
         ("instance,distance\nR201_3,1290.4\n", "", "a size or a run?"),
         ("instance,seed,distance\nR201,1,1290.4\nR201,,1390.4\n", "", "line 3 has no seed"),
+        ("Algorithm,C101,R101\nGA,830.2,1660.1\n", "", "Transpose the table"),
         ("instance,distance\nR201,1290.4\n", "--column distanse=2", "and not 'distanse'"),
         (workbook(wide=[["instance", *range(1, 250)], ["R201", *[1300] * 249]]), "", "Save it as CSV"),
         ({"R201.dat": "1300 400\n"}, "", "name each column with --objectives"),

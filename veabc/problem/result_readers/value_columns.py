@@ -21,6 +21,10 @@ def choose_columns(table: Table, request: Request, needs_instance: bool) -> Colu
     named = named_columns(table, request.corrections)
     labels = label_columns(table, request, named)
     if needs_instance and "instance" not in labels:
+        if sum(bool(request.sizes_of(name)) for name in table.names) > 1:
+            raise NoTableError(
+                f"{table.location}: the instances are columns here. Transpose the table, so that they are its rows."
+            )
         raise NoTableError(
             f"{table.location}: no column gives the instance. Give {column_flag('instance')}, or name the file after "
             f"its instance. The columns are: {numbered_headings(table)}"

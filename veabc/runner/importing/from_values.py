@@ -157,11 +157,12 @@ def _summary(tables: Sequence[ValueTable], unused_files: Sequence[str]) -> list[
 
 
 def _pooling_advice(sources: Sequence[_Source], request: Request) -> str:
-    dividers = [heading for table, _ in sources for heading in table.dividers]
+    dividers = list(dict.fromkeys(heading for table, _ in sources for heading in table.dividers))
     if not dividers or "" in (request.corrections.get("setting"), request.corrections.get("seed")):
         return ""
-    flags = " or ".join(column_flag(field, dividers[0]) for field in ("setting", "seed"))
-    return f"If the column '{dividers[0]}' tells settings or runs apart, give {flags}."
+    flags = f"{column_flag('setting', ','.join(dividers))} or {column_flag('seed', dividers[0])}"
+    headings = listed((f"'{heading}'" for heading in dividers), " or ")
+    return f"Rows that differ in {headings} were pooled. If they are different settings or runs, give {flags}."
 
 
 def _objectives_with_values(sources: Sequence[_Source]) -> Objectives:
