@@ -58,7 +58,7 @@ def test_export_joins_seeds_unless_one_is_chosen_and_names_what_is_unclear(comma
     assert f"{stored['distance'].min():.2f}\n" in command("export", PUBLISHED, "R201.100", "-e", "paper")[1]
     listed = command("export", PUBLISHED, "R201.100", "-e", "paper", "--seed", 2)[1].partition("distance")[2].split()
     assert list(map(float, listed[1::2])) == stored.query("seed == 2")["distance"].tolist()
-    for arguments, cause in {"R201": "several sizes", "R199": "nearest is", "R201.25 --seed 99": "1, 2, 3"}.items():
+    for arguments, cause in {"R201": "several sizes", "R119": "nearest is", "R201.25 --seed 99": "1, 2, 3"}.items():
         code, _, errors = command("export", PUBLISHED, "-e", "paper", *arguments.split())
         assert (code, cause in errors) == (2, True)
 
