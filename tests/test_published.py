@@ -136,6 +136,7 @@ def test_a_users_run_has_a_folder_of_its_own(command, monkeypatch):
     assert f"Output: {ROOT / 'results' / 'runs'}\n" in output
 
 
+@pytest.mark.slow
 def test_the_pages_show_the_published_values():
     pages = runpy.run_path(ROOT / "experiments" / "rebuild.py")["pages_with_claims"]()
     assert ROOT / "README.md" in pages

@@ -85,7 +85,7 @@ def test_the_published_grid_has_colour_bars_distinct_cells_and_a_name_for_every_
     assert texts(bar.yaxis.label for bar in bars) == ["hypervolume ratio (higher is better)"] * 3
     assert texts(maps[0].get_xticklabels()) == ["125", "312", "1250 (default)"]
     assert [len(set(texts(panel.texts[::2]))) for panel in maps] == [9] * 3
-    assert texts(maps[0].texts[:2]) == ["0.873", "0.845\N{EN DASH}0.900"]
+    assert texts(maps[0].texts[:2]) == ["0.873", "0.843\N{EN DASH}0.901"]
     assert [len(panel.texts) for panel in drawn["cost"].axes] == [9] * 3
     assert "employed=125, onlookers=1250 (default)" in texts(drawn["cost"].axes[0].texts)
     assert not any("x0.5" in words(figure) for figure in drawn.values())

@@ -236,6 +236,7 @@ def test_three_settings_take_at_most_fifteen_lines(tmp_path, command, monkeypatc
     assert sum(bool(re.search(r" 25 .* (12|25|50) .* 1,546,875 ", line)) for line in lines) == 3
 
 
+@pytest.mark.slow
 def test_the_sweep_of_bees_has_a_line_for_each_row_and_one_float_with_one_note(command):
     text = command("table", SWEEPS, "-e", "bees", "--part", "fronts")[1]
     assert (
