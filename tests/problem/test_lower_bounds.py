@@ -8,8 +8,8 @@ from support.brute_force import CONSTRAINTS, EIGHT, all_solutions, whole_instanc
 from support.problems import AWKWARD_KINDS, awkward_instance
 
 import veabc
+from veabc.analysis.measures.lower_bounds import lower_bounds
 from veabc.problem.checker import Checker
-from veabc.problem.lower_bounds import lower_bounds
 from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.solution import values_of
 

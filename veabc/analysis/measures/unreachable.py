@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.measures.lower_bounds import lower_bounds
 from veabc.analysis.measures.precision import PRECISION_COLUMNS, is_at_most, printed_precision
 from veabc.analysis.measures.same_problem import DATA_COLUMNS
 from veabc.problem.benchmarks.catalogue import BENCHMARK_ROUNDING
 from veabc.problem.benchmarks.shipped_fronts import shipped_bounds
 from veabc.problem.checker import fewest_vehicles_for_demand
 from veabc.problem.instance import Instance, max_vehicles_in
-from veabc.problem.lower_bounds import lower_bounds
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.proof import PROOF_TOLERANCE, Bounds
 from veabc.store.frames import StoredProof, load_proofs
