@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import llvmlite.binding
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import codegen, compiler, event
 from numba.extending import register_jitable
 
 from veabc.sources import digest_of_bytes
@@ -36,14 +36,39 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
 
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+    """The code of a function that only kernels call, which is optimised as a part of each of them.
+
+    numba would also optimise it and make machine code for it on its own, with all that it calls, at every level of the
+    calls. This overrides a private method of numba. If that has gone, compiling only takes longer.
+    """
+
+    def _optimize_final_module(self) -> None:
+        library: Any = self
+        for function in library._final_module.functions:
+            if not function.is_declaration and function.linkage == llvmlite.binding.Linkage.external:
+                function.linkage = "linkonce_odr"
+        # Callers link to this copy. Nothing uses the original's functions, so the optimiser drops them at once.
+        library._shared_module = library._final_module.clone()
+        super()._optimize_final_module()
+
+
+class _LinkOnlyCompiler(compiler.Compiler):
+    """numba's usual compiler, but for the library into which it puts the code."""
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
 def inlined(function: Function) -> Function:
     """Mark a small function of the inner loops, so that its body is compiled into each function that calls it."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, pipeline_class=_LinkOnlyCompiler, **_OPTIONS)(function)
 
 
 def compiled(function: Function) -> Function:
     """Mark a larger function that kernels call, and that need not be inlined."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(pipeline_class=_LinkOnlyCompiler, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
