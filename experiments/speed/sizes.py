@@ -2,7 +2,7 @@
 
     python -m experiments.speed.sizes
 
-It takes about a minute.
+It takes about two minutes.
 """
 
 import os
@@ -13,14 +13,16 @@ from statistics import median
 from experiments.common.measuring import measure, random_table
 
 with tempfile.TemporaryDirectory() as scratch:
-    # An empty cache makes the first run of each solver compile its kernels.
-    os.environ["VEABC_CACHE"] = scratch
-    for solver in ("paper", "hybrid"):
-        cold, *warm = (
-            measure("solve", "R201", "--solver", solver, "--iterations", 1, "--fleet", 100).seconds for _ in range(6)
-        )
-        print(f"{solver}: {cold:.1f} s with compiling; then {median(warm):.2f} s from start to exit")
+    first_runs = [("paper", "vehicles,distance"), ("hybrid", "distance,makespan"), ("hybrid", "vehicles,distance")]
+    for solver, objectives in first_runs:
+        # An empty cache makes the first run compile its kernels.
+        os.environ["VEABC_CACHE"] = tempfile.mkdtemp(dir=scratch)
+        options = ["--solver", solver, "--objectives", objectives, "--iterations", 1, "--fleet", 100]
+        cold, *warm = (measure("solve", "R201", *options).seconds for _ in range(6))
+        print(f"{solver} on {objectives}: {cold:.1f} s with compiling; then {median(warm):.2f} s from start to exit")
 
+    # Compiling would add to the peak memory, so the last cache gets the other solver's kernels too.
+    measure("solve", "R201", "--solver", "paper", "--iterations", 1, "--fleet", 100)
     for customers in (100, 1000, 5000):
         path = Path(scratch) / "random.csv"
         random_table(customers).to_csv(path, index=False)

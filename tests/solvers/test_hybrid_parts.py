@@ -18,9 +18,12 @@ from veabc.solvers.hybrid.bee import Bee, Effort
 from veabc.solvers.hybrid.budget import StepBudget
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive
 from veabc.solvers.hybrid.recombination.columns import PartitionColumns
-from veabc.solvers.hybrid.recombination.cover import cheapest_cover
+from veabc.solvers.hybrid.recombination.cover import NO_COLUMN, find_covers
 from veabc.solvers.hybrid.recombination.dual_values import bound_and_reduced_costs
+from veabc.solvers.hybrid.recombination.exchange import exchange_groups
 from veabc.solvers.hybrid.recombination.partition import recombine_part
+from veabc.solvers.hybrid.recombination.trade_offs import TimedRoutes, recombine_trade_offs
+from veabc.solvers.hybrid.region import Region
 from veabc.solvers.hybrid.ruin_recreate.ejection import insert_with_ejections, new_ejection_buffers
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import new_linked_routes, read_nodes, write_nodes
 from veabc.solvers.hybrid.ruin_recreate.network import build_network
@@ -51,7 +54,7 @@ def test_recombination_joins_the_good_halves_of_two_solutions():
         new_linked_routes(4),
     )
     jit(read_nodes)(build_network(problem), solution, np.array([1, 0, 2, 0, 3, 4, 0], dtype=np.uint32))
-    jit(add_to_pool)(pool, solution, problem.capacity)
+    jit(add_to_pool)(pool, solution, None, problem.capacity)
     incumbent = EncodedSolution(np.array([1, 2, 0, 3, 0, 4, 0]), 64)
     for part in ([0, 1, 2], [1, 2]):
         better = recombine_part(pool, problem.distance, incumbent, part, fleet=4).solution
@@ -67,7 +70,7 @@ def test_no_partition_costs_less_than_the_bound_and_its_reduced_costs(seed, flee
     lengths = np.array([len(route) + 1 for route in routes])
     costs = np.append([0.5, 0.5], lengths[2:] / 8 * random.uniform(0.9, 1.1, 25))
     rows = np.concatenate([[*route, 0] for route in routes]).astype(np.int32)
-    columns = PartitionColumns(rows, np.cumsum(lengths) - lengths, lengths, np.zeros(27, dtype=np.int64))
+    columns = PartitionColumns(rows, np.cumsum(lengths) - lengths, lengths, *np.zeros((2, 27), dtype=np.int64))
     bound, reduced_costs = bound_and_reduced_costs(columns, costs, 2, fleet)
     assert reduced_costs.min() >= 0
     assert bound > 0.8
@@ -84,7 +87,7 @@ def test_every_pooled_route_is_feasible_and_costs_what_the_pool_says(instance):
     problem, pool, start = bee.network, bee.pool, bee.construct()
     finish(bee.anneal(start, instance.customers, 0.3, Effort(3000, 1), pooling=True))
     assert len(filled_entries(pool))
-    for _, distance, first, size in filled_entries(pool).tolist():
+    for _, distance, _, first, size in filled_entries(pool).tolist():
         nodes = pool.nodes[first : first + size + 1]
         assert not route_violations(instance, nodes[:-1].tolist())
         assert problem.distance[np.roll(nodes, 1), nodes].sum() == distance
@@ -157,7 +160,7 @@ def test_every_operator_is_used_and_the_budget_is_spent_exactly():
 
 @settings(max_examples=15)
 @given(st.integers(0, 10**6), st.integers(2, 3))
-def test_the_cover_search_finds_the_cheapest_partition(seed, fleet):
+def test_the_cover_search_finds_the_cheapest_partition_or_lists_them_all(seed, fleet):
     random = np.random.default_rng(seed)
     routes = [random.permutation(6)[: random.integers(2, 5)] + 1 for _ in range(random.choice([8, 70]))]
     costs = np.sort(random.random(len(routes)))
@@ -167,5 +170,85 @@ def test_the_cover_search_finds_the_cheapest_partition(seed, fleet):
         for chosen in combinations(range(len(routes)), count)
         if sum(len(routes[index]) for index in chosen) == 6 == len({node for index in chosen for node in routes[index]})
     ]
-    chosen, _ = cheapest_cover(np.concatenate([[*route, 0] for route in routes]), costs, 6, fleet, 9.0, 10**6)
-    assert costs[chosen].sum() == pytest.approx(min(partitions, default=0))
+    rows = np.concatenate([[*route, 0] for route in routes])
+    for max_covers, expected in ((1, sorted(partitions)[:1]), (10**4, sorted(partitions))):
+        covers, _ = find_covers(rows, costs, 6, fleet, 9.0, 10**6, max_covers)
+        assert sorted(costs[cover[cover != NO_COLUMN]].sum() for cover in covers) == pytest.approx(expected)
+
+
+def test_set_partitioning_finds_a_point_of_distance_and_waiting_that_minimises_no_weighted_sum():
+    """Two customers can be served together in either order, or apart. The point (1002, 9) lies above the hull."""
+    pool = new_pool(2)
+    pooled = [([1, 2], 1000, 10), ([2, 1], 1002, 9), ([1], 502, 0), ([2], 502, 0)]
+    for index, (route, distance, waiting) in enumerate(pooled):
+        pool.entries[index] = (index, distance, waiting, 3 * index, len(route))
+        pool.nodes[3 * index : 3 * index + len(route)] = route
+    pool.used["entries"] = len(pooled)
+    distance = np.array([[0, 251, 251], [251, 0, 498], [251, 500, 0]])
+    member = TimedRoutes([np.array([1, 2, 0])], np.array([[1000, 10]]))
+    children, _ = recombine_trade_offs(pool, distance, member, [0], 0.4, front=np.array([[1000, 10], [1004, 0]]))
+    assert [child.tolist() for child in children] == [[2, 1, 0]]
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6))
+def test_the_exchange_of_groups_gives_the_shortest_child_for_each_fleet(seed):
+    random = np.random.default_rng(seed)
+    distance = random.integers(1, 99, (10, 10))
+
+    def solution_of(routes):
+        nodes = np.concatenate([[*route, 0] for route in routes])
+        return EncodedSolution(nodes, distance[np.roll(nodes, 1), nodes].sum())
+
+    def split_at_random(customers):
+        return np.split(random.permutation(customers), np.flatnonzero(random.random(2) < 0.4) + 1)
+
+    parents = [[route for group in np.arange(1, 10).reshape(3, 3) for route in split_at_random(group)] for _ in "ab"]
+    expected = {}
+    for count in range(3, 10):
+        for routes in combinations(parents[0] + parents[1], count):
+            if sorted(np.concatenate(routes)) == list(range(1, 10)):
+                expected[count] = min(expected.get(count, np.inf), solution_of(routes).distance)
+    children = list(exchange_groups(*map(solution_of, parents), distance))
+    assert {child.vehicles: child.distance for child in children} == expected
+    for child in children:
+        assert sorted(child.nodes[child.nodes > 0]) == list(range(1, 10))
+        assert distance[np.roll(child.nodes, 1), child.nodes].sum() == child.distance
+
+
+def test_a_region_changes_only_its_own_routes_and_can_lose_a_vehicle():
+    instance = veabc.read_instance("R101.50")
+    bee = new_bee(instance)
+    start = bee.construct(np.column_stack([np.arange(1, 51), np.zeros(50)]).ravel())
+    region = Region(bee, start, part=range(20))
+    finish(region.search(fleet=49, recombine=True))
+    found = list(region.improved_solutions())
+    assert min(solution.vehicles for solution in found) < 49
+    for solution in found:
+        routes = [route[:-1].tolist() for route in solution.routes()]
+        assert routes[:30] == [[customer] for customer in range(21, 51)]
+        assert sorted(customer for route in routes[30:] for customer in route) == list(range(1, 21))
+        assert not any(route_violations(instance, route) for route in routes)
+        assert bee.network.distance[np.roll(solution.nodes, 1), solution.nodes].sum() == solution.distance
+
+
+@pytest.mark.parametrize(
+    ("objectives", "limits"),
+    [
+        ("vehicles,distance", {}),
+        pytest.param("vehicles,distance", {"max_duration": 500, "max_vehicles": 40}, marks=pytest.mark.slow),
+        pytest.param("vehicles,distance,fuel", {}, marks=pytest.mark.slow),
+    ],
+)
+def test_the_search_of_regions_is_feasible_on_one_way_distances_and_repeats_from_a_seed(objectives, limits):
+    random = np.random.default_rng(0)
+    size = constants.REGIONS_ABOVE + 10
+    places = random.uniform(0, 100, (size, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2) * random.uniform(1, 1.3, (size, size))
+    demand = [0, *random.integers(1, 20, size - 1)]
+    instance = veabc.read_instance(distance=distance, demand=demand, capacity=100, **limits)
+    # A search checks its front, and raises an error if a route or a value is wrong.
+    first, second = (Search(HybridSolver(iterations=90_000), instance, 1, objectives.split(",")).run() for _ in "ab")
+    assert first.front == second.front
+    assert first.progress.iteration == 90_000
+    assert first.progress.operators["onlooker"][1] > 0

@@ -17,20 +17,25 @@ from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.budget import StepBudget
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive, count_routes, split_routes
 from veabc.solvers.hybrid.further_weights import FurtherWeights
+from veabc.solvers.hybrid.objectives import DISTANCE, VEHICLES, WAITING
 from veabc.solvers.hybrid.penalties import (
     ELIMINATION_BATCH_STEPS,
     AdaptivePenalties,
+    LoadWeights,
     adapted_excess_penalty,
     elimination_stages,
+    fleet_lower_bound,
 )
 from veabc.solvers.hybrid.recombination.crossover import cross_members, new_crossover_buffers
 from veabc.solvers.hybrid.recombination.partition import neighbouring_routes, recombine_part
+from veabc.solvers.hybrid.recombination.trade_offs import TimedRoutes, recombine_trade_offs
 from veabc.solvers.hybrid.ruin_recreate.annealing import AnnealingState, load_solution, new_annealing_state, take_steps
-from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
+from veabc.solvers.hybrid.ruin_recreate.controls import PROHIBITIVE_PENALTY, StepControls
 from veabc.solvers.hybrid.ruin_recreate.further_costs import without_objectives
-from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork, with_distances
+from veabc.solvers.hybrid.ruin_recreate.linked_routes import BASE_LOAD_WEIGHT
+from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork, subnetwork, with_distances
 from veabc.solvers.hybrid.ruin_recreate.pool import clear_if_nearly_full
-from veabc.solvers.hybrid.ruin_recreate.schedules import RouteSchedules
+from veabc.solvers.hybrid.ruin_recreate.schedules import RouteSchedules, schedules_for
 from veabc.solvers.hybrid.ruin_recreate.trade_off_front import new_front
 from veabc.solvers.hybrid.scalarisation import ScalarisedSubproblem
 from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
@@ -83,26 +88,32 @@ class Bee:
         self.rng = np.random.default_rng(seed)
         self._base_controls = StepControls(fleet=self.customers, mean_removed=float(mean_removed))
 
-        # The colony's cycles use `_state`, which is faster without schedules and has them only under `max_duration`.
-        # The two states share all their other arrays.
+        # The colony's cycles use `_state`. It has the same type as the trade-off phase's, so that a problem needs only
+        # one variant of the kernels, but its front has no room and it tracks times only under `max_duration`.
         self._state = self._trade_off_state = new_annealing_state(network, seed)
         if schedules is not None:
             self._base_controls = self._base_controls._replace(duration_cap=schedules.max_duration)
-            # A state with schedules but no front would be a third variant to compile, so it gets an unused front.
-            unused_front = new_front((), self.customers, capacity=1)
             if trade_offs is not None:
                 schedules = schedules._replace(further=trade_offs.further if trade_offs.table.names else None)
                 self._trade_off_state = self._state._replace(schedules=schedules, front=trade_offs.front)
-            if schedules.max_duration < UNLIMITED:
-                schedules = schedules._replace(further=without_objectives(schedules.further))
-                self._state = self._state._replace(schedules=schedules, front=unused_front)
+            schedules = schedules_for(schedules, np.arange(self.customers + 1))._replace(
+                tracks_times=schedules.max_duration < UNLIMITED, further=without_objectives(schedules.further)
+            )
+            self._state = self._state._replace(schedules=schedules, front=new_front((), self.customers, capacity=0))
 
         self.pool = self._state.pool
         self._crossover_buffers = new_crossover_buffers(self.customers)
         # The work, counted in steps, that annealing has earned for set partitioning.
-        self._recombination_credit = 0.0
+        self.recombination_credit = 0.0
         # The steps on further objectives that fit in MAX_BATCH_SECONDS, going by the last batch.
         self._paced_steps = 1
+
+    def for_nodes(self, numbers: np.ndarray) -> "Bee":
+        """Return a bee for some of the nodes, which `numbers` lists from the depot on. It shares only the budget."""
+        schedules = self._state.schedules and schedules_for(self._state.schedules, numbers)
+        seed = int(self.rng.integers(2**32))
+        network = subnetwork(self.network, numbers)
+        return Bee(network, FleetArchive(), self.budget, self._base_controls.mean_removed, seed, schedules)
 
     def construct(self, nodes: np.ndarray = _NO_ROUTES) -> EncodedSolution:
         """Return a solution made from these routes, if any, by greedy insertion of the other customers."""
@@ -116,27 +127,34 @@ class Bee:
         self, solution: EncodedSolution, fleet: int, temperature: float, effort: Effort, pooling: bool
     ) -> BatchedSearch:
         """Minimise distance in one run that cools from `temperature`. With `pooling`, good routes go to the pool."""
-        penalties = AdaptivePenalties(self.network, fleet, temperature, solution.vehicles)
+        load_factor = _load_factor(self.expected_steps(effort) / MAX_BATCH_STEPS)
+        penalties = AdaptivePenalties(self.network, fleet, temperature, solution.vehicles, load_factor)
         long_route_factor = self._long_route_factor(solution, temperature)
         controls = self._load(self.network, solution.nodes, fleet)
         controls = controls._replace(mean_removed=long_route_factor * controls.mean_removed)
         size_factor = max(1.0, self.customers / constants.UNASSIGNED_PENALTY_GROWS_FROM)
         self._state.unassigned_penalties[:] = size_factor * constants.INITIAL_UNASSIGNED_PENALTY * self._cost_unit
         pooling_share = min(constants.POOLING_SHARE, constants.MAX_POOLING_STEPS / max(1, self.expected_steps(effort)))
+        first_reward = self._route_reward(solution, fleet, temperature)
         best = self._archive_best()
         taken = 0
         for progress, batch_steps in self._batches(effort):
-            if penalties.awaits_feasibility and progress > constants.RESTORE_BEST_AT:
+            has_diverged = self._state.current.totals["distance"][0] > constants.DIVERGED_RATIO * best.distance
+            if penalties.awaits_feasibility and (progress > constants.RESTORE_BEST_AT or has_diverged):
                 penalties.forbid_violations()
                 self._load(self.network, best.nodes, fleet)
-            pool_threshold = 0.0
+            unit = self._cost_unit
+            route_reward = first_reward * max(0.0, 1 - progress / constants.RELAXED_UNTIL) * unit
+            pool_threshold = -math.inf
             if pooling and 1 - progress <= pooling_share:
                 pool_threshold = (1 + constants.POOLING_GAP) * self.archive.shortest(fleet).distance
-            unit = self._cost_unit
+                pool_threshold -= route_reward * self._state.current.totals["vehicles"][0]
             controls = controls._replace(
                 temperature=_cooled(long_route_factor * temperature, progress) * unit,
-                load_penalty=penalties.load_penalty * unit,
+                load_penalty=penalties.load_penalty * unit / BASE_LOAD_WEIGHT,
+                overload_focus=penalties.overload_focus,
                 unassigned_increment=penalties.unassigned_increment * unit,
+                route_reward=route_reward,
                 pool_threshold=pool_threshold,
             )
             taken += self._run_batch(self.network, self._state, controls, batch_steps)
@@ -145,7 +163,7 @@ class Bee:
                 best = self._archive_best()
             yield
         if pooling:
-            self._recombination_credit += constants.RECOMBINATION_SHARE * pooling_share * taken
+            self.recombination_credit += constants.RECOMBINATION_SHARE * pooling_share * taken
         return best
 
     def eliminate_route(
@@ -159,19 +177,22 @@ class Bee:
         controls = self._base_controls._replace(
             fleet=fleet,
             temperature=constants.ELIMINATION_TEMPERATURE * unit,
+            overload_focus=constants.RUIN_NEAR_VIOLATION_RATE,
             ejection_increment=constants.EJECTION_INCREMENT * unit,
         )
         for stage in elimination_stages(self.network, fleet, effort.steps):
-            controls = controls._replace(load_penalty=stage.load_penalties[0] * unit)
+            controls = controls._replace(load_penalty=stage.load_penalty * unit / BASE_LOAD_WEIGHT)
             load_solution(self.network, self._state, controls, nodes.astype(np.uint32))
             self._state.unassigned_penalties[:] = stage.unassigned_penalty * unit
-            for load_penalty in stage.load_penalties:
+            load_weights = LoadWeights(self.network, _load_factor(stage.batches))
+            for _ in range(stage.batches):
                 if not self.fewest_unassigned:
                     break
                 if self.budget.spent >= deadline:
                     return None
-                controls = controls._replace(load_penalty=load_penalty * unit)
                 self._run_batch(self.network, self._state, controls, ELIMINATION_BATCH_STEPS)
+                if stage.load_penalty < PROHIBITIVE_PENALTY:
+                    load_weights.adapt(self._state)
                 yield
             if not self.fewest_unassigned:
                 return self._archive_best()
@@ -202,16 +223,16 @@ class Bee:
     def recombine(self, solution: EncodedSolution, fleet: int) -> BatchedSearch:
         """Improve one part of a solution after another by set partitioning, while the credit from annealing lasts."""
         distance = self.network.distance
-        patience = constants.RECOMBINATION_PATIENCE * self._recombination_credit
+        patience = constants.RECOMBINATION_PATIENCE * self.recombination_credit
         part_steps = steps_without_gain = 0.0
-        while self._recombination_credit > 0 and self.budget.steps_in(1 - self.budget.spent) > 2 * part_steps:
+        while self.recombination_credit > 0 and self.budget.steps_in(1 - self.budget.spent) > 2 * part_steps:
             distance_before = solution.distance
-            part = neighbouring_routes(solution, distance, self.rng)
+            part = neighbouring_routes(solution, distance, self.rng.uniform(*constants.PART_CUSTOMERS_RANGE), self.rng)
             solution, part_steps = recombine_part(self.pool, distance, solution, part, fleet)
-            self._recombination_credit -= part_steps
+            self.recombination_credit -= part_steps
             steps_without_gain = 0.0 if solution.distance < distance_before else steps_without_gain + part_steps
             if steps_without_gain > patience:
-                self._recombination_credit = min(0.0, self._recombination_credit)
+                self.recombination_credit = min(0.0, self.recombination_credit)
             self.archive.offer(solution)
             yield
         clear_if_nearly_full(self.pool)
@@ -223,11 +244,18 @@ class Bee:
         self._raise_if_a_function_failed()
 
     def anneal_subproblem(
-        self, nodes: np.ndarray, subproblem: ScalarisedSubproblem, fleet: int, temperature: float, effort: Effort
+        self,
+        nodes: np.ndarray,
+        subproblem: ScalarisedSubproblem,
+        fleet: int,
+        temperature: float,
+        effort: Effort,
+        pooling: bool,
     ) -> Iterator[None]:
         """Make one run on a scalarised subproblem, which starts from `nodes` and cools from `temperature`.
 
         The run need not end feasible, since its results are the solutions that it offers to `trade_offs` on the way.
+        With `pooling`, good routes go to the pool.
         """
         assert self.trade_offs is not None
         state = self._trade_off_state
@@ -254,6 +282,11 @@ class Bee:
         if exceeds_fleet:
             controls = controls._replace(unassigned_increment=constants.MAX_UNASSIGNED_INCREMENT * unit)
 
+        if pooling:
+            points = self.trade_offs.points
+            least_cost = (points[:, DISTANCE] + waiting_weight * points[:, WAITING]).min()
+            controls = controls._replace(pool_threshold=(1 + constants.POOLING_GAP) * float(least_cost))
+
         overtime_penalty = subproblem.overtime_penalty
         is_paced = self.budget.has_time_limit and state.schedules.further is not None
         for progress, batch_steps in self._batches(effort, is_paced):
@@ -261,11 +294,30 @@ class Bee:
                 temperature=_cooled(temperature, progress) * unit,
                 overtime_penalty=overtime_penalty * self.speed * further.emphasis,
             )
-            self._run_batch(self.network, state, controls, batch_steps)
+            taken = self._run_batch(self.network, state, controls, batch_steps)
+            if pooling:
+                self.recombination_credit += constants.RECOMBINATION_SHARE * taken
             self._raise_if_a_function_failed()
             further.adapt()
             overtime_penalty = adapted_excess_penalty(overtime_penalty, has_excess=times["overtime"] > 0)
             yield
+
+    def recombine_trade_offs(self, member: int, waiting_weight: float) -> None:
+        """Replace a part of a member of `trade_offs` by pooled routes, and offer it the results."""
+        assert self.trade_offs is not None
+        state, distance = self._trade_off_state, self.network.distance
+        solution = EncodedSolution(self.trade_offs.nodes_of(member), distance=0)
+        self.offer_trade_off(solution.nodes)
+        values = np.column_stack([state.candidate.routes["distance"], state.schedules.routes["waiting"]])
+        timed = TimedRoutes(solution.routes(), values[: solution.vehicles])
+        part = neighbouring_routes(solution, distance, self.rng.uniform(*constants.TRADE_OFF_PART_RANGE), self.rng)
+        points = self.trade_offs.points
+        rivals = points[points[:, VEHICLES] <= points[member, VEHICLES]][:, [DISTANCE, WAITING]]
+        children, steps = recombine_trade_offs(self.pool, distance, timed, part, waiting_weight, rivals)
+        self.recombination_credit -= steps
+        for nodes in children:
+            self.offer_trade_off(nodes)
+        clear_if_nearly_full(self.pool)
 
     def cross_trade_offs(self, steps: int) -> None:
         """Spend up to `steps` steps on crossover between the members of `trade_offs`."""
@@ -331,6 +383,17 @@ class Bee:
         ratio = max(1.0, self.customers / usual_customers)
         return ratio ** (0.5 if temperature >= constants.HIGH_TEMPERATURE else 0.5 * self.rng.random())
 
+    def _route_reward(self, solution: EncodedSolution, fleet: int, temperature: float) -> float:
+        """Return what each route takes off the cost at the start of a run. The reward fades in its relaxed part.
+
+        A hot run merges routes more easily than it splits them, and so ends with too few. Without a cap, the reward
+        follows the share of the vehicles that the demand does not need, since too many routes are hard to merge too.
+        """
+        share = float(fleet > solution.vehicles)
+        if fleet >= self.customers:
+            share = 1 - fleet_lower_bound(self.network) / solution.vehicles
+        return constants.ROUTE_REWARD * share * min(1, temperature / constants.MILD_TEMPERATURE)
+
     def _without_a_route(self, nodes: np.ndarray) -> np.ndarray:
         """Return a node array without the route that has the fewest customers of three random ones."""
         routes = split_routes(nodes)
@@ -360,6 +423,11 @@ class Bee:
         solution = EncodedSolution(self._best_nodes(), int(self._state.status["best_distance"][0]))
         self.archive.offer(solution)
         return solution
+
+
+def _load_factor(batches: float) -> float:
+    """Return the factor by which a load penalty changes after each batch. It is lower in a search of many batches."""
+    return constants.PENALTY_FACTOR ** math.sqrt(BATCHES_PER_RUN / max(BATCHES_PER_RUN, batches))
 
 
 def _cooled(start_temperature: float, progress: float) -> float:

@@ -4,6 +4,7 @@ Like the bee's searches, the methods here are generators that pause often, so th
 The operator names that they count, such as "squeeze" for route elimination, are stored with a trial's results.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -16,7 +17,11 @@ from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.bee import BatchedSearch, Bee, Effort
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution, count_routes
 from veabc.solvers.hybrid.parameters import HybridParameters
-from veabc.solvers.hybrid.scalarisation import ScalarisedSubproblem, SubproblemSampler
+from veabc.solvers.hybrid.penalties import fleet_lower_bound
+from veabc.solvers.hybrid.recombination.exchange import exchange_groups
+from veabc.solvers.hybrid.region import draw_region
+from veabc.solvers.hybrid.ruin_recreate.pool import clear
+from veabc.solvers.hybrid.scalarisation import ScalarisedSubproblem, SubproblemSampler, draw_between
 from veabc.solvers.hybrid.trade_off_archive import TradeOffArchive
 
 # A full annealing run has at least this many steps, however small the instance.
@@ -72,11 +77,15 @@ class HybridColony:
         self._full_run_steps = _full_run_steps(parameters.flight_length, bee.customers)
         self._distance_sources: list[FoodSource] = []
         self._fleet_sources: dict[int, FoodSource] = {}
-        # For each fleet, the distance of the last solution that was passed down to it, which is not tried twice.
+        # For each fleet, the distance of the last solution that was passed down to it. That is tried again only
+        # while the fleet has no solution on the front.
         self._passed_down: dict[int, int] = {}
-        # The total demand over the capacity, rounded up in whole numbers, is a lower bound on the vehicles.
-        total_demand = int(bee.network.nodes["demand"].sum())
-        self._fleet_lower_bound = max(1, -(-total_demand // max(1, bee.network.capacity)))
+        self._fleet_lower_bound = fleet_lower_bound(bee.network)
+        self._pools_trade_offs = (
+            parameters.recombine and bee.trade_offs is not None and bee.trade_offs.is_on_distance_and_waiting
+        )
+        # The share of the budget that the employed bees must leave for this cycle's regions.
+        self._reserved_share = 0.0
         self._cycle = 0
         self._next_elimination_cycle = 0
         self._failed_eliminations = 0
@@ -126,14 +135,24 @@ class HybridColony:
     def run_cycles(self) -> Iterator[None]:
         """Improve the front on vehicles and distance until the budget is spent."""
         while True:
+            steps_before = self._budget.steps_taken
+            self._reserved_share = self._budget.share_of_remaining(1) * self._region_share()
             yield from self.add_distance_source()
-            yield from self._reduce_smallest_fleet()
+            # Eliminating the last routes of a large solution takes long, and works best once it has been annealed.
+            is_large = self._is_large
+            yield from self._reduce_smallest_fleet(constants.ELIMINATION_SHARE / (4 if is_large else 1))
             yield from self._employ_on_distance()
             yield from self._employ_down_the_front()
+            if is_large:
+                yield from self._reduce_smallest_fleet(constants.ELIMINATION_SHARE)
             yield from self._employ_on_smallest_fleet()
             yield from self._restart_on_smallest_fleet()
             yield from self._employ_up_the_front()
-            yield from self._send_onlookers()
+            self._reserved_share = 0.0
+            if is_large:
+                yield from self._send_onlookers_to_regions(self._budget.steps_taken - steps_before)
+            else:
+                yield from self._send_onlookers()
             yield from self._send_scouts()
             self._cycle += 1
             yield
@@ -143,6 +162,9 @@ class HybridColony:
     def explore_trade_offs(self, trade_offs: TradeOffArchive) -> Iterator[None]:
         """Run the trade-off phase, which follows `run_cycles`: solve scalarised subproblems until the budget ends."""
         bee = self._bee
+        # The routes that the cycles have pooled lack their waiting.
+        clear(bee.pool)
+        bee.recombination_credit = 0.0
         one_route_per_customer = np.column_stack([np.arange(bee.customers) + 1, np.zeros(bee.customers)]).ravel()
         bee.offer_trade_off(one_route_per_customer)
         lone_values = trade_offs.last_offered
@@ -163,10 +185,19 @@ class HybridColony:
             lowest, highest = sampler.temperature_range()
             if is_scout:
                 highest = constants.MAX_SCOUT_TEMPERATURE
-            temperature = self._draw_temperature(lowest, highest, constants.MAX_TEMPERATURE_PER_RUN, effort)
+            limit = constants.MAX_TEMPERATURE_PER_RUN * self._affordable_runs(effort)
+            temperature = self._draw_temperature(lowest, highest, limit)
+            if self._pools_trade_offs:
+                effort = self._effort(constants.POOLED_SUBPROBLEM_RUNS, constants.SUBPROBLEM_SHARE)
             operator = "scout" if is_scout else "employed_trade_off"
             subproblem = sampler.at_random() if is_scout else sampler.near_gap()
             yield from self._solve_subproblem(operator, trade_offs, subproblem, temperature, effort)
+            while bee.recombination_credit > 0 and self._budget.spent < 1:
+                with self._counting("recombination"):
+                    subproblem = sampler.near_gap()
+                    bee.recombine_trade_offs(subproblem.member, subproblem.weights[0])
+                    trade_offs.thin()
+                yield
             failures = 0 if trade_offs.changes > changes_before else min(failures + 1, constants.STAGNATION_RUNS)
 
     def _solve_subproblem(
@@ -184,7 +215,7 @@ class HybridColony:
         if subproblem.extra_vehicles is not None:
             fleet = min(fleet, max(self._fleet_lower_bound, count_routes(nodes) + subproblem.extra_vehicles))
         with self._counting(operator):
-            for _ in self._bee.anneal_subproblem(nodes, subproblem, fleet, temperature, effort):
+            for _ in self._bee.anneal_subproblem(nodes, subproblem, fleet, temperature, effort, self._pools_trade_offs):
                 trade_offs.thin()
                 yield
         if self._parameters.recombine and self._budget.spent < 1:
@@ -193,8 +224,8 @@ class HybridColony:
                 self._bee.cross_trade_offs(round(constants.CROSSOVER_SHARE * run_steps))
                 trade_offs.thin()
 
-    def _reduce_smallest_fleet(self) -> Iterator[None]:
-        """Eliminate routes from the solution with the fewest vehicles, until an attempt fails.
+    def _reduce_smallest_fleet(self, share: float) -> Iterator[None]:
+        """Eliminate routes from the solution with the fewest vehicles, until an attempt fails or `share` is spent.
 
         The more attempts have failed in a row, and the more customers the last one left unassigned, the more cycles
         pass before the next. There is no such pause while every solution exceeds the goal's fleet.
@@ -202,7 +233,7 @@ class HybridColony:
         spent_before = self._budget.spent
         while (fewest := self._archive.fleets[0]) > self._fleet_lower_bound:
             exceeds_goal = fewest > self._goal.fleet
-            share_left = constants.ELIMINATION_SHARE - (self._budget.spent - spent_before)
+            share_left = share - (self._budget.spent - spent_before)
             if not exceeds_goal and (self._cycle < self._next_elimination_cycle or not self._goal.minimises_vehicles):
                 return
             with self._counting("squeeze"):
@@ -218,8 +249,12 @@ class HybridColony:
         """Give each distance source a run. Its fleet is capped only once the shortest solution exceeds the goal's."""
         fleets = self._archive.fleets
         exceeds_goal = fleets[-1] > self._goal.fleet
-        is_sole_goal = exceeds_goal or len(fleets) == 1 or not self._goal.minimises_vehicles
-        share = constants.SOLE_GOAL_SHARE if is_sole_goal else self._goal.distance_share
+        is_single_point = len(fleets) == 1 and (self._cycle > 0 or fleets[0] <= self._fleet_lower_bound)
+        if exceeds_goal or is_single_point or not self._goal.minimises_vehicles:
+            share = constants.SOLE_GOAL_SHARE
+        else:
+            # On a narrow front, the run on the smallest fleet serves the other end too.
+            share = self._goal.distance_share * min(1, len(fleets) / fleets[-1] / constants.WIDE_FRONT_SHARE)
         for source in self._distance_sources:
             if exceeds_goal:
                 source.fleet = max(self._goal.fleet, fleets[0])
@@ -260,8 +295,11 @@ class HybridColony:
                 source.failures = 0
 
     def _employ_down_the_front(self) -> Iterator[None]:
-        """Pass improvements down through the fleets between the extreme points, with the same effort for each."""
-        fleets = self._vehicle_bee_fleets()[1:]
+        """Pass improvements down through the fleets between the extreme points, with the same effort for each.
+
+        A large instance gets few cycles, so there the pass also gives the smallest fleet a better start.
+        """
+        fleets = self._vehicle_bee_fleets()[0 if self._is_large else 1 :]
         if not fleets:
             return
         runs = min(1, constants.MIDDLE_FLEET_RUNS / len(fleets))
@@ -282,7 +320,8 @@ class HybridColony:
     def _pass_down(self, fleet: int, effort: Effort) -> Iterator[None]:
         """Eliminate a route from the next larger fleet's solution, and anneal the result as a source for this fleet."""
         larger = self._archive.shortest(fleet + 1)
-        if larger.vehicles <= fleet or self._passed_down.get(fleet) == larger.distance:
+        has_solution = self._archive.shortest(fleet).vehicles == fleet
+        if larger.vehicles <= fleet or (has_solution and self._passed_down.get(fleet) == larger.distance):
             return
         self._passed_down[fleet] = larger.distance
         with self._counting("squeeze"):
@@ -291,7 +330,7 @@ class HybridColony:
             return
         source = FoodSource(solution, fleet, failures=0)
         yield from self._improve("employed_fleet", source, effort._replace(steps=effort.steps // 2 + 1))
-        if source.solution.distance <= self._archive.shortest(fleet).distance:
+        if fleet > self._archive.fleets[0] and source.solution.distance <= self._archive.shortest(fleet).distance:
             self._fleet_sources[fleet] = source
 
     def _pass_up(self, fleet: int, effort: Effort) -> Iterator[None]:
@@ -311,6 +350,26 @@ class HybridColony:
             fitness = 1 / ((2 + failures) * (constants.ONLOOKER_HALVING_GAP + gaps))
             source = sources[self._bee.rng.choice(len(sources), p=fitness / fitness.sum())]
             yield from self._improve("onlooker", source, self._effort(1, constants.DISTANCE_SHARE))
+
+    def _send_onlookers_to_regions(self, employed_steps: int) -> Iterator[None]:
+        """Search one region after another. Each onlooker gets as many steps as the cycle has taken so far."""
+        last_step = self._budget.steps_taken + self._parameters.onlookers * employed_steps
+        while self._budget.steps_taken < last_step and self._budget.spent < 1:
+            most_vehicles = max(self._goal.fleet, self._archive.fleets[0])
+            wanted = [solution for solution in self._archive.solutions if solution.vehicles <= most_vehicles]
+            region, fleet = draw_region(self._bee, wanted if self._goal.minimises_vehicles else wanted[-1:])
+            with self._counting("onlooker"):
+                yield from region.search(min(fleet, most_vehicles), self._parameters.recombine)
+                for found in region.improved_solutions():
+                    self._share(found)
+
+    def _share(self, found: EncodedSolution) -> None:
+        """Offer a solution to the archive, and then its children with each solution of the front."""
+        others = self._archive.solutions if self._parameters.recombine else []
+        self._archive.offer(found)
+        for other in others:
+            for child in exchange_groups(other, found, self._bee.network.distance):
+                self._archive.offer(child)
 
     def _send_scouts(self) -> Iterator[None]:
         """Replace the solution of each exhausted source, if half of the remaining budget affords it a full run."""
@@ -336,7 +395,8 @@ class HybridColony:
         if self._budget.spent >= 1:
             return
         high = constants.HIGH_TEMPERATURE
-        temperature = self._draw_temperature(constants.MILD_TEMPERATURE, high, 2 * high, effort)
+        limit = 2 * high * math.sqrt(self._affordable_runs(effort))
+        temperature = self._draw_temperature(constants.MILD_TEMPERATURE, high, limit)
         if source.failures == NEW:
             temperature = high
         recombine = self._parameters.recombine
@@ -345,23 +405,29 @@ class HybridColony:
         if recombine:
             with self._counting("recombination"):
                 found = yield from self._bee.recombine(found, source.fleet)
+        if self._is_large:
+            self._share(found)
         if found.distance < source.solution.distance:
             source.solution = found
             source.failures = 0
         else:
             source.failures = max(0, source.failures) + 1
 
-    def _draw_temperature(self, lowest: float, highest: float, max_per_run: float, effort: Effort) -> float:
-        """Draw a starting temperature on a logarithmic scale, but no higher than the run has the steps to cool from.
-
-        `max_per_run` is that limit for a full run. A shorter run has a proportionally lower one.
-        """
-        drawn = lowest * (highest / lowest) ** self._bee.rng.random()
-        return min(drawn, max(constants.QUENCH_TEMPERATURE, max_per_run * self._affordable_runs(effort)))
+    def _draw_temperature(self, lowest: float, highest: float, limit: float) -> float:
+        """Draw a starting temperature on a logarithmic scale, up to a `limit` from which the run has time to cool."""
+        return min(draw_between(self._bee.rng, lowest, highest), max(constants.QUENCH_TEMPERATURE, limit))
 
     def _effort(self, runs: float, share_of_remaining: float) -> Effort:
-        """Return the effort of this many full runs, limited to a share of the remaining budget."""
-        return Effort(max(1, round(runs * self._full_run_steps)), self._budget.share_of_remaining(share_of_remaining))
+        """Return the effort of this many full runs, limited to a share of the remaining budget that is not reserved."""
+        share = self._budget.share_of_remaining(share_of_remaining) - share_of_remaining * self._reserved_share
+        return Effort(max(1, round(runs * self._full_run_steps)), max(0.0, share))
+
+    def _region_share(self) -> float:
+        """Return the share of the remaining budget to keep for regions. They gain less the longer the routes are."""
+        if not (self._is_large and self._parameters.onlookers):
+            return 0.0
+        mean_route = self._bee.customers / self._archive.fleets[0]
+        return constants.REGION_SHARE * min(1, constants.SHORT_ROUTE_CUSTOMERS / mean_route)
 
     def _affordable_runs(self, effort: Effort) -> float:
         """Estimate how many full runs this effort amounts to."""
@@ -393,6 +459,12 @@ class HybridColony:
         yield
         if self._front_changes > changes_before:
             self.successes[operator] += 1
+
+    @property
+    def _is_large(self) -> bool:
+        """Whether the solutions have enough customers and routes for a region to be a small part of them."""
+        has_many_routes = self._archive.fleets[0] >= 4 * constants.MIN_PART_ROUTES
+        return self._bee.customers > constants.REGIONS_ABOVE and has_many_routes
 
     @property
     def _front_changes(self) -> int:

@@ -33,8 +33,8 @@ TAIL_EXCHANGE_RATE = 0.25
 # The share of steps that try to split a route. Greedy insertion seldom opens a route, yet on instances with long routes
 # the shortest solutions need many.
 ROUTE_SPLIT_RATE = 0.1
-# The probability that a ruin is centred on an unassigned customer, if there is one.
-RUIN_NEAR_UNASSIGNED_RATE = 0.5
+# The probability that a ruin is centred on an unassigned customer, or on an overloaded route that is being repaired.
+RUIN_NEAR_VIOLATION_RATE = 0.5
 # Any other ruin is centred on one of this many consecutively numbered customers. The range moves on by one customer
 # after the given number of steps, slowly enough for its part of the matrices to stay in the processor's cache.
 RUIN_RANGE = 200
@@ -51,6 +51,8 @@ LOW_TEMPERATURE = 0.08
 # its best everywhere at once.
 QUENCH_FROM = 0.93
 QUENCH_TEMPERATURE = 0.01
+# The most that each route takes off the cost at the start of a run that may open more.
+ROUTE_REWARD = 4.0
 # Long routes are few, and freeze early. If the mean route has more customers than this, a step removes more customers
 # and a run is hotter, by up to the square root of the ratio.
 SHORT_ROUTE_CUSTOMERS = 12
@@ -66,8 +68,12 @@ NOMINAL_CUSTOMERS = 400
 
 # Up to this progress, a run tolerates violations. After it, the penalties rise until the constraints hold.
 RELAXED_UNTIL = 0.7
+# From this progress on, overload is repaired route by route.
+REPAIR_FROM = 0.4
 # A run that is still infeasible at this progress goes back to its best solution, and allows no more violations.
 RESTORE_BEST_AT = 0.9
+# So does a run that has grown this many times as long as its best solution, since it would never find its way back.
+DIVERGED_RATIO = 1.3
 # The penalty for leaving a customer unassigned, at the start of a run.
 INITIAL_UNASSIGNED_PENALTY = 1.0
 # Above this many customers, that penalty grows in proportion to the instance. Every step tries to insert each
@@ -78,9 +84,11 @@ MIN_UNASSIGNED_INCREMENT = 0.004
 MAX_UNASSIGNED_INCREMENT = 0.1
 # Overload is allowed if the total demand fills this share of a capped fleet's capacity.
 TIGHT_LOAD_SHARE = 0.95
-# The same if the fleet has no cap. The share is then of the vehicles that the run starts with.
-TIGHT_UNCAPPED_LOAD_SHARE = 0.85
+# The same on a large instance, where leaving customers unassigned makes steps slow. It also holds if the fleet has no
+# cap, and the share is then of the vehicles that the run starts with.
+FAIRLY_TIGHT_LOAD_SHARE = 0.85
 # At the start of a run at the high temperature, this share of the routes may each carry one mean demand too much.
+# Long routes may carry more, in proportion.
 OVERLOADED_ROUTE_SHARE = 0.1
 # The penalty for an overload of one mean demand: at the start of a run at the high temperature, and its bounds.
 INITIAL_LOAD_PENALTY = 3.0
@@ -101,8 +109,9 @@ STEPS_PER_EJECTION = 50
 MAX_EJECTED = 3
 # Ejection counts customers and not their loads. So if the demand fills this share of the fleet's capacity, a packing
 # stage that allows overload comes first.
-PACKING_LOAD_SHARE = 0.99
-# In that stage, the load penalty rises to its maximum in this many steps for each customer.
+PACKING_LOAD_SHARE = 0.95
+# That stage has this penalty for an overload of one mean demand, and at most this many steps for each customer.
+PACKING_LOAD_PENALTY = 30.0
 PACKING_STEPS_PER_CUSTOMER = 300
 
 # ---- The largest share of the remaining budget for each task. These bind on large instances, which get one cycle. ----
@@ -110,9 +119,11 @@ PACKING_STEPS_PER_CUSTOMER = 300
 # For the short run that prepares a new food source.
 NEW_SOURCE_SHARE = 0.02
 # For route elimination.
-ELIMINATION_SHARE = 0.12
+ELIMINATION_SHARE = 0.15
 # For a run of a distance bee or of an onlooker.
-DISTANCE_SHARE = 0.5
+DISTANCE_SHARE = 0.45
+# A distance bee gets less in proportion if the front spans less than this share of the shortest solution's vehicles.
+WIDE_FRONT_SHARE = 0.15
 # For an extreme point of the Pareto front that does not compete for the budget with the other extreme point.
 SOLE_GOAL_SHARE = 0.85
 # For getting within an instance's stated fleet, which may be impossible. `max_vehicles` gets all that it needs.
@@ -120,7 +131,7 @@ STATED_FLEET_SHARE = 0.4
 # For each attempt to eliminate a route on the way to either limit.
 ATTEMPT_SHARE = 0.5
 # For the run on the smallest fleet, and for each restart on it.
-SMALLEST_FLEET_SHARE = 0.75
+SMALLEST_FLEET_SHARE = 0.85
 RESTART_SHARE = 0.25
 # For the fleets between the extreme points together: on the way down to the smallest if they are many, and back up.
 DOWNWARD_SHARE = 0.25
@@ -137,6 +148,20 @@ ONLOOKER_HALVING_GAP = 0.005
 # The most noise that a scout adds to each arc of the shortest solution.
 MAX_ARC_NOISE = 0.7
 
+# ---- Regions, which the onlookers search on a large instance ----
+
+# An instance is large above this many customers. A smaller one gets many full runs, whose routes are recombined.
+REGIONS_ABOVE = 250
+# The share of the remaining budget that a cycle keeps for regions, if the routes are short.
+REGION_SHARE = 0.35
+# A region's customers, and the steps of its run for each of them, are drawn from these ranges.
+REGION_CUSTOMERS_RANGE = (50, 200)
+REGION_STEPS_RANGE = (50, 400)
+# While a fleet on the front has no solution, this share of the regions is meant to give it one.
+GAP_RATE = 0.5
+# The others are from the solution with the fewest vehicles, from the shortest, or from any, with these probabilities.
+REGION_RATES = (0.55, 0.25, 0.2)
+
 # ---- Set partitioning ----
 
 # Routes are pooled from solutions within this relative gap of the shortest one for their fleet.
@@ -150,6 +175,8 @@ RECOMBINATION_SHARE = 0.55
 RECOMBINATION_PATIENCE = 0.2
 # The part of a solution that is recombined has about a number of customers drawn from this range.
 PART_CUSTOMERS_RANGE = (50, 120)
+# On distance and waiting, many partitions are listed, so parts are smaller.
+TRADE_OFF_PART_RANGE = (35, 70)
 # It has at least this many routes.
 MIN_PART_ROUTES = 3
 # Its routes are chosen by their distance from a random customer, times a random factor from 1 to this.
@@ -176,7 +203,9 @@ SWEEP_SHARE = 0.02
 # well as a few long ones.
 SUBPROBLEM_RUNS = 0.3
 SUBPROBLEM_SHARE = 0.02
-# Its starting temperature is drawn from this range, or up to the higher limit if the subproblem is a scout's.
+# On distance and waiting, runs are shorter still, since set partitioning joins their routes.
+POOLED_SUBPROBLEM_RUNS = 0.12
+# A subproblem's starting temperature is drawn from this range, or up to the higher limit if it is a scout's.
 SUBPROBLEM_TEMPERATURE_RANGE = (0.15, 1.5)
 MAX_SCOUT_TEMPERATURE = 10.0
 # The temperature is also at most this, times the part of a full run that the budget affords.
@@ -189,6 +218,7 @@ STAGNATION_RUNS = 10
 # A subproblem draws one of these as the number of reference lines that it chooses among.
 REFERENCE_LINE_COUNTS = (1, 4)
 # If vehicles are an objective, it draws one of these to add to its starting solution's vehicles, as its cap on them.
+# So does the search of a region.
 EXTRA_VEHICLE_CHOICES = (-1, 0, 0, 0, 1)
 # While the least value of a maximum or a range may still fall, this share of the subproblems starts from that point.
 EXTREME_POINT_RATE = 0.1

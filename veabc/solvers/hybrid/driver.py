@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 from veabc.problem.problem import Problem
 from veabc.problem.solution import Routes
 from veabc.search.kernels.compiled import compiling
@@ -20,7 +21,7 @@ from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive
 from veabc.solvers.hybrid.numbering import Renumbering
 from veabc.solvers.hybrid.objectives import has_trade_off_phase, needs_schedules, needs_times
 from veabc.solvers.hybrid.parameters import HybridParameters
-from veabc.solvers.hybrid.recombination.cover import cheapest_cover
+from veabc.solvers.hybrid.recombination.cover import find_covers
 from veabc.solvers.hybrid.recombination.partition import recombine_part
 from veabc.solvers.hybrid.ruin_recreate.network import build_network
 from veabc.solvers.hybrid.ruin_recreate.pool import new_pool
@@ -164,18 +165,11 @@ def _progress(colonies: Sequence[HybridColony], budget: StepBudget) -> Progress:
 
 
 @cache
-def compile_kernels() -> None:
-    """Compile, or load from the cache, the kernels that every problem needs, by calling them on tiny inputs."""
+def compile_kernels(objectives: tuple[str, ...] = VEHICLES_AND_DISTANCE) -> None:
+    """Compile, or load from the cache, the variant of the kernels for these objectives, by solving a tiny problem."""
+    problem = replace(smallest_problem(), objectives=objectives)
     with compiling("hybrid"):
-        list(run_colonies(HybridParameters(iterations=10), smallest_problem(), seed=0))
+        list(run_colonies(HybridParameters(iterations=10_000 if has_trade_off_phase(problem) else 10), problem, seed=0))
         route = np.array([1, 0], dtype=np.int32)
         recombine_part(new_pool(1), np.ones((2, 2), dtype=np.int64), EncodedSolution(route, 2), part=[0], fleet=1)
-        cheapest_cover(route, np.zeros(1), customers=1, fleet=1, cost_limit=1.0, max_branches=1)
-
-
-@cache
-def compile_schedule_kernels(has_further_objectives: bool) -> None:
-    """Compile, or load from the cache, the variant of the kernels that tracks schedules and any further objectives."""
-    problem = replace(smallest_problem(), objectives=("fuel" if has_further_objectives else "waiting",))
-    with compiling("hybrid"):
-        list(run_colonies(HybridParameters(iterations=10_000), problem, seed=0))
+        find_covers(route, np.zeros(1), customers=1, fleet=1, cost_limit=1.0, max_branches=1)

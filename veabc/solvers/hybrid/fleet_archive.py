@@ -68,6 +68,12 @@ class FleetArchive:
         return front[max(vehicles for vehicles in front if vehicles <= fleet)]
 
     @property
+    def solutions(self) -> list[EncodedSolution]:
+        """The solutions, from the one with the fewest vehicles to the shortest."""
+        front = self._by_fleet
+        return [front[fleet] for fleet in sorted(front)]
+
+    @property
     def fleets(self) -> range:
         """The fleet sizes from the smallest that has been found to that of the shortest solution."""
         front = self._by_fleet

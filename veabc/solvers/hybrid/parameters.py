@@ -15,7 +15,8 @@ class HybridParameters(TimedSolver):
 
     Attributes:
         sources: The number of food sources of the distance bees. The vehicle bees have one for each smaller fleet.
-        onlookers: The number of annealing runs that onlookers add to each cycle.
+        onlookers: The number of annealing runs that onlookers add to each cycle. On a large instance, each onlooker
+            instead searches regions for as many steps as the rest of the cycle took.
         limit: The number of runs without an improvement after which a scout replaces a food source.
         flight_length: The steps in an annealing run, as a multiple of n² max(0.4, n / 400) for n customers.
         mean_removed: The mean number of customers that a step removes.

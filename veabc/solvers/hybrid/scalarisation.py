@@ -111,7 +111,7 @@ class SubproblemSampler:
             is_rival &= values <= loosest
             next_lower = values.max(where=values < value, initial=values.min())
             if next_lower == value > aim:
-                next_lower -= self._draw(constants.BEYOND_EXTREME_RANGE) * (value - aim)
+                next_lower -= draw_between(self._rng, *constants.BEYOND_EXTREME_RANGE) * (value - aim)
             just_lower = value - 1 if column == MAKESPAN else value - (value - next_lower) / 10
             bounds[column] = self._rng.choice([loosest, just_lower, (value + next_lower) / 2, next_lower])
         duration_cap = int(bounds.pop(MAKESPAN, UNLIMITED))
@@ -132,7 +132,9 @@ class SubproblemSampler:
         for column in self._bounded:
             value = points[other, column]
             gain = value - aims[column]
-            bounds[column] = value - self._rng.integers(2) * self._draw(constants.BEYOND_EXTREME_RANGE) * gain
+            bounds[column] = (
+                value - self._rng.integers(2) * draw_between(self._rng, *constants.BEYOND_EXTREME_RANGE) * gain
+            )
         rates = self._rates(points)
         # With the member as its only rival, all weights tie, and the first that is drawn is taken.
         weights = self._draw_weights(points[[member]], points[member], rates)
@@ -185,7 +187,7 @@ class SubproblemSampler:
             if join in (SUM, WHOLE):
                 rates[column] *= constants.FURTHER_WEIGHT_FACTOR
         if not self._is_optimised[DISTANCE] and len(self._bounded) < len(self._joins):
-            rates[self._weighted] *= self._draw(constants.WITHOUT_DISTANCE_RANGE)
+            rates[self._weighted] *= draw_between(self._rng, *constants.WITHOUT_DISTANCE_RANGE)
         return rates
 
     def _further_goals(
@@ -205,8 +207,8 @@ class SubproblemSampler:
             weights=all_weights[FIRST_FURTHER:],
             bounds=np.array([bounds.get(column, 0.0) for column in self._joins]),
             reserve=self._rng.random(),
-            noise=self._draw(constants.NOISE_RANGE) if is_noisy else 0.0,
-            heat=self._draw(constants.HEAT_RANGE) if is_heated else 0.0,
+            noise=draw_between(self._rng, *constants.NOISE_RANGE) if is_noisy else 0.0,
+            heat=draw_between(self._rng, *constants.HEAT_RANGE) if is_heated else 0.0,
         )
 
     def _draw_reference_line(self, points: np.ndarray) -> tuple[int, np.ndarray]:
@@ -234,11 +236,6 @@ class SubproblemSampler:
         member = int(first_members[line])
         return member, ideal + (origins[line] + offsets[line, member].max()) * ranges
 
-    def _draw(self, bounds: tuple[float, float]) -> float:
-        """Draw a number between two bounds, on a logarithmic scale."""
-        lowest, highest = bounds
-        return lowest * (highest / lowest) ** self._rng.random()
-
     def _draw_extra_vehicles(self) -> int | None:
         return int(self._rng.choice(constants.EXTRA_VEHICLE_CHOICES)) if self._is_optimised[VEHICLES] else None
 
@@ -258,3 +255,8 @@ class SubproblemSampler:
         regrets = (weights * point[summed]).sum(axis=1) - rival_costs.min(axis=0)
         relative_regrets = regrets / np.maximum(np.ptp(rival_costs, axis=0), 1)
         return weights[relative_regrets.round(9).argmin(), 1:]
+
+
+def draw_between(rng: np.random.Generator, lowest: float, highest: float) -> float:
+    """Draw a number between two bounds, on a logarithmic scale."""
+    return lowest * (highest / lowest) ** rng.random()

@@ -14,20 +14,26 @@ class HybridSolver(HybridParameters):
     """A bee colony whose bees anneal by ruin and recreate. `HybridParameters` describes its parameters."""
 
     def prepare(self) -> None:
-        """Compile the kernels that every problem needs."""
+        """Compile the kernels for vehicles and distance."""
         from veabc.solvers.hybrid.driver import compile_kernels
 
         compile_kernels()
 
-    def prepare_for(self, problem: Problem) -> None:
-        """Compile the variant of the kernels that this problem needs, if any, and its further objectives."""
-        from veabc.solvers.hybrid.driver import compile_schedule_kernels
+    # veabc calls `prepare_for` too, so it can skip `prepare`, whose variant the problem may not need.
+    prepare.is_implied_by_prepare_for = True  # type: ignore[attr-defined]
 
-        if needs_schedules(problem):
-            compile_schedule_kernels(has_further_objectives=bool(further_objectives(problem.objectives)))
+    def prepare_for(self, problem: Problem) -> None:
+        """Compile the one variant of the kernels that this problem needs, and its further objectives."""
+        from veabc.solvers.hybrid.driver import compile_kernels
+
         if further_objectives(problem.objectives):
+            compile_kernels(("fuel",))
             # Making an evaluator compiles its kernels and the user's functions.
             Evaluator(problem)
+        elif needs_schedules(problem):
+            compile_kernels(("waiting",))
+        else:
+            compile_kernels()
 
     def solve(
         self,

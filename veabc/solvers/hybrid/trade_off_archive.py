@@ -23,6 +23,7 @@ class TradeOffArchive:
     `numbers` gives the problem's number for each of the search's own.
 
     Attributes:
+        is_on_distance_and_waiting: Whether those two are the objectives, with or without vehicles.
         table: The functions of the further objectives, of which there may be none.
         further: The kernels' costs of those objectives.
     """
@@ -30,6 +31,7 @@ class TradeOffArchive:
     def __init__(self, problem: Problem, fleet: int, numbers: np.ndarray, seed: int) -> None:
         customers = problem.customers
         self._max_points = min(constants.MAX_FRONT_POINTS, constants.MAX_FRONT_CUSTOMERS // customers)
+        self.is_on_distance_and_waiting = set(problem.objectives) - {"vehicles"} == {"distance", "waiting"}
         self._margin = 0.0
         # The kernels cannot thin the front, so it needs room to grow between calls of `thin`.
         self.front = new_front(problem.objectives, customers, capacity=2 * self._max_points)

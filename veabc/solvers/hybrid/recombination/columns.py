@@ -16,12 +16,14 @@ class PartitionColumns(NamedTuple):
         starts: Where each column begins in `rows`.
         lengths: The number of rows of each column, including row 0.
         distances: The distance of each column's route.
+        waiting: The waiting of each column's route. It is 0 for the incumbent's, and if waiting is not tracked.
     """
 
     rows: np.ndarray
     starts: np.ndarray
     lengths: np.ndarray
     distances: np.ndarray
+    waiting: np.ndarray
 
     def rows_of(self, chosen: np.ndarray) -> np.ndarray:
         """Return the rows of the chosen columns, one column after another."""
@@ -41,7 +43,9 @@ def build_columns(
     row_of_node = np.full(len(distance), -1, dtype=np.int32)
     row_of_node[node_of_row] = np.arange(len(node_of_row))
     entries = filled_entries(pool)
-    pooled = PartitionColumns(pool.nodes, entries["start"], entries["size"] + 1, entries["distance"])
+    pooled = PartitionColumns(
+        pool.nodes, entries["start"], entries["size"] + 1, entries["distance"], entries["waiting"]
+    )
 
     # The first and the last customer rule out most routes, at a small part of the cost of testing all customers.
     shortlist = np.flatnonzero(row_of_node[pool.nodes[pooled.starts]] > 0)
@@ -55,8 +59,9 @@ def build_columns(
     incumbent_arcs = distance[np.roll(incumbent, 1), incumbent]
     incumbent_distances = np.add.reduceat(incumbent_arcs, starts[: len(starts) - len(shortlist)])
     distances = np.concatenate([incumbent_distances, pooled.distances[shortlist]])
+    waiting = np.concatenate([np.zeros_like(incumbent_distances), pooled.waiting[shortlist]])
 
     is_usable = np.minimum.reduceat(rows, starts) >= 0
     rows = rows[np.repeat(is_usable, lengths)]
     lengths = lengths[is_usable]
-    return PartitionColumns(rows, np.cumsum(lengths) - lengths, lengths, distances[is_usable])
+    return PartitionColumns(rows, np.cumsum(lengths) - lengths, lengths, distances[is_usable], waiting[is_usable])

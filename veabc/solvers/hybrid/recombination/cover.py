@@ -33,7 +33,7 @@ class CoverSearchState(NamedTuple):
         column: For each depth, the column that is being tried for that customer.
         cost_above: For each depth, the cost of the columns chosen above it.
         is_covered: For each customer, whether a chosen column serves it.
-        best: The columns of the cheapest cover so far.
+        covers: A row of columns for each cover that has been found, filled up with NO_COLUMN.
     """
 
     rows: np.ndarray
@@ -45,16 +45,23 @@ class CoverSearchState(NamedTuple):
     column: np.ndarray
     cost_above: np.ndarray
     is_covered: np.ndarray
-    best: np.ndarray
+    covers: np.ndarray
 
 
-def cheapest_cover(
-    rows: np.ndarray, costs: np.ndarray, customers: int, fleet: int, cost_limit: float, max_branches: int
+def find_covers(
+    rows: np.ndarray,
+    costs: np.ndarray,
+    customers: int,
+    fleet: int,
+    cost_limit: float,
+    max_branches: int,
+    max_covers: int = 1,
 ) -> tuple[np.ndarray, int]:
-    """Search for the cheapest choice of at most `fleet` columns that serves each customer once, below `cost_limit`.
+    """Search for choices of at most `fleet` columns that serve each customer once, and cost less than `cost_limit`.
 
     `rows` lists the customers of each column and then a zero. The columns must be in ascending order of `costs`.
-    Return the indices of the chosen columns, which are none if no cover was found, and the number of branches visited.
+    Return a row of columns for each cover, filled up with NO_COLUMN, and the number of branches visited. Once there
+    are `max_covers`, only a cheaper one replaces the last, so a single cover is the cheapest that the search meets.
     """
     ends = np.flatnonzero(rows == DEPOT) + 1
     starts = np.append(0, ends[:-1])
@@ -64,20 +71,21 @@ def cheapest_cover(
     np.bitwise_or.at(serving, (rows, columns >> 6), 1 << (columns & 63))
     # Every column ends at the depot, so this is the set of all columns.
     usable[0] = serving[DEPOT]
-    customer, column, best = np.zeros((3, customers + 1), dtype=np.int64)
+    customer, column = np.zeros((2, customers + 1), dtype=np.int64)
+    covers = np.empty((max_covers, fleet), dtype=np.int64)
     cost_above = np.zeros(customers + 1)
     is_covered = np.zeros(customers + 1, dtype=np.bool_)
     state = CoverSearchState(
-        rows.astype(np.int64), starts, costs, serving, usable, customer, column, cost_above, is_covered, best
+        rows.astype(np.int64), starts, costs, serving, usable, customer, column, cost_above, is_covered, covers
     )
-    best_size, branches = _search(state, fleet, float(cost_limit), max_branches)
-    return best[:best_size], branches
+    found, branches = _search(state, fleet, float(cost_limit), max_branches)
+    return covers[:found], branches
 
 
 @kernel
 def _search(state: CoverSearchState, fleet: int, cost_limit: float, max_branches: int) -> tuple[int, int]:
-    """Fill `state.best`, and return the number of columns in it and the number of branches visited."""
-    depth = best_size = branches = 0
+    """Fill `state.covers`, and return the number of covers and the number of branches visited."""
+    depth = found = branches = 0
     state.customer[0] = _most_constrained_customer(state, 0, cost_limit)
     state.column[0] = NO_COLUMN
     while depth >= 0 and branches < max_branches:
@@ -93,16 +101,17 @@ def _search(state: CoverSearchState, fleet: int, cost_limit: float, max_branches
         _exclude_overlaps(state, depth, column)
         customer = _most_constrained_customer(state, depth + 1, cost_limit - cost)
         if customer == ALL_COVERED:
-            cost_limit = cost - 1e-9
-            best_size = depth + 1
-            for level in range(best_size):
-                state.best[level] = state.column[level]
+            found = min(found + 1, len(state.covers))
+            if found == len(state.covers):
+                cost_limit = cost - 1e-9
+            for level in range(fleet):
+                state.covers[found - 1, level] = state.column[level] if level <= depth else NO_COLUMN
         elif customer != DEAD_END and depth + 1 < fleet:
             depth += 1
             state.customer[depth] = customer
             state.column[depth] = NO_COLUMN
             state.cost_above[depth] = cost
-    return best_size, branches
+    return found, branches
 
 
 @inlined

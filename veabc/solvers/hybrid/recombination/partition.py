@@ -12,7 +12,7 @@ import numpy as np
 from veabc.solvers.hybrid import constants
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution
 from veabc.solvers.hybrid.recombination.columns import PartitionColumns, build_columns
-from veabc.solvers.hybrid.recombination.cover import cheapest_cover
+from veabc.solvers.hybrid.recombination.cover import NO_COLUMN, find_covers
 from veabc.solvers.hybrid.recombination.dual_values import bound_and_reduced_costs
 from veabc.solvers.hybrid.ruin_recreate.pool import RoutePool
 
@@ -37,8 +37,13 @@ class Recombined(NamedTuple):
     steps: float
 
 
-def neighbouring_routes(solution: EncodedSolution, distance: np.ndarray, rng: np.random.Generator) -> list[int]:
-    """Return the indices of a few routes whose mean distance from a random customer, with some noise, is least."""
+def neighbouring_routes(
+    solution: EncodedSolution, distance: np.ndarray, customers: float, rng: np.random.Generator
+) -> list[int]:
+    """Return the indices of routes that serve about this many customers, and lie around a random one.
+
+    They are those whose mean distance from that customer, with some noise, is least.
+    """
     routes = solution.routes()
     from_centre = distance[rng.integers(1, len(distance))]
     sizes = np.array([len(route) - 1 for route in routes])
@@ -46,7 +51,7 @@ def neighbouring_routes(solution: EncodedSolution, distance: np.ndarray, rng: np
     customer_distances = np.where(solution.nodes > 0, from_centre[solution.nodes], 0)
     mean_distances = np.add.reduceat(customer_distances, starts) / sizes
     order = np.argsort(mean_distances * rng.uniform(1, constants.MAX_PART_NOISE, len(routes)), kind="stable")
-    count = 1 + np.searchsorted(np.cumsum(sizes[order]), rng.uniform(*constants.PART_CUSTOMERS_RANGE))
+    count = 1 + np.searchsorted(np.cumsum(sizes[order]), customers)
     return list(order[: max(constants.MIN_PART_ROUTES, count)])
 
 
@@ -64,8 +69,12 @@ def recombine_part(
     chosen, branches = _solve_partitioning(columns, len(part), part_fleet)
     saving = int(columns.distances[: len(part)].sum() - columns.distances[chosen].sum())
     nodes = np.concatenate([*kept, node_of_row[columns.rows_of(chosen)]])
-    steps = SETUP_STEPS + STEPS_PER_NONZERO * len(columns.rows) + STEPS_PER_BRANCH * branches
-    return Recombined(EncodedSolution(nodes, solution.distance - saving), steps)
+    return Recombined(EncodedSolution(nodes, solution.distance - saving), work_in_steps(columns, branches))
+
+
+def work_in_steps(columns: PartitionColumns, branches: int) -> float:
+    """Return the work of a recombination, in annealing steps."""
+    return SETUP_STEPS + STEPS_PER_NONZERO * len(columns.rows) + STEPS_PER_BRANCH * branches
 
 
 def _solve_partitioning(columns: PartitionColumns, incumbent_size: int, fleet: int) -> tuple[np.ndarray, int]:
@@ -86,8 +95,9 @@ def _solve_partitioning(columns: PartitionColumns, incumbent_size: int, fleet: i
         if len(eligible) and branches < constants.MAX_COVER_BRANCHES:
             rows = columns.rows_of(eligible)
             branches_left = constants.MAX_COVER_BRANCHES - branches
-            cover, visited = cheapest_cover(rows, reduced_costs[eligible], customers, fleet, cost_limit, branches_left)
+            covers, visited = find_covers(rows, reduced_costs[eligible], customers, fleet, cost_limit, branches_left)
             branches += visited
+            cover = covers[covers != NO_COLUMN]
             if len(cover) and columns.distances[eligible[cover]].sum() < incumbent_distance:
                 return eligible[cover], branches
     return np.arange(incumbent_size), branches

@@ -17,6 +17,7 @@ from veabc.solvers.hybrid.ruin_recreate.ejection import EjectionBuffers, insert_
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import (
     LinkedRoutes,
     copy_changes,
+    depot_stop,
     mark_unassigned,
     new_linked_routes,
     read_nodes,
@@ -151,8 +152,9 @@ def take_steps(network: NeighbourNetwork, state: AnnealingState, controls: StepC
         elif is_best_unwritten:
             status.best_length = write_nodes(current, state.best_nodes)
         is_best_unwritten = is_new_best
-        if not totals.unassigned and penalised_cost(candidate, state.schedules, controls) <= controls.pool_threshold:
-            add_to_pool(state.pool, candidate, network.capacity)
+        is_good = penalised_cost(candidate, state.schedules, controls) < controls.pool_threshold
+        if is_good and not totals.unassigned + total_overtime(state.schedules):
+            add_to_pool(state.pool, candidate, state.schedules, network.capacity)
         copy_changes(candidate, current, candidate)
     if is_best_unwritten:
         status.best_length = write_nodes(current, state.best_nodes)
@@ -176,7 +178,6 @@ def _try_step(network: NeighbourNetwork, state: AnnealingState, controls: StepCo
     candidate, penalties, stream = state.candidate, state.unassigned_penalties, state.stream
     steps = state.status[0].steps
     unassigned = candidate.totals[0].unassigned
-    customers = len(candidate.routes)
     if unassigned and controls.ejection_increment and steps % constants.STEPS_PER_EJECTION == 0:
         forced = insert_with_ejections(network, candidate, penalties, state.ejection_buffers, stream)
         penalties[forced] += controls.ejection_increment
@@ -190,14 +191,27 @@ def _try_step(network: NeighbourNetwork, state: AnnealingState, controls: StepCo
         penalties[candidate.unassigned[index]] += controls.unassigned_increment
         threshold += penalties[candidate.unassigned[index]]
 
-    if unassigned and random_fraction(stream) < constants.RUIN_NEAR_UNASSIGNED_RATE:
-        centre = signed(candidate.unassigned[random_below(stream, unassigned)])
-    else:
-        range_start = steps // constants.STEPS_PER_RUIN_RANGE_MOVE
-        centre = 1 + (range_start + random_below(stream, min(customers, constants.RUIN_RANGE))) % customers
-    ruin(network, candidate, centre, controls, stream)
+    ruin(network, candidate, _draw_centre(candidate, network.capacity, controls, steps, stream), controls, stream)
     reschedule_touched(network, candidate, state.schedules, controls, candidate.totals[0].touched)
     return not candidate.totals[0].is_late and _recreate(network, state, controls, threshold)
+
+
+@inlined
+def _draw_centre(solution: LinkedRoutes, capacity: int, controls: StepControls, steps: int, stream: np.ndarray) -> int:
+    """Return the customer around whom the next ruin is made, which is often one where a constraint is violated."""
+    totals, customers = solution.totals[0], len(solution.routes)
+    if totals.unassigned and random_fraction(stream) < constants.RUIN_NEAR_VIOLATION_RATE:
+        return signed(solution.unassigned[random_below(stream, totals.unassigned)])
+    if totals.overload and random_fraction(stream) < controls.overload_focus:
+        route = random_below(stream, totals.slots)
+        while solution.routes[route].load <= capacity:
+            route = route + 1 if route + 1 < totals.slots else 0
+        stop = depot_stop(solution, route)
+        for _ in range(1 + random_below(stream, solution.routes[route].size)):
+            stop = solution.stops[stop].next
+        return signed(stop)
+    range_start = steps // constants.STEPS_PER_RUIN_RANGE_MOVE
+    return 1 + (range_start + random_below(stream, min(customers, constants.RUIN_RANGE))) % customers
 
 
 @inlined

@@ -23,6 +23,8 @@ from veabc.solvers.hybrid.ruin_recreate.network import NeighbourNetwork
 UNASSIGNED = -(2**61)
 # This equals no real time, so `_propagate_times` does not end early at a stop that has it.
 _UNKNOWN_TIME = -(2**61)
+# The `load_weight` of a new route. It is above 1, so that a whole number can rise from it by a few per cent.
+BASE_LOAD_WEIGHT = 16
 
 STOP = np.dtype(
     [
@@ -42,13 +44,14 @@ ROUTE = np.dtype(
         ("load", np.int64),
         ("distance", np.int64),
         ("size", np.int64),  # The number of customers
+        ("load_weight", np.int64),  # The factor on the route's overload
         ("is_pooled", np.int64),  # Whether the route has been offered to the pool since it last changed
     ]
 )
 TOTALS = np.dtype(
     [
         ("distance", np.int64),
-        ("overload", np.int64),  # The load above capacity, summed over the routes
+        ("overload", np.int64),  # The load above capacity, weighted and summed over the routes
         ("is_late", np.int64),  # Whether a change has violated a time window
         ("vehicles", np.int64),  # The number of routes that have customers
         ("slots", np.int64),  # The number of routes that have been opened, of which some may be empty again
@@ -238,7 +241,8 @@ def _add_to_totals(
     """Add changes in distance, load and size to a route's summary and to the solution's totals."""
     summary, totals = solution.routes[route], solution.totals[0]
     totals.distance += distance
-    totals.overload += max(summary.load + load, network.capacity) - max(summary.load, network.capacity)
+    overload = max(summary.load + load, network.capacity) - max(summary.load, network.capacity)
+    totals.overload += summary.load_weight * overload
     totals.vehicles += signed(summary.size + size > 0) - signed(summary.size > 0)
     summary.distance += distance
     summary.load += load
@@ -263,6 +267,7 @@ def open_route(network: NeighbourNetwork, solution: LinkedRoutes) -> int:
         stop.departure = 0
         stop.latest = network.nodes[DEPOT].due
         summary.load = summary.distance = summary.size = 0
+        summary.load_weight = BASE_LOAD_WEIGHT
     _mark_touched(solution, route)
     return depot
 

@@ -7,6 +7,9 @@ import numpy as np
 from veabc.search.kernels.scaled import DEPOT, Scaled
 from veabc.solvers.hybrid import constants
 
+# The neighbour lists are made for this many customers at a time, which bounds the memory for a large instance.
+_ROWS_AT_ONCE = 64
+
 NODE = np.dtype([("ready", np.int64), ("due", np.int64), ("service", np.int64), ("demand", np.int64)])
 NEIGHBOUR = np.dtype([("customer", np.uint32), ("distance", np.int64), ("time", np.int64)], align=True)
 
@@ -43,32 +46,44 @@ def build_network(problem: Scaled) -> NeighbourNetwork:
     nodes = np.zeros(customers + 1, dtype=NODE)
     for name in NODE.names or ():
         nodes[name] = getattr(problem, name)
-    distance_to = _transposed(problem.distance)
-    time_to = distance_to if problem.travel_time is problem.distance else _transposed(problem.travel_time)
+    return _with_neighbours(nodes, problem.capacity, problem.distance, problem.travel_time)
 
+
+def subnetwork(network: NeighbourNetwork, numbers: np.ndarray) -> NeighbourNetwork:
+    """Return the network of some of the nodes, which `numbers` lists from the depot on, and so numbers anew."""
+    arcs = np.ix_(numbers, numbers)
+    distance = network.distance[arcs]
+    time = distance if network.time is network.distance else network.time[arcs]
+    return _with_neighbours(network.nodes[numbers], network.capacity, distance, time)
+
+
+def _with_neighbours(nodes: np.ndarray, capacity: int, distance: np.ndarray, time: np.ndarray) -> NeighbourNetwork:
+    customers = len(nodes) - 1
+    distance_to = _transposed(distance)
+    time_to = distance_to if time is distance else _transposed(time)
     nearest = np.zeros((customers + 1, min(customers, constants.RUIN_NEIGHBOURS) + 1), dtype=np.uint32)
     list_length = min(customers, constants.INSERTION_NEIGHBOURS) + 1
     predecessors, successors = np.zeros((2, customers + 1, list_length), dtype=NEIGHBOUR)
-    earliest_end = problem.ready + problem.service
-    latest_end = problem.due + problem.service
-    for customer in range(1, customers + 1):
-        _list_closest(nearest[customer], problem.distance[customer] + distance_to[customer], customer, True)
-        load_fits = problem.demand + problem.demand[customer] <= problem.capacity
+    ready, due, demand = nodes["ready"], nodes["due"], nodes["demand"]
+    earliest_end = ready + nodes["service"]
+    latest_end = due + nodes["service"]
+    for first in range(1, customers + 1, _ROWS_AT_ONCE):
+        rows = np.arange(first, min(first + _ROWS_AT_ONCE, customers + 1))
+        customer = rows[:, None]
+        is_other = (np.arange(customers + 1) != customer) & (np.arange(customers + 1) != DEPOT)
+        nearest[rows, :-1] = _closest(distance[rows] + distance_to[rows], is_other, nearest.shape[1] - 1)
+        may_share_route = is_other & (demand + demand[customer] <= capacity)
+        for lists, travel, earlier, later in (
+            (predecessors, time_to[rows], slice(None), customer),
+            (successors, time[rows], customer, slice(None)),
+        ):
+            least_wait = np.maximum(ready[later] - latest_end[earlier] - travel, 0)
+            remoteness = travel + constants.NEIGHBOUR_WAITING_WEIGHT * least_wait
+            is_in_time = earliest_end[earlier] + travel <= due[later]
+            lists["customer"][rows, :-1] = _closest(remoteness, may_share_route & is_in_time, list_length - 1)
 
-        time_in = time_to[customer]
-        least_wait = np.maximum(problem.ready[customer] - latest_end - time_in, 0)
-        remoteness = time_in + constants.NEIGHBOUR_WAITING_WEIGHT * least_wait
-        is_in_time = earliest_end + time_in <= problem.due[customer]
-        _list_closest(predecessors[customer]["customer"], remoteness, customer, load_fits & is_in_time)
-
-        time_out = problem.travel_time[customer]
-        least_wait = np.maximum(problem.ready - latest_end[customer] - time_out, 0)
-        remoteness = time_out + constants.NEIGHBOUR_WAITING_WEIGHT * least_wait
-        is_in_time = earliest_end[customer] + time_out <= problem.due
-        _list_closest(successors[customer]["customer"], remoteness, customer, load_fits & is_in_time)
-
-    matrices = problem.distance, problem.travel_time, distance_to, time_to
-    return _fill_neighbour_arcs(NeighbourNetwork(nodes, problem.capacity, *matrices, nearest, predecessors, successors))
+    matrices = distance, time, distance_to, time_to
+    return _fill_neighbour_arcs(NeighbourNetwork(nodes, capacity, *matrices, nearest, predecessors, successors))
 
 
 def with_distances(network: NeighbourNetwork, distance: np.ndarray) -> NeighbourNetwork:
@@ -92,12 +107,14 @@ def _transposed(matrix: np.ndarray) -> np.ndarray:
     return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
 
 
-def _list_closest(row: np.ndarray, remoteness: np.ndarray, customer: int, is_eligible: np.ndarray | bool) -> None:
-    """Fill `row` with the least remote of the other eligible customers, and leave at least one zero at its end."""
+def _closest(remoteness: np.ndarray, is_eligible: np.ndarray, count: int) -> np.ndarray:
+    """Return for each row its `count` least remote eligible columns, followed by zeros if there are too few."""
     remoteness = np.where(is_eligible, remoteness, np.inf)
-    remoteness[[DEPOT, customer]] = np.inf
     # Ties are broken by customer number, because the order that np.partition leaves depends on the processor.
-    furthest = np.partition(remoteness, len(row) - 2)[len(row) - 2]
-    close = np.flatnonzero((remoteness <= furthest) & (remoteness < np.inf))
-    close = close[np.argsort(remoteness[close], kind="stable")][: len(row) - 1]
-    row[: len(close)] = close
+    furthest = np.partition(remoteness, count - 1)[:, [count - 1]]
+    is_closer, is_tied = remoteness < furthest, remoteness == furthest
+    is_listed = is_closer | (is_tied & (is_tied.cumsum(axis=1) <= count - is_closer.sum(axis=1, keepdims=True)))
+    columns = np.nonzero(is_listed)[1].reshape(-1, count)
+    order = np.argsort(np.take_along_axis(remoteness, columns, 1), kind="stable")
+    columns = np.take_along_axis(columns, order, 1)
+    return np.where(np.take_along_axis(is_eligible, columns, 1), columns, DEPOT)

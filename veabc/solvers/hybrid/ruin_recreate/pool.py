@@ -1,4 +1,7 @@
-"""The route pool: routes of good solutions, kept for recombination. Each set of customers keeps its shortest order."""
+"""The route pool: routes of good solutions, kept for recombination.
+
+Each set of customers keeps its shortest order. If waiting is tracked, it keeps one for each amount of waiting.
+"""
 
 from typing import NamedTuple
 
@@ -6,6 +9,7 @@ import numpy as np
 
 from veabc.search.kernels.compiled import inlined
 from veabc.solvers.hybrid.ruin_recreate.linked_routes import LinkedRoutes, depot_stop, write_route
+from veabc.solvers.hybrid.ruin_recreate.schedules import RouteSchedules, route_waiting
 
 # The capacity of the pool, in routes and in their nodes. The hash table needs the first to be a power of two.
 MAX_ROUTES = 1 << 17
@@ -15,8 +19,9 @@ NEARLY_FULL = 0.8
 
 ENTRY = np.dtype(
     [
-        ("key", np.int64),  # The hash of the route's set of customers
+        ("key", np.int64),  # The hash of the route's set of customers, and of its waiting
         ("distance", np.int64),
+        ("waiting", np.int64),
         ("start", np.int64),  # Where the route begins in the pool's `nodes`
         ("size", np.int64),  # The number of customers
     ]
@@ -61,11 +66,16 @@ def filled_entries(pool: RoutePool) -> np.ndarray:
 def clear_if_nearly_full(pool: RoutePool) -> None:
     """Forget all routes if the pool has little room for new ones."""
     if pool.used["entries"][0] > NEARLY_FULL * MAX_ROUTES or pool.used["nodes"][0] > NEARLY_FULL * MAX_NODES:
-        pool.table[:] = pool.used[:] = 0
+        clear(pool)
+
+
+def clear(pool: RoutePool) -> None:
+    """Forget all routes."""
+    pool.table[:] = pool.used[:] = 0
 
 
 @inlined
-def add_to_pool(pool: RoutePool, solution: LinkedRoutes, capacity: int) -> None:
+def add_to_pool(pool: RoutePool, solution: LinkedRoutes, schedules: RouteSchedules | None, capacity: int) -> None:
     """Add those routes of a solution that are not overloaded, while the pool has room."""
     used = pool.used[0]
     for route in range(solution.totals[0].slots):
@@ -73,13 +83,13 @@ def add_to_pool(pool: RoutePool, solution: LinkedRoutes, capacity: int) -> None:
         has_room = used.entries < len(pool.entries) and used.nodes + summary.size < len(pool.nodes)
         if not summary.is_pooled and summary.size and has_room and summary.load <= capacity:
             summary.is_pooled = 1
-            _add_route(pool, solution, route)
+            _add_route(pool, solution, route, route_waiting(schedules, route))
 
 
 @inlined
-def _add_route(pool: RoutePool, solution: LinkedRoutes, route: int) -> None:
+def _add_route(pool: RoutePool, solution: LinkedRoutes, route: int, waiting: int) -> None:
     summary, used = solution.routes[route], pool.used[0]
-    key = 0
+    key = waiting * pool.customer_keys[0]
     stop = depot_stop(solution, route)
     for _ in range(summary.size):
         stop = solution.stops[stop].next
@@ -92,6 +102,7 @@ def _add_route(pool: RoutePool, solution: LinkedRoutes, route: int) -> None:
         entry.key = key
         # A new entry starts out longer than the route, so that the test below writes the route into it.
         entry.distance = summary.distance + 1
+        entry.waiting = waiting
         entry.start = used.nodes
         entry.size = summary.size
         used.entries += 1

@@ -95,7 +95,7 @@ def insert_cheapest(insertion: Insertion, cost_limit: int) -> bool:
     """
     network, solution, schedules, customer, controls, stream = insertion
     stops, totals = solution.stops, solution.totals[0]
-    new_route_cost = network.distance[DEPOT, customer] + network.distance[customer, DEPOT]
+    new_route_cost = network.distance[DEPOT, customer] + network.distance[customer, DEPOT] - int(controls.route_reward)
     new_route_cost += new_route_schedule_cost(network, solution, schedules, controls, customer)
     may_open_route = totals.vehicles < controls.fleet and new_route_cost < cost_limit
     best = (new_route_cost if may_open_route else cost_limit), unsigned(NO_STOP)
@@ -219,8 +219,9 @@ def _evaluate_position(
     start = max(stop.departure + time_in, node.ready)
     # The bitwise or is negative if either slack is: the customer's own, or that of the rest of the route.
     slack = (node.due - start) | (solution.stops[stop.next].latest - start - node.service - time_out)
-    overload = min(node.demand, max(0, solution.routes[stop.route].load + node.demand - network.capacity))
-    penalty = controls.load_penalty * overload
+    route = solution.routes[stop.route]
+    overload = min(node.demand, max(0, route.load + node.demand - network.capacity))
+    penalty = controls.load_penalty * (route.load_weight * overload)
     # Bitwise operators make one branch here, instead of three that are hard to predict.
     if (slack < 0) | (penalty >= best[0] - detour + max_route_saving(schedules, controls, stop.route)):
         return best

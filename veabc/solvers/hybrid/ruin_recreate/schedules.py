@@ -20,7 +20,6 @@ from veabc.search.kernels.scaled import DEPOT, UNLIMITED, Scaled
 from veabc.solvers.hybrid.ruin_recreate.controls import StepControls
 from veabc.solvers.hybrid.ruin_recreate.further_costs import (
     LARGEST_COST,
-    FurtherCosts,
     further_cost,
     further_insertion_cost,
     further_route_saving,
@@ -67,7 +66,7 @@ class RouteSchedules(NamedTuple):
         max_departure_delay: How long after the depot opens a vehicle may leave.
         allows_lateness: Whether service may start late at any customer.
         max_duration: The problem's own limit on the duration of a route.
-        tracks_times: Whether the times are needed. If only `further` is, they all stay 0.
+        tracks_times: Whether the times are needed. If not, they all stay 0.
         further: The FurtherCosts of the solution, or None.
     """
 
@@ -96,10 +95,29 @@ def new_schedules(problem: Scaled) -> RouteSchedules:
     )
 
 
+def schedules_for(schedules: RouteSchedules, numbers: np.ndarray) -> RouteSchedules:
+    """Allocate schedules with the same settings for some of the nodes, which `numbers` lists from the depot on."""
+    return schedules._replace(
+        stops=np.zeros(2 * len(numbers) - 1, dtype=STOP_TIMES),
+        routes=np.zeros(len(numbers) - 1, dtype=ROUTE_TIMES),
+        totals=np.zeros(1, dtype=ROUTE_TIMES),
+        on_time=schedules.on_time[numbers],
+    )
+
+
+@inlined
+def route_waiting(schedules: RouteSchedules | None, route: int) -> int:
+    """Return the time that one route's vehicle waits, or 0 if that is not tracked."""
+    if schedules is None:
+        return 0
+    return schedules.routes[route].waiting
+
+
 @inlined
 def penalised_cost(solution: LinkedRoutes, schedules: RouteSchedules | None, controls: StepControls) -> float:
     """Return the distance plus all weighted objectives and penalties, except those for unassigned customers."""
-    cost = solution.totals[0].distance + controls.load_penalty * solution.totals[0].overload
+    routes = solution.totals[0]
+    cost = routes.distance + controls.load_penalty * routes.overload - controls.route_reward * routes.vehicles
     if schedules is None:
         return cost
     totals = schedules.totals[0]
@@ -177,7 +195,7 @@ def insertion_schedule_cost(
     if schedules is None:
         return 0.0
     cost = further_insertion_cost(schedules.further, solution, point.customer, point.after)
-    if not _tracks_times(schedules, schedules.further):
+    if not schedules.tracks_times:
         return cost
     stop, head = solution.stops[point.after], schedules.stops[point.after]
     old = schedules.routes[stop.route]
@@ -258,32 +276,24 @@ def reschedule_all(
 
 
 @inlined
-def _tracks_times(schedules: RouteSchedules, further: FurtherCosts | None) -> bool:
-    """Return `schedules.tracks_times`. Without further objectives it is true, and the compiler then drops the test."""
-    if further is None:
-        return True
-    return schedules.tracks_times
-
-
-@inlined
 def _weighted_cost(controls: StepControls, waiting: int, lateness: int, overtime: int) -> float:
     return (
         controls.waiting_weight * waiting + controls.lateness_weight * lateness + controls.overtime_penalty * overtime
     )
 
 
-@compiled
+@inlined
 def _reschedule(
     network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, duration_cap: int, route: int
 ) -> None:
-    if _tracks_times(schedules, schedules.further):
-        _recompute_times(network, solution, schedules, duration_cap, route)
+    if schedules.tracks_times:
+        _recompute_times(network.nodes, solution, schedules, duration_cap, route)
     revalue_route(schedules.further, solution, route, network.capacity)
 
 
-@inlined
+@compiled
 def _recompute_times(
-    network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, duration_cap: int, route: int
+    nodes: np.ndarray, solution: LinkedRoutes, schedules: RouteSchedules, duration_cap: int, route: int
 ) -> None:
     summary, totals = schedules.routes[route], schedules.totals[0]
     totals.waiting -= summary.waiting
@@ -291,8 +301,8 @@ def _recompute_times(
     totals.overtime -= summary.overtime
     summary.waiting = summary.lateness = summary.duration = 0
     if route < solution.totals[0].slots:
-        _forward_pass(network, solution, schedules, route)
-        _backward_pass(network, solution, schedules, route)
+        _forward_pass(nodes, solution, schedules, route)
+        _backward_pass(nodes, solution, schedules, route)
     summary.overtime = max(0, summary.duration - duration_cap)
     totals.waiting += summary.waiting
     totals.lateness += summary.lateness
@@ -300,7 +310,7 @@ def _recompute_times(
 
 
 @inlined
-def _forward_pass(network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, route: int) -> None:
+def _forward_pass(nodes: np.ndarray, solution: LinkedRoutes, schedules: RouteSchedules, route: int) -> None:
     """Summarise the route up to each of its stops, and set the route's waiting, lateness and duration."""
     summary = schedules.routes[route]
     here = depot_stop(solution, route)
@@ -312,7 +322,7 @@ def _forward_pass(network: NeighbourNetwork, solution: LinkedRoutes, schedules: 
     times.max_delay = max_delay
     times.lateness_until = 0
     while stop.next_node != DEPOT:
-        node, on_time = network.nodes[stop.next_node], schedules.on_time[stop.next_node]
+        node, on_time = nodes[stop.next_node], schedules.on_time[stop.next_node]
         start = max(departure + stop.next_time, node.ready)
         busy += stop.next_time
         # The departure from the depot is at time 0, so a wait at the first customer is passed over.
@@ -335,7 +345,7 @@ def _forward_pass(network: NeighbourNetwork, solution: LinkedRoutes, schedules: 
 
 
 @inlined
-def _backward_pass(network: NeighbourNetwork, solution: LinkedRoutes, schedules: RouteSchedules, route: int) -> None:
+def _backward_pass(nodes: np.ndarray, solution: LinkedRoutes, schedules: RouteSchedules, route: int) -> None:
     """Summarise the route from each of its stops on. This reads the starts of service that the forward pass set."""
     here = depot_stop(solution, route)
     busy = earliest_return = lateness = 0
@@ -347,7 +357,7 @@ def _backward_pass(network: NeighbourNetwork, solution: LinkedRoutes, schedules:
     times.lateness_from = lateness
     for _ in range(solution.routes[route].size):
         here = solution.stops[here].previous
-        times, node, on_time = schedules.stops[here], network.nodes[here], schedules.on_time[here]
+        times, node, on_time = schedules.stops[here], nodes[here], schedules.on_time[here]
         time_to_next = node.service + solution.stops[here].next_time
         busy += time_to_next
         lateness += max(0, times.start - on_time)

@@ -86,9 +86,10 @@ def new_front(objectives: tuple[str, ...], customers: int, capacity: int) -> Tra
 
 @inlined
 def offer_to_front(front: TradeOffFront | None, solution: LinkedRoutes, schedules: RouteSchedules) -> None:
-    """Add a solution to the front, if there is one, provided that it is complete, feasible and not dominated."""
-    if front is not None:
-        _offer(front, solution, schedules)
+    """Add a solution to the front, if there is one with rows, provided it is complete, feasible and not dominated."""
+    if front is not None:  # noqa: SIM102 (numba removes a test for None only if it stands alone)
+        if len(front.lengths):
+            _offer(front, solution, schedules)
 
 
 @compiled
