@@ -13,7 +13,7 @@ import veabc
 from veabc.problem.checker import route_violations
 from veabc.search.kernels.random_stream import new_stream
 from veabc.search.kernels.scaled import scale
-from veabc.solvers.hybrid import HybridSolver, constants
+from veabc.solvers.hybrid import HybridSolver, constants, driver
 from veabc.solvers.hybrid.bee import Bee, Effort
 from veabc.solvers.hybrid.budget import StepBudget
 from veabc.solvers.hybrid.fleet_archive import EncodedSolution, FleetArchive
@@ -252,3 +252,12 @@ def test_the_search_of_regions_is_feasible_on_one_way_distances_and_repeats_from
     assert first.front == second.front
     assert first.progress.iteration == 90_000
     assert first.progress.operators["onlooker"][1] > 0
+
+
+def test_a_problem_compiles_only_its_own_variant_of_the_kernels(monkeypatch):
+    variants = set()
+    monkeypatch.setattr(driver, "compile_kernels", lambda objectives="default": variants.add(objectives))
+    Search(HybridSolver(), veabc.read_instance("R201.5"), 1, ("distance", "makespan"))
+    assert variants == {("waiting",)}
+    HybridSolver().prepare()
+    assert "default" in variants

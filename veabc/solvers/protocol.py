@@ -39,7 +39,7 @@ class Solver(Protocol):
 
     Before a trial's clock starts, possibly more than once:
 
-    - `prepare()` does work that must not be timed, such as compiling.
+    - `prepare()` does work that must not be timed, such as compiling. It gets `problem` if it declares that.
     - `prepare_for(problem)` does such work that depends on the problem's objectives or constraints.
 
     When `veabc.solve` or `veabc solve` runs a single instance, `solve` also gets those of the following keywords that

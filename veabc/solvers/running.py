@@ -1,5 +1,6 @@
 """Run one solver on one instance, and have the checker confirm its Pareto front."""
 
+import inspect
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -82,8 +83,8 @@ class Search:
 
 
 def prepare(solver: Solver) -> None:
-    """Let the solver do the work that must not be timed, such as compiling."""
-    if hasattr(solver, "prepare"):
+    """Let the solver do the work that must not be timed, such as compiling, unless it needs the problem for it."""
+    if hasattr(solver, "prepare") and not _prepare_takes_problem(solver):
         solver.prepare()
 
 
@@ -91,8 +92,14 @@ def prepare_for(solver: Solver, problem: Problem) -> None:
     """Let the solver do any untimed work that depends on the problem's objectives or constraints."""
     if uses_search_parts(type(solver)):
         prepare_search_parts(problem)
+    if hasattr(solver, "prepare") and _prepare_takes_problem(solver):
+        solver.prepare(problem=problem)
     if hasattr(solver, "prepare_for"):
         solver.prepare_for(problem)
+
+
+def _prepare_takes_problem(solver: Any) -> bool:
+    return "problem" in inspect.signature(solver.prepare).parameters
 
 
 def objectives_of(solver: Solver) -> Objectives:

@@ -13,14 +13,14 @@ from veabc.solvers.protocol import Finding
 class HybridSolver(HybridParameters):
     """A bee colony whose bees anneal by ruin and recreate. `HybridParameters` describes its parameters."""
 
-    def prepare(self) -> None:
-        """Compile the kernels for vehicles and distance."""
+    def prepare(self, problem: Problem | None = None) -> None:
+        """Compile the kernels for this problem, or else those for vehicles and distance."""
         from veabc.solvers.hybrid.driver import compile_kernels
 
-        compile_kernels()
-
-    # veabc calls `prepare_for` too, so it can skip `prepare`, whose variant the problem may not need.
-    prepare.is_implied_by_prepare_for = True  # type: ignore[attr-defined]
+        if problem is None:
+            compile_kernels()
+        else:
+            self.prepare_for(problem)
 
     def prepare_for(self, problem: Problem) -> None:
         """Compile the one variant of the kernels that this problem needs, and its further objectives."""
