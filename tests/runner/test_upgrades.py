@@ -42,8 +42,6 @@ def test_stored_trials_count_as_done(old, solver):
     "overrides",
     [
         ["solver=paper", "solver.iterations=3"],
-        ["solver=hybrid", "solver.iterations=500"],
-        ["solver=hybrid", "solver.iterations=500", "objectives=[distance,makespan]", "instances.max_duration=200"],
         ["solver=exact", "solver.iterations=50"],
         ["solver=sectors", "solver.group_size=3", "solver.inner.iterations=3"],
         ["solver=pyvrp", "solver.iterations=10"],
@@ -51,17 +49,27 @@ def test_stored_trials_count_as_done(old, solver):
     ],
     ids=lambda overrides: overrides[0],
 )
-def test_the_trials_of_every_bundled_solver_from_the_release_of_format_3_count(overrides, command, monkeypatch):
+def test_the_trials_of_each_unchanged_solver_from_the_release_of_format_3_count(overrides, command, monkeypatch):
     monkeypatch.chdir(Path(__file__).with_name("format_3_run"))
     monkeypatch.setattr(PyvrpSolver, "version", "0.14.1")
     output = command("run", *overrides, "instances.names=R101.6", "seeds=2", "output=.", "dry_run=true")[1]
     assert "1 stored, 1 to run" in output
 
 
-def test_the_published_trials_of_hybrid_are_of_todays_code(command):
-    """If not, run them again. After an edit that alters no result, `python -m experiments.pins` will do."""
+def test_the_trials_of_an_earlier_hybrid_run_again_and_the_plan_says_why(command, monkeypatch):
+    monkeypatch.chdir(Path(__file__).with_name("format_3_run"))
+    overrides = ["solver=hybrid", "solver.iterations=500", "instances.names=R101.6", "seeds=2"]
+    output = command("run", *overrides, "output=.", "dry_run=true")[1]
+    assert "0 stored, 2 to run" in output
+    assert "only because the code of solver hybrid has changed" in output
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/benchmarks.md"])
+def test_the_published_trials_of_hybrid_are_of_todays_code_unless_the_page_says_otherwise(command, page):
+    """After an edit that alters no result, `python -m experiments.pins` keeps them current."""
     overrides = ["solver=hybrid", "solver.time_limit=2", "instances.customers=25", "dry_run=true"]
-    assert "56 stored, 0 to run" in command("run", *overrides, f"output={ROOT / 'results/published/solvers'}")[1]
+    are_current = "56 stored, 0 to run" in command("run", *overrides, f"output={ROOT / 'results/published/solvers'}")[1]
+    assert are_current != ("earlier version of `hybrid`" in (ROOT / page).read_text())
 
 
 def test_the_published_experiment_counts_as_done(command):
