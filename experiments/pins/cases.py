@@ -20,6 +20,7 @@ from veabc.solvers.identity.released import SEARCH_PARTS
 from veabc.solvers.running import Search
 
 ASYMMETRIC = "asymmetric"
+LARGE = "large"
 EVERY_PART = "experiments.pins.every_part.EveryPart"
 # Another version of a solver's library may find other routes. Its trials have other ids too, so the pins say nothing
 # about it.
@@ -69,6 +70,10 @@ def fingerprint(solver: str, case: Case) -> str:
 
 
 def _read(case: Case) -> veabc.Instance:
+    if case.instance == LARGE:
+        nodes = range(301)
+        places = [(node * 37 % 101, node * node % 97) for node in nodes]
+        return veabc.read_instance(coordinates=places, demand=[node * 7 % 11 for node in nodes], capacity=60)
     if case.instance != ASYMMETRIC:
         return veabc.read_instance(case.instance, **case.reading)
     # These matrices break the triangle inequality. They come from plain arithmetic, which no library can alter.
@@ -144,6 +149,7 @@ CASES = {
         "100 customers": Case("R110", {"iterations": 400_000}, seed=2),
         "long routes": Case("RC204", {"iterations": 200_000}, reading=EXACT),
         "200 customers": Case("R2_2_5", {"iterations": 200_000}, seed=3),
+        "regions": Case(LARGE, {"iterations": 150_000}),
         "distance alone": Case("RC105.50", STEPS, "distance"),
         "vehicles alone": Case("R104.50", STEPS, "vehicles"),
         "other parameters": Case(
@@ -180,7 +186,8 @@ CASES = {
         "small sectors": Case("RC203.50", {"iterations": 10, "group_size": 12}, seed=2, reading=EXACT),
         "makespan": Case("R202.50", {"iterations": 10}, "distance,makespan"),
         "five objectives": Case("R105.50", {"iterations": 10}, ALL_FIVE, reading=LATE),
-        "around hybrid": Case("R201.50", {"inner": "hybrid", "iterations": 10_000}, "distance,waiting", reading=SHIFT),
+        # The inner solver has an identity of its own, so these cases use the one whose results never change.
+        "max_duration": Case("R201.50", {"iterations": 10}, "distance,waiting", reading=SHIFT),
         "a range": Case("R202.50", {"iterations": 10}, "distance,imbalance"),
     },
     "pyvrp": {

@@ -42,7 +42,6 @@ def test_stored_trials_count_as_done(old, solver):
     "overrides",
     [
         ["solver=paper", "solver.iterations=3"],
-        ["solver=exact", "solver.iterations=50"],
         ["solver=sectors", "solver.group_size=3", "solver.inner.iterations=3"],
         ["solver=pyvrp", "solver.iterations=10"],
         ["solver=command", "solver.command=./singles.sh {instance}"],
@@ -56,12 +55,15 @@ def test_the_trials_of_each_unchanged_solver_from_the_release_of_format_3_count(
     assert "1 stored, 1 to run" in output
 
 
-def test_the_trials_of_an_earlier_hybrid_run_again_and_the_plan_says_why(command, monkeypatch):
+@pytest.mark.parametrize(("solver", "iterations"), [("hybrid", 500), ("exact", 50)])
+def test_the_trials_of_a_solver_whose_routes_changed_run_again_and_the_plan_says_why(
+    solver, iterations, command, monkeypatch
+):
     monkeypatch.chdir(Path(__file__).with_name("format_3_run"))
-    overrides = ["solver=hybrid", "solver.iterations=500", "instances.names=R101.6", "seeds=2"]
+    overrides = [f"solver={solver}", f"solver.iterations={iterations}", "instances.names=R101.6", "seeds=2"]
     output = command("run", *overrides, "output=.", "dry_run=true")[1]
     assert "0 stored, 2 to run" in output
-    assert "only because the code of solver hybrid has changed" in output
+    assert f"only because the code of solver {solver} has changed" in output
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/benchmarks.md"])
