@@ -54,7 +54,7 @@ def rebuild(folder: Path, name: str, with_figures: bool) -> None:
     results = veabc.load_results(folder, name.split("+"))
     write_if_changed(folder / name / "tables.md", full_tables(results, name).encode())
     if with_figures:
-        from veabc.analysis.report.page import write_report
+        from veabc.analysis.report.writing import write_report
 
         with tempfile.TemporaryDirectory() as draft:
             write_report(results, Path(draft), CONTROLS.get(name))

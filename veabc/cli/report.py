@@ -18,7 +18,7 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("-o", "--output", metavar="FOLDER", type=Path, help="where to write; default: DIR/report")
     options = parser.parse_args(arguments)
 
-    from veabc.analysis.report.page import write_report
+    from veabc.analysis.report.writing import write_report
 
     results = results_of(options)
     print(write_report(results, (options.output or results.folder / "report").expanduser(), options.against))
