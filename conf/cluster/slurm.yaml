@@ -10,3 +10,4 @@ max_running: null  # At most this many jobs run at once. null sets no cap.
 setup: []          # Each job runs these shell lines first, such as ["module load python"].
 sbatch: {}         # These further options go to sbatch, such as {constraint: epyc, exclusive: true}.
 wait: false        # If true, the command shows a progress bar until the jobs have ended.
+report: false      # If true, a last job writes the tables and the report once the other jobs have ended.

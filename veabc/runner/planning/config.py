@@ -95,6 +95,7 @@ class SlurmCluster:
     setup: list[str] = field(default_factory=list)
     sbatch: dict[str, Any] = field(default_factory=dict)
     wait: bool = False
+    report: bool = False
 
 
 Cluster = LocalCluster | RayCluster | SlurmCluster
