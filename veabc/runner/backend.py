@@ -56,11 +56,20 @@ class Backend:
             return None
         return Submission(self.stored.folder, self._cluster, trials, estimates, self._conditions)
 
-    def run(self, trials: Sequence[Trial], estimates: Estimates, is_tuning_round: bool = False) -> RunStatus:
-        """Run the trials and store their results.
+    def run(
+        self,
+        trials: Sequence[Trial],
+        estimates: Estimates,
+        is_tuning_round: bool = False,
+        experiment: str | None = None,
+    ) -> RunStatus:
+        """Run the trials, of which there may be none, and store their results.
 
         On Slurm this returns once the jobs are submitted, unless `cluster.wait` is set or this is a round of a tuning.
+        `experiment` is the full name of the stored experiment that the trials complete, which `cluster.report` needs.
         """
+        if not trials:
+            return RunStatus()
         # Other machines compile for themselves, but their warnings about the user's functions reach only the logs.
         methods = {trial.method for trial in trials}
         wanted = {each for each in methods if self.is_local or user_functions(each.parameters, each.objectives)}
