@@ -10,7 +10,15 @@ from matplotlib.ticker import EngFormatter
 
 from veabc.analysis.plots.label_placement import label_points
 from veabc.analysis.plots.setting_means import Measure, group_title, interval_note
-from veabc.analysis.plots.style import COLOURS, Plot, add_explanation, add_legend, page_wide_panels, use_log_x_if_wide
+from veabc.analysis.plots.style import (
+    COLOURS,
+    GREY,
+    Plot,
+    add_explanation,
+    add_legend,
+    page_wide_panels,
+    use_log_x_if_wide,
+)
 from veabc.analysis.result_frames import ResultFrames
 
 # Costs count as equal if they differ by at most this share. Otherwise a poor setting would be unbeaten because it
@@ -70,7 +78,7 @@ def _with_dominance(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
 
 
 def _draw_points(panel: Any, rows: pd.DataFrame) -> None:
-    panel.vlines(rows["cost"], rows["low"], rows["high"], color=COLOURS[-1], linewidth=0.8)
+    panel.vlines(rows["cost"], rows["low"], rows["high"], color=GREY, linewidth=0.8)
     for is_unbeaten, points in rows.groupby("is_unbeaten"):
         panel.plot(points["cost"], points["value"], zorder=3, **_STYLES[bool(is_unbeaten)])
     panel.margins(0.12, 0.25)

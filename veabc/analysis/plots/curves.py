@@ -18,6 +18,7 @@ from veabc.analysis.plots.setting_means import (
 from veabc.analysis.plots.style import (
     COLOURS,
     DASHES,
+    GREY,
     Plot,
     add_explanation,
     add_legend,
@@ -52,7 +53,7 @@ def curves_plot(measures: RowsByMeasure, parameter: str, control: str | None) ->
     }
     has_one_solver = len(solvers) == 1
     if has_one_solver:
-        lines[solvers[0]]["color"] = COLOURS[-1]
+        lines[solvers[0]]["color"] = GREY
     columns = min(len(groups), _MOST_COLUMNS)
     per_band = columns * len(measures)
     figure, axes = page_wide_panels(math.ceil(len(groups) / columns) * per_band, 2.1, columns)

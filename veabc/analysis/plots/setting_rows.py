@@ -15,7 +15,7 @@ from veabc.analysis.plots.setting_means import (
     verdict_handles,
     verdict_note,
 )
-from veabc.analysis.plots.style import COLOURS, Plot, add_explanation, add_legend, page_wide_panels
+from veabc.analysis.plots.style import GREY, Plot, add_explanation, add_legend, page_wide_panels
 
 # The comparison groups share this many rows, which fill a page, but each may have the fewest.
 _MOST_ROWS = 48
@@ -64,7 +64,7 @@ def _draw_rows(measures: RowsByMeasure) -> tuple[Any, list[Any]]:
         for panel, (measure, rows) in zip(of_group, measures.items(), strict=True):
             rows = rows[(rows["group"] == group["group"].iloc[0]) & rows["setting"].isin(position_of)]
             positions = rows["setting"].map(position_of)
-            panel.hlines(positions, rows["low"], rows["high"], color=COLOURS[-1])
+            panel.hlines(positions, rows["low"], rows["high"], color=GREY)
             draw_verdicts(panel, rows["value"], positions, list(rows["verdict"]))
             if rows["value"].isna().all():
                 panel.text(0.5, 0.5, "nothing to compare with", ha="center", transform=panel.transAxes)
