@@ -15,6 +15,7 @@ from veabc.analysis.comparison.criteria import SINGLE_MEASURES
 from veabc.analysis.comparison.curves import fit_curve
 from veabc.analysis.comparison.power import instances_needed, runs_needed
 from veabc.analysis.comparison.statistics import paired_tests
+from veabc.analysis.measures.indicators import INDICATORS
 from veabc.analysis.tables.parts import PARTS
 from veabc.cli import table as table_command
 
@@ -53,7 +54,7 @@ def sweep_over_sizes(folder, best_limits, factors=(0.5, 1, 2, 4)):
 
 def test_the_command_knows_every_table_and_measure():
     assert {*table_command.RANKINGS, *table_command.LISTINGS} == set(PARTS)
-    assert table_command.INDICATORS == SINGLE_MEASURES
+    assert set(SINGLE_MEASURES) == {*INDICATORS, "gap"}
 
 
 @pytest.mark.parametrize("part", ["fronts", "sweep"])

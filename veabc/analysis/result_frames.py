@@ -4,15 +4,20 @@
 rest of the analysis its views of the results.
 """
 
+import copy
 import json
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from veabc.analysis.measures.measuring import measure, measure_attempts
+from veabc.analysis.measures.indicators import INDICATORS
+from veabc.analysis.measures.measuring import measure, measure_attempts, with_indicator
 from veabc.analysis.measures.reevaluation import objectives_among, with_missing_values
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, reference_front_frame
 from veabc.analysis.measures.same_problem import PROBLEM
@@ -51,6 +56,7 @@ _DETAIL_COLUMNS = [
 ]
 # These columns are only inputs to the measures.
 _HIDDEN_COLUMNS = ["own_best_vehicles", "own_best_distance", "distance_precision"]
+_Results = TypeVar("_Results", bound="ResultFrames")
 
 
 class ResultFrames:
@@ -69,6 +75,7 @@ class ResultFrames:
     Attributes:
         measured: The output of the measuring step. It is internal, and may change between releases.
         attempts: The frame that `attempted_trials` returns, once that has been called. It is internal too.
+        labels: The label of each setting that `renamed` has given one, by its stored name. It is internal too.
     """
 
     def __init__(
@@ -90,6 +97,7 @@ class ResultFrames:
         trials = measured.trials.join(self._parameters, on="parameters")
         self.measured = measured._replace(trials=trials)
         self.attempts: pd.DataFrame | None = None
+        self.labels: dict[str, str] = {}
         self._headings = objective_headings(
             user_objectives_among(measured.objective_names), [*trials.columns, *taken, "source"]
         )
@@ -213,7 +221,7 @@ class ResultFrames:
         failures = load_failures(self.folder, self.experiment)
         failures = failures[~failures["trial_id"].isin(self.trials["trial_id"])]
         if self.experiment is None:
-            return failures.reset_index(drop=True)
+            return _with_names(failures, self.labels).reset_index(drop=True)
         return self.missing.merge(failures, on="trial_id")
 
     @cached_property
@@ -252,6 +260,10 @@ class ResultFrames:
         frame = reference_front_frame(measured.planned, measured.reference_fronts, measured.objective_names)
         return frame.rename(columns=self._headings)
 
+    @cached_property
+    def _point_rows(self) -> dict[str, np.ndarray]:
+        return self.measured.points.groupby("trial_id").indices
+
     def _with_labels(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Return the rows with their trials' labels, best-known values and solver parameters, and with any `gap`."""
         labels = self.trials[[*_LABELS, "best_vehicles", "best_distance", *self._parameters.columns]]
@@ -259,6 +271,33 @@ class ResultFrames:
         if "distance" in rows:
             rows["gap"] = 100 * (rows["distance"] / rows["best_distance"] - 1)
         return rows
+
+
+def renamed(results: _Results, labels: Mapping[str, str]) -> _Results:
+    """Return a copy of the results in which these settings have other names. Nothing is loaded or measured again."""
+    duplicate = copy.copy(results)
+    for name in list(vars(duplicate)):
+        if isinstance(getattr(type(results), name, None), cached_property):
+            delattr(duplicate, name)
+    duplicate.labels = dict(labels)
+    duplicate.attempts = None
+    planned, trials = (_with_names(frame, labels) for frame in (results.measured.planned, results.measured.trials))
+    duplicate.measured = results.measured._replace(planned=planned, trials=trials)
+    if experiment := results.experiment:
+        table = experiment.trials
+        names = pa.array([labels.get(name, name) for name in table["setting"].to_pylist()], pa.string())
+        duplicate.experiment = replace(
+            experiment,
+            settings={labels.get(name, name): values for name, values in experiment.settings.items()},
+            trials=table.set_column(table.column_names.index("setting"), "setting", names),
+            control=experiment.control and labels.get(experiment.control, experiment.control),
+        )
+    return duplicate
+
+
+def point_rows_of(results: ResultFrames) -> Mapping[str, np.ndarray]:
+    """Return the positions in `points_of` of each trial's points, by its id. A trial without points has no entry."""
+    return results._point_rows
 
 
 def points_of(results: ResultFrames) -> pd.DataFrame:
@@ -286,11 +325,18 @@ def references_of(results: ResultFrames) -> ReferenceFronts:
     return results.measured.reference_fronts
 
 
-def attempted_trials(results: ResultFrames) -> pd.DataFrame:
-    """Return the finished and the failed trials, as `measure_attempts` describes. The frame is computed only once."""
+def attempted_trials(results: ResultFrames, indicator: str | None = None) -> pd.DataFrame:
+    """Return the finished and the failed trials, as `measure_attempts` describes. Each column is computed only once.
+
+    The frame has a column for the `indicator`, even if that is one which is computed only on request.
+    """
     if results.attempts is None:
         failed_ids = results.failures["trial_id"] if results.experiment else []
-        results.attempts = measure_attempts(results.measured, failed_ids)
+        attempts = measure_attempts(results.measured, failed_ids)
+        # A solver parameter that is called `spacing` or `igd` must not be taken for the indicator.
+        results.attempts = attempts.drop(columns=results._parameters.columns.intersection(INDICATORS))
+    if indicator is not None and indicator not in results.attempts:
+        results.attempts = with_indicator(results.attempts, results.measured, indicator)
     return results.attempts
 
 
@@ -321,6 +367,11 @@ def fronts_of(results: ResultFrames, trials: pd.DataFrame) -> Iterator[tuple[pd.
         yield of_problem, solutions
 
 
+def all_settings(results: ResultFrames) -> list[str]:
+    """Return every setting. Those of an experiment count even if they have no finished trial."""
+    return list(results.experiment.settings if results.experiment else results.trials["setting"].unique())
+
+
 def settings_of(results: ResultFrames, trials: pd.DataFrame) -> list[str]:
     """Return the settings of these trials, in the order in which the experiment lists them."""
     present = dict.fromkeys(trials["setting"].unique())
@@ -337,6 +388,11 @@ def own_best_known_without_vehicles(results: ResultFrames) -> set[str]:
     planned = results.measured.planned
     has_distance_only = planned["own_best_distance"].notna() & planned["own_best_vehicles"].isna()
     return set(planned.loc[has_distance_only, "instance_digest"])
+
+
+def _with_names(rows: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
+    settings = rows["setting"]
+    return rows.assign(setting=settings.map(lambda name: labels.get(name, name)).astype(settings.dtype))
 
 
 def _point_keys(points: pd.DataFrame) -> Iterator[tuple[str, int]]:

@@ -2,14 +2,16 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import unequal_conditions
-from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR, SINGLE_MEASURES
+from veabc.analysis.comparison.corrections import HOLM
+from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR
+from veabc.analysis.comparison.labels import find_setting, labelled
 from veabc.analysis.measures.anytime import anytime_measures
 from veabc.analysis.measures.reference_fronts import problem_key
 from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM
@@ -86,7 +88,14 @@ class Results(ResultFrames):
         rows = anytime_measures(self.trials, load_snapshots(self.folder, self.experiment), references_of(self))
         return self._with_labels(rows.assign(position=rows.groupby("trial_id").cumcount()))
 
-    def compare(self, on: str = "fronts", *, against: str | None = None) -> pd.DataFrame:
+    def compare(
+        self,
+        on: str = "fronts",
+        *,
+        against: str | None = None,
+        correction: str = HOLM,
+        label: Mapping[str, str] | None = None,
+    ) -> pd.DataFrame:
         """Compare the settings with paired tests over the instances, as `veabc table` does.
 
         Args:
@@ -94,6 +103,8 @@ class Results(ResultFrames):
                 the gap of their least total distance, and "vehicles" is their fewest vehicles and then distance.
             against: The label of a control, against which each setting is tested. By default it is the sweep's control,
                 and without one the leading setting, which "best" also asks for.
+            correction: The correction for multiple tests, "holm" or "none".
+            label: The texts to show in place of some settings' names, such as {"nsga2": "NSGA-II"}.
 
         Returns:
             A row for each instance size and setting, with the columns of `veabc table --format csv` for the part
@@ -101,7 +112,7 @@ class Results(ResultFrames):
             verdict `against the best` are text. A column that would be empty in every row is left out.
 
         Raises:
-            InputError: If `on` is none of the three, or `against` names no setting.
+            InputError: If `on` is none of the three, if there is no such correction or setting, or if labels collide.
 
         Warns:
             InputWarning: For each thing that could change how the comparison is read, such as missing trials.
@@ -113,17 +124,27 @@ class Results(ResultFrames):
         """
         if on not in _PART_FOR:
             raise unknown_name_error("comparison", on, _PART_FOR)
-        return self._as_frame(_PART_FOR[on], TableInputs(self, against=against, for_programs=True))
+        return self._as_frame(_PART_FOR[on], label, against=against, correction=correction)
 
-    def per_instance(self, *, indicator: str = DEFAULT_INDICATOR, against: str | None = None) -> pd.DataFrame:
+    def per_instance(
+        self,
+        *,
+        indicator: str = DEFAULT_INDICATOR,
+        against: str | None = None,
+        correction: str = HOLM,
+        label: Mapping[str, str] | None = None,
+    ) -> pd.DataFrame:
         """Compare the settings on each instance, over their runs, as `veabc table --part per-instance` does.
 
-        Each setting is tested against a control with Wilcoxon's two-sided rank-sum test, with Holm's correction within
-        the instance. A run that failed or found no solution counts as the worst.
+        Each setting is tested against a control with Wilcoxon's two-sided rank-sum test. A run that failed or found no
+        solution counts as the worst.
 
         Args:
-            indicator: What to compare the runs on: "hypervolume_ratio", "igd_plus", "epsilon" or "gap".
+            indicator: What to compare the runs on: "hypervolume_ratio", "igd", "igd_plus", "epsilon", "spacing" or
+                "gap". A front of one point has no spacing, so such a run is not counted in it.
             against: The label of the control. By default it is the sweep's control, or else the first setting.
+            correction: The correction for the tests within one instance, "holm" or "none".
+            label: The texts to show in place of some settings' names, such as {"nsga2": "NSGA-II"}.
 
         Returns:
             A row for each instance and setting, with `customers`, `instance`, `setting` and `indicator`, and with
@@ -133,7 +154,7 @@ class Results(ResultFrames):
             better, "-" if it is worse, and "=" if neither. It is empty for the control, and if the runs are too few.
 
         Raises:
-            InputError: If there is no such indicator or setting.
+            InputError: If there is no such indicator, correction or setting, or if labels collide.
 
         Warns:
             InputWarning: For each thing that could change how the comparison is read, such as missing trials.
@@ -143,10 +164,66 @@ class Results(ResultFrames):
             >>> list(results.per_instance(indicator="gap").columns)
             ['customers', 'instance', 'setting', 'indicator', 'n', 'mean', 'sd', 'median', 'iqr', 'p', 'a12', 'mark']
         """
-        if indicator not in SINGLE_MEASURES:
-            raise unknown_name_error("indicator", indicator, SINGLE_MEASURES)
-        inputs = TableInputs(self, against=against, indicator=indicator, for_programs=True)
-        return self._as_frame("per-instance", inputs)
+        return self._as_frame("per-instance", label, indicator=indicator, against=against, correction=correction)
+
+    def ranks(
+        self, *, indicator: str = DEFAULT_INDICATOR, correction: str = HOLM, label: Mapping[str, str] | None = None
+    ) -> pd.DataFrame:
+        """Rank the settings on each instance by their mean over the runs, as `veabc table --part ranks` does.
+
+        If Friedman's test finds a difference, Wilcoxon's signed-rank test compares all pairs of settings. A run that
+        failed or found no solution counts as the worst.
+
+        Args:
+            indicator: What to rank on: "hypervolume_ratio", "igd", "igd_plus", "epsilon", "spacing" or "gap".
+            correction: The correction for the tests of all pairs, "holm" or "none".
+            label: The texts to show in place of some settings' names, such as {"nsga2": "NSGA-II"}.
+
+        Returns:
+            A row for each instance size and setting, the best first, with `customers` and `setting`, and with `problem`
+            where that is needed to tell rows apart. `mean_rank` is 1 at best, and `friedman_p` is the p-value for all
+            the settings of that size. Two settings share a letter in `group` if they cannot be told apart. The frame
+            is empty if no two settings solved the same problem.
+
+        Raises:
+            InputError: If there is no such indicator, correction or setting, or if labels collide.
+
+        Warns:
+            InputWarning: For each thing that could change how the comparison is read, such as missing trials.
+
+        Example:
+            >>> results = veabc.load_results("results/published/solvers", "vehicles-200")
+            >>> list(results.ranks(indicator="igd_plus").columns)
+            ['customers', 'setting', 'mean_rank', 'friedman_p', 'group']
+        """
+        return self._as_frame("ranks", label, indicator=indicator, correction=correction)
+
+    def coverage(self, *, label: Mapping[str, str] | None = None) -> pd.DataFrame:
+        """Say how much of each setting's Pareto fronts each other one covers, as `veabc table --part coverage` does.
+
+        A run that failed or found no solution covers nothing, and any run with a solution covers it wholly.
+
+        Args:
+            label: The texts to show in place of some settings' names, such as {"nsga2": "NSGA-II"}.
+
+        Returns:
+            A row for each instance size and ordered pair of settings, with `customers`, `setting` and `other`, and with
+            `problem` where that is needed to tell rows apart. `coverage` is the share of the other's points that the
+            setting matches or beats: the mean over all pairs of their runs, and then over the instances. The frame is
+            empty if no two settings solved the same problem.
+
+        Raises:
+            InputError: If there is no such setting, or if labels collide.
+
+        Warns:
+            InputWarning: For each thing that could change how the comparison is read, such as missing trials.
+
+        Example:
+            >>> results = veabc.load_results("results/published/solvers", "vehicles-200")
+            >>> list(results.coverage().columns)
+            ['customers', 'setting', 'other', 'coverage']
+        """
+        return self._as_frame("coverage", label)
 
     def plot(self) -> "Figure":
         """Plot each setting's mean over the instances, with its 95% interval.
@@ -199,9 +276,10 @@ class Results(ResultFrames):
             raise InputError(f"these results have {1 + len(others)} instances; name one")
         return as_solved(self, *first)
 
-    def _as_frame(self, part: str, inputs: TableInputs) -> pd.DataFrame:
-        tables = build_tables(inputs, [part])
-        for caution in cautions(self):
+    def _as_frame(self, part: str, labels: Mapping[str, str] | None, **options: Any) -> pd.DataFrame:
+        results = labelled(self, labels)
+        tables = build_tables(TableInputs(results, for_programs=True, **options), [part])
+        for caution in cautions(results):
             warnings.warn(caution, InputWarning, stacklevel=3)
         return as_frame(tables[0]) if tables else pd.DataFrame(columns=[])
 
@@ -292,6 +370,8 @@ def chosen_trials(results: Results, instance: str | None, setting: str | None, s
         raise InputError(f"{source} has no finished trial")
     if instance is not None:
         trials = trials[_is_named(trials, instance, source)]
+    if setting is not None:
+        setting = find_setting(results, setting) or setting
     for column, value in (("setting", setting), ("seed", seed)):
         if value is not None:
             if value not in set(trials[column]):

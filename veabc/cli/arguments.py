@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
+from veabc.analysis.comparison.corrections import CORRECTIONS, HOLM
+from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR, SINGLE_MEASURES
 from veabc.errors import InputError
 from veabc.problem.objectives.built_in import OBJECTIVES
 from veabc.problem.readers.options import OPTIONS, Scope, flag_of, options_in
@@ -55,6 +57,29 @@ class Parser(argparse.ArgumentParser):
             self.add_argument(
                 "--scale", choices=["range", "largest"], help="how the indicators of Pareto fronts scale each objective"
             )
+
+    def add_comparison(self) -> None:
+        """Add the flags that say how settings are compared, and what they are called in print."""
+        self.add_control()
+        self.add_argument(
+            "--indicator",
+            choices=SINGLE_MEASURES,
+            default=DEFAULT_INDICATOR,
+            help=f"the measure of the tables per-instance, ranks and parameters; default: {DEFAULT_INDICATOR}",
+        )
+        self.add_argument(
+            "--correction",
+            choices=CORRECTIONS,
+            default=HOLM,
+            help=f"for multiple tests, in every table; default: {HOLM}",
+        )
+        self.add_argument(
+            "--label",
+            dest="labels",
+            metavar="SETTING=TEXT",
+            action="append",
+            help="show a setting under this text, such as nsga2=NSGA-II; may be repeated",
+        )
 
     def add_control(self) -> None:
         """Add --against, which names the setting that the others are tested against."""
@@ -157,7 +182,8 @@ def reader_from_flags(options: argparse.Namespace) -> "InstanceReader":
 
 
 def results_of(options: argparse.Namespace) -> "Results":
-    """Load the results that the arguments of `Parser.add_results` select."""
+    """Load the results that the arguments of `Parser.add_results` select, under any labels that --label gives."""
+    from veabc.analysis.comparison.labels import labelled_by_flags
     from veabc.api.results import load_results
     from veabc.problem.objectives.names import make_folders_importable
 
@@ -165,7 +191,8 @@ def results_of(options: argparse.Namespace) -> "Results":
     experiments = options.experiments or "latest"
     reference = getattr(options, "reference", "auto")
     scale = getattr(options, "scale", None)
-    return load_results(options.folder, experiments, reference, objectives=options.objectives, scale=scale)
+    results = load_results(options.folder, experiments, reference, objectives=options.objectives, scale=scale)
+    return labelled_by_flags(results, getattr(options, "labels", None) or [])
 
 
 def named_objectives(options: argparse.Namespace) -> tuple[str, ...] | None:

@@ -49,7 +49,6 @@ def main(arguments: list[str]) -> int:
     from veabc.api.results import chosen_trials
     from veabc.cli.front_files import check_destinations
     from veabc.store.file_access import holds_results
-    from veabc.store.imported import UNCHECKED
 
     # A single positional argument is the instance, unless it is a path or a results folder.
     if options.instance is None and os.sep not in options.folder and not holds_results(Path(options.folder)):
@@ -58,8 +57,6 @@ def main(arguments: list[str]) -> int:
 
     results = results_of(options)
     source = results.experiment.name if results.experiment else str(results.folder)
-    if options.setting and options.setting + UNCHECKED in set(results.trials["setting"]):
-        options.setting += UNCHECKED
     chosen = chosen_trials(results, options.instance, options.setting, options.seed)
     if options.summary:
         _write_summary(results, chosen, options)
@@ -86,7 +83,7 @@ def _write_summary(results: "Results", chosen: "pd.DataFrame", options: argparse
     path = options.summary.expanduser()
     if path.suffix.lower() != ".csv":
         raise InputError(f"--summary needs a file name that ends in .csv, not '{options.summary}'")
-    attempts = attempted_trials(results)
+    attempts = attempted_trials(results, "igd")
     for option, columns in (("instance", ["instance", "customers"]), ("setting", ["setting"]), ("seed", ["seed"])):
         if getattr(options, option) is not None:
             attempts = attempts.merge(chosen[columns].drop_duplicates())

@@ -5,10 +5,9 @@ import sys
 from veabc.cli.arguments import Parser, results_of
 from veabc.errors import InputError
 
-# These repeat `PARTS` and `SINGLE_MEASURES` of the analysis, because importing those would make --help load pandas.
-RANKINGS = ("sweep", "fleets", "fronts", "parameters", "per-instance")
+# These repeat `PARTS` of the analysis, because importing that would make --help load pandas.
+RANKINGS = ("sweep", "fleets", "fronts", "parameters", "per-instance", "ranks", "coverage")
 LISTINGS = ("counts", "summary", "families", "instances", "points", "objectives", "ends")
-INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon", "gap")
 
 
 def main(arguments: list[str]) -> int:
@@ -19,6 +18,7 @@ def main(arguments: list[str]) -> int:
         "results/runs",
         "DIR --format latex --part counts > table1.tex",
         "DIR --against 'limit x1'",
+        "DIR --part per-instance --part ranks --indicator igd_plus --label nsga2=NSGA-II --format latex",
         "DIR --part parameters --indicator gap",
         "DIR -e mine -e rival --part fronts --part points",
         "DIR --columns hypervolume_ratio,igd_plus,p,verdict --no-notes",
@@ -26,13 +26,7 @@ def main(arguments: list[str]) -> int:
         "DIR --experiment limit --reference solomon-page",
     )
     parser.add_results()
-    parser.add_control()
-    parser.add_argument(
-        "--indicator",
-        choices=INDICATORS,
-        default=INDICATORS[0],
-        help="the measure for --part parameters and per-instance",
-    )
+    parser.add_comparison()
     parser.add_argument("--format", choices=["text", "markdown", "csv", "latex"], default="text")
     parser.add_argument(
         "--part",
@@ -57,6 +51,7 @@ def main(arguments: list[str]) -> int:
         parser.error("the tests between settings need the mean of the seeds, not the best")
 
     from veabc.analysis.comparison.parameters import swept_parameters
+    from veabc.analysis.tables.inputs import has_several_settings
     from veabc.analysis.tables.notes import cautions
     from veabc.analysis.tables.parts import View, render_tables
 
@@ -71,9 +66,14 @@ def main(arguments: list[str]) -> int:
         with_details=options.all_notes,
         against=options.against,
         indicator=options.indicator,
+        correction=options.correction,
     )
     if options.part == ["parameters"] and not swept_parameters(results):
         raise InputError("--part parameters needs a sweep of a solver's parameters, such as solver.limit=10,20,40")
+    if options.part and set(options.part) <= {"ranks", "coverage"} and not has_several_settings(results):
+        raise InputError(
+            f"--part {options.part[0]} compares settings, but these results have only one. Add an experiment with -e."
+        )
     print(render_tables(results, view), end="")
     if options.no_notes:
         for caution in cautions(results):

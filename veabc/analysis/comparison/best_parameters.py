@@ -45,7 +45,7 @@ class BestValue(NamedTuple):
         return matters and not self.overran and len(numbers) > 2 and self.best in (min(numbers), max(numbers))
 
 
-def best_parameter_values(results: ResultFrames, measure: str) -> list[BestValue]:
+def best_parameter_values(results: ResultFrames, measure: str, correction: str) -> list[BestValue]:
     """Return an entry for each swept parameter, size and solver that has the parameter.
 
     Each solver's settings are ranked among themselves. Sizes are never pooled, since a best value depends on the size.
@@ -53,13 +53,13 @@ def best_parameter_values(results: ResultFrames, measure: str) -> list[BestValue
     swept = swept_parameters(results)
     if not swept:
         return []
-    trials = attempted_trials(results).sort_values("customers", kind="stable")
+    trials = attempted_trials(results, measure).sort_values("customers", kind="stable")
     trials = trials.assign(size_group=trials["customers"].astype(str))
     # A failed trial has no `solver` of its own, but it must count against its setting.
     solver_of_setting = results.trials.groupby("setting")["solver"].first()
     found: list[BestValue] = []
     for solver, of_solver in trials.groupby(trials["setting"].map(solver_of_setting), sort=False):
-        comparison = compare_trials(results, of_solver, (measure,))
+        comparison = compare_trials(results, of_solver, (measure,), None, correction)
         for _, rows in comparison.groupby("group", sort=False) if len(comparison) else []:
             found += _best_values_in_group(results, solver, rows, swept)
     return sorted(found, key=lambda entry: swept.index(entry.parameter))

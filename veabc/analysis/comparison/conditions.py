@@ -18,7 +18,12 @@ _BUDGETS = ("time_limit", "iterations", "evaluations")
 _EVALUATIONS_TOLERANCE = 0.02
 # This says what one evaluation is, by the start of a solver's import path. Any other solver is taken to count as the
 # baselines do, as an algorithm on `veabc.search.Evaluator` does.
-_EVALUATION_UNITS = {"veabc.solvers.hybrid.": "a step", "veabc.solvers.paper.": "an operator"}
+_EVALUATION_UNITS = {
+    "veabc.solvers.hybrid.": "a step",
+    "veabc.solvers.paper.": "an operator",
+    "veabc.solvers.pyvrp": "an iteration",
+    "veabc.solvers.exact.": "a round",
+}
 _USUAL_UNIT = "an offspring"
 
 
@@ -110,7 +115,7 @@ def _different_evaluation_units(trials: pd.DataFrame) -> Iterator[str]:
     """Yield a warning if solvers are compared under budgets of evaluations that count different things."""
     reached_limit = trials["seconds"] >= (1 - OVERRUN_SHARE) * time_limits(trials)
     trials = trials[(_budget_texts(trials, "evaluations") != "none") & ~reached_limit]
-    unit_of = {text: _evaluation_unit(json.loads(text)) for text in trials["parameters"].unique()}
+    unit_of = {text: evaluation_unit(json.loads(text)) for text in trials["parameters"].unique()}
     trials = trials.assign(unit=trials["parameters"].map(unit_of))
     unlike = trials[trials.groupby(PROBLEM)["unit"].transform("nunique") > 1]
     if len(unlike):
@@ -122,9 +127,10 @@ def _different_evaluation_units(trials: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _evaluation_unit(parameters: dict[str, Any]) -> str:
+def evaluation_unit(parameters: dict[str, Any]) -> str:
+    """Return what the solver with these parameters counts as one evaluation, such as "an offspring"."""
     if isinstance(inner := parameters.get("inner"), dict):
-        return _evaluation_unit(inner)
+        return evaluation_unit(inner)
     target = str(parameters.get("_target_"))
     return next((unit for start, unit in _EVALUATION_UNITS.items() if target.startswith(start)), _USUAL_UNIT)
 

@@ -10,12 +10,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from veabc.analysis.comparison.criteria import HIGHER_IS_BETTER
 from veabc.analysis.measures.indicators import INDICATORS, outer_hypervolumes
 from veabc.analysis.measures.precision import PRECISION_COLUMNS, is_at_most, printed_precision
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.result_frames import ResultFrames, points_of
+from veabc.analysis.result_frames import ResultFrames, point_rows_of, points_of
 
-_HIGHER_IS_BETTER = {"hypervolume_ratio"}
 # The measures on single solutions compare these columns of the trials, each of which holds the objective beside it.
 _VALUES_COMPARED = {"gap": {"distance": "distance"}, "fleet_gap": {"vehicles": "vehicles", "its_distance": "distance"}}
 # Smaller differences are floating-point error.
@@ -29,21 +29,23 @@ class Costs:
 
     Attributes:
         problems: The values of PROBLEM of each problem, in sorted order. A problem is known by its position here.
-        runs: For each setting and problem, the positions of its runs in `trials`.
-        means: For each setting, its mean costs with a row for each problem.
+        runs: For each setting and problem, the positions of its runs in `trials`. Those for which the measure is
+            undefined, as spacing is for one point, are left out.
+        means: For each setting, its mean costs with a row for each problem. They are NaN where it has no runs.
     """
 
     def __init__(self, results: ResultFrames, trials: pd.DataFrame, measure: str) -> None:
         rows_of = dict(sorted(trials.groupby(PROBLEM).indices.items()))
         self.problems = list(rows_of)
         settings = trials["setting"].to_numpy()
-        self.runs = {name: [rows[settings[rows] == name] for rows in rows_of.values()] for name in set(settings)}
-
         scores = trials[measure].to_numpy(float)
+        defined = [rows[~np.isnan(scores[rows])] for rows in rows_of.values()]
+        self.runs = {name: [rows[settings[rows] == name] for rows in defined] for name in set(settings)}
+
         criteria = {"lacks solution": trials["front_size"].to_numpy() == 0}
         if measure == "fleet_gap":
             criteria["vehicles"] = trials["vehicles"].to_numpy(float)
-        criteria["measure"] = -scores if measure in _HIGHER_IS_BETTER else scores
+        criteria["measure"] = -scores if measure in HIGHER_IS_BETTER else scores
         # Fronts are looked at only where they can change the order.
         has_tie_breaker = measure == "hypervolume_ratio" and len(self.runs) > 1
         self._ties: dict[int, set[tuple[int, int]]] = {}
@@ -59,8 +61,10 @@ class Costs:
                     criteria["tie-breaker"][rows] = -outer_hypervolumes([fronts[row] for row in rows])
 
         self._costs = np.column_stack(list(criteria.values()))
+        no_costs = np.full(len(criteria), np.nan)
         self.means = {
-            setting: np.array([self._costs[rows].mean(axis=0) for rows in runs]) for setting, runs in self.runs.items()
+            setting: np.array([self._costs[rows].mean(axis=0) if len(rows) else no_costs for rows in runs])
+            for setting, runs in self.runs.items()
         }
 
     def between_runs(self, problem: int, runs: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -75,8 +79,16 @@ class Costs:
         differences = self.means[setting] - self.means[other]
         for problem in self._ties:
             runs, others = self.runs[setting][problem], self.runs[other][problem]
-            differences[problem] = self.between_runs(problem, runs, others).mean(axis=(0, 1))
+            if len(runs) and len(others):
+                differences[problem] = self.between_runs(problem, runs, others).mean(axis=(0, 1))
         return differences
+
+    def between_means(self, setting: str, other: str) -> np.ndarray:
+        """Return one number for each problem, which is positive if the setting's mean is worse than the other's.
+
+        Runs without a solution have the worst score in a mean already, so their share decides only between equal means.
+        """
+        return deciding(np.roll(self.between_settings(setting, other), -1, axis=1))
 
     def in_order(self) -> list[str]:
         """Return the settings by their mean costs, the least first. Only between equal costs does the name decide."""
@@ -90,28 +102,41 @@ def deciding(differences: np.ndarray) -> np.ndarray:
     return np.take_along_axis(weighted, (differences != 0).argmax(axis=-1)[..., None], axis=-1)[..., 0]
 
 
+def fronts_with_precisions(results: ResultFrames, trials: pd.DataFrame) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """Return, for each trial, the points of its Pareto front, and the precision of each of their values."""
+    no_rows = np.zeros(0, dtype=int)
+    rows = [point_rows_of(results).get(trial_id, no_rows) for trial_id in trials["trial_id"]]
+    sizes = np.array([len(of_trial) for of_trial in rows])
+    fronts, precisions = {}, {}
+    # The objectives may differ from one problem to another.
+    for (objectives, is_checked), runs in trials.groupby(["objectives", "checked"]).indices.items():
+        names = objectives.split(",")
+        points = points_of(results)[names].take(np.concatenate([rows[run] for run in runs]))
+        values = points.to_numpy(float)
+        units = np.zeros(values.shape)
+        if not is_checked:
+            points = (
+                trials[PRECISION_COLUMNS].take(np.repeat(runs, sizes[runs])).set_axis(points.index).assign(**points)
+            )
+            units = np.column_stack([printed_precision(points, name) for name in names])
+        ends = np.cumsum(sizes[runs])[:-1]
+        fronts.update(zip(runs, np.split(values, ends), strict=True))
+        precisions.update(zip(runs, np.split(units, ends), strict=True))
+    return [fronts[run] for run in range(len(trials))], [precisions[run] for run in range(len(trials))]
+
+
 def _compared_values(
     results: ResultFrames, trials: pd.DataFrame, measure: str
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Return, for each trial, the points that the measure depends on, and the precision of each of their values."""
     if measure in INDICATORS:
-        names = dict.fromkeys(name for text in trials["objectives"].unique() for name in text.split(","))
-        columns = {name: name for name in names}
-        points = trials[["trial_id", *PRECISION_COLUMNS]].assign(run=np.arange(len(trials)))
-        points = points.merge(points_of(results)[["trial_id", *columns]], on="trial_id")
-    else:
-        columns = _VALUES_COMPARED[measure]
-        points = trials.assign(run=np.arange(len(trials)))[trials["front_size"] > 0]
-    values = points[list(columns)].to_numpy(float)
-    precisions = np.column_stack([printed_precision(points, name, column) for column, name in columns.items()])
-    # The points are in the order of their trials, whose objectives may differ from one problem to another.
-    starts = np.searchsorted(points["run"].to_numpy(), np.arange(len(trials) + 1))
-    used = {
-        text: [measure not in INDICATORS or name in text.split(",") for name in columns]
-        for text in trials["objectives"].unique()
-    }
-    cells = [(slice(*starts[run : run + 2]), used[text]) for run, text in enumerate(trials["objectives"])]
-    return [values[cell] for cell in cells], [precisions[cell] for cell in cells]
+        return fronts_with_precisions(results, trials)
+    columns = _VALUES_COMPARED[measure]
+    is_solved = trials["front_size"].to_numpy() > 0
+    solved = trials[is_solved]
+    precisions = np.column_stack([printed_precision(solved, name, column) for column, name in columns.items()])
+    ends = np.cumsum(is_solved)[:-1]
+    return np.split(solved[list(columns)].to_numpy(float), ends), np.split(precisions, ends)
 
 
 def _tied_pairs(runs: np.ndarray, fronts: list[np.ndarray], precisions: list[np.ndarray]) -> set[tuple[int, int]]:

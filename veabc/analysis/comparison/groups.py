@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from veabc.analysis.measures.indicators import INDICATORS
 from veabc.analysis.measures.same_problem import PROBLEM, PROBLEM_ASPECTS, with_words_for_blanks
 
 
@@ -30,6 +31,25 @@ def comparison_groups(trials: pd.DataFrame, best_of_seeds: bool = False) -> Iter
         groups = list(_split_by_shared_problems(of_size))
         for label, group in zip(_labels(groups), groups, strict=True):
             yield ComparisonGroup(size, label, on_shared_seeds(group, best_of_seeds))
+
+
+def with_values(trials: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
+    """Return the trials that can be compared on these measures.
+
+    A gap needs a reference solution, which an instance may lack, and distances, which imported values may lack.
+    """
+    return trials if set(measures) <= set(INDICATORS) else trials.dropna(subset=["reference", *measures])
+
+
+def groups_with_values(trials: pd.DataFrame, measures: Sequence[str]) -> Iterator[ComparisonGroup]:
+    """Yield the comparison groups for a paired test, in which every setting has a value on every problem."""
+    for group in comparison_groups(with_values(trials, measures)):
+        # A front of one point has no spacing. It is dropped last, or it would take the other settings' seeds with it.
+        defined = group.trials.dropna(subset=list(measures))
+        if len(defined) == len(group.trials):
+            yield group
+        elif len(defined):
+            yield group._replace(trials=next(_split_by_shared_problems(defined)))
 
 
 def with_panels(trials: pd.DataFrame) -> pd.DataFrame:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.costs import Costs, deciding
-from veabc.analysis.comparison.groups import comparison_groups
-from veabc.analysis.comparison.statistics import holm
+from veabc.analysis.comparison.groups import comparison_groups, with_values
+from veabc.analysis.comparison.statistics import corrected
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
-from veabc.analysis.measures.indicators import INDICATORS
 from veabc.analysis.measures.same_problem import PROBLEM, variants
 from veabc.analysis.result_frames import ResultFrames, attempted_trials, overrunning_settings, settings_of
 
@@ -38,24 +38,24 @@ class RankSumTest(NamedTuple):
     least_p: float
 
 
-def compare_per_instance(results: ResultFrames, indicator: str, control: str | None = None) -> pd.DataFrame:
+def compare_per_instance(
+    results: ResultFrames, indicator: str, control: str | None = None, correction: str = HOLM
+) -> pd.DataFrame:
     """Return a row of unrounded statistics for each problem and setting, in the order of the instances.
 
     Each setting is tested against the `control`, which by default is the first setting. A frame without rows has no
     columns either. Otherwise it has:
 
     - the columns of PROBLEM, and `problem`, a label that tells it from other problems on the same instance;
-    - `setting`, and `n`, the number of its runs, of which `without_solution` found nothing or failed;
+    - `setting`, and `n`, the number of its runs, of which `without_solution` found nothing or failed. A run for
+      which the indicator is undefined, as spacing is for one point, is not counted;
     - `mean`, `sd`, `median` and `iqr`. They are NaN unless `is_comparable`, which is false for a setting that shares
       no problem with the others of its size;
-    - `control`, and `p`, `a12` and `mark` from the test against it. `p` has Holm's correction within the problem. All
+    - `control`, and `p`, `a12` and `mark` from the test against it. `p` has the correction within the problem. All
       three are blank where there is no test, and `mark` is also blank where the runs are too few;
     - `overran`, if any run of the setting did, and `has_best_mean`, which is false where no setting has a rival.
     """
-    trials = attempted_trials(results)
-    if indicator not in INDICATORS:
-        # Imported values may lack distances, and an instance may lack a reference solution.
-        trials = trials.dropna(subset=["reference", indicator])
+    trials = with_values(attempted_trials(results, indicator), (indicator,))
     if trials.empty:
         return pd.DataFrame()
     settings = settings_of(results, trials)
@@ -70,9 +70,11 @@ def compare_per_instance(results: ResultFrames, indicator: str, control: str | N
         best_means = {setting: _has_best_mean(costs, setting) for setting in present}
         for problem, key in enumerate(costs.problems):
             about = dict(zip(PROBLEM, key, strict=True), problem=group.problem, is_comparable=is_comparable)
-            tests = dict(_tests_against(costs, problem, present, control)) if control in present else {}
+            with_runs = [setting for setting in present if len(costs.runs[setting][problem])]
+            tests = dict(_tests_against(costs, problem, with_runs, control, correction)) if control in with_runs else {}
             for setting in present:
                 runs = costs.runs[setting][problem]
+                could_be_best = len(with_runs) > 1 and front_sizes[runs].any()
                 rows.append(
                     {
                         **about,
@@ -80,7 +82,7 @@ def compare_per_instance(results: ResultFrames, indicator: str, control: str | N
                         "without_solution": int((front_sizes[runs] == 0).sum()),
                         **_description(scores[runs]),
                         **tests.get(setting, _NOT_TESTED),
-                        "has_best_mean": bool(best_means[setting][problem] and front_sizes[runs].any()),
+                        "has_best_mean": bool(could_be_best and best_means[setting][problem]),
                     }
                 )
 
@@ -135,6 +137,8 @@ def _approximate_p_value(scores: np.ndarray, runs: int) -> float:
 
 
 def _description(scores: np.ndarray) -> dict[str, float]:
+    if not len(scores):
+        return {"n": 0} | dict.fromkeys(["mean", "sd", "median", "iqr"], np.nan)
     lower_quartile, median, upper_quartile = np.percentile(scores, [25, 50, 75])
     return {
         "n": len(scores),
@@ -146,14 +150,12 @@ def _description(scores: np.ndarray) -> dict[str, float]:
 
 
 def _has_best_mean(costs: Costs, setting: str) -> np.ndarray:
-    """Return, for each problem, whether the setting has rivals and none of them has a better mean."""
-    # The first criterion, whether runs lack a solution, is left out: they have the worst score in the mean already.
-    behind = [deciding(costs.between_settings(setting, other)[:, 1:]) > 0 for other in costs.runs]
-    return ~np.any(behind, axis=0) & (len(behind) > 1)
+    """Return, for each problem, whether no other setting has a better mean."""
+    return ~np.any([costs.between_means(setting, other) > 0 for other in costs.runs], axis=0)
 
 
 def _tests_against(
-    costs: Costs, problem: int, settings: Sequence[str], control: str
+    costs: Costs, problem: int, settings: Sequence[str], control: str, correction: str
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield each setting but the control, with its `p`, `a12` and `mark`."""
     tests = {}
@@ -162,9 +164,9 @@ def _tests_against(
             runs = costs.runs[setting][problem]
             pooled = np.concatenate([runs, costs.runs[control][problem]])
             tests[setting] = rank_sum_test(deciding(costs.between_runs(problem, pooled, pooled)), len(runs))
-    corrected = holm(np.array([test.p for test in tests.values()]))
-    least_corrected = holm(np.array([test.least_p for test in tests.values()]))
-    for (setting, test), p, least_p in zip(tests.items(), corrected, least_corrected, strict=True):
+    p_values = corrected(np.array([test.p for test in tests.values()]), correction)
+    least_p_values = corrected(np.array([test.least_p for test in tests.values()]), correction)
+    for (setting, test), p, least_p in zip(tests.items(), p_values, least_p_values, strict=True):
         yield setting, {"p": p, "a12": test.a12, "mark": _mark(p, test.a12) if least_p < SIGNIFICANCE else ""}
 
 

@@ -6,17 +6,23 @@ This module imports neither scipy nor pandas, since a run consults it before it 
 import math
 from itertools import count
 
+from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
 
 
-def instances_needed(rivals: int) -> int:
-    """Return the fewest instances on which the signed-rank test can be significant, when it tests so many settings.
+def instances_needed(tests: int, correction: str = HOLM) -> int:
+    """Return the fewest instances on which one of so many signed-rank tests can be significant.
 
-    The smallest two-sided p-value on n instances is 2 / 2**n, and Holm's correction multiplies it by `rivals`.
+    The smallest two-sided p-value on n instances is 2 / 2**n.
     """
-    return next(instances for instances in count(1) if rivals * 2 / 2**instances < SIGNIFICANCE)
+    return next(instances for instances in count(1) if _can_be_significant(2 / 2**instances, tests, correction))
 
 
-def runs_needed(rivals: int) -> int:
-    """Return the fewest runs of each setting with which the rank-sum test on one instance can be significant."""
-    return next(runs for runs in count(1) if rivals * 2 / math.comb(2 * runs, runs) < SIGNIFICANCE)
+def runs_needed(tests: int, correction: str = HOLM) -> int:
+    """Return the fewest runs of each setting with which one of so many rank-sum tests can be significant."""
+    return next(runs for runs in count(1) if _can_be_significant(2 / math.comb(2 * runs, runs), tests, correction))
+
+
+def _can_be_significant(least_p: float, tests: int, correction: str) -> bool:
+    # Holm's correction multiplies the smallest p-value by the number of tests.
+    return least_p * (tests if correction == HOLM else 1) < SIGNIFICANCE

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from veabc.analysis.comparison.conditions import flag_counts
+from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.costs import Costs
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FLEETS, ON_FRONTS
-from veabc.analysis.comparison.groups import ComparisonGroup, comparison_groups
+from veabc.analysis.comparison.groups import ComparisonGroup, groups_with_values
 from veabc.analysis.comparison.parameters import name_with_values, values_used, varied_parameters
 from veabc.analysis.comparison.ranking import compare_with_control, rank_settings, tests_against
 from veabc.analysis.comparison.statistics import mean_interval, paired_tests
@@ -23,10 +24,13 @@ _SUMMED = ["reached", "vehicles", "points_reached", "reference_points", "unsolve
 _AVERAGED = [*ON_DISTANCE, *ON_FLEETS, *ON_FRONTS, "hypervolume", "seconds", "evaluations"]
 _NEED_NO_REFERENCE = ("vehicles", "unsolved", "failed", "seconds", "evaluations")
 # An interval stops at the scores of the reference and of an empty front, unless some instance lies beyond them.
-_LIMITS = dict.fromkeys(_AVERAGED, (0.0, np.inf)) | {"hypervolume_ratio": (0.0, 1.0)}
+_LIMITS = {"hypervolume_ratio": (0.0, 1.0)}
+_USUAL_LIMITS = (0.0, np.inf)
 
 
-def compare_settings(results: ResultFrames, measures: Sequence[str], control: str | None = None) -> pd.DataFrame:
+def compare_settings(
+    results: ResultFrames, measures: Sequence[str], control: str | None = None, correction: str = HOLM
+) -> pd.DataFrame:
     """Return a row of unrounded statistics for each comparison group and setting.
 
     `measures` is one of the criteria in `criteria.py`, or a single indicator. Each setting is tested against the
@@ -43,23 +47,21 @@ def compare_settings(results: ResultFrames, measures: Sequence[str], control: st
       95% interval from `difference_low` to `difference_high`.
     - `better_on`: a list of the other measures on which the setting is significantly better than the baseline.
     - `overran`, and `flags`, which maps each timing flag to the number of trials that have it.
+    - `correction`: the correction for multiple tests that the p-values have.
     """
-    return compare_trials(results, attempted_trials(results), measures, control)
+    return compare_trials(results, attempted_trials(results, measures[0]), measures, control, correction)
 
 
 def compare_trials(
-    results: ResultFrames, trials: pd.DataFrame, measures: Sequence[str], control: str | None = None
+    results: ResultFrames, trials: pd.DataFrame, measures: Sequence[str], control: str | None, correction: str
 ) -> pd.DataFrame:
     """Do what `compare_settings` does, on some of the rows of `attempted_trials` alone."""
-    if not set(measures) <= set(ON_FRONTS):
-        # Imported values may lack distances or vehicles.
-        trials = trials.dropna(subset=["reference", *measures])
     trials = trials.assign(reached=trials["gap"] <= EQUAL_WITHIN_PERCENT)
     varied = varied_parameters(results)
     rows: list[dict[str, Any]] = []
-    for group in comparison_groups(trials):
+    for group in groups_with_values(trials, measures):
         trials_of = dict(list(group.trials.groupby("setting")))
-        for row in _compare_group(results, group, measures, control):
+        for row in _compare_group(results, group, measures, control, correction):
             of_setting = trials_of[row["setting"]]
             parameters = values_used(results, of_setting, varied)
             row["solver"] = next(iter(of_setting["solver"].dropna()), "")
@@ -68,9 +70,9 @@ def compare_trials(
     return pd.DataFrame(rows)
 
 
-def _instance_means(group: ComparisonGroup, settings: Sequence[str]) -> dict[str, pd.DataFrame]:
+def _instance_means(group: ComparisonGroup, settings: Sequence[str], averaged: list[str]) -> dict[str, pd.DataFrame]:
     """Return, for each setting, its means over seeds with a row for each instance."""
-    means = group.trials.groupby(["setting", *PROBLEM])[[*_SUMMED, *_AVERAGED]].mean()
+    means = group.trials.groupby(["setting", *PROBLEM])[[*_SUMMED, *averaged]].mean()
     # A solver that does not count its evaluations reports 0.
     means["evaluations"] = means["evaluations"].where(means["evaluations"] > 0)
     if _has_no_rival(group, settings):
@@ -85,10 +87,11 @@ def _has_no_rival(group: ComparisonGroup, settings: Sequence[str]) -> bool:
 
 
 def _compare_group(
-    results: ResultFrames, group: ComparisonGroup, measures: Sequence[str], control: str | None
+    results: ResultFrames, group: ComparisonGroup, measures: Sequence[str], control: str | None, correction: str
 ) -> Iterator[dict[str, Any]]:
     settings = settings_of(results, group.trials)
-    means = _instance_means(group, settings)
+    averaged = list(dict.fromkeys([*_AVERAGED, *measures]))
+    means = _instance_means(group, settings, averaged)
     costs = {measure: Costs(results, group.trials, measure) for measure in measures}
     trials_of = dict(list(group.trials.groupby("setting")))
     overran = {setting for setting in settings if trials_of[setting]["overran"].any()}
@@ -96,14 +99,14 @@ def _compare_group(
     deciding, *others = measures
     lacks_control = control is not None and control not in means
     if control is None:
-        baseline, deciding_tests, verdicts = rank_settings(costs[deciding], overran)
+        baseline, deciding_tests, verdicts = rank_settings(costs[deciding], overran, correction)
     elif lacks_control:
         # The control has no results on these problems, so there is nothing to test.
         baseline, deciding_tests, verdicts = settings[0], {}, dict.fromkeys(settings, Verdict.NOT_COMPARABLE)
     else:
-        baseline, deciding_tests, verdicts = compare_with_control(costs[deciding], control)
+        baseline, deciding_tests, verdicts = compare_with_control(costs[deciding], control, correction)
     tests = {deciding: deciding_tests}
-    tests |= {other: {} if lacks_control else tests_against(costs[other], baseline) for other in others}
+    tests |= {other: {} if lacks_control else tests_against(costs[other], baseline, correction) for other in others}
     if verdicts[baseline] in (Verdict.TIED, Verdict.TIED_FOR_BEST):
         # Only its name made it the baseline, so it gets a test against itself and its row reads like that of a copy.
         for tests_on_measure in tests.values():
@@ -111,7 +114,7 @@ def _compare_group(
 
     for setting, values in means.items():
         row = {"size": group.size, "problem": group.problem, "setting": setting, "instances": len(values)}
-        row |= values[_AVERAGED].mean().to_dict()
+        row |= values[averaged].mean().to_dict()
         row |= values[_SUMMED].sum(min_count=1).to_dict()
         test = deciding_tests.get(setting)
         row["wins"] = test.wins if test else np.nan
@@ -120,7 +123,7 @@ def _compare_group(
         if control is not None:
             row |= _paired_difference(values[deciding] - means[control][deciding] if test else pd.Series(dtype=float))
         for measure in measures:
-            interval = mean_interval(values[measure].dropna().to_numpy(), _LIMITS[measure])
+            interval = mean_interval(values[measure].dropna().to_numpy(), _LIMITS.get(measure, _USUAL_LIMITS))
             row[f"{measure}_low"], row[f"{measure}_high"] = interval
             row[f"{measure}_p"] = tests[measure][setting].p if setting in tests[measure] else np.nan
         better_on = []
@@ -135,6 +138,7 @@ def _compare_group(
             "verdict": Verdict.NOT_COMPARABLE if _has_no_rival(group, settings) else verdicts[setting],
             "better_on": better_on,
             "overran": setting in overran,
+            "correction": correction,
         }
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
+from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
 
 # The signed-rank test is exact up to this many untied pairs. SciPy's is exact only if no pairs and no ranks tie.
@@ -47,12 +48,18 @@ def paired_p_value(differences: np.ndarray) -> float:
     ranks = np.rint(2 * _signed_ranks(differences)).astype(int)[differences != 0]
     if len(ranks) > MOST_EXACT_PAIRS:
         return float(stats.wilcoxon(differences, zero_method="pratt", method="asymptotic").pvalue)
-    # This is the distribution of the sum of the positive ranks, if each rank is positive with probability one half.
-    probability_of_sum = np.ones(1)
-    for rank in np.abs(ranks):
-        probability_of_sum = (np.pad(probability_of_sum, (0, rank)) + np.pad(probability_of_sum, (rank, 0))) / 2
     smaller_sum = min(ranks[ranks > 0].sum(), -ranks[ranks < 0].sum())
-    return float(min(1, 2 * probability_of_sum[: smaller_sum + 1].sum()))
+    # ways[s] is the number of ways to give signs to the ranks so far, such that the positive ones have the sum s.
+    ways = np.zeros(smaller_sum + 1)
+    ways[0] = 1
+    for rank in np.abs(ranks):
+        ways[rank:] += ways[:-rank]
+    return float(min(1, 2 * ways.sum() / 2 ** len(ranks)))
+
+
+def signed_rank_direction(differences: np.ndarray) -> int:
+    """Return the sign of the sum of the signed ranks, which is the direction of any difference that the test finds."""
+    return int(np.sign(_signed_ranks(differences).sum()))
 
 
 def _signed_ranks(differences: np.ndarray) -> np.ndarray:
@@ -68,11 +75,16 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     return adjusted
 
 
+def corrected(p_values: np.ndarray, correction: str) -> np.ndarray:
+    """Return the p-values of a family of tests after one of the CORRECTIONS."""
+    return holm(p_values) if correction == HOLM else p_values
+
+
 class PairedTest(NamedTuple):
     """The result of testing one setting against a baseline.
 
     Attributes:
-        p: The p-value, after Holm's correction.
+        p: The p-value, after any correction.
         direction: -1 if the signed ranks favour the setting, 1 if they favour the baseline, and otherwise 0.
         wins: The number of instances on which the setting is better.
         losses: The number of instances on which it is worse.
@@ -94,24 +106,24 @@ class PairedTest(NamedTuple):
         return self.is_significant and self.direction < 0
 
 
-def paired_tests(differences_by_setting: Mapping[str, np.ndarray]) -> dict[str, PairedTest]:
-    """Test several settings against one baseline, with Holm's correction over them all.
+def paired_tests(differences_by_setting: Mapping[str, np.ndarray], correction: str = HOLM) -> dict[str, PairedTest]:
+    """Test several settings against one baseline, with the correction over them all.
 
     Each array has a setting's value less the baseline's for each instance, where a lower value is better.
     """
     raw = np.array([paired_p_value(differences) for differences in differences_by_setting.values()])
-    corrected = holm(raw)
+    p_values = corrected(raw, correction)
     tests = {}
     for index, (setting, differences) in enumerate(differences_by_setting.items()):
         # The test had power if it would have been significant with all of this setting's differences of one sign.
         most_extreme = raw.copy()
-        if corrected[index] >= SIGNIFICANCE:
+        if p_values[index] >= SIGNIFICANCE:
             most_extreme[index] = paired_p_value(np.abs(differences))
         tests[setting] = PairedTest(
-            p=corrected[index],
-            direction=int(np.sign(_signed_ranks(differences).sum())),
+            p=p_values[index],
+            direction=signed_rank_direction(differences),
             wins=int((differences < 0).sum()),
             losses=int((differences > 0).sum()),
-            had_power=bool(holm(most_extreme)[index] < SIGNIFICANCE),
+            had_power=bool(corrected(most_extreme, correction)[index] < SIGNIFICANCE),
         )
     return tests

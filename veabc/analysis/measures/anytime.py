@@ -4,7 +4,7 @@ The checker has seen only a trial's final front. So the snapshots are measured a
 final fronts, and take no part in making those.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,13 @@ from veabc.analysis.measures.same_problem import DATA_COLUMNS
 from veabc.store.snapshots import StoredSnapshot
 
 _MOMENT = ["trial_id", "seconds", "evaluations"]
-_SCORES = ["hypervolume_ratio", "igd_plus"]
 
 
 def anytime_measures(
-    trials: pd.DataFrame, snapshots: Iterable[StoredSnapshot], references: ReferenceFronts
+    trials: pd.DataFrame,
+    snapshots: Iterable[StoredSnapshot],
+    references: ReferenceFronts,
+    indicators: Sequence[str] = ("hypervolume_ratio", "igd_plus"),
 ) -> pd.DataFrame:
     """Return the indicators of each snapshot, and as each trial's last row those of its final front.
 
@@ -27,7 +29,7 @@ def anytime_measures(
     trial is measured on, as it may when the routes are evaluated on other objectives.
     """
     ran = trials[~trials["imported"]].drop_duplicates("trial_id")
-    frames = [ran[[*_MOMENT, *_SCORES]]]
+    frames = [ran[[*_MOMENT, *indicators]]]
     objectives_of = dict(zip(ran["trial_id"], ran["objectives"].str.split(","), strict=True))
     usable = [
         snapshot
@@ -38,7 +40,7 @@ def anytime_measures(
         moments = pd.DataFrame([(each.trial_id, each.seconds, each.evaluations) for each in usable], columns=_MOMENT)
         # Each snapshot is measured as if it were a trial, whose id is its position in the list.
         as_trials = moments.join(ran.set_index("trial_id")[DATA_COLUMNS], on="trial_id").assign(trial_id=moments.index)
-        frames.insert(0, moments.join(front_measures(as_trials, _points_of(usable), references)[_SCORES]))
+        frames.insert(0, moments.join(front_measures(as_trials, _points_of(usable), references, indicators)))
     return pd.concat(frames).sort_values("seconds", kind="stable")
 
 

@@ -1,7 +1,6 @@
 """Quality indicators, which compare a trial's whole Pareto front with the reference front.
 
-A new indicator is one function, and its entry in `_INDICATOR_FUNCTIONS`. That gives it a column in the trials, and a
-value for failed trials.
+A new indicator is one function, its entry in `_INDICATOR_FUNCTIONS`, and its name in `comparison/criteria.py`.
 """
 
 import math
@@ -60,14 +59,19 @@ class _ScaledReference:
         tolerance = np.array([0.0 if is_count(name) else EQUAL_WITHIN_PERCENT / 100 for name in reference.objectives])
         self._thresholds = sample + tolerance * np.abs(sample) + 1e-9
 
-    def measure(self, front: np.ndarray) -> list[float]:
-        """Return the values of `_COLUMN_TYPES` for a front that is not yet normalised."""
+    def measure(self, front: np.ndarray, names: Sequence[str]) -> list[float]:
+        """Return the named indicators and counts of a front that is not yet normalised."""
         scaled = self.scale.of(front) if len(front) else self._empty_front
-        scores = [indicator(scaled, self) for indicator in _INDICATOR_FUNCTIONS.values()]
-        # Rounding keeps floating-point error from deciding a tie, and adding zero turns -0.0 into 0.0.
-        return [*(np.round(scores, 11) + 0.0), self._points_reached(front), len(self._thresholds)]
+        return [
+            _COUNTS[name](self, front) if name in _COUNTS else _INDICATOR_FUNCTIONS[name](scaled, self)
+            for name in names
+        ]
 
-    def _points_reached(self, front: np.ndarray) -> int:
+    def points_compared(self, _front: np.ndarray) -> int:
+        """Count the points of the reference front that a front could reach."""
+        return len(self._thresholds)
+
+    def points_reached(self, front: np.ndarray) -> int:
         """Count the points of the reference front that some point of this front matches, within the tolerance."""
         matches = np.ones((len(self._thresholds), len(front)), dtype=bool)
         for thresholds, values in zip(self._thresholds.T, np.ascontiguousarray(front.T), strict=True):
@@ -88,18 +92,40 @@ def _additive_epsilon(front: np.ndarray, reference: _ScaledReference) -> float:
     return moocore.epsilon_additive(front, ref=reference.points)
 
 
+def _igd(front: np.ndarray, reference: _ScaledReference) -> float:
+    return moocore.igd(front, ref=reference.points)
+
+
+def _spacing(front: np.ndarray, _reference: _ScaledReference) -> float:
+    """Return Schott's spacing, or NaN for a single point, which has no neighbour."""
+    # scipy is slow to import, and no other indicator needs it.
+    from scipy.spatial import KDTree
+
+    if len(front) < 2:
+        return np.nan
+    # The nearest point to each is itself.
+    distances, _ = KDTree(front).query(front, k=[2], p=1)
+    return float(distances.std(ddof=1))
+
+
 # The key is the indicator's column. Its function is given a normalised front with at least one point.
 _INDICATOR_FUNCTIONS: dict[str, Callable[[np.ndarray, _ScaledReference], float]] = {
     "hypervolume_ratio": _hypervolume_ratio,
     "igd_plus": _igd_plus,
     "epsilon": _additive_epsilon,
+    "igd": _igd,
+    "spacing": _spacing,
 }
 INDICATORS = tuple(_INDICATOR_FUNCTIONS)
-_COLUMN_TYPES = dict.fromkeys(INDICATORS, float) | {"points_reached": int, "reference_points": int}
+_COUNTS = {"points_reached": _ScaledReference.points_reached, "reference_points": _ScaledReference.points_compared}
+# Every trial is measured on these as it is loaded. The other indicators are computed only when they are asked for.
+_ALWAYS_MEASURED = ("hypervolume_ratio", "igd_plus", "epsilon", *_COUNTS)
 
 
-def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: ReferenceFronts) -> pd.DataFrame:
-    """Return a column for each indicator, `points_reached` and `reference_points`, on the index of the trials.
+def front_measures(
+    trials: pd.DataFrame, points: pd.DataFrame, references: ReferenceFronts, names: Sequence[str] = _ALWAYS_MEASURED
+) -> pd.DataFrame:
+    """Return a column for each of the named indicators and counts, on the index of the trials.
 
     `reference_points` counts the points of the reference front, and `points_reached` those of them that the trial
     matches. A trial without points has the empty front.
@@ -107,7 +133,7 @@ def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: Refer
     rows_of = points.groupby("trial_id").indices
     trial_ids = trials["trial_id"].to_numpy()
     values_on = {text: points[text.split(",")].to_numpy(float) for text in trials["objectives"].unique()}
-    scores = np.zeros((len(trials), len(_COLUMN_TYPES)))
+    scores = np.zeros((len(trials), len(names)))
     for problem, trial_rows in trials.groupby(DATA_COLUMNS).indices.items():
         reference = _ScaledReference(references[problem])
         values = values_on[",".join(references[problem].objectives)]
@@ -116,9 +142,11 @@ def front_measures(trials: pd.DataFrame, points: pd.DataFrame, references: Refer
         for row in trial_rows:
             front = values[rows_of.get(trial_ids[row], [])]
             if (key := front.tobytes()) not in cached:
-                cached[key] = reference.measure(front)
+                cached[key] = reference.measure(front, names)
             scores[row] = cached[key]
-    return pd.DataFrame(scores, index=trials.index, columns=list(_COLUMN_TYPES)).astype(_COLUMN_TYPES)
+    # Rounding keeps floating-point error from deciding a tie, and adding zero turns -0.0 into 0.0.
+    frame = pd.DataFrame(scores.round(11) + 0.0, index=trials.index, columns=list(names))
+    return frame.astype({name: int for name in names if name in _COUNTS})
 
 
 def outer_hypervolumes(fronts: Sequence[np.ndarray]) -> np.ndarray:
@@ -152,8 +180,8 @@ def estimate_notes(fronts: Collection[ReferenceFront]) -> list[str]:
     return notes
 
 
-def measures_note(fronts: Collection[ReferenceFront]) -> str:
-    """Return the note that defines the scales of these fronts, the epsilon indicator and the points reached."""
+def scales_note(fronts: Collection[ReferenceFront]) -> str:
+    """Return the note that says how the objectives are normalised against these fronts."""
     sentences = []
     for name in scales.SCALES:
         used = [front.scale for front in fronts if front.scale.name == name]
@@ -161,12 +189,17 @@ def measures_note(fronts: Collection[ReferenceFront]) -> str:
             sentences.append(scales.NOTES[name])
         if any(scale.has_fallback for scale in used):
             sentences.append(scales.FALLBACK_NOTES[name])
+    return " ".join(sentences)
+
+
+def measures_note(fronts: Collection[ReferenceFront]) -> str:
+    """Return the note that defines the scales of these fronts, the epsilon indicator and the points reached."""
     has_counts = any(is_count(name) for front in fronts for name in front.objectives)
-    sentences.append(
+    return (
+        f"{scales_note(fronts)} "
         "Epsilon is the largest shortfall from a point of the reference front, and 0 at best. Such a point is reached "
         f"with {'no more vehicles and all else' if has_counts else 'every objective'} within {EQUAL_WITHIN_PERCENT}%."
     )
-    return " ".join(sentences)
 
 
 def _hypervolume_function(corner: np.ndarray, points: int) -> Callable[[np.ndarray], float]:

@@ -97,6 +97,17 @@ def measure_attempts(measured: MeasuredFrames, failed_ids: Collection[str]) -> p
     return trials.assign(unsolved=trials["unsolved"] & ~trials["failed"])
 
 
+def with_indicator(attempts: pd.DataFrame, measured: MeasuredFrames, indicator: str) -> pd.DataFrame:
+    """Add IGD or spacing to what `measure_attempts` returns.
+
+    By their own definitions, an empty front would not be the worst. So a trial without a solution gets 1, or the
+    largest value of any trial on its problem if that is more.
+    """
+    values = front_measures(attempts, measured.points, measured.reference_fronts, [indicator])[indicator]
+    largest = values.groupby([attempts[column] for column in PROBLEM]).transform("max")
+    return attempts.assign(**{indicator: values.mask(attempts["front_size"] == 0, largest.fillna(1).clip(lower=1))})
+
+
 def _with_status_flags(trials: pd.DataFrame) -> pd.DataFrame:
     """Add `imported` and `checked`, and make `proved` a boolean. A proof holds only for the objectives optimised."""
     return trials.assign(

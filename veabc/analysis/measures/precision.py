@@ -35,4 +35,9 @@ def printed_precision(rows: pd.DataFrame, objective: str = "distance", column: s
 
 def is_at_most(excess: Any, precision: Any) -> Any:
     """Return whether an excess is at most the precision. Exactly one unit passes, despite floating-point error."""
-    return excess <= 1.0001 * precision + 1e-9
+    return excess <= allowed_excess(precision)
+
+
+def allowed_excess(precision: Any) -> Any:
+    """Return the largest excess that `is_at_most` lets pass."""
+    return 1.0001 * precision + 1e-9

@@ -4,7 +4,6 @@ import warnings
 
 import pandas as pd
 
-from veabc.analysis.measures.indicators import INDICATORS
 from veabc.analysis.result_frames import ResultFrames, settings_of
 from veabc.errors import InputWarning
 
@@ -13,7 +12,10 @@ _JMETAL_NAMES = {"hypervolume_ratio": "HV", "igd_plus": "IGD+", "epsilon": "EP",
 
 
 def jmetal_summary(results: ResultFrames, attempts: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each indicator of each of these rows of `attempted_trials`. A run's id is its seed."""
+    """Return a row for each indicator of each of these rows of `attempted_trials`, which must have `igd`.
+
+    A run's id is its seed. Spacing is left out, since jMetal's scripts need a value for every run.
+    """
     order = {setting: position for position, setting in enumerate(settings_of(results, attempts))}
     attempts = attempts.assign(position=attempts["setting"].map(order))
     attempts = attempts.sort_values(["position", "customers", "instance", "seed"])
@@ -28,6 +30,6 @@ def jmetal_summary(results: ResultFrames, attempts: pd.DataFrame) -> pd.DataFram
     if counts.min() != counts.max():
         message = "the settings differ in their instances or numbers of runs, which jMetal's scripts do not expect"
         warnings.warn(message, InputWarning, 2)
-    values = attempts[list(INDICATORS)].rename(columns=_JMETAL_NAMES)
+    values = attempts[list(_JMETAL_NAMES)].rename(columns=_JMETAL_NAMES)
     summary = runs.join(values).melt(list(runs), var_name="IndicatorName", value_name="IndicatorValue")
     return summary.dropna()

@@ -24,6 +24,7 @@ from veabc.analysis.result_frames import (
 )
 from veabc.analysis.tables.paper_data import is_on_vehicles_and_distance
 from veabc.problem.objectives.names import objectives_in_words
+from veabc.store.imported import UNCHECKED
 from veabc.wording import LOG_MARK, MOST_NAMED, counted, joined, listed
 
 _MOST_POINTS_NAMED = 3
@@ -75,11 +76,10 @@ def cautions(results: ResultFrames) -> list[str]:
         )
     if over_fleet := int(points_of(results)["exceeds_fleet"].sum()):
         notes.append(
-            f"Front points with more vehicles than their instance has: {over_fleet}. They are counted, and flagged."
+            f"Front points with more vehicles than their instance has: {over_fleet}. They count in every measure."
         )
     notes += _unsolved_notes(results)
-    if not trials["checked"].all():
-        notes.append("Settings marked unchecked are values without routes, which veabc cannot verify.")
+    notes += _unchecked_notes(trials)
     notes += unreachable_notes(results)
     notes += _flag_notes(trials)
     notes += unequal_conditions(results)
@@ -276,6 +276,16 @@ def _other_objectives_notes(trials: pd.DataFrame) -> list[str]:
         f"Judged on {objectives_in_words(judged, named)}, which is not what was optimised: "
         f"{optimised}. Only the solutions on their stored fronts are evaluated."
     ]
+
+
+def _unchecked_notes(trials: pd.DataFrame) -> list[str]:
+    """Return a note on the settings that have no routes. It names them if a label has replaced their mark."""
+    settings = list(trials.loc[~trials["checked"], "setting"].unique())
+    if not settings:
+        return []
+    if all(setting.endswith(UNCHECKED) for setting in settings):
+        return ["Settings marked unchecked are values without routes, which veabc cannot verify."]
+    return [f"Unchecked, as they are values without routes, which veabc cannot verify: {joined(settings)}."]
 
 
 def _unsolved_notes(results: ResultFrames) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR
 from veabc.analysis.comparison.parameters import is_sweep_over_sizes
 from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives
@@ -20,20 +21,26 @@ from veabc.analysis.tables.listings.instances import instances_table
 from veabc.analysis.tables.listings.points import points_table
 from veabc.analysis.tables.listings.summary import summary_table
 from veabc.analysis.tables.notes import answer_caveats, not_an_objective_notes, shared_notes
+from veabc.analysis.tables.rankings.coverage import coverage_table
 from veabc.analysis.tables.rankings.on_distance import distance_table
 from veabc.analysis.tables.rankings.on_fleets import fleets_table
 from veabc.analysis.tables.rankings.on_fronts import fronts_table
 from veabc.analysis.tables.rankings.parameters import parameters_table
 from veabc.analysis.tables.rankings.per_instance import per_instance_table
+from veabc.analysis.tables.rankings.ranks import ranks_table
 from veabc.analysis.tables.table import Table
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 
 
 class TableBuilder(NamedTuple):
-    """How to `build` one table, and the objectives that it is `about`. It has none if it suits any objectives."""
+    """How to `build` one table, and the objectives that it is `about`. It has none if it suits any objectives.
+
+    `takes_indicator` says that the reader chooses its measure.
+    """
 
     build: Callable[[TableInputs], Table]
     about: tuple[str, ...] = ()
+    takes_indicator: bool = False
 
 
 # Tables are printed in this order.
@@ -41,8 +48,10 @@ PARTS = {
     "sweep": TableBuilder(distance_table, ("distance",)),
     "fleets": TableBuilder(fleets_table, VEHICLES_AND_DISTANCE),
     "fronts": TableBuilder(fronts_table),
-    "parameters": TableBuilder(parameters_table),
-    "per-instance": TableBuilder(per_instance_table),
+    "parameters": TableBuilder(parameters_table, takes_indicator=True),
+    "per-instance": TableBuilder(per_instance_table, takes_indicator=True),
+    "ranks": TableBuilder(ranks_table, takes_indicator=True),
+    "coverage": TableBuilder(coverage_table),
     "counts": TableBuilder(counts_table, VEHICLES_AND_DISTANCE),
     "summary": TableBuilder(summary_table, VEHICLES_AND_DISTANCE),
     "families": TableBuilder(families_table, VEHICLES_AND_DISTANCE),
@@ -75,6 +84,7 @@ class View(NamedTuple):
     with_details: bool = False
     against: str | None = None
     indicator: str = DEFAULT_INDICATOR
+    correction: str = HOLM
 
 
 def render_tables(results: ResultFrames, view: View) -> str:
@@ -85,7 +95,14 @@ def render_tables(results: ResultFrames, view: View) -> str:
 def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], list[str], list[str]]:
     """Return the tables that the view asks for, the notes that apply to them all, and the details that do."""
     parts = view.parts or _default_parts(results, view)
-    inputs = TableInputs(results, view.best_of_seeds, view.against, view.indicator, for_programs=view.form == "csv")
+    inputs = TableInputs(
+        results,
+        view.best_of_seeds,
+        view.against,
+        view.indicator,
+        for_programs=view.form == "csv",
+        correction=view.correction,
+    )
     tables = build_tables(inputs, parts)
     if view.columns or view.form == "csv":
         tables = with_columns(tables, view.columns or [ALL])
@@ -120,11 +137,25 @@ def build_tables(inputs: TableInputs, parts: Sequence[str]) -> list[Table]:
     """Build the named tables, in the order of PARTS. A table that would have no rows is left out."""
     if inputs.results.trials.empty:
         return []
-    tables = []
     for key, part in PARTS.items():
-        if key in parts and (table := part.build(inputs)).rows:
-            tables.append(replace(table, notes=[*not_an_objective_notes(inputs.results, part.about), *table.notes]))
-    return tables
+        if key in parts and key not in inputs.tables:
+            inputs.tables[key] = _build_table(inputs, part)
+    return [inputs.tables[key] for key in PARTS if key in parts and inputs.tables[key].rows]
+
+
+def _build_table(inputs: TableInputs, part: TableBuilder) -> Table:
+    table = part.build(inputs)
+    subject = inputs.results.experiment.name if inputs.results.experiment else "all trials"
+    if part.takes_indicator and inputs.indicator != DEFAULT_INDICATOR:
+        subject += f" {inputs.indicator}"
+    return replace(table, subject=subject, notes=[*not_an_objective_notes(inputs.results, part.about), *table.notes])
+
+
+def report_tables(inputs: TableInputs) -> list[Table]:
+    """Return all the tables of a report, in the order in which they are read: the rankings first."""
+    first, *other_rankings = rankings_for(inputs.results)
+    parts = [first, "ranks", *other_rankings, "per-instance", "coverage", "parameters", *listings_for(inputs.results)]
+    return [table for part in parts for table in build_tables(inputs, [part])]
 
 
 def rankings_for(results: ResultFrames) -> list[str]:

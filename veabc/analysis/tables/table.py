@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class Kind(Enum):
@@ -44,6 +44,7 @@ class Column:
         digits: The number of decimals, for Kind.DECIMAL.
         objective: The objective's name, for Kind.OBJECTIVE.
         heading: What readers see, if that is not the column's name. CSV always has the name.
+        heading_is_name: Whether the heading is the name of a setting, whose letters no format may change.
         group: A heading that spans this column and its neighbours with the same group.
         stands_for_group: Whether it takes the group's heading as its own when no other column of the group is shown,
             as a mean does without its interval.
@@ -70,6 +71,14 @@ class Column:
     omits_repeats: bool = False
     is_kept_if_blank: bool = False
     also_called: tuple[str, ...] = ()
+    heading_is_name: bool = False
+
+
+class RunsOfCell(NamedTuple):
+    """The runs behind a cell: the values of PROBLEM of their problem, and their setting, or None for all settings."""
+
+    problem: tuple[Any, ...]
+    setting: str | None
 
 
 _PLAIN_TEXT = Column()
@@ -97,6 +106,9 @@ class Table:
         dispensable: The columns that are dropped, in this order, before a table that is too wide is wrapped or cut.
         cautions: Sentences that limit what the table can show. They follow the answer, and LaTeX prints them too.
         details: Definitions and background. Text has them on request, LaTeX as comments, and other formats always.
+        links: The runs behind those cells from which the report's page leads to their Pareto fronts, keyed like `best`.
+        subject: What tells it from tables with the same key in one paper: its experiment, and any other indicator than
+            the default.
     """
 
     key: str
@@ -110,6 +122,8 @@ class Table:
     dispensable: Sequence[str] = ()
     cautions: Sequence[str] = ()
     details: Sequence[str] = ()
+    links: Mapping[tuple[int, str], RunsOfCell] = field(default_factory=dict)
+    subject: str = ""
 
     def column(self, name: str) -> Column:
         """Return the description of a column."""

@@ -8,7 +8,13 @@ from veabc.analysis.comparison.verdicts import QualifiedVerdict, Verdict
 from veabc.analysis.tables.table import NUMBER_KINDS, Column, Kind, Table, is_blank, printable
 from veabc.problem.objectives.names import format_objective_value
 
-INDICATOR_NAMES = {"hypervolume_ratio": "hypervolume ratio", "igd_plus": "IGD+", "epsilon": "epsilon"}
+INDICATOR_NAMES = {
+    "hypervolume_ratio": "hypervolume ratio",
+    "igd_plus": "IGD+",
+    "epsilon": "epsilon",
+    "igd": "IGD",
+    "spacing": "spacing",
+}
 MEASURE_NAMES = INDICATOR_NAMES | {"gap": "gap"}
 # Finds numerals in any text, so that no line is broken inside one. What a column holds is known from its Kind instead.
 NUMERAL = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
@@ -64,7 +70,7 @@ def printed_columns(table: Table) -> list[PrintedColumn]:
                 is_right_aligned=column.kind in _RIGHT_ALIGNED,
                 holds_numbers=column.kind in NUMBER_KINDS or column.kind is Kind.SAMPLE,
                 is_label=column.is_label,
-                heading_is_name=column.kind is Kind.SAMPLE,
+                heading_is_name=column.heading_is_name,
             )
         )
     return printed

@@ -14,7 +14,7 @@ def as_frame(table: Table) -> pd.DataFrame:
     """Return the table with the columns that its CSV has, in the same order.
 
     Numbers are floats, with NaN for a blank, but a column of counts or p-values has integers if all its values are
-    whole. A parameter keeps its numbers. The other columns have the text that the CSV has.
+    whole. A parameter or a size keeps its numbers. The other columns have the text that the CSV has.
     """
     return pd.DataFrame({name: _column_values(table, name) for name in table.names})
 
@@ -24,7 +24,8 @@ def _column_values(table: Table, name: str) -> np.ndarray | list[str]:
     is_numeric_parameter = column.kind is Kind.PARAMETER and not any(
         isinstance(value, str) for value in table.values(name)
     )
-    if is_numeric_parameter:
+    is_numeric_size = column.kind is Kind.SIZE and all(isinstance(value, int) for value in table.values(name))
+    if is_numeric_parameter or is_numeric_size:
         return pd.Series(table.values(name)).to_numpy()
     if column.kind not in NUMBER_KINDS:
         return [format_value(value, column) for value in table.values(name)]

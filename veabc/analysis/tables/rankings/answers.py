@@ -65,7 +65,7 @@ def brief_answers(comparison: pd.DataFrame, criterion: str) -> list[str]:
     `criterion` says in words what the settings are compared on.
     """
     outcomes = [(rows, _brief_outcome(rows, criterion)) for _, rows in rows_by_group(comparison) if len(rows) > 1]
-    return _sentences(outcomes)
+    return sentences_by_outcome(outcomes)
 
 
 def disagreements(comparison: pd.DataFrame, other: pd.DataFrame, criterion: str) -> list[str]:
@@ -86,7 +86,7 @@ def disagreements(comparison: pd.DataFrame, other: pd.DataFrame, criterion: str)
             if len(beaten):
                 names = joined(list(beaten["name"]), MOST_NAMED_BRIEFLY)
                 outcomes.append((rows, f"{_baseline(rows).name} beats {names} on {criterion}"))
-    return _sentences(outcomes)
+    return sentences_by_outcome(outcomes)
 
 
 def too_few_instances(comparison: pd.DataFrame) -> list[str]:
@@ -94,13 +94,14 @@ def too_few_instances(comparison: pd.DataFrame) -> list[str]:
     short_groups = []
     for _, rows in rows_by_group(comparison):
         rivals = rows[~is_leader(rows) & rows["wins"].notna()]
-        if len(rivals) and not rivals["had_power"].any() and rows["instances"].max() < instances_needed(len(rivals)):
-            short_groups.append((rows, instances_needed(len(rivals))))
+        needed = instances_needed(len(rivals), _correction(rows))
+        if len(rivals) and not rivals["had_power"].any() and rows["instances"].max() < needed:
+            short_groups.append((rows, needed))
     if not short_groups:
         return []
     rows, needed = max(short_groups, key=lambda group: group[1] - group[0]["instances"].max())
     where = "" if len(short_groups) == comparison["group"].nunique() else f" at {rows['group'].iloc[0]}"
-    seeds_needed = runs_needed(len(rows) - 1)
+    seeds_needed = runs_needed(len(rows) - 1, _correction(rows))
     condition = f", given {seeds_needed} seeds" if rows["seeds"].min() < seeds_needed else ""
     return [
         f"With {counted(rows['instances'].max(), 'instance')}{where}, this test cannot find any difference: it needs "
@@ -108,7 +109,7 @@ def too_few_instances(comparison: pd.DataFrame) -> list[str]:
     ]
 
 
-def _sentences(outcomes: Iterable[tuple[pd.DataFrame, str]]) -> list[str]:
+def sentences_by_outcome(outcomes: Iterable[tuple[pd.DataFrame, str]]) -> list[str]:
     """Return a sentence for each distinct outcome, which names the groups that have it."""
     groups_by_outcome: dict[str, list[Any]] = {}
     for rows, outcome in outcomes:
@@ -133,6 +134,10 @@ def is_leader(rows: pd.DataFrame) -> pd.Series:
 
 def _baseline(rows: pd.DataFrame) -> Any:
     return SimpleNamespace(**rows.iloc[rows["is_baseline"].argmax()])
+
+
+def _correction(rows: pd.DataFrame) -> str:
+    return rows["correction"].iloc[0]
 
 
 def _is_tie(rows: pd.DataFrame) -> bool:
@@ -186,7 +191,8 @@ def _brief_outcome_against_control(rivals: pd.DataFrame, control: str) -> list[s
     elif len(undecided):
         subject = undecided["name"].item() if len(undecided) == 1 else "the others"
         clauses.append(f"{subject} cannot be told apart from it")
-    if rivals["instances"].max() >= instances_needed(len(rivals)) and not undecided["had_power"].all():
+    has_enough_instances = rivals["instances"].max() >= instances_needed(len(rivals), _correction(rivals))
+    if has_enough_instances and not undecided["had_power"].all():
         names = list(undecided.loc[~undecided["had_power"], "name"])
         clauses.append(f"too few instances differ to test {joined(names, MOST_NAMED_BRIEFLY)}")
     return clauses

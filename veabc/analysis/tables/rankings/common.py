@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.parameters import format_parameter, is_number
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE, QualifiedVerdict, Verdict
 from veabc.analysis.measures.gaps import UNSOLVED_NOTE
@@ -33,7 +34,7 @@ _SHOWN_BY_DEFAULT = ("n", "mean s", "unsolved", "failed", "flagged", VERDICT)
 _DIFFERENCES = {"difference": "mean", "difference low": "low", "difference high": "high"}
 _DIFFERENCE_NOTE = (
     "A difference is the setting's mean less the control's, on the same instances, with a 95% interval. The "
-    "verdict comes from the ranks of the differences and is corrected for the number of tests, so the two may disagree."
+    "verdict comes from the ranks of the differences, with any correction for multiple tests, so the two may disagree."
 )
 # A parameter with one of these names gets the prefix `solver.`, since a ranking has such a column of its own.
 _TAKEN_NAMES = {
@@ -59,7 +60,7 @@ def ranking_table(
     if differences or parameters:
         # This short heading leaves room for those columns in 80 characters.
         columns["customers"] = replace(columns["customers"], heading="size")
-    notes = [*_test_notes(comparison, tested, inputs.control), *table.notes]
+    notes = [*_test_notes(comparison, tested, inputs.control, inputs.correction), *table.notes]
     if len(comparison) and (comparison["unsolved"].any() or comparison["failed"].any()):
         notes.append(_WITHOUT_SOLUTION_NOTE)
     table = replace(table, columns=columns, notes=notes, cautions=[*table.cautions, *too_few_instances(comparison)])
@@ -121,11 +122,12 @@ def _difference_columns(table: Table, measure: str) -> dict[str, Column]:
     return {name: replace(column, heading=heading) for name, heading in _DIFFERENCES.items()}
 
 
-def _test_notes(comparison: pd.DataFrame, tested: str, control: str | None) -> list[str]:
+def _test_notes(comparison: pd.DataFrame, tested: str, control: str | None, correction: str) -> list[str]:
     if comparison.empty or comparison["wins"].isna().all():
         return []
     baseline = "control" if control else "leader"
-    notes = [f"Wilcoxon test of {tested} against the {baseline} (Holm, {SIGNIFICANCE:.0%} level)."]
+    method = "Holm" if correction == HOLM else "uncorrected"
+    notes = [f"Wilcoxon test of {tested} against the {baseline} ({method}, {SIGNIFICANCE:.0%} level)."]
     if control is not None:
         significant = comparison[comparison["verdict"].isin([Verdict.BETTER, Verdict.WORSE])]
         if (significant["difference_low"] * significant["difference_high"] < 0).any():

@@ -12,11 +12,11 @@ from veabc.analysis.tables.inputs import TableInputs, has_several_settings
 from veabc.analysis.tables.notes import indicator_notes, own_reference_notes, shipped_front_notes
 from veabc.analysis.tables.rankings import common
 from veabc.analysis.tables.rankings.answers import brief_answers, disagreements
+from veabc.analysis.tables.rankings.single_measure import IGD_PLUS_NOTE
 from veabc.analysis.tables.table import Column, Kind, Table, best_cells
 from veabc.problem.objectives.names import objectives_in_words
 
 _DIGITS = 4
-_IGD_PLUS_NOTE = "IGD+: the mean shortfall from a point of the reference front; 0 at best."
 _GAP_NOTE = "Gap: how far the least distance is above the reference solution's."
 
 
@@ -115,7 +115,7 @@ def _columns(results: ResultFrames, has_control: bool) -> dict[str, Column]:
         "gap %": Column(Kind.DECIMAL, 3, note=_GAP_NOTE),
         "vehicles": common.VEHICLES_COLUMN,
     }
-    notes = {"hypervolume ratio": ratio_note(references), "IGD+": _IGD_PLUS_NOTE, "epsilon": scale_note}
+    notes = {"hypervolume ratio": ratio_note(references), "IGD+": IGD_PLUS_NOTE, "epsilon": scale_note}
     for name, note in notes.items():
         # The differences from a control have a heading of their own, beside which the ratio's must take one line.
         group = "HV ratio" if has_control and name == "hypervolume ratio" else name

@@ -13,6 +13,7 @@ from veabc.analysis.tables.formats.cells import MEASURE_NAMES
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.rankings.answers import too_few_instances
 from veabc.analysis.tables.rankings.common import parameter_cell
+from veabc.analysis.tables.rankings.single_measure import measure_limitations
 from veabc.analysis.tables.table import LABELS, Column, Kind, Table
 from veabc.wording import joined
 
@@ -35,7 +36,7 @@ def parameters_table(inputs: TableInputs) -> Table:
     # scipy takes most of a second to import, and only the comparisons need it.
     from veabc.analysis.comparison.best_parameters import best_parameter_values
 
-    entries = best_parameter_values(inputs.results, inputs.indicator)
+    entries = best_parameter_values(inputs.results, inputs.indicator, inputs.correction)
     has_several_solvers = len({entry.solver for entry in entries}) > 1
     rows = [
         {
@@ -65,7 +66,7 @@ def parameters_table(inputs: TableInputs) -> Table:
         f"The {word} value of each swept parameter, by {MEASURE_NAMES[inputs.indicator]}",
         rows,
         columns,
-        notes=[_AS_GOOD_NOTE, *_overrun_notes(entries), *_edge_notes(entries, word)],
+        notes=[_AS_GOOD_NOTE, *_overrun_notes(entries), *_edge_notes(entries, word), *measure_limitations(inputs)],
         answer=curves,
         cautions=too_few_instances(
             comparisons[~comparisons.duplicated(["group", "setting"])] if entries else comparisons

@@ -9,16 +9,16 @@ from typing import Any
 
 import pandas as pd
 
+from veabc.analysis.comparison.corrections import correction_phrase
 from veabc.analysis.comparison.power import runs_needed
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
-from veabc.analysis.measures.gaps import UNSOLVED_NOTE
-from veabc.analysis.measures.indicators import EQUAL_RATIOS_NOTE, INDICATORS, measures_note, ratio_note
+from veabc.analysis.measures.indicators import INDICATORS
 from veabc.analysis.measures.same_problem import PROBLEM
-from veabc.analysis.result_frames import references_of, settings_of
+from veabc.analysis.result_frames import settings_of
 from veabc.analysis.tables.formats.cells import INDICATOR_NAMES
 from veabc.analysis.tables.inputs import TableInputs
-from veabc.analysis.tables.notes import indicator_notes, own_reference_notes, shipped_front_notes
-from veabc.analysis.tables.table import LABELS, Column, Kind, Table
+from veabc.analysis.tables.rankings.single_measure import measure_cautions, measure_definitions
+from veabc.analysis.tables.table import LABELS, Column, Kind, RunsOfCell, Table
 from veabc.wording import counted, joined
 
 _KEY = "per-instance"
@@ -30,24 +30,25 @@ _STATISTICS = {
     "mark": Column(is_kept_if_blank=True),
 }
 _STATISTICS_NOTE = (
-    "n counts the runs, sd is their sample standard deviation, and iqr their interquartile range. p has Holm's "
-    "correction. a12 is Vargha and Delaney's effect size: the probability that a run of this setting is better than a "
-    "run of the control, where a tie counts as a half."
+    "n counts the runs, sd is their sample standard deviation, and iqr their interquartile range. a12 is Vargha and "
+    "Delaney's effect size: the probability that a run of this setting is better than a run of the control, where a "
+    "tie counts as a half."
 )
+_BOLD_NOTE = "Where the format has bold, it shows the best mean of each instance."
 
 
 def per_instance_table(inputs: TableInputs) -> Table:
     """Build the table. It has a row for each instance and a column for each setting, but for programs it is long."""
     # scipy takes most of a second to import, and only the comparisons need it.
-    from veabc.analysis.comparison.per_instance import MARKS, compare_per_instance
+    from veabc.analysis.comparison.per_instance import MARKS
 
-    comparison = compare_per_instance(inputs.results, inputs.indicator, inputs.control)
+    comparison = inputs.per_instance
     if comparison.empty:
         return Table(_KEY, "", [])
-    notes = list(_notes(comparison))
-    if inputs.indicator in INDICATORS:
-        notes += [*own_reference_notes(inputs.results), *indicator_notes(inputs.results)]
-    table = Table(_KEY, _title(comparison, inputs.indicator), [], notes=notes, details=list(_definitions(inputs)))
+    notes = [*_notes(comparison, inputs.correction), *measure_cautions(inputs)]
+    table = Table(
+        _KEY, _title(comparison, inputs.indicator), [], notes=notes, details=list(measure_definitions(inputs))
+    )
     if inputs.for_programs:
         return _with_long_rows(table, comparison, inputs.indicator)
     return _with_wide_rows(table, comparison[comparison["is_comparable"]], inputs, MARKS)
@@ -66,7 +67,8 @@ def _with_wide_rows(table: Table, comparison: pd.DataFrame, inputs: TableInputs,
     has_several_sizes = comparison["customers"].nunique() > 1
     rows: list[dict[str, Any]] = []
     best = set()
-    for _, of_problem in comparison.groupby(PROBLEM, sort=False):
+    links = {}
+    for problem, of_problem in comparison.groupby(PROBLEM, sort=False):
         first = of_problem.iloc[0]
         row = {
             "customers": int(first["customers"]) if has_several_sizes else None,
@@ -74,8 +76,10 @@ def _with_wide_rows(table: Table, comparison: pd.DataFrame, inputs: TableInputs,
             "instance": first["instance"],
             **dict.fromkeys(name_of.values()),
         }
-        for cell in of_problem.to_dict("records"):
+        links[len(rows), "instance"] = RunsOfCell(problem, None)
+        for cell in of_problem[of_problem["n"] > 0].to_dict("records"):
             row[name_of[cell["setting"]]] = (cell["mean"], cell["sd"], cell["mark"])
+            links[len(rows), name_of[cell["setting"]]] = RunsOfCell(problem, cell["setting"])
             if cell["has_best_mean"] and not cell["overran"]:
                 best.add((len(rows), name_of[cell["setting"]]))
         rows.append(row)
@@ -87,8 +91,11 @@ def _with_wide_rows(table: Table, comparison: pd.DataFrame, inputs: TableInputs,
     if totals:
         rows.append({"instance": "/".join(marks), **totals})
     digits = 4 if inputs.indicator in INDICATORS else 3
-    columns = LABELS | {name: Column(Kind.SAMPLE, digits, heading=setting) for setting, name in name_of.items()}
-    return replace(table, rows=rows, columns=columns, best=best)
+    columns = LABELS | {
+        name: Column(Kind.SAMPLE, digits, heading=setting, heading_is_name=True, is_kept_if_blank=True)
+        for setting, name in name_of.items()
+    }
+    return replace(table, rows=rows, columns=columns, best=best, links=links, details=[_BOLD_NOTE, *table.details])
 
 
 def _title(comparison: pd.DataFrame, indicator: str) -> str:
@@ -96,14 +103,17 @@ def _title(comparison: pd.DataFrame, indicator: str) -> str:
     title = f"{name[0].upper()}{name[1:]} on each instance"
     if comparison["customers"].nunique() == 1:
         title += f" of {counted(comparison['customers'].iloc[0], 'customer')}"
-    fewest, most = comparison["n"].min(), comparison["n"].max()
+    counts = comparison.loc[comparison["n"] > 0, "n"]
+    if counts.empty:
+        return title
+    fewest, most = counts.min(), counts.max()
     if most == 1:
         return f"{title}, from one run"
     runs = most if fewest == most else f"{fewest} to {most}"
     return f"{title}: mean (standard deviation) of {runs} runs"
 
 
-def _notes(comparison: pd.DataFrame) -> Iterator[str]:
+def _notes(comparison: pd.DataFrame, correction: str) -> Iterator[str]:
     """Yield the line on the test, and a sentence on each thing that explains a missing mark or a missing bold."""
     control = comparison["control"].iloc[0]
     tested = comparison[comparison["p"].notna()]
@@ -111,10 +121,10 @@ def _notes(comparison: pd.DataFrame) -> Iterator[str]:
     if is_marked.any():
         yield (
             f"Marks: + better than {control}, - worse, = cannot be told apart, by Wilcoxon's two-sided rank-sum test "
-            f"at {SIGNIFICANCE} with Holm's correction within each instance."
+            f"on each instance, at {SIGNIFICANCE} {correction_phrase(correction)}."
         )
     if not is_marked.all():
-        needed = runs_needed(int(tested.groupby(PROBLEM)["p"].transform("size")[~is_marked].max()))
+        needed = runs_needed(int(tested.groupby(PROBLEM)["p"].transform("size")[~is_marked].max()), correction)
         opening = "Some marks are missing" if is_marked.any() else "There are no marks"
         yield (
             f"{opening}, as the runs are too few: the rank-sum test against {control} needs {needed} runs of each "
@@ -122,7 +132,7 @@ def _notes(comparison: pd.DataFrame) -> Iterator[str]:
         )
 
     has_rival = comparison.groupby(PROBLEM)["setting"].transform("size") > 1
-    lacks_control = has_rival & comparison["p"].isna() & (comparison["setting"] != control)
+    lacks_control = has_rival & (comparison["n"] > 0) & comparison["p"].isna() & (comparison["setting"] != control)
     if names := _settings_where(comparison, lacks_control):
         yield f"Not tested where {control} has no results on the same problem: {names}. See --against."
     if names := _settings_where(comparison, ~comparison["is_comparable"]):
@@ -136,17 +146,3 @@ def _notes(comparison: pd.DataFrame) -> Iterator[str]:
 def _settings_where(comparison: pd.DataFrame, is_chosen: pd.Series) -> str:
     settings = list(comparison.loc[is_chosen, "setting"].unique())
     return joined(settings) if settings else ""
-
-
-def _definitions(inputs: TableInputs) -> Iterator[str]:
-    references = references_of(inputs.results).values()
-    if not inputs.for_programs:
-        yield "Where the format has bold, it shows the best mean of each instance."
-    if inputs.indicator not in INDICATORS:
-        yield f"Gap: how far the least distance is above the reference solution's. {UNSOLVED_NOTE}"
-        return
-    if inputs.indicator == "hypervolume_ratio":
-        yield f"{ratio_note(references)} Higher is better. {EQUAL_RATIOS_NOTE}"
-    else:
-        yield f"Lower values of {INDICATOR_NAMES[inputs.indicator]} are better. {measures_note(references)}"
-    yield from shipped_front_notes(inputs.results)
