@@ -6,8 +6,10 @@ import pytest
 from support.stored import store, trial
 
 import veabc
+from veabc.analysis.comparison.coverage import compare_coverage
 from veabc.analysis.comparison.criteria import ON_DISTANCE, ON_FLEETS, ON_FRONTS
 from veabc.analysis.comparison.per_instance import compare_per_instance
+from veabc.analysis.comparison.ranks import compare_ranks
 from veabc.analysis.comparison.settings import compare_settings
 from veabc.analysis.result_frames import attempted_trials, is_on_papers_objectives
 from veabc.analysis.tables.inputs import TableInputs
@@ -114,7 +116,7 @@ def field(request, tmp_path_factory):
 
 def shown_as_best(results):
     """Return the setting and the place of everything that any table calls the best or sets in bold."""
-    parts = ["fronts", "sweep", "fleets", "parameters", "per-instance"]
+    parts = ["fronts", "sweep", "fleets", "parameters", "per-instance", "ranks"]
     if is_on_papers_objectives(results):
         parts += ["summary", "families", "instances", "points"]
     shown = set()
@@ -134,6 +136,10 @@ def shown_as_best(results):
 
 def verdicts(results, measures, control=None):
     return compare_settings(results, measures, control).set_index("setting")["verdict"]
+
+
+def coverage(results):
+    return compare_coverage(results).set_index(["setting", "other"])["coverage"]
 
 
 def test_the_cases_cover_every_objective():
@@ -156,8 +162,25 @@ def test_a_setting_whose_fronts_dominate_is_never_below_or_tied(field):
             assert (set(poor["mark"]), poor["has_best_mean"].any()) == ({"-"}, False)
 
     of_poor = {(table, place) for setting, table, place in field.best if setting == "poor"}
-    assert not {table for table, place in of_poor if "gap %" not in place} & {"parameters", "per-instance", "fronts"}
+    assert not {table for table, place in of_poor if "gap %" not in place} & {
+        "parameters",
+        "per-instance",
+        "ranks",
+        "fronts",
+    }
     assert all(("good", *where) in field.best for where in of_poor)
+
+
+def test_a_setting_whose_fronts_dominate_has_the_better_rank_and_covers_the_other(field):
+    for indicator in (*ON_FRONTS, "gap"):
+        ranks = compare_ranks(field.results, indicator).set_index("setting")
+        assert ranks["mean_rank"].sum() == 6
+        assert ranks["mean_rank"]["good"] <= ranks["mean_rank"]["poor"]
+        assert "poor" not in ranks["beaten_by"]["good"]
+        if indicator == "hypervolume_ratio":
+            assert ranks["mean_rank"]["good"] <= ranks["mean_rank"]["poor"] - 1
+    shares = coverage(field.results)
+    assert shares["good", "poor"] == 1 > shares["poor", "good"]
 
 
 def test_an_impossible_value_changes_no_other_score(field):
@@ -175,6 +198,10 @@ def test_an_impossible_value_changes_no_other_score(field):
     pd.testing.assert_frame_equal(after.loc[before.index, scores], before[scores])
     assert after.drop(before.index)["unsolved"].all()
     assert {where for where in shown_as_best(results) if where[0] == "boast"} == set()
+    assert compare_ranks(results, ON_FRONTS[0]).set_index("setting")["mean_rank"]["boast"] == 4
+    shares, earlier_shares = coverage(results), coverage(field.results)
+    assert (set(shares["boast"]), set(shares[:, "boast"])) == ({0}, {1})
+    pd.testing.assert_series_equal(shares[earlier_shares.index], earlier_shares)
 
 
 def test_a_flag_can_withhold_the_best_but_never_gives_it_to_another(field):

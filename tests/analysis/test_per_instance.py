@@ -7,6 +7,9 @@ from support.stored import store, trial
 
 import veabc
 from veabc.analysis.comparison.per_instance import MOST_EXACT_RUNS, rank_sum_test
+from veabc.analysis.measures.same_problem import PROBLEM
+from veabc.analysis.tables.inputs import TableInputs
+from veabc.analysis.tables.parts import build_tables
 from veabc.store.writer import RowWriter
 
 pytestmark = pytest.mark.filterwarnings("ignore::veabc.InputWarning")
@@ -106,7 +109,7 @@ def test_the_csv_has_the_values_of_a_worked_example(compared):
     assert "better than first" in notes
 
 
-@pytest.mark.parametrize("indicator", ["hypervolume_ratio", "igd_plus", "epsilon", "gap"])
+@pytest.mark.parametrize("indicator", ["hypervolume_ratio", "igd", "igd_plus", "epsilon", "gap"])
 def test_plus_is_better_on_every_indicator_and_a_copy_is_equal(compared, indicator):
     middling = [6, 7, 8, 9, 10]
     trials = runs("bad", BAD) + runs("control", middling) + runs("good", GOOD) + runs("copy", middling)
@@ -186,6 +189,17 @@ def test_print_has_a_column_for_each_setting_whatever_its_name(tmp_path, printed
         ["R101", "13.000 (1.581)", "**3.000 (1.581) +**"],
         ["+/-/=", "", "1/0/1"],
     ]
+
+
+def test_each_cell_tells_the_runs_behind_it(tmp_path):
+    results = veabc.load_results(store(tmp_path, runs("a", GOOD) + runs("b", BAD)), "paper")
+    (table,) = build_tables(TableInputs(results), ["per-instance"])
+    (problem,) = results.trials.groupby(PROBLEM).groups
+    assert table.links == {
+        (0, "instance"): (problem, None),
+        (0, "setting a"): (problem, "a"),
+        (0, "setting b"): (problem, "b"),
+    }
 
 
 def test_nothing_is_bold_if_the_best_overran_or_nobody_found_anything(tmp_path, printed):

@@ -272,6 +272,7 @@ def test_the_summary_has_jmetals_columns_and_every_run(tmp_path, run_import, com
     values = summary.set_index(list(summary)[:4])["IndicatorValue"].unstack()
     trials = veabc.load_results(tmp_path / "runs", "x").trials
     assert len(values) == len(trials) == 20
+    assert (values["IGD"] >= values["IGD+"]).all()
     for row in trials.itertuples():
         of_run = values.loc[row.setting, f"{row.instance}.100", row.seed]
         assert of_run[["HV", "IGD+", "EP"]].tolist() == pytest.approx(
