@@ -22,6 +22,7 @@ from veabc.analysis.tables.formats.html import as_html
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.notes import cautions
 from veabc.analysis.tables.parts import build_tables, closing_view, tables_and_notes
+from veabc.analysis.tables.rankings.single_measure import undefined_notes
 from veabc.api.solved import PlotExtras, Solved
 from veabc.errors import InputError, InputWarning, unknown_name_error
 from veabc.problem.solution import Solution
@@ -277,9 +278,9 @@ class Results(ResultFrames):
         return as_solved(self, *first)
 
     def _as_frame(self, part: str, labels: Mapping[str, str] | None, **options: Any) -> pd.DataFrame:
-        results = labelled(self, labels)
-        tables = build_tables(TableInputs(results, for_programs=True, **options), [part])
-        for caution in cautions(results):
+        inputs = TableInputs(labelled(self, labels), for_programs=True, **options)
+        tables = build_tables(inputs, [part])
+        for caution in [*cautions(inputs.results), *undefined_notes(inputs)]:
             warnings.warn(caution, InputWarning, stacklevel=3)
         return as_frame(tables[0]) if tables else pd.DataFrame(columns=[])
 

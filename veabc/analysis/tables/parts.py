@@ -28,6 +28,7 @@ from veabc.analysis.tables.rankings.on_fronts import fronts_table
 from veabc.analysis.tables.rankings.parameters import parameters_table
 from veabc.analysis.tables.rankings.per_instance import per_instance_table
 from veabc.analysis.tables.rankings.ranks import ranks_table
+from veabc.analysis.tables.rankings.single_measure import undefined_notes
 from veabc.analysis.tables.table import Table
 from veabc.problem.objectives.built_in import VEHICLES_AND_DISTANCE
 
@@ -118,6 +119,8 @@ def tables_and_notes(results: ResultFrames, view: View) -> tuple[list[Table], li
             tables[index] = replace(table, cautions=[caution for caution in table.cautions if caution not in given])
     is_about_gaps = view.indicator == "gap" or any(PARTS[part].about for part in parts)
     scope, cautions, details = shared_notes(results, view.best_of_seeds, is_about_gaps)
+    if not tables:
+        cautions += undefined_notes(inputs)
     if view.with_details:
         return [table.with_details_as_notes() for table in tables], [*scope, *cautions, *details], []
     if view.form == "latex":

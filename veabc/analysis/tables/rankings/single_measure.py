@@ -31,14 +31,21 @@ def measure_cautions(inputs: TableInputs) -> list[str]:
     return [*measure_limitations(inputs), *own_reference_notes(inputs.results), *indicator_notes(inputs.results)]
 
 
-def measure_limitations(inputs: TableInputs) -> Iterator[str]:
-    """Yield a warning if a better value of the measure need not be a better front, and if some runs have none."""
+def measure_limitations(inputs: TableInputs) -> list[str]:
+    """Return a warning if a better value of the measure need not be a better front, and if some runs have none."""
     if inputs.indicator not in _LIMITATIONS:
-        return
-    yield _LIMITATIONS[inputs.indicator]
-    values = attempted_trials(inputs.results, inputs.indicator)[inputs.indicator]
-    if undefined := values.isna().sum():
-        yield f"A front of one point has no spacing, which leaves out {undefined} of {counted(len(values), 'run')}."
+        return []
+    return [_LIMITATIONS[inputs.indicator], *undefined_notes(inputs)]
+
+
+def undefined_notes(inputs: TableInputs) -> list[str]:
+    """Return a note if the measure is spacing, and some runs have none."""
+    if inputs.indicator != "spacing" or inputs.results.trials.empty:
+        return []
+    values = attempted_trials(inputs.results, "spacing")["spacing"]
+    if not (undefined := values.isna().sum()):
+        return []
+    return [f"A front of one point has no spacing, which leaves out {undefined} of {counted(len(values), 'run')}."]
 
 
 def measure_definitions(inputs: TableInputs) -> Iterator[str]:
