@@ -1,202 +1,193 @@
 """The data for the report's explorer, in which a reader picks an instance, a point of a Pareto front, and its routes.
 
-explorer.js and solution.js draw from these data, which are embedded in the page as JSON.
+The scripts in browser/ draw from these data. Those of each instance are compressed, and unpacked only when it is shown.
 """
 
 import base64
-from collections.abc import Sequence
+import json
+import math
+import zlib
+from collections.abc import Mapping, Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
-from veabc.analysis.measures.gaps import non_dominated_by_group
+from veabc.analysis.comparison.criteria import HIGHER_IS_BETTER
 from veabc.analysis.measures.reference_fronts import ReferenceFront
 from veabc.analysis.measures.same_problem import NAME_COLUMNS, PROBLEM, variants
 from veabc.analysis.plots.objective_space import attainment_surfaces
 from veabc.analysis.report.instance_data import instance_data
-from veabc.analysis.result_frames import ResultFrames, points_of, references_of
+from veabc.analysis.report.stored_stops import TrialStops, read_stops, stop_type
+from veabc.analysis.report.terms import OBJECTIVE_MEANINGS
+from veabc.analysis.report.thinning import MOST_POINTS_PER_FRONT, points_that_fit
+from veabc.analysis.result_frames import ResultFrames, attempted_trials, points_of, references_of
 from veabc.analysis.solutions.published import is_vehicles_and_distance
+from veabc.analysis.tables.formats.cells import MEASURE_NAMES
 from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.names import objective_headings
 from veabc.problem.objectives.pareto import spread_rows
 from veabc.store.instance_data import StoredInstances
-from veabc.store.trials import unique_trials
 
-# These two limits keep the page to a few megabytes. 168 instances, four settings and ten seeds stay well inside both.
-MOST_ROUTE_BYTES = 3_500_000
-MOST_POINTS = 60_000
-# Every front is thinned to the larger of these sizes, and if need be further, but not below the smaller.
-MOST_POINTS_PER_FRONT = 500
-FEWEST_POINTS_PER_FRONT = 12
-NO_ROUTES = -1
-
-# A solution's routes are looked up by the id of its trial and its position in that trial's front.
-_EncodedSolutions = dict[tuple[str, int], str]
+_MOST_POINTS_PER_MEDIAN = 200
+# The values of the columns of PROBLEM.
+_Problem = tuple[Any, ...]
 
 
-def explorer_data(results: ResultFrames, trials: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
-    """Return the explorer's data for these trials: the `settings`, and an entry in `instances` for each problem.
+def problem_names(results: ResultFrames) -> dict[_Problem, str]:
+    """Return a distinct name for each problem, such as "R101.25". Addresses refer to a problem by that name."""
+    problems = results.trials[PROBLEM].drop_duplicates().sort_values(PROBLEM)
+    names = problems["instance"] + "." + problems["customers"].astype(str)
+    differences = variants(problems)
+    names = names.where(differences == "", names + " (" + differences + ")")
+    # What is left are problems that differ in their data, or in the code of an objective.
+    numbers = names.groupby(names).cumcount() + 1
+    names = names.where(~names.duplicated(keep=False), names + ", version " + numbers.astype(str))
+    return dict(zip(problems.itertuples(index=False, name=None), names, strict=True))
 
-    Each of an entry's `points` is [setting, seed, a value for each objective, solution]. The setting is an index into
-    `settings`. The solution is an index into the entry's `solutions`, or NO_ROUTES. A solution lists the customers of
-    its routes, with a 0 after each route, as base 64 of `stopBytes` bytes for each stop. `isComplete` is False if
-    points or routes were left out to keep the page small.
+
+def explorer_address(problem_name: str, setting: str | None) -> str:
+    """Return the link to the fronts of one setting on a problem, or of all settings. address.js reads it."""
+    return "#" + urlencode({"instance": problem_name} | ({} if setting is None else {"setting": setting}))
+
+
+def explorer_data(
+    results: ResultFrames, names: Mapping[_Problem, str], settings: list[str], indicator: str
+) -> dict[str, Any]:
+    """Return the explorer's data: all the `settings`, and an entry in `instances` for each of the named problems.
+
+    An entry has two compressed parts. `fronts` is JSON, with the runs and their points. `stops` has the customers of
+    those points' routes in the same order, with a 0 after each route. `isComplete` is False if points or routes were
+    left out to keep the page small.
     """
-    stored_points = points_of(results)
-    all_points = trials[["trial_id", "setting", "seed", *PROBLEM]].merge(stored_points, on="trial_id")
-    points = _points_that_fit(all_points)
-    encoded = _encoded_solutions(results, points[points["has_routes"]])
+    trials = attempted_trials(results, indicator)
+    all_points = points_of(results)
+    points = points_that_fit(results.trials, all_points)
+    stops_of = read_stops(results.folder, points[points["has_routes"]])
+    rows_of, all_rows_of = points.groupby("trial_id").indices, all_points.groupby("trial_id").indices
     stored_instances = StoredInstances(results.folder)
-    rows_of_problem = points.groupby(PROBLEM).indices
-    rows_of_trial = stored_points.groupby("trial_id").indices
+
     entries = []
-    for problem, of_problem in trials.assign(variant=variants(trials)).groupby(PROBLEM):
-        first = of_problem.iloc[0]
+    for problem, runs in trials.groupby(PROBLEM):
         reference = references_of(results)[problem[len(NAME_COLUMNS) :]]
         objectives = list(reference.objectives)
-        shown = points.iloc[rows_of_problem.get(problem, [])]
-        point_rows, solutions = _point_rows(shown, objectives, settings, encoded)
-        trial_ids = [of_problem.loc[of_problem["setting"] == setting, "trial_id"] for setting in settings]
-        # For vehicles and distance, the explorer shows how the seeds differ in a table by fleet size instead.
-        by_fleet_size = is_vehicles_and_distance(objectives)
-        medians = []
-        if len(objectives) == 2 and not by_fleet_size and max(map(len, trial_ids)) > 1:
-            for of_setting in trial_ids:
-                fronts = [stored_points.iloc[rows_of_trial.get(trial_id, [])][objectives] for trial_id in of_setting]
-                medians.append(_median_surface(fronts))
-        instance = stored_instances.of_trial(first) if solutions else None
-        stop_type = _stop_type(first["customers"])
-        stops = [np.frombuffer(base64.b64decode(solution), stop_type) for solution in solutions]
+        runs = runs.assign(setting=runs["setting"].map(settings.index)).sort_values(["setting", "seed"])
+        # An import that names no run is stored with the seed 0.
+        runs["has_seed"] = ~runs["imported"] | (runs["seed"] != 0) | runs["setting"].duplicated(keep=False)
+        trial_ids = runs["trial_id"].tolist()
+        of_runs = [stops_of[trial_id] for trial_id in trial_ids if trial_id in stops_of]
+        stops = np.concatenate([np.zeros(0, stop_type(problem[0])), *(of_run.stops for of_run in of_runs)])
+        instance = stored_instances.of_trial(runs[~runs["failed"]].iloc[0]) if len(stops) else None
+        fronts = {
+            **_objective_data(objectives),
+            "runs": [
+                _run_data(run, indicator, len(rows_of.get(run.trial_id, [])), len(all_rows_of.get(run.trial_id, [])))
+                for run in runs.itertuples()
+            ],
+            "points": _point_columns(_of_trials(points, rows_of, trial_ids), objectives, of_runs),
+            "reference": _reference_data(reference),
+            "medians": _median_surfaces(runs, objectives, all_points, all_rows_of),
+            "stopBytes": stops.itemsize,
+            **(instance_data(instance, stops) if instance else {}),
+        }
         entries.append(
             {
-                "name": _problem_name(first),
-                "objectives": list(objective_headings(objectives).values()),
-                "isCount": list(map(is_count, objectives)),
-                "byFleetSize": by_fleet_size,
-                "stopBytes": stop_type.itemsize,
-                **instance_data(instance, stops),
-                "referenceName": reference.label,
-                "reference": _reference_rows(reference),
-                "medians": medians,
-                "trialCounts": list(map(len, trial_ids)),
-                "points": point_rows,
-                "solutions": solutions,
+                "name": names[problem],
+                "hasTradeOff": len(reference.points) > 1,
+                "fronts": _packed(json.dumps(fronts, separators=(",", ":"), allow_nan=False).encode()),
+                "stops": _packed(stops.tobytes()),
             }
         )
-    is_complete = len(points) == len(all_points) and points["has_routes"].all()
-    return {"settings": settings, "instances": entries, "isComplete": bool(is_complete)}
+    return {
+        "settings": settings,
+        "indicator": "gap (%)" if indicator == "gap" else MEASURE_NAMES[indicator],
+        "higherIsBetter": indicator in HIGHER_IS_BETTER,
+        "instances": entries,
+        "isComplete": bool(len(points) == len(all_points) and points["has_routes"].all()),
+    }
 
 
-def _problem_name(trial: pd.Series) -> str:
-    name = f"{trial['instance']}.{trial['customers']}"
-    return f"{name} ({trial['variant']})" if trial["variant"] else name
+def _packed(content: bytes) -> str:
+    return base64.b64encode(zlib.compress(content)).decode()
 
 
-def _point_rows(
-    points: pd.DataFrame, objectives: list[str], settings: Sequence[str], encoded: _EncodedSolutions
-) -> tuple[list[list[float]], list[str]]:
-    """Return the `points` and the `solutions` of one entry. Points with the same routes share a solution."""
-    rows = []
-    index_of_solution: dict[str, int] = {}
-    for point, values in zip(points.itertuples(), _rounded(points[objectives].to_numpy(float)), strict=True):
-        solution = encoded.get((point.trial_id, point.position)) if point.has_routes else None
-        index = index_of_solution.setdefault(solution, len(index_of_solution)) if solution else NO_ROUTES
-        rows.append([settings.index(point.setting), point.seed, *values, index])
-    return rows, list(index_of_solution)
+def _of_trials(points: pd.DataFrame, rows_of: Mapping[str, np.ndarray], trial_ids: Sequence[str]) -> pd.DataFrame:
+    """Return the points of one of the trials after another."""
+    return points.iloc[np.concatenate([rows_of.get(trial_id, []) for trial_id in trial_ids]).astype(int)]
 
 
-def _reference_rows(reference: ReferenceFront) -> list[list[float]]:
-    """Return each point of the thinned reference front as [a value for each objective, whether it is proved]."""
+def _objective_data(objectives: list[str]) -> dict[str, Any]:
+    return {
+        "objectives": [
+            {"name": heading, "isCount": is_count(name), "meaning": OBJECTIVE_MEANINGS.get(name)}
+            for name, heading in objective_headings(objectives).items()
+        ],
+        "byFleetSize": is_vehicles_and_distance(objectives),
+    }
+
+
+def _run_data(run: Any, indicator: str, points_in_page: int, front_size: int) -> dict[str, Any]:
+    """Describe one run. The seed is text, because JavaScript's numbers cannot hold every seed."""
+    return {
+        "setting": int(run.setting),
+        "seed": str(run.seed) if run.has_seed else None,
+        "score": _finite(getattr(run, indicator)),
+        # IGD+ orders the runs that have equal scores, as all those with a hypervolume of 0 do.
+        "igdPlus": _finite(run.igd_plus),
+        "failed": bool(run.failed),
+        "isChecked": bool(run.checked),
+        "pointCount": points_in_page,
+        "frontSize": front_size,
+    }
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _point_columns(points: pd.DataFrame, objectives: list[str], stops: Sequence[TrialStops]) -> dict[str, Any]:
+    """Return the points as columns. `numbers` count from 1 along a stored front, so thinning does not change them."""
+    stop_counts = np.zeros(len(points), dtype=int)
+    stop_counts[points["has_routes"].to_numpy(bool)] = np.concatenate([[], *(of_run.counts for of_run in stops)])
+    return {
+        "numbers": (points["position"] + 1).tolist(),
+        "values": _rounded(points[objectives].to_numpy(float).T),
+        # An imported value may have no count of vehicles, which is 0 here.
+        "vehicles": points["vehicles"].fillna(0).astype(int).tolist(),
+        "exceedsFleet": points["exceeds_fleet"].eq(True).astype(int).tolist(),
+        "stopCounts": stop_counts.tolist(),
+    }
+
+
+def _reference_data(reference: ReferenceFront) -> dict[str, Any]:
     rows = spread_rows(reference.points, MOST_POINTS_PER_FRONT)
-    values = _rounded(reference.points[rows])
-    return [[*point, bool(is_proved)] for point, is_proved in zip(values, reference.proved[rows], strict=True)]
+    return {
+        "name": reference.label,
+        "points": _rounded(reference.points[rows]),
+        "isProved": reference.proved[rows].tolist(),
+        "size": len(reference.points),
+    }
 
 
-def _median_surface(fronts: Sequence[pd.DataFrame]) -> list[list[float]]:
-    median = attainment_surfaces([front.to_numpy(float) for front in fronts]).median
-    return _rounded(median[spread_rows(median, MOST_POINTS_PER_FRONT)])
+def _median_surfaces(
+    runs: pd.DataFrame, objectives: list[str], points: pd.DataFrame, rows_of: Mapping[str, np.ndarray]
+) -> list[dict[str, Any]]:
+    """Return the median attainment surface of each setting that has several runs, from fronts that are not thinned."""
+    # For vehicles and distance, the explorer shows how the runs differ in a table by fleet size instead.
+    if len(objectives) != 2 or is_vehicles_and_distance(objectives):
+        return []
+    first, second = (points[name].to_numpy(float) for name in objectives)
+    surfaces = []
+    for setting, trial_ids in runs.groupby("setting")["trial_id"]:
+        if len(trial_ids) > 1:
+            of_runs = [rows_of.get(trial_id, []) for trial_id in trial_ids]
+            median = attainment_surfaces([np.column_stack([first[rows], second[rows]]) for rows in of_runs]).median
+            thinned = median[spread_rows(median, _MOST_POINTS_PER_MEDIAN)]
+            surfaces.append({"setting": int(setting), "points": _rounded(thinned)})
+    return surfaces
 
 
-def _points_that_fit(points: pd.DataFrame) -> pd.DataFrame:
-    """Return the points that fit in the page, with a column `has_routes` that says whose routes fit too.
-
-    Long fronts are thinned first. If that is not enough, the points that a setting's other points do not dominate on
-    vehicles and distance have priority, and after that the points of lower seeds.
-    """
-    stop_counts = points["customers"] + points["vehicles"].fillna(0)
-    points = _with_long_fronts_thinned(points.assign(route_bytes=stop_counts * points["customers"].map(_stop_bytes)))
-    is_dominated = ~points.index.isin(non_dominated_by_group(points, [*PROBLEM, "setting"]).index)
-    points = points.assign(is_dominated=is_dominated).sort_values(["is_dominated", "seed"], kind="stable")
-    points = points.head(MOST_POINTS)
-    return points.assign(has_routes=points["route_bytes"].cumsum() <= MOST_ROUTE_BYTES).sort_index()
-
-
-def _with_long_fronts_thinned(points: pd.DataFrame) -> pd.DataFrame:
-    """Thin all long fronts to one size, which is lowered in steps of a tenth until the points fit in the page."""
-    fronts = points.groupby(["setting", "trial_id"], sort=False)
-    sizes = fronts.size()
-    room = min(MOST_ROUTE_BYTES / points["route_bytes"].max(), MOST_POINTS)
-    limit = MOST_POINTS_PER_FRONT
-    while limit > FEWEST_POINTS_PER_FRONT and sizes.clip(upper=limit).sum() > room:
-        limit = max(FEWEST_POINTS_PER_FRONT, limit * 9 // 10)
-    is_kept = np.ones(len(points), dtype=bool)
-    for rows in fronts.indices.values():
-        if len(rows) > limit:
-            front = points.iloc[rows]
-            objectives = front["objectives"].iloc[0].split(",")
-            is_kept[rows] = False
-            is_kept[rows[spread_rows(front[objectives].to_numpy(float), limit)]] = True
-    return points[is_kept]
-
-
-def _rounded(points: np.ndarray) -> list[list[float]]:
-    return [list(map(_rounded_value, point)) for point in points.tolist()]
-
-
-def _rounded_value(value: float) -> float:
+def _rounded(rows: np.ndarray) -> list[list[float]]:
     """Round to two decimals, or a value below 10 to four significant digits."""
-    if value.is_integer():
-        return int(value)
-    return round(value, 2) if abs(value) >= 10 else float(f"{value:.4g}")
-
-
-def _encoded_solutions(results: ResultFrames, points: pd.DataFrame) -> _EncodedSolutions:
-    """Read the routes of these points from the store, and encode them as `explorer_data` describes."""
-    positions_of_trial = points.groupby("trial_id")["position"].unique().to_dict()
-    encoded = {}
-    for table in unique_trials(results.folder, positions_of_trial):
-        fronts = table["front"].combine_chunks()
-        trial_ids = table["trial_id"].to_pylist()
-        customers = table["customers"].to_pylist()
-        wanted = [
-            (row, position) for row, trial_id in enumerate(trial_ids) for position in positions_of_trial[trial_id]
-        ]
-        front_starts = np.cumsum([0, *pc.list_value_length(fronts).to_pylist()])
-        indices = np.array([front_starts[row] + position for row, position in wanted], int)
-        solutions = pc.list_flatten(fronts).field("routes").take(indices)
-        for (row, position), stops in zip(wanted, _stops_of_each(solutions), strict=True):
-            as_bytes = stops.astype(_stop_type(customers[row])).tobytes()
-            encoded[trial_ids[row], position] = base64.b64encode(as_bytes).decode()
-    return encoded
-
-
-def _stops_of_each(solutions: Any) -> list[np.ndarray]:
-    """Turn an Arrow array of lists of routes into an array of stops for each solution, with a 0 after each route."""
-    # The work is done on whole arrays, because converting a million stops to Python's numbers takes long.
-    routes = pc.list_flatten(solutions)
-    route_lengths = pc.list_value_length(routes).to_numpy()
-    stops = np.insert(pc.list_flatten(routes).to_numpy(), np.cumsum(route_lengths), 0)
-    route_starts = np.append(0, np.cumsum(route_lengths + 1))
-    routes_so_far = np.cumsum(pc.list_value_length(solutions).fill_null(0).to_numpy())
-    # Splitting at the end of every solution leaves an empty piece after the last one.
-    return np.split(stops, route_starts[routes_so_far])[:-1]
-
-
-def _stop_bytes(customers: int) -> int:
-    return 1 if customers < 256 else 2
-
-
-def _stop_type(customers: int) -> np.dtype:
-    return np.dtype(f"<u{_stop_bytes(customers)}")
+    return [[round(value, 2) if abs(value) >= 10 else float(f"{value:.4g}") for value in row] for row in rows.tolist()]
