@@ -38,9 +38,9 @@ def routes_of(row, number):
     return row["front"][number - 1]["routes"]
 
 
-def write_page(folder, experiment=None, output=None, **options):
+def write_page(folder, experiment="paper", output=None):
     """The page without its figures, which take most of a report's time."""
-    results = veabc.load_results(folder, experiment, **options)
+    results = veabc.load_results(folder, experiment)
     path = (output or folder) / "index.html"
     path.write_text(render_page(TableInputs(results), [], []), encoding="utf-8")
     return path
@@ -165,7 +165,7 @@ def test_the_filters_narrow_the_picture_and_the_choice_stays_unless_it_is_hidden
     reader.page.reload()
     assert (reader.marks(), reader.text("left-out")) == ([], "No run on this instance passes the filters.")
     reader["all"].click()
-    scores = veabc.load_results(study.parent).trials.query("instance == 'R201'").sort_values("hypervolume_ratio")
+    scores = veabc.load_results(study.parent, "paper").trials.query("instance == 'R201'").sort_values("hypervolume_ratio")
     for place, only in enumerate(["worst", "median", "best"]):
         reader["only"].select_option(only)
         wanted = [f"{run.setting}, seed {run.seed}" for run in scores.groupby("setting").nth(place).itertuples()]
@@ -271,7 +271,7 @@ def test_users_text_stays_text(tmp_path, read):
     row = made_up(MARKUP, MARKUP, 1, 0, objectives)
     row["front_values"].append({"objective": "mine.own", "values": range(8)})
     reader = read(
-        write_page(store(tmp_path, [row, made_up(MARKUP, "other", 1, 9, objectives) | {"front": []}], MARKUP))
+        write_page(store(tmp_path, [row, made_up(MARKUP, "other", 1, 9, objectives) | {"front": [], "front_values": []}], MARKUP), MARKUP)
     )
     reader.page.locator("#per-instance ~ .tall").get_by_role("link").nth(1).click()
     assert (reader.text("ignored"), reader.address()) == ("", {"instance": f"{MARKUP}.25", "setting": MARKUP})
@@ -320,6 +320,7 @@ def test_a_crowded_chart_draws_a_sample_until_the_reader_narrows_it(tmp_path, re
     assert "Only" not in reader.text("left-out")
 
 
+@pytest.mark.filterwarnings("ignore:Imported")
 def test_imports_have_a_seed_only_if_they_name_one(tmp_path, command, read):
     (tmp_path / "one.csv").write_text("instance,distance\nR101.25,640\n")
     (tmp_path / "two.csv").write_text("instance,run,distance\nR101.25,0,650\nR101.25,1,660\n")
@@ -343,7 +344,7 @@ def solved_and_imported(command, instance, *options):
     code, _, errors = command("solve", instance, *options, "--iterations", 3000, "--point", 1, "--sol", folder / "a")
     assert code == 0, errors
     assert command("import", folder / "a", "--name", "a", "-o", folder, "--instances", instance, *options)[0] == 0
-    return write_page(folder)
+    return write_page(folder, "a")
 
 
 @pytest.mark.parametrize("constraints", [[], ["--max-lateness", "0:40"], ["--departure", "opening"]])

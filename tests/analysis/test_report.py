@@ -71,9 +71,9 @@ def test_the_ranking_comes_first_with_the_best_on_top_and_its_terms_explained(tm
     text, page = opening(store(tmp_path, trials), command)
     first_table = page[page.index("<tbody>") : page.index("</tbody>")]
     assert re.findall("poor|<b>good</b>", first_table) == ["<b>good</b>", "poor"]
-    assert page.index("<tbody>") < page.index("<nav") < page.index("<figure>")
+    assert page.index("<tbody>") < page.index("<dl") < page.index("<figure>")
     for term in ("n: the number of instances", "hypervolume ratio: how much", "rounding trunc1: each distance"):
-        assert term in text[: text.index("Failures (0)")]
+        assert term in text[: text.index("Mean ranks")]
 
 
 def test_without_plotly_the_error_says_what_to_install_and_nothing_is_written(tmp_path, command, monkeypatch):

@@ -29,7 +29,7 @@ class Reader:
     def __init__(self, browser, path, address="", device=DESKTOP):
         self.page = page = browser.new_page(offline=True, **device)
         self.url, self.mishaps = path.as_uri(), []
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(15_000)
         page.on("pageerror", lambda error: self.mishaps.append(error.stack))
         page.on("console", lambda message: message.type == "error" and self.mishaps.append(message.text))
         page.on("request", lambda sent: sent.url.startswith(("file:", "data:")) or self.mishaps.append(sent.url))
@@ -84,6 +84,6 @@ class Reader:
             **{name: self.text(name) for name in ("chosen", "routes", "stop", "best")},
             "settings": self["settings"].locator("input").evaluate_all("boxes => boxes.map(box => box.checked)"),
             "marks": self.marks(),
-            "area": pytest.approx(self["chart"].evaluate("visibleArea"), rel=1e-3),
+            "area": [round(end, 1) for end in self["chart"].evaluate("visibleArea")],
             "map": self.traces("route", "map"),
         }

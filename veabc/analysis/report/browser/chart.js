@@ -121,7 +121,7 @@ function drawChart(view) {
     traces.push(staircase(points, "median", { color: markOf(setting).colour, width: 2 }));
   }
   traces.push(...referenceTraces(view));
-  if (point) traces.push(ringTrace(positionOf(view, point)));
+  if (point) traces.push(ringTrace(positionOf(view, point), 20, "rgba(0,0,0,0)"));
   const layout = {
     xaxis: axisLayout(instance.objectives[x], x, view),
     yaxis: axisLayout(instance.objectives[y], y, view),

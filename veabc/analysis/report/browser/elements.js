@@ -74,8 +74,8 @@ function trace(positions, options) {
 }
 
 // Return a trace that draws a ring around the chosen position.
-function ringTrace(position) {
-  const marker = { symbol: "circle-open", size: 20, color: "#000", line: { width: 2.5 } };
+function ringTrace(position, size, fill) {
+  const marker = { size, color: fill, line: { color: "#000", width: 2 } };
   return trace([position], { name: "chosen", mode: "markers", marker });
 }
 

@@ -71,7 +71,8 @@ function drawMap({ instance, map, stop: chosenStop }, routes) {
       textfont: { size: LABEL.fontSize, shadow: "auto" },
     }),
   );
-  if (chosenStop) traces.push(ringTrace(at(chosenStop)));
+  // This ring lies under all else, and is large enough to hold the id.
+  if (chosenStop) traces.unshift(ringTrace(at(chosenStop), 40, "#fff0b8"));
   const layout = { xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" }, margin };
   plot(element, traces, layout, map, { onClick: chooseStop, onZoom: (zoom) => go({ map: zoom }) });
   const hint = labelled.length < inView.length ? " Zoom in for the numbers that have no room." : "";
