@@ -4,7 +4,6 @@ import argparse
 import io
 import re
 import sys
-import tempfile
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -17,6 +16,7 @@ from experiments.common.publishing import PUBLISHED, write_if_changed
 from experiments.study.claims import claim_tables
 from experiments.study.front_standings import dense_front, front_standings
 from experiments.study.standings import SIZES, standings_tables
+from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.parts import View, every_part, render_tables
 from veabc.runner.machine import usable_cpus
 
@@ -33,6 +33,8 @@ EXPERIMENTS = {
 }
 # The published sweeps ask whether the paper's values are the best, so each is tested against those values.
 CONTROLS = {"limit": "limit x1", "iterations": "iterations x1", "bees": "employed x1, onlookers x1"}
+# These files of a report repeat its tables, and would add bulk to the repository. `veabc report` writes them.
+UNPUBLISHED = ("paper/", "figures/boxes")
 ROOT = PUBLISHED.parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "benchmarks.md", PUBLISHED / "paper" / "claims.md"]
 README_PICTURE = PUBLISHED / "two-objectives" / "front.png"
@@ -54,12 +56,11 @@ def rebuild(folder: Path, name: str, with_figures: bool) -> None:
     results = veabc.load_results(folder, name.split("+"))
     write_if_changed(folder / name / "tables.md", full_tables(results, name).encode())
     if with_figures:
-        from veabc.analysis.report.writing import write_report
+        from veabc.analysis.report.writing import report_files
 
-        with tempfile.TemporaryDirectory() as draft:
-            write_report(results, Path(draft), CONTROLS.get(name))
-            for file in filter(Path.is_file, Path(draft).rglob("*")):
-                write_if_changed(folder / name / file.relative_to(draft), file.read_bytes())
+        for path, content in report_files(TableInputs(results, against=CONTROLS.get(name))).items():
+            if not path.startswith(UNPUBLISHED):
+                write_if_changed(folder / name / path, content)
 
 
 def pages_with_claims() -> dict[Path, str]:

@@ -1,11 +1,9 @@
 """Each figure of a comparison can be read alone: it names what it shows, has its intervals, and nothing is clipped."""
 
-from itertools import combinations
-
 import numpy as np
 import pytest
-from matplotlib.text import Text
 from support.commands import ROOT
+from support.drawn import assert_nothing_is_clipped, texts, words
 from support.stored import solomon, store, trial
 
 import veabc
@@ -34,22 +32,8 @@ def figures(results, control=None):
     """The comparison's figures by name. No text of theirs may run off the figure, or over another text."""
     drawn = {plot.name: plot.figure for plot in comparison_plots(results, control=control)}
     for name, figure in drawn.items():
-        figure.draw_without_rendering()
-        extent = figure.get_tightbbox()
-        assert min(extent.min) >= 0, name
-        assert all(extent.max <= figure.get_size_inches()), name
-        for panel in figure.axes:
-            for one, other in combinations(panel.texts, 2):
-                assert not one.get_window_extent().overlaps(other.get_window_extent()), (name, one, other)
+        assert_nothing_is_clipped(name, figure)
     return drawn
-
-
-def words(figure):
-    return " ".join(" ".join(text.get_text() for text in figure.findobj(Text)).split())
-
-
-def texts(artists):
-    return [" ".join(text.get_text().split()) for text in artists]
 
 
 def points(panel, marker):

@@ -3,11 +3,13 @@
 A snapshot has a list of values for each of the trial's objectives, in the order of the column `objectives`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from veabc.problem.objectives.pareto import spread_rows
 
@@ -32,8 +34,14 @@ def snapshot_entry(seconds: float, evaluations: int, points: np.ndarray) -> dict
 
 def snapshots_in(trials: pa.Table) -> Iterator[StoredSnapshot]:
     """Yield the snapshots of these trials. Imported trials, and those of formats 1 to 3, have none."""
-    labels: Sequence[list[str]] = [trials[name].to_pylist() for name in ("trial_id", "objectives")]
-    for trial_id, objectives, snapshots in zip(*labels, trials["snapshots"], strict=True):
-        for entry in snapshots.as_py() or []:
-            values = dict(zip(objectives.split(","), np.array(entry["values"]), strict=True))
-            yield StoredSnapshot(trial_id, entry["seconds"], entry["evaluations"], values)
+    lists = trials["snapshots"].combine_chunks()
+    entries = pc.list_flatten(lists)
+    value_lists = pc.list_flatten(entries.field("values"))
+    # A large experiment has millions of values, which never become Python's floats.
+    values = pc.list_flatten(value_lists).to_numpy(zero_copy_only=False)
+    ends = np.cumsum(pc.list_value_length(value_lists).to_numpy()).tolist()
+    columns = (values[start:end] for start, end in pairwise([0, *ends]))
+    owners = trials.select(["trial_id", "objectives"]).take(pc.list_parent_indices(lists))
+    fields = [*owners.columns, entries.field("seconds"), entries.field("evaluations")]
+    for trial_id, objectives, seconds, evaluations in zip(*(field.to_pylist() for field in fields), strict=True):
+        yield StoredSnapshot(trial_id, seconds, evaluations, {name: next(columns) for name in objectives.split(",")})

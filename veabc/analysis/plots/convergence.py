@@ -10,7 +10,7 @@ import pandas as pd
 from veabc.analysis.comparison.groups import with_panels
 from veabc.analysis.measures.reference_fronts import ReferenceFront, ReferenceFronts, problem_key
 from veabc.analysis.measures.scales import LARGEST, RANGE
-from veabc.analysis.plots.style import COLOURS, DASHES, Plot, add_legend, panels, plain_log_axis
+from veabc.analysis.plots.style import Plot, add_explanation, add_legend, line_style, panels, plain_log_axis
 from veabc.problem.objectives.names import objective_headings, parse_objectives
 from veabc.wording import counted
 
@@ -25,13 +25,20 @@ class _Subject(NamedTuple):
     objective: str
     axis_label: str
     caption: str
+    explanation: str
 
 
 def gap_convergence_plots(trials: pd.DataFrame, traces: pd.DataFrame, settings: Sequence[str]) -> Iterator[Plot]:
     """Yield the figure of the gap to the reference distance against time, unless no trial has a trace."""
-    caption = "Convergence: the gap of the least total distance found so far, as a mean over the trials."
+    subject = _Subject(
+        "convergence",
+        "distance",
+        "mean gap (%)",
+        "Convergence of the total distance.",
+        "The gap of the least total distance found so far, as a mean over the trials.",
+    )
     trials = trials.assign(origin=trials["best_distance"], unit=trials["best_distance"].clip(lower=1e-12))
-    yield from _plots(_Subject("convergence", "distance", "mean gap (%)", caption), trials, traces, settings)
+    yield from _plots(subject, trials, traces, settings)
 
 
 def objective_convergence_plots(
@@ -47,11 +54,12 @@ def objective_convergence_plots(
             continue
         scales = {front.scale.name for front in fronts if objective in front.objectives}
         unit = " or ".join(_UNITS[name] for name in sorted(scales))
-        caption = (
-            f"Convergence: how far the least {heading} found so far is above the least on the reference front, as a "
+        explanation = (
+            f"How far the least {heading} found so far is above the least on the reference front, as a "
             f"mean over the trials. It is in per cent of the {unit} that scales {heading} for the quality indicators."
         )
-        subject = _Subject(f"convergence-{heading}", objective, f"excess {heading}\n(% of {unit})", caption)
+        axis_label = f"excess {heading}\n(% of {unit})"
+        subject = _Subject(f"convergence-{heading}", objective, axis_label, f"Convergence of {heading}.", explanation)
         origins, units = np.transpose([_origin_and_unit(front, objective) for front in fronts])
         yield from _plots(subject, trials.assign(origin=origins, unit=units), traces.dropna(subset=objective), settings)
 
@@ -83,16 +91,14 @@ def _plots(subject: _Subject, trials: pd.DataFrame, traces: pd.DataFrame, settin
         for setting, of_setting in group.groupby("setting", sort=False):
             trace_rows = [rows_of_trial[trial_id] for trial_id in of_setting["trial_id"]]
             times, excess = _mean_curve(of_setting, [(seconds[rows], values[rows]) for rows in trace_rows])
-            index = settings.index(setting)
-            (handles[setting],) = panel.plot(
-                times, excess, color=COLOURS[index], linestyle=DASHES[index % len(DASHES)], marker="o", markevery=[-1]
-            )
+            (handles[setting],) = panel.plot(times, excess, markevery=[-1], **line_style(settings.index(setting)))
         _format_axes(panel, title, subject.axis_label)
-    add_legend(figure, handles)
-    caption = f"{subject.caption} The vertical axis is linear below 0.1%."
+    add_legend(figure, handles, fewest=1)
+    note = f"{subject.explanation} The vertical axis is linear below 0.1%."
     if unsolved:
-        caption += f" It leaves out {counted(unsolved, 'trial')} without a solution, which flatters those settings."
-    yield Plot(subject.file_name, caption, figure)
+        note += f" It leaves out {counted(unsolved, 'trial')} without a solution, which flatters those settings."
+    add_explanation(figure, note)
+    yield Plot(subject.file_name, subject.caption, figure)
 
 
 def _mean_curve(trials: pd.DataFrame, traces: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:

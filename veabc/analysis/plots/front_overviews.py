@@ -17,8 +17,18 @@ from veabc.analysis.measures.gaps import gap
 from veabc.analysis.measures.reference_fronts import ReferenceFronts, problem_key
 from veabc.analysis.measures.references import BEST_FOUND, OWN
 from veabc.analysis.measures.same_problem import PROBLEM, variants
-from veabc.analysis.plots.objective_space import MOST_LINES, draw_fronts
-from veabc.analysis.plots.style import COLOURS, MARKERS, Plot, add_legend, numbered_name, panels
+from veabc.analysis.plots.objective_space import MOST_BANDS, MOST_LINES, draw_fronts
+from veabc.analysis.plots.style import (
+    COLOURS,
+    MARKERS,
+    PAGE_INCHES,
+    Plot,
+    add_explanation,
+    add_legend,
+    numbered_name,
+    panels,
+    wrapped,
+)
 from veabc.problem.benchmarks.catalogue import family_of
 from veabc.problem.objectives.names import objectives_in_words
 
@@ -55,11 +65,12 @@ def relative_front_plots(trials: pd.DataFrame, points: pd.DataFrame, settings: S
             panel.set_xlabel("vehicles beyond the reference")
         add_legend(figure, setting_handles | reference_handles)
         file_name = "-".join(["fronts", *re.findall(r"\w+", title.replace(" customers", ""))])
-        caption = (
-            f"Pareto fronts at {title}, relative to each instance's reference solution. "
-            "A line is the front of one instance, from the first seed."
+        add_explanation(
+            figure,
+            f"A line is the front of vehicles and distance on one instance of {title}, from the first seed. It is "
+            "drawn relative to that instance's reference solution. Lower and further left is better.",
         )
-        yield Plot(file_name, caption, figure)
+        yield Plot(file_name, f"Pareto fronts of each family of instances, at {title}.", figure)
 
 
 def instance_front_plots(
@@ -76,7 +87,8 @@ def instance_front_plots(
         shown = _first_of_each_family(problems)
         if shown.empty:
             continue
-        figure, axes = panels(len(shown), columns=3 if len(objectives) == 2 else 2)
+        columns = 3 if len(objectives) == 2 else 2
+        figure, axes = panels(len(shown), columns=columns)
         handles: dict[str, Any] = {}
         for panel, problem in zip(axes, shown.itertuples(), strict=True):
             of_problem = group[(group[PROBLEM] == shown.loc[problem.Index, PROBLEM]).all(axis=1)]
@@ -85,11 +97,13 @@ def instance_front_plots(
                 trial_ids = of_problem.loc[of_problem["setting"] == setting, "trial_id"]
                 fronts[setting] = [values[rows_of_trial.get(trial_id, [])] for trial_id in trial_ids]
             handles |= draw_fronts(panel, objectives, fronts, references[problem_key(problem)])
-            panel.set_title(f"{problem.instance}, {problem.customers} customers\n{problem.variant}".strip())
-        add_legend(figure, handles)
-        has_several_seeds = group.groupby([*PROBLEM, "setting"]).size().max() > 1
-        caption = _caption(objectives, len(shown), len(problems), has_several_seeds)
-        yield Plot(numbered_name("fronts", number), caption, figure)
+            title = ", ".join(filter(None, [problem.instance, f"{problem.customers} customers", problem.variant]))
+            panel.set_title(wrapped(title, PAGE_INCHES / columns - 0.6, size=9))
+        add_legend(figure, handles, fewest=1)
+        seeds = group.groupby([*PROBLEM, "setting"]).size()
+        with_several_seeds = seeds[seeds > 1].index.get_level_values("setting").nunique()
+        add_explanation(figure, _explanation(objectives, len(shown), len(problems), with_several_seeds))
+        yield Plot(numbered_name("fronts", number), f"Pareto fronts of {objectives_in_words(objectives)}.", figure)
 
 
 def _draw_relative_fronts(panel: Any, points: pd.DataFrame, settings: Sequence[str]) -> dict[str, Any]:
@@ -135,18 +149,17 @@ def _first_of_each_family(problems: pd.DataFrame) -> pd.DataFrame:
     return problems.loc[chosen].sort_values(PROBLEM)
 
 
-def _caption(objectives: Sequence[str], shown: int, total: int, has_several_seeds: bool) -> str:
-    caption = f"Pareto fronts of {objectives_in_words(objectives)}"
-    if shown < total:
-        caption += f", for {shown} of {total} instances, chosen for their large reference fronts"
+def _explanation(objectives: Sequence[str], shown: int, total: int, settings_with_several_seeds: int) -> str:
+    sentences = []
     if len(objectives) != 2:
-        return (
-            f"{caption}. Each line is one solution, of up to {MOST_LINES} that are spread over the first seed's front. "
-            "Lower is better."
-        )
-    if has_several_seeds:
-        return (
-            f"{caption}. A coloured line is the median attainment surface, which half of the seeds reach. "
-            "Its band runs from what at least one seed reaches to what all of them reach."
-        )
-    return f"{caption}."
+        sentences.append(f"A line is one of up to {MOST_LINES} solutions that are spread over the first seed's front.")
+    elif not settings_with_several_seeds:
+        sentences.append("Each marker is one solution on a setting's Pareto front.")
+    else:
+        sentences.append("A coloured line is a setting's median attainment surface, which half of its runs reach.")
+        if settings_with_several_seeds <= MOST_BANDS:
+            sentences.append("Its band spans from what at least one run reaches to what all of them reach.")
+    sentences.append("Lower is better.")
+    if shown < total:
+        sentences.append(f"These {shown} of {total} instances were chosen for their large reference fronts.")
+    return " ".join(sentences)

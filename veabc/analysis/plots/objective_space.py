@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from veabc.analysis.measures.reference_fronts import ReferenceFront
-from veabc.analysis.plots.style import COLOURS, DASHES, MARKERS
+from veabc.analysis.plots.style import COLOURS, MARKERS, line_style
 from veabc.problem.benchmarks.shipped_fronts import KnownFront
 from veabc.problem.objectives.built_in import is_count
 from veabc.problem.objectives.names import objective_headings
@@ -18,8 +18,10 @@ from veabc.problem.objectives.pareto import spread_rows
 
 # Parallel coordinates show at most this many solutions of each setting.
 MOST_LINES = 60
-# A front with more points than this gets small markers, and a median attainment surface gets none.
+# A front with more points than this gets small markers, and a median attainment surface only a few.
 MOST_MARKED = 30
+# The bands of more settings than this would cover one another, so they are left out.
+MOST_BANDS = 4
 # Each setting has a front for each of its seeds, as an array with a column for each objective.
 FrontsBySetting = Mapping[str, Sequence[np.ndarray]]
 
@@ -72,13 +74,15 @@ def _draw_plane(
         if len(seeds) == 1:
             handles[setting] = panel.scatter(*best.T, s=16 if len(best) <= MOST_MARKED else 5, zorder=3, **dot_style)
         elif len(best):
-            upper_edge = _staircase(worst, corner)[::-1] if len(worst) else corner
-            band = np.vstack([_staircase(best, corner), upper_edge])
-            panel.fill(*band.T, color=colour, alpha=0.2, linewidth=0)
+            if sum(len(of_setting) > 1 for of_setting in fronts.values()) <= MOST_BANDS:
+                upper_edge = _staircase(worst, corner)[::-1] if len(worst) else corner
+                band = np.vstack([_staircase(best, corner), upper_edge])
+                panel.fill(*band.T, color=colour, alpha=0.2, linewidth=0)
+            # Every second vertex of a staircase is a point of its front.
+            marked = (1, 2) if len(median) <= MOST_MARKED else (0.02 * index, 0.25)
             line = _staircase(median, corner)
-            (handles[setting],) = panel.plot(*line.T, color=colour, linestyle=DASHES[index % len(DASHES)])
-            if len(median) <= MOST_MARKED:
-                panel.scatter(*median.T, s=10, **dot_style)
+            style = line_style(index) | {"linewidth": 1, "markersize": 3, "markevery": marked if len(line) else None}
+            (handles[setting],) = panel.plot(*line.T, **style)
     if len(reference.points):
         line = _staircase(reference.points, corner)
         (handles[reference.label],) = panel.plot(*line.T, color="black", linewidth=0.6, zorder=1)
@@ -106,12 +110,12 @@ def _draw_parallel_coordinates(panel: Any, objectives: Sequence[str], fronts: Fr
         low = high = np.zeros(len(objectives))
     handles = {}
     for setting, front in first_fronts.items():
-        colour = COLOURS[list(fronts).index(setting)]
+        style = line_style(list(fronts).index(setting)) | {"linestyle": "-"}
         heights = (front[spread_rows(front, MOST_LINES)] - low) / np.where(high > low, high - low, 1)
         lines = [np.column_stack([positions, of_point]) for of_point in heights]
-        panel.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=0.5))
-        panel.plot(np.tile(positions, len(heights)), heights.ravel(), ".", color=colour, markersize=2)
-        handles[setting] = Line2D([], [], color=colour)
+        panel.add_collection(LineCollection(lines, colors=style["color"], linewidths=0.6, alpha=0.5))
+        panel.plot(np.tile(positions, len(heights)), heights.ravel(), markersize=2, **style | {"linestyle": ""})
+        handles[setting] = Line2D([], [], **style)
     for position, name in enumerate(objectives):
         panel.axvline(position, 0.1, 0.9, color="#555555", linewidth=0.6)
         for value, height, alignment in ((low[position], -0.02, "top"), (high[position], 1.02, "bottom")):

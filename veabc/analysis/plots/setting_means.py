@@ -1,19 +1,22 @@
 """What the figures of a comparison share: each setting's mean with its interval, its name, and its verdict's marker."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.lines import Line2D
 
+from veabc.analysis.comparison.corrections import correction_phrase
+from veabc.analysis.comparison.criteria import HIGHER_IS_BETTER
 from veabc.analysis.comparison.parameters import default_value
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE, Verdict
-from veabc.analysis.plots.style import COLOURS
+from veabc.analysis.plots.style import COLOURS, wrapped
 from veabc.analysis.result_frames import ResultFrames
+from veabc.analysis.tables.formats.cells import MEASURE_NAMES
 from veabc.wording import counted
 
-_NAME_WIDTH = 40
+# A setting's name beside a panel is broken into lines of this width.
+NAME_INCHES = 2.6
 _BLUE, _ORANGE, _GREEN, _GREY = *COLOURS[:3], "#555555"
 
 
@@ -23,6 +26,13 @@ class Measure(NamedTuple):
     column: str
     name: str
     sign: int
+
+    @classmethod
+    def of(cls, indicator: str) -> "Measure":
+        """Return the measure for a value of --indicator."""
+        if indicator == GAP.column:
+            return GAP
+        return cls(indicator, MEASURE_NAMES[indicator], -1 if indicator in HIGHER_IS_BETTER else 1)
 
     @property
     def direction(self) -> str:
@@ -34,7 +44,7 @@ class Measure(NamedTuple):
 
 
 HYPERVOLUME = Measure("hypervolume_ratio", "hypervolume ratio", -1)
-GAP = Measure("gap", "gap in total distance, %", 1)
+GAP = Measure("gap", "gap (%) in total distance", 1)
 # For each measure, what `plotted_rows` returns. The measure that decides the verdict comes first.
 RowsByMeasure = dict[Measure, pd.DataFrame]
 
@@ -101,7 +111,7 @@ def _label(row: Any, swept: Sequence[str]) -> str:
     used = {name: row.parameters[name] for name in swept if name in row.parameters}
     remarks = {"default": bool(used) and used == row.defaults, "overran": row.overran}
     remark = ", ".join(word for word, applies in remarks.items() if applies)
-    return textwrap.fill(f"{row.name} ({remark})" if remark else row.name, _NAME_WIDTH)
+    return wrapped(f"{row.name} ({remark})" if remark else row.name, NAME_INCHES)
 
 
 def group_title(rows: pd.DataFrame, separator: str = ", ") -> str:
@@ -118,6 +128,7 @@ def interval_note(rows: pd.DataFrame, subject: str = "Means") -> str:
 
 def verdict_note(rows: pd.DataFrame, control: str | None) -> str:
     """Return a sentence that says which test the markers show."""
+    correction = correction_phrase(rows["correction"].iloc[0])
     baseline = "the leading setting of each panel"
     if control is not None:
         # A control that is a factor has another name at each size.
@@ -126,7 +137,7 @@ def verdict_note(rows: pd.DataFrame, control: str | None) -> str:
             return f'The control, "{control}", has no results, so nothing is tested.'
         baseline = f'the control, "{names[0]}"' if len(names) == 1 else "the control"
     return (
-        f"Markers show Wilcoxon's test with Holm's correction, at the {SIGNIFICANCE:.0%} level, against {baseline}. "
+        f"Markers show Wilcoxon's test {correction}, at the {SIGNIFICANCE:.0%} level, against {baseline}. "
         "It ranks paired differences, so it can disagree with the intervals."
     )
 

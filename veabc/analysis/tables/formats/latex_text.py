@@ -24,15 +24,25 @@ _ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "Æ": r"{\AE}",
     "ł": r"{\l}",
     "Ł": r"{\L}",
+    "\N{EN DASH}": r"\textendash{}",
+    "\N{EM DASH}": r"\textemdash{}",
 }
+# The names of algorithms and of their parameters often have these letters and signs.
+_SYMBOL_COMMANDS = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon varphi chi "
+    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega mu times pm leq geq"
+)
+_SYMBOLS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ\N{MICRO SIGN}\N{MULTIPLICATION SIGN}±≤≥"
+_ESCAPES |= {symbol: f"$\\{command}$" for symbol, command in zip(_SYMBOLS, _SYMBOL_COMMANDS.split(), strict=True)}
 # For each of Unicode's combining accents, the name of the LaTeX command that sets it.
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-# The paper's notation is set as mathematics everywhere.
+# The paper's notation, and the heading of the totals of the marks, are set as mathematics everywhere.
 _PAPERS_NOTATION = {re.compile(r"(Opt|Best)_([vt])"): r"$\\mathrm{\1}_{\2}$"}
+_NEVER_NAMES = _PAPERS_NOTATION | {re.compile(r"\+/-/="): r"${+}/{-}/{=}$"}
 # The other patterns apply only where no word can be a user's name for something.
-_MATHEMATICS = _PAPERS_NOTATION | {
+_MATHEMATICS = _NEVER_NAMES | {
     re.compile(r"([np])"): r"$\1$",
     re.compile(r"IGD\+"): r"IGD$^{+}$",
     re.compile(r"-([\d.]*)"): r"$-$\1",
@@ -71,7 +81,7 @@ def as_tex(text: str, breakable: bool = False, may_hold_names: bool = False) -> 
     With `breakable`, which is for paragraphs, a line may end inside a very long word. With `may_hold_names`, words
     such as "p" and "2e3" are not set as mathematics, since they could be the names of settings or instances.
     """
-    patterns = _PAPERS_NOTATION if may_hold_names else _MATHEMATICS
+    patterns = _NEVER_NAMES if may_hold_names else _MATHEMATICS
     return " ".join(_word_as_tex(word, breakable, patterns) for word in _decompose(text).split(" "))
 
 
@@ -93,7 +103,9 @@ def _decompose(text: str) -> str:
     for character in unicodedata.normalize("NFC", text):
         base, *marks = list(unicodedata.normalize("NFKD", character))
         is_accented = base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS
-        if character in _ESCAPES or (base.isascii() and (is_accented or all(map(str.isascii, marks)))):
+        if character in _ESCAPES:
+            characters.append(character)
+        elif base.isascii() and (is_accented or all(map(str.isascii, marks))):
             characters += [base, *marks]
         else:
             characters.append(f"[U+{ord(character):04X}]")
