@@ -25,6 +25,8 @@ workers: null
 timeout: null
 # A trial that uses more memory than this, such as 2G or 500M, is stopped and counts as failed.
 memory: null
+# The results folder gets a copy of your own config and source files, for `veabc rerun`. If false, only their digests.
+store_source: true
 # If true, the plan is printed and nothing runs.
 dry_run: false
 # A sweep compares several settings of a solver. `+sweep=NAME` loads one from the folder sweep/.

@@ -42,6 +42,7 @@ class Keys(TypedDict, total=False):
     workers: SupportsIndex | None
     timeout: float | None
     memory: str | None
+    store_source: bool
     tune: str | dict[str, Any]
 
 
@@ -74,6 +75,7 @@ def run(*overrides: Overrides, config_dir: Folder | None = None, **keys: Any) ->
             - `workers`: how many trials run at once on this machine. The default is one for each usable CPU.
             - `timeout`: the seconds after which a trial is ended. What it has yielded by then is kept, and flagged.
             - `memory`: a limit such as `"2G"`. A trial that uses more is ended, and counts as failed.
+            - `store_source`: if false, only digests of your config and source files are stored with the results.
             - `dry_run`: if true, print the plan and run nothing.
 
     Returns:

@@ -20,6 +20,7 @@ from veabc.runner.signals import signals_handled
 # Each command is a module in this package with `main(arguments) -> int`. It is imported only when it is chosen.
 COMMANDS = {
     "run": "run an experiment; with no arguments, that of the VE-ABC paper",
+    "rerun": "repeat a stored experiment from its results folder alone, and compare the results",
     "status": "show which trials are done, failed, queued or missing",
     "table": "print tables of stored results",
     "report": "write an HTML report and its figures",

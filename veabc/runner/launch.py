@@ -3,10 +3,12 @@
 import sys
 from collections import Counter
 from contextlib import closing
+from dataclasses import replace
 
 from veabc.runner.backend import Backend, RunStatus
 from veabc.runner.planning.plan import Plan, distinct_instances
 from veabc.runner.planning.reuse import stored_with_other_code, with_former_ids
+from veabc.runner.planning.source_files import store_source
 from veabc.runner.progress import format_duration
 from veabc.store.experiments import save_experiment
 from veabc.store.file_access import create_folder
@@ -53,12 +55,12 @@ class Launch:
         folder = self._config.output
         create_folder(folder)
         save_instances(folder, distinct_instances(self._plan.trials))
-        name = save_experiment(folder, self._plan.experiment)
+        # A rerun comes with the source of the launch that it repeats.
+        source = self._plan.experiment.source or store_source(self._config, self._plan.trials)
+        name = save_experiment(folder, replace(self._plan.experiment, source=source))
         print(self._headline(), *self._warnings(), sep="\n", file=sys.stderr, flush=True)
-        if not self._missing:
-            return name, RunStatus()
         with closing(self._backend):
-            return name, self._backend.run(self._missing, self._estimates)
+            return name, self._backend.run(self._missing, self._estimates, experiment=name)
 
     def _counts_by_size(self) -> list[str]:
         planned = Counter(trial.instance.customers for trial in self._plan.trials)

@@ -6,8 +6,9 @@ renaming a field of `Method` or reordering those of `Trial` would break the jobs
 
 import hashlib
 import json
+import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,7 +16,11 @@ from typing import Any, NamedTuple
 from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
 from veabc.problem.objectives.names import Objectives, user_objectives_among
+from veabc.solvers.loading import TARGET, SolverConfig, is_solver_config
 from veabc.trees import flattened
+
+# The values of these keys of a config are the import paths of classes and functions.
+_CODE_KEYS = (TARGET, "algorithm", "objectives", "operators")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +71,13 @@ class Trial(NamedTuple):
     seed: int
     arguments: tuple[str, ...] = ()
 
-    def foreground_command(self) -> str:
-        """Return the `veabc solve` command that repeats this trial in the user's own process, for debugging."""
+    def foreground_command(self) -> str | None:
+        """Return the `veabc solve` command that repeats this trial in the user's own process, for debugging.
+
+        A trial that `veabc rerun` has rebuilt has none, since its config and its instance's file may be gone.
+        """
+        if not self.arguments:
+            return None
         return shlex.join(["veabc", "solve", *self.arguments, "--seed", str(self.seed), *self.method.arguments])
 
     def __str__(self) -> str:
@@ -106,6 +116,25 @@ def user_functions(parameters: Mapping[str, Any], objectives: Objectives) -> lis
     lists = [value for key, value in flattened(parameters).items() if key.rpartition(".")[2] == "operators"]
     operators = [str(name) for names in lists if isinstance(names, list | tuple) for name in names]
     return [*user_objectives_among(objectives), *(name for name in operators if "." in name)]
+
+
+def code_names(tree: Any, key: str = "") -> Iterator[str]:
+    """Yield each MODULE.NAME that a config names as a solver, an algorithm, an objective or an operator."""
+    if isinstance(tree, Mapping):
+        for inner_key, value in tree.items():
+            yield from code_names(value, str(inner_key).rpartition(".")[2])
+    elif isinstance(tree, list | tuple):
+        for value in tree:
+            yield from code_names(value, key)
+    elif key in _CODE_KEYS and isinstance(tree, str):
+        yield from re.findall(r"(?:[^\W\d]\w*\.)+[^\W\d]\w*", tree)
+
+
+def solver_configs(parameters: SolverConfig) -> Iterator[SolverConfig]:
+    """Yield a solver's config, and then those of its inner solvers at any depth."""
+    yield parameters
+    for inner in filter(is_solver_config, parameters.values()):
+        yield from solver_configs(inner)
 
 
 def canonical_text(parameters: Mapping[str, Any]) -> str:

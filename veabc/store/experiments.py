@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,16 @@ from typing import Any
 import pyarrow as pa
 
 from veabc.errors import unknown_name_error
-from veabc.store.file_access import read_tables, write_table
+from veabc.store.file_access import StoreError, read_tables, write_table
 from veabc.store.imported import UNCHECKED
 from veabc.store.schema import OBJECTIVE_AND_CONSTRAINT_COLUMNS
+from veabc.store.source import Source
 from veabc.trees import flattened
 
 _DESCRIPTION_KEY = b"veabc_experiment"
 # The control and the defaults have a key of their own, which earlier releases ignore.
 _SWEEP_KEY = b"veabc_sweep"
+_SOURCE_KEY = b"veabc_source"
 LATEST = "latest"
 # In a setting's coordinates, the axis of a parameter's factor is that parameter's name with this suffix.
 FACTOR_SUFFIX = " factor"
@@ -43,6 +46,8 @@ class Experiment:
         control: The label of the setting that the sweep tests the others against, if it names one.
         defaults: The values that the parameters have when they are not swept, by solver, by number of customers (as
             text) and by dotted name. It is empty if nothing was swept, and for a launch of an earlier release.
+        source: The user's files and commit, or None for an import or a launch of an earlier release.
+        repeats: The full name of the launch that this one repeats, if `veabc rerun` made it.
     """
 
     name: str
@@ -55,6 +60,8 @@ class Experiment:
     overrides: list[str] | None = None
     control: str | None = None
     defaults: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)
+    source: Source | None = None
+    repeats: str | None = None
 
     @property
     def full_name(self) -> str:
@@ -67,10 +74,7 @@ def save_experiment(folder: Path, experiment: Experiment) -> str:
 
     Launching the same trials again replaces the file, and makes that launch the latest.
     """
-    # The trial ids already cover these columns. Leaving them out gives a launch the same key in every format.
-    trials = experiment.trials.drop_columns(OBJECTIVE_AND_CONSTRAINT_COLUMNS)
-    content = [experiment.name, experiment.settings, *trials.to_pydict().values()]
-    key = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:10]
+    key = launch_key(experiment)
     description = {
         "name": experiment.name,
         "config": experiment.config,
@@ -81,14 +85,26 @@ def save_experiment(folder: Path, experiment: Experiment) -> str:
         "overrides": experiment.overrides,
     }
     sweep = {"control": experiment.control, "defaults": experiment.defaults}
-    metadata = {_DESCRIPTION_KEY: json.dumps(description), _SWEEP_KEY: json.dumps(sweep)}
+    source = {"source": experiment.source and asdict(experiment.source), "repeats": experiment.repeats}
+    sections = {_DESCRIPTION_KEY: description, _SWEEP_KEY: sweep, _SOURCE_KEY: source}
+    metadata = {name: json.dumps(section) for name, section in sections.items()}
     table = experiment.trials.replace_schema_metadata(metadata)
     write_table(experiment_file(folder, key), table)
     return f"{experiment.name}@{key}"
 
 
+def launch_key(experiment: Experiment) -> str:
+    """Return the digest of a launch's name, settings and trials, under which it is saved."""
+    # The trial ids already cover these columns. Leaving them out gives a launch the same key in every format.
+    trials = experiment.trials.drop_columns(OBJECTIVE_AND_CONSTRAINT_COLUMNS)
+    content = [experiment.name, experiment.settings, *trials.to_pydict().values()]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:10]
+
+
 def experiment_file(folder: Path, key: str) -> Path:
     """Return the path of the file of the launch with this key."""
+    if not re.fullmatch(r"\w+", key):
+        raise StoreError(f"{key!r} is not the key of a launch, so the file that states it has been altered")
     return folder / "experiments" / f"{key}.parquet"
 
 
@@ -101,8 +117,15 @@ def list_experiments(folder: Path) -> list[Experiment]:
 
 def _as_experiment(table: pa.Table) -> Experiment:
     metadata = table.schema.metadata
-    description = json.loads(metadata[_DESCRIPTION_KEY]) | json.loads(metadata.get(_SWEEP_KEY, "{}"))
-    return Experiment(trials=table, **description)
+    try:
+        fields = json.loads(metadata[_DESCRIPTION_KEY])
+        for section in (_SWEEP_KEY, _SOURCE_KEY):
+            fields |= json.loads(metadata.get(section, "{}"))
+        if fields.get("source"):
+            fields["source"] = Source.from_json(fields["source"])
+        return Experiment(trials=table, **fields)
+    except (KeyError, TypeError, ValueError) as error:
+        raise StoreError(f"a file in `experiments` has metadata that veabc did not write: {error!r}") from error
 
 
 def same_code(folder: Path) -> dict[str, str]:

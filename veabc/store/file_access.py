@@ -7,7 +7,7 @@ import sys
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -23,6 +23,7 @@ from veabc.store.schema import FORMAT_KEY, FORMAT_VERSION, SCHEMAS
 Value = TypeVar("Value")
 # The seconds to wait before each further attempt after a stale file handle.
 STALE_PAUSES = (0, 0.05, 0.2, 0.5, 1, 2)
+_read_only_folders: list[Path] = []
 
 
 class StoreError(InputError):
@@ -211,13 +212,26 @@ def read_table(path: Path) -> pa.Table | None:
     )
 
 
+@contextmanager
+def read_only(folder: Path) -> Iterator[None]:
+    """Leave the damaged files of a results folder where they are, instead of setting them aside."""
+    _read_only_folders.append(folder)
+    try:
+        yield
+    finally:
+        _read_only_folders.remove(folder)
+
+
 def set_aside(path: Path, error: Exception) -> None:
     """Move a damaged file to the subfolder `damaged`, and print a warning that names it."""
     target = path.parents[1] / "damaged" / f"{path.parent.name}-{uuid.uuid4().hex[:6]}-{path.name}"
     try:
-        target.parent.mkdir(exist_ok=True)
-        path.rename(target)
-        outcome = f"It is set aside as {target}"
+        if path.parents[1] in _read_only_folders:
+            outcome = "It is left where it is"
+        else:
+            target.parent.mkdir(exist_ok=True)
+            path.rename(target)
+            outcome = f"It is set aside as {target}"
     except OSError as refusal:
         outcome = f"It cannot be set aside ({refusal.strerror})"
     cause = " ".join(str(error).split())[:120]

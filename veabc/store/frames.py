@@ -67,6 +67,13 @@ def load_frames(folder: Path, experiment: Experiment | None, files: Collection[P
     return StoredFrames(planned, finished.drop(columns=_PLANNED_COLUMNS), points)
 
 
+def all_trials_as_experiment(folder: Path) -> Experiment:
+    """Return an experiment that lists every finished trial, for a folder of which only the trials were copied."""
+    planned = load_frames(folder, None).planned
+    trials = pa.Table.from_pandas(planned, SCHEMAS["experiments"], preserve_index=False)
+    return Experiment("all", {}, {setting: {"setting": setting} for setting in planned["setting"]}, trials)
+
+
 def load_routes(folder: Path, experiment: Experiment | None) -> pd.DataFrame:
     """Load POINT_KEY, `routes` and `distance_bound` for every point of the fronts."""
     return _list_elements(folder, experiment, "front", ["routes"])[[*POINT_KEY, "routes", "distance_bound"]]

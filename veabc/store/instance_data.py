@@ -34,12 +34,18 @@ def save_instances(folder: Path, instances: Iterable[Instance]) -> None:
     new = {
         (instance.digest, instance.name): instance
         for instance in instances
-        if not catalogue.is_bundled(catalogue.benchmark_of(instance)) and not stored.holds(instance)
+        if not _is_bundled(instance) and not stored.holds(instance)
     }
     if new:
         rows = [_as_row(instance) | {"saved": datetime.now(UTC)} for instance in new.values()]
         name = hashlib.sha256(repr([*new, rows[0]["saved"]]).encode()).hexdigest()[:16]
         write_table(folder / "instances" / f"{name}.parquet", pa.Table.from_pylist(rows, SCHEMAS["instances"]))
+
+
+def _is_bundled(instance: Instance) -> bool:
+    """A benchmark is recognised whatever its fleet, but with another fleet it cannot be taken from the bundled file."""
+    name = catalogue.benchmark_of(instance)
+    return name is not None and catalogue.is_bundled(name) and catalogue.load(name).fleet == instance.fleet
 
 
 class StoredInstances:
@@ -69,15 +75,15 @@ class StoredInstances:
         The result is None if the folder lacks the data, as when only its trials were copied.
         """
         name, rounding = trial["instance"], trial["rounding"]
-        if catalogue.is_bundled(trial["benchmark"]):
+        digest = trial["instance_digest"]
+        row = self._rows.get((digest, name), self._rows.get((digest, None)))
+        if row is not None:
+            instance = Instance(name=name, rounding=rounding, **_instance_fields(row, nodes=trial["customers"] + 1))
+        elif catalogue.is_bundled(trial["benchmark"]):
             benchmark = catalogue.load(trial["benchmark"], int(trial["customers"]))
             instance = replace(benchmark, name=name, rounding=rounding)
         else:
-            digest = trial["instance_digest"]
-            row = self._rows.get((digest, name), self._rows.get((digest, None)))
-            if row is None:
-                return None
-            instance = Instance(name=name, rounding=rounding, **_instance_fields(row, nodes=trial["customers"] + 1))
+            return None
         return with_constraints(instance, constraints_of(trial))
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from veabc.store.claims import Claims
 from veabc.store.experiments import list_experiments, save_experiment
-from veabc.store.file_access import create_folder, list_files, read_table, size_of, write_table
+from veabc.store.file_access import create_folder, list_files, read_table, size_of, write_files, write_table
+from veabc.store.source import copied_source
 from veabc.store.trials import new_or_longer_rows, unique_trials
 from veabc.store.writer import RowWriter
 
@@ -36,6 +37,7 @@ def merge_folders(sources: Sequence[Path], target: Path) -> tuple[int, int]:
 def _copy_newer_experiments(source: Path, target: Path) -> None:
     launched = {experiment.key: experiment.launched for experiment in list_experiments(target)}
     for experiment in list_experiments(source):
+        write_files(copied_source(source, target, experiment.source))
         if experiment.launched > launched.get(experiment.key, ""):
             save_experiment(target, experiment)
 

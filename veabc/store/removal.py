@@ -1,7 +1,7 @@
 """Removes an experiment by moving it to a results folder of its own, from which `veabc merge` can restore it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from veabc.store.claims import Claims
 from veabc.store.experiments import Experiment, experiment_file, list_experiments
 from veabc.store.file_access import as_parquet, delete_file, list_files, missing_column_files, read_table, write_files
+from veabc.store.source import copied_source, stored_path
 from veabc.store.writer import new_file_name
 
 
@@ -51,9 +52,9 @@ def remove_experiment(folder: Path, experiment: Experiment) -> Removal:
                 yield path, as_parquet(rest)
 
     with closing(Claims(folder, alone=True)):
-        others = [other.trials for other in list_experiments(folder) if other.key != experiment.key]
+        others = [other for other in list_experiments(folder) if other.key != experiment.key]
         trial_ids = set(experiment.trials["trial_id"].to_pylist())
-        shared = trial_ids & {trial_id for trials in others for trial_id in trials["trial_id"].to_pylist()}
+        shared = trial_ids & {trial_id for other in others for trial_id in other.trials["trial_id"].to_pylist()}
         write_files(
             chain(
                 missing_column_files(folder),
@@ -61,11 +62,14 @@ def remove_experiment(folder: Path, experiment: Experiment) -> Removal:
                 # The table's metadata describe the launch.
                 [(experiment_file(destination, experiment.key), as_parquet(experiment.trials))],
                 _copied_instances(folder, destination, experiment),
+                copied_source(folder, destination, experiment.source),
                 moved_rows("trials"),
                 moved_rows("failures"),
             )
         )
-        for path in (*emptied, experiment_file(folder, experiment.key)):
+        unused = _source_paths(folder, [experiment]) - _source_paths(folder, others)
+        copied = [path for path in unused if (destination / path.relative_to(folder)).exists()]
+        for path in (*emptied, *copied, experiment_file(folder, experiment.key)):
             delete_file(path)
     return Removal(destination, len(stored - shared), len(stored & shared))
 
@@ -75,6 +79,10 @@ def _copied_instances(folder: Path, destination: Path, experiment: Experiment) -
     for path, table in _tables(folder, "instances"):
         if pc.any(pc.is_in(table["instance_digest"], digests)).as_py():
             yield destination / "instances" / path.name, as_parquet(table)
+
+
+def _source_paths(folder: Path, experiments: Iterable[Experiment]) -> set[Path]:
+    return {stored_path(folder, file) for each in experiments if each.source for file in each.source.files}
 
 
 def _tables(folder: Path, kind: str) -> Iterator[tuple[Path, pa.Table]]:

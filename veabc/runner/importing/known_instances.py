@@ -11,9 +11,11 @@ from veabc.errors import InputError
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.instance import Instance, constraints_text
 from veabc.problem.objectives.built_in import DEFAULT_OBJECTIVES
+from veabc.problem.objectives.names import user_objectives_among
 from veabc.problem.readers.reading import InstanceReader
 from veabc.problem.result_readers.route_files import file_name_of
 from veabc.store.frames import load_instance_uses
+from veabc.store.import_guard import require_outside_results
 from veabc.store.imported import IMPORTED_ROUTES, IMPORTED_VALUES
 from veabc.store.instance_data import StoredInstances
 from veabc.store.trials import unique_trials
@@ -93,6 +95,7 @@ class KnownInstances:
             if latest and latest["objectives"]:
                 if tuple(latest["objectives"].split(",")) != DEFAULT_OBJECTIVES:
                     self.inherited.add(f"objectives={latest['objectives']}")
+                require_outside_results(user_objectives_among(latest["objectives"].split(",")))
                 return latest["objectives"]
         return ",".join(DEFAULT_OBJECTIVES)
 

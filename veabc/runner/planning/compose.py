@@ -18,7 +18,6 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from veabc.errors import InputError, unknown_name_error
-from veabc.problem.objectives.names import make_folders_importable
 from veabc.runner.planning.budgets import EVALUATIONS, takes_parameter
 from veabc.runner.planning.config import RunConfig, checked_config
 from veabc.runner.planning.default_limits import with_budget_of_evaluations
@@ -26,6 +25,8 @@ from veabc.runner.planning.hydra_keys import OUTPUT_KEYS, require_harmless
 from veabc.runner.planning.interpolation import ConfigTemplate, as_tree
 from veabc.runner.planning.limits import CheckedConfigSource, require_few_references
 from veabc.runner.planning.overrides import Overrides, as_override, read_overrides
+from veabc.runner.trial import code_names
+from veabc.store.import_guard import allow_current_folder_for, make_code_importable
 from veabc.trees import flattened
 from veabc.wording import joined
 
@@ -54,7 +55,7 @@ def compose_experiments(arguments: Sequence[str], config_dirs: Sequence[str | Pa
     An override with several values, such as `solver=paper,hybrid`, gives a config for each. Configs that differ only
     in solver, instances or seeds belong to the same experiment.
     """
-    user_folders = make_folders_importable(config_dirs)
+    user_folders = make_code_importable(config_dirs)
     groups = _config_groups([CONFIG_FOLDER, *user_folders])
     overrides = read_overrides(arguments, groups)
     if (combinations := math.prod(map(len, overrides.choices))) > MAX_COMBINATIONS:
@@ -148,6 +149,7 @@ class _Composer:
         """Return the checked config for overrides that each have a single value."""
         for override in arguments:
             self._require_known_choice(override)
+        CheckedConfigSource.loaded.clear()
         composed = self._compose(arguments)
         require_few_references(as_tree(composed))
         OmegaConf.set_struct(composed, False)
@@ -157,6 +159,8 @@ class _Composer:
         self._resolver_cache = OmegaConf.get_cache(composed)
         self._refuse_base_60({key: template.tree.get(key) for key in ("cluster", "instances")})
         config = checked_config(template, dict(composed.hydra.runtime.choices), self._overrides, self._user_folders)
+        config = replace(config, config_files=tuple(dict.fromkeys(CheckedConfigSource.loaded)))
+        allow_current_folder_for(code_names(config.resolved))
         for name in config.sweep.only_for:
             if name not in self._groups["solver"]:
                 raise unknown_name_error("solver in sweep.only_for", name, self._groups["solver"])

@@ -120,6 +120,7 @@ class _TopLevel:
     timeout: float | None = None
     memory: str | None = None
     tune: dict[str, Any] | None = None
+    store_source: bool = True
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,7 @@ class RunConfig:
         typed: The solver's parameters that were set on the command line.
         memory: The memory limit of a trial, in bytes.
         config_dirs: The user's folders of configs and code.
+        config_files: The user's YAML files that the config was composed from.
         resolved: The whole config, as it is stored with the experiment.
         overrides: The overrides, as they were given.
         solver_in_files: The solver's section without the command line's values, if a sweep needs it for its defaults.
@@ -160,6 +162,8 @@ class RunConfig:
     config_dirs: list[Path]
     resolved: dict[str, Any]
     overrides: list[str]
+    store_source: bool
+    config_files: tuple[Path, ...] = ()
     solver_in_files: dict[str, Any] | None = None
     lifted_limits: frozenset[str] = frozenset()
     warnings: tuple[str, ...] = ()
@@ -217,6 +221,7 @@ def checked_config(
         # A results folder may be moved, so its path is not stored in it.
         resolved={key: value for key, value in tree.items() if key != "output"},
         overrides=overrides.words,
+        store_source=top.store_source,
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import yaml
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
@@ -34,8 +34,10 @@ class CheckedConfigSource(FileConfigSource):
     """A user's config folder, as a source for Hydra that checks each file against the limits before loading it.
 
     Only the files that Hydra loads are checked, since the folder may hold any others. The base class is private to
-    Hydra, which is one reason why Hydra's version is bounded.
+    Hydra, which is one reason why Hydra's version is bounded. `loaded` collects the paths of those files.
     """
+
+    loaded: ClassVar[list[Path]] = []
 
     @staticmethod
     def scheme() -> str:
@@ -53,6 +55,7 @@ class CheckedConfigSource(FileConfigSource):
         path = Path(self.path, self._normalize_file_name(config_path))
         if path.is_file():
             _require_small_file(path)
+            self.loaded.append(path)
         return super().load_config(config_path)
 
 

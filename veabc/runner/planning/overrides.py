@@ -35,7 +35,7 @@ _HYDRA_FUNCTION = re.compile(
     r"\s*(choice|range|interval|glob|sort|shuffle|tag|int|float|str|bool|json_str|extend_list)\s*\("
 )
 # These keys are no part of a trial's id, so a second value would find nothing left to run.
-_UNSWEEPABLE = re.compile(r"cluster(\..+)?|workers|timeout|memory|dry_run")
+_UNSWEEPABLE = re.compile(r"cluster(\..+)?|workers|timeout|memory|dry_run|store_source")
 # These config groups are in the `defaults` list. Hydra needs a + before the choice of any other.
 _DEFAULT_GROUPS = ("solver", "instances", "cluster")
 

@@ -188,7 +188,8 @@ def plan_from_trials(
     resolved = first.resolved if len(configs) == 1 else {"configs": [config.resolved for config in configs]}
     experiment = Experiment(name, resolved, coordinates, _trial_table(rows), overrides=first.overrides)
     trial_by_id = {row.trial.trial_id: row.trial for row in rows}
-    return Plan(first, experiment, list(trial_by_id.values()))
+    config_files = tuple(dict.fromkeys(path for config in configs for path in config.config_files))
+    return Plan(replace(first, config_files=config_files), experiment, list(trial_by_id.values()))
 
 
 def distinct_instances(trials: Sequence[Trial]) -> list[Instance]:

@@ -4,7 +4,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,8 +25,9 @@ from veabc.runner.planning.plan import (
     plan_from_trials,
     planned_instances,
 )
+from veabc.runner.planning.source_files import store_source
 from veabc.runner.planning.sweeps import Setting
-from veabc.runner.trial import Method
+from veabc.runner.trial import Method, Trial
 from veabc.runner.tuning.config import TuneConfig, checked_tune_config
 from veabc.runner.tuning.equal_effort import affordable_budget, shared_values, work_of_defaults
 from veabc.runner.tuning.proposals import Proposal, Proposer
@@ -36,6 +37,7 @@ from veabc.solvers.identity.code_version import forget_code
 from veabc.store.experiments import Experiment, save_experiment
 from veabc.store.file_access import create_folder
 from veabc.store.instance_data import save_instances
+from veabc.store.source import Source
 from veabc.store.trials import StoredTrials
 from veabc.wording import counted
 
@@ -109,6 +111,8 @@ class Tuning:
         self._loss_function = loss_function
         self._search_trials: list[LabelledTrial] = []
         self._attempted_ids: set[str] = set()
+        self._trial_of_each_version: dict[str, Trial] = {}
+        self._source: Source | None = None
 
         instances = planned_instances(self.config)
         customers = instances[0].instance.customers
@@ -154,10 +158,22 @@ class Tuning:
                     test_trials += search.leader.trials_on(group.split.held_out, TUNED)
             finally:
                 if self._search_trials:
-                    save_experiment(folder, self._plan(self._search_trials, name_suffix="-search").experiment)
+                    self._save(self._plan(self._search_trials, name_suffix="-search"))
             test = self._plan(test_trials)
             self._run_round(backend, test)
-        return save_experiment(folder, test.experiment), winners
+            name = self._save(test)
+            backend.run([], {}, experiment=name)  # This queues the job of cluster.report.
+        return name, winners
+
+    def _save(self, plan: Plan) -> str:
+        return save_experiment(self.config.output, replace(plan.experiment, source=self._source))
+
+    def _store_new_source(self, plan: Plan) -> None:
+        """Store the user's files when they are first used, as they may be edited before a long tuning ends."""
+        trials = {trial.method.code_version: trial for trial in plan.trials}
+        if not trials.keys() <= self._trial_of_each_version.keys():
+            self._trial_of_each_version |= trials
+            self._source = store_source(self.config, self._trial_of_each_version.values())
 
     def _search(self, group: InstanceGroup, backend: Backend) -> RacingSearch[Candidate]:
         pairs = group.split.training
@@ -223,6 +239,7 @@ class Tuning:
 
         A trial that has failed in an earlier round is not tried again.
         """
+        self._store_new_source(plan)
         stored = backend.stored
         missing = [
             trial for trial in plan.trials if trial.trial_id not in stored and trial.trial_id not in self._attempted_ids

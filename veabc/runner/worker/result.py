@@ -28,7 +28,7 @@ def failure(trial: Trial, error: str, details: str) -> TrialResult:
     """Return the result of a failed trial. `error` gives the cause in short, and `details` is a traceback or empty."""
     texts = {"error": error, "traceback": details, "repeat": trial.foreground_command()}
     # Parquet holds valid UTF-8 only, and a message may quote any bytes.
-    texts = {name: text.encode(errors="backslashreplace").decode() for name, text in texts.items()}
+    texts = {name: text.encode(errors="backslashreplace").decode() for name, text in texts.items() if text is not None}
     return TrialResult(trial.trial_id, "failures", texts | {"finished": datetime.now(UTC)})
 
 
@@ -46,7 +46,7 @@ def finished_result(trial: Trial, outcome: Outcome, **extra_columns: float | Non
         "snapshots": [snapshot_entry(*snapshot) for snapshot in outcome.snapshots],
         "operators": [(str(name), int(uses), int(wins)) for name, (uses, wins) in progress.operators.items()],
         **extra_columns,
-        **provenance(),
+        **provenance(trial.method),
         "finished": datetime.now(UTC),
     }
     if proof := outcome.proof:
