@@ -14,6 +14,7 @@ import pytest
 from support.commands import OWN, PAPER, PUPPET, ROOT, TUNING, fronts_by_trial, wait_until
 
 import veabc
+from veabc.runner.slurm.options import parse_slurm_time
 from veabc.runner.slurm.queue import recorded_jobs
 from veabc.search.kernels.compiled import cache_folder
 
@@ -38,13 +39,18 @@ def private_slurm(place):
 
 def requeued(place, job):
     """Slurm would make it wait for two minutes, but refuses a job that restarts in the same second."""
-    wait_until(lambda: states(place) == ["PENDING"])
+    wait_until(lambda: set(states(place)) == {"PENDING"})
     slurm("scontrol", "update", f"job={job.job_id}", "StartTime=now+3")
 
 
 def states(place):
     names = ",".join({job.name for job in recorded_jobs(place.output)})
     return slurm("squeue", "--noheader", "--array", f"--name={names}", "--format=%T").split()
+
+
+def core_seconds_and_share(status):
+    hours, share = re.search(r"^Used: ([\d.]+) core-hours.* ([\d.]+)% was search", status, re.MULTILINE).groups()
+    return 3600 * float(hours), float(share) / 100
 
 
 def test_two_jobs_on_one_node_give_the_fronts_of_a_local_run(private_slurm, place, paper_run):
@@ -62,6 +68,14 @@ def test_two_jobs_on_one_node_give_the_fronts_of_a_local_run(private_slurm, plac
     assert fronts_by_trial(place.trials()) == fronts_by_trial(paper_run.trials())
     assert "9 of 9 trials" in done.stdout
     assert all("on 1 CPU\n" in job.log(place.output).read_text() for job in recorded_jobs(place.output))
+    core_seconds, share = core_seconds_and_share(place.veabc("status").stdout)
+    run_times = [
+        parse_slurm_time(re.search(r"RunTime=(\S+)", slurm("scontrol", "show", "job", job.job_id))[1])
+        for job in recorded_jobs(place.output)
+    ]
+    # Only the last moments of a job, in which Python exits, are not on its record.
+    assert 0.7 * sum(run_times) < core_seconds < sum(run_times) + 2
+    assert share == pytest.approx(place.trials()["seconds"].sum() / core_seconds, rel=0.01, abs=0.001)
 
 
 def test_a_job_finds_a_users_own_objective(private_slurm, place):
@@ -85,23 +99,36 @@ def test_many_jobs_are_split_over_arrays_and_what_is_queued_is_not_sent_again(pr
         "cluster.jobs=25",
         "cluster.sbatch.hold=true",
         "cluster.max_running=3",
+        "cluster.report=true",
     ]
     assert "25 jobs in 2 arrays" in place.veabc(*arguments, "seeds=30", "dry_run=true").stdout
     assert not place.output.exists()
     output = place.veabc(*arguments, "seeds=30").stdout
-    first, second = re.findall(r"Submitted job (\d+)", output)
+    first, second, report = re.findall(r"Submitted job (\d+)", output)
     assert f"Submitted job {first}: 15 array tasks" in output
     assert all(
         words in slurm("scontrol", "show", "job", second) for words in (f"afterany:{first}", "ArrayTaskThrottle=3")
     )
-    assert len(states(place)) == 25
+    assert len(states(place)) == 25 + 1
     hiding = {"SQUEUE_PARTITION": "long", "SQUEUE_STATES": "RUNNING"}
-    assert "30 trials already queued" in place.veabc(*arguments, "seeds=32", environment=hiding).stdout
-    assert len(states(place)) == 27
+    output = place.veabc(*arguments, "seeds=32", environment=hiding).stdout
+    assert "30 trials already queued" in output
+    assert len(states(place)) == 27 + 2
+    third, later_report = re.findall(r"Submitted job (\d+)", output)
+    shown = slurm("scontrol", "show", "job", later_report)
+    assert re.findall(r"afterany:(\d+)", shown) == [first, second, third]
     slurm("scancel", f"{first}_14")
     status = place.veabc("status").stdout
     assert "0 done, 0 failed, 0 running, 31 queued, 1 missing" in status
     assert "queued (JobHeldUser)" in status
+    assert f"Report: job {later_report}_0 is queued" in status
+
+    # The report is written even if every other job is cancelled.
+    slurm("scancel", report, second, first, third)
+    wait_until(lambda: not states(place))
+    (folder,) = place.output.glob("report*")
+    assert "0 done, 0 failed, 0 running, 0 queued, 32 missing" in (folder / "status.txt").read_text()
+    assert all("Missing trials (32" in (folder / name).read_text() for name in ("index.html", "tables.txt"))
 
 
 def test_a_signalled_job_stores_requeues_and_keeps_to_the_plan_it_was_given(private_slurm, place):
@@ -113,11 +140,12 @@ def test_a_signalled_job_stores_requeues_and_keeps_to_the_plan_it_was_given(priv
         "cluster=slurm",
         "cluster.jobs=1",
         "cluster.cpus=2",
+        "cluster.report=true",
     )
     (place.folder / "conf" / "solver" / "puppet.yaml").write_text("_target_: edited.AfterSubmission")
-    (job,) = recorded_jobs(place.output)
+    job, _ = recorded_jobs(place.output)
     wait_until(lambda: len(place.trials()) == 3 and len(place.starts()) == 5)
-    assert "3 done, 0 failed, 3 running" in place.veabc("status").stdout
+    wait_until(lambda: "3 done, 0 failed, 2 running, 1 queued, 0 missing\nTime left: " in place.veabc("status").stdout)
     (place.folder / "mended").touch()
     slurm("scancel", "--signal=USR2", job.job_id)
     requeued(place, job)
@@ -125,6 +153,12 @@ def test_a_signalled_job_stores_requeues_and_keeps_to_the_plan_it_was_given(priv
     assert sorted(place.trials()["seed"]) == [1, 2, 3, 4, 5, 6]
     assert sorted(seed for seed, *_ in place.starts()) == list("12344556")
     assert "fail" not in job.log(place.output).read_text().replace("0 failed", "")
+    report = place.output / "report"
+    assert "6 of 6 trials" in (report / "tables.txt").read_text()
+    assert "\\begin{tabular}" in (report / "tables.tex").read_text()
+    status = (report / "status.txt").read_text()
+    assert "in 2 jobs with 1 requeue" in status
+    assert f"Report: {report / 'index.html'}\n" in status
 
 
 def test_a_job_that_finds_other_code_stores_nothing_and_its_log_is_shown(private_slurm, place):
@@ -161,6 +195,12 @@ def test_a_job_submitted_from_inside_another_has_its_own_cpus(private_slurm, pla
     subprocess.run([*outer, *inner], cwd=place.folder, env=place.environment, check=True, timeout=90)
     wait_until(lambda: len(place.starts()) == 2)
     assert [len(os.sched_getaffinity(int(process))) for _, process, _ in place.starts()] == [2, 2]
+
+    # A job that is killed without warning has still recorded what it used.
+    slurm("scancel", "--signal=KILL", "--full", recorded_jobs(place.output)[0].job_id)
+    wait_until(lambda: not states(place))
+    core_seconds, share = core_seconds_and_share(place.veabc("status").stdout)
+    assert (core_seconds > 0, share) == (True, 0)
 
 
 def test_a_trial_longer_than_the_job_costs_one_allocation_and_a_failed_one_is_not_repeated(private_slurm, place):
@@ -206,6 +246,9 @@ def test_a_suspended_trial_is_flagged(private_slurm, place):
     wait_until(lambda: not states(place))
     assert "1 overran" in place.veabc("table", "--part", "summary").stdout
     assert place.trials()["cpu_seconds"].item() < 0.75 * place.trials()["seconds"].item()
+    # Slurm does not count the suspension, so neither may the search.
+    core_seconds, share = core_seconds_and_share(place.veabc("status").stdout)
+    assert 0 < share * core_seconds < place.trials()["seconds"].item() - 10
 
 
 def test_a_program_runs_in_a_job_and_keeps_its_log(private_slurm, place):

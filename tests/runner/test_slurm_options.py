@@ -3,11 +3,14 @@
 import json
 import math
 import os
+import shutil
 import sys
 
 import pytest
+from support.commands import PAPER
 
 from veabc.runner.slurm.options import time_limit
+from veabc.runner.slurm.queue import recorded_jobs
 
 SLURM = ["run", "instances.names=R101.25", "cluster=slurm"]
 STAND_IN = f"""#!{sys.executable}
@@ -15,6 +18,8 @@ import json, os, sys
 name = os.path.basename(sys.argv[0])
 with open("calls", "a") as calls:
     print(json.dumps([name, sys.argv[1:], dict(os.environ)]), file=calls)
+if os.path.exists(name + ".refuses") and open(name + ".refuses").read() in sys.argv:
+    sys.exit("not at this site")
 if os.path.exists(name + ".says"):
     print(open(name + ".says").read())
 """
@@ -24,7 +29,7 @@ if os.path.exists(name + ".says"):
 def calls(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(tmp_path))
-    for name in ("sbatch", "squeue", "scontrol"):
+    for name in ("sbatch", "squeue", "scontrol", "scancel"):
         (tmp_path / name).write_text(STAND_IN)
         (tmp_path / name).chmod(0o755)
     return lambda wanted: [
@@ -84,3 +89,43 @@ def test_an_outer_jobs_variables_stay_behind_but_the_sites_do_not(command, tmp_p
     (tmp_path / "sbatch.says").write_text("7")
     command(*SLURM)
     assert calls("sbatch")[0][1].keys() & (outer | site).keys() == site.keys()
+
+
+def test_the_report_job_has_resources_of_its_own_unless_the_site_refuses_them(command, tmp_path, calls):
+    large = ["cluster.cpus=8", "cluster.time=2-0", "cluster.memory=1G", "cluster.sbatch.exclusive=true"]
+    arguments = [*SLURM, "cluster.report=true", "cluster.account=lab", *large]
+    assert "with 1 CPU, 4096M and 120 minutes, would write" in command(*arguments, "dry_run=true")[1]
+    assert not (tmp_path / "results").exists()
+    (tmp_path / "sbatch.says").write_text("7")
+    (tmp_path / "sbatch.refuses").write_text("--mem=4096M")
+    assert command(*arguments)[0] == 0
+    _, own, as_the_trials = (set(flags) for flags, _ in calls("sbatch"))
+    assert {"--cpus-per-task=1", "--time=120", "--account=lab", "--dependency=afterany:7"} <= own
+    assert "--exclusive" not in own
+    assert {"--mem=1G", "--exclusive", "--dependency=afterany:7"} <= as_the_trials
+
+
+def test_a_queued_report_is_replaced_by_one_that_also_waits_for_newer_jobs(command, tmp_path, calls):
+    arguments = [*SLURM, "seeds=2"]
+    (tmp_path / "sbatch.says").write_text("7")
+    command(*arguments, "cluster.report=true")
+    # One of the two trials' jobs has left the queue, so it is submitted again.
+    kept, _, report = recorded_jobs(tmp_path / "results" / "runs")
+    (tmp_path / "squeue.says").write_text("\n".join(f"{job.job_id}|{job.name}|PENDING|None" for job in (kept, report)))
+    (tmp_path / "sbatch.says").write_text("8")
+    assert "the report to" in command(*arguments)[1]
+    assert "--dependency=afterany:7:8" in calls("sbatch")[-1][0]
+    assert [flags for flags, _ in calls("scancel")] == [["7"]]
+
+
+def test_with_all_trials_stored_only_the_report_is_queued(command, tmp_path, calls, paper_run):
+    shutil.copytree(paper_run.output, tmp_path / "results" / "runs")
+    (tmp_path / "sbatch.says").write_text("7")
+    code, output, errors = command("run", *PAPER, "cluster=slurm", "cluster.report=true")
+    assert (code, "9 of 9 trials" in output, "runs/report\n" in errors) == (0, True, True)
+    ((flags, _),) = calls("sbatch")
+    assert not [flag for flag in flags if flag.startswith("--dependency")]
+    # Another experiment does not overwrite that report. Its job never runs here, which a run that waits points out.
+    errors = command("run", *PAPER, "cluster=slurm", "cluster.report=true", "name=other", "cluster.wait=true")[2]
+    assert "runs/report-other@" in errors
+    assert "did not write the whole report" in errors

@@ -68,7 +68,8 @@ class Backend:
         On Slurm this returns once the jobs are submitted, unless `cluster.wait` is set or this is a round of a tuning.
         `experiment` is the full name of the stored experiment that the trials complete, which `cluster.report` needs.
         """
-        if not trials:
+        wants_report = experiment and isinstance(self._cluster, SlurmCluster) and self._cluster.report
+        if not trials and not wants_report:
             return RunStatus()
         # Other machines compile for themselves, but their warnings about the user's functions reach only the logs.
         methods = {trial.method for trial in trials}
@@ -78,12 +79,15 @@ class Backend:
         # The bar is drawn only after the steps that may refuse the run, or their errors would be printed into it.
         with deferred_signals() as stop:
             if submission := self.slurm_submission(trials, estimates):
-                submitted = submission.submit()
+                submitted = submission.submit(experiment)
+                waits = is_tuning_round or submission.cluster.wait
+                # If only the report is left to do, the caller can show the results at once.
+                if trials and not waits:
+                    return RunStatus(submitted=submitted)
                 if not is_tuning_round:
-                    if not submission.cluster.wait:
-                        return RunStatus(submitted=submitted)
                     print(submitted, file=sys.stderr, flush=True)
-                submission.wait(self.stored, ProgressBar(trials, estimates, label), stop)
+                if waits:
+                    submission.wait(self.stored, ProgressBar(trials, estimates, label), stop)
             else:
                 if not self._pool:
                     self._pool = RayPool(PoolOptions(self._address, self.workers, self._conditions))

@@ -40,8 +40,10 @@ class ProgressBar:
         self._started_at = time.monotonic()
 
     def finish(self, trial_id: str, failed: bool = False) -> None:
-        """Count a trial as ended. Finishing it again adds no progress."""
-        self._done_weight += self._remaining_weights.pop(trial_id, 0)
+        """Count a trial as ended. Finishing it again changes nothing."""
+        if trial_id not in self._remaining_weights:
+            return
+        self._done_weight += self._remaining_weights.pop(trial_id)
         if failed:
             self._failed_count += 1
 

@@ -26,7 +26,7 @@ from veabc.runner.machine import veabc_import_paths
 from veabc.runner.ray_pool.address import PRIVATE_PREFIX
 from veabc.runner.ray_pool.messages import Batch, Capacity, JoiningCluster, Notice, PoolOptions, SharedMatrices
 from veabc.runner.ray_pool.processes import kill_session
-from veabc.runner.ray_pool.running import running_trial_ids
+from veabc.runner.ray_pool.running import running_trials
 from veabc.runner.trial import Trial
 from veabc.runner.worker.result import TrialResult
 
@@ -41,12 +41,13 @@ class RayPool:
     """Runs trials on Ray: `submit` sends them, and `collect` returns their results.
 
     `workers` is None until Ray is up, and then follows the nodes that join and leave. `address` is that of the cluster
-    that is joined, or None for a private Ray.
+    that is joined, or None for a private Ray. `search_seconds` has the time of each finished trial, by its id.
     """
 
     def __init__(self, options: PoolOptions) -> None:
         self.workers: int | None = None
         self.address = options.address
+        self.search_seconds: dict[str, float] = {}
         self._join_deadline = math.inf
         self._matrices_key_by_trial: dict[str, str] = {}
         self._folder = _short_temporary_folder()
@@ -103,8 +104,12 @@ class RayPool:
         """
         if self.address:
             return list(submitted[: self.workers])
-        started = running_trial_ids(self._folder)
+        started = self.running_seconds()
         return [trial for trial in submitted if trial.trial_id in started]
+
+    def running_seconds(self) -> dict[str, float]:
+        """Return, by trial id, for how many seconds each trial in progress on a private Ray has run."""
+        return running_trials(self._folder)
 
     def error_for(self, notice: Notice) -> Exception:
         """Return the exception for a fatal notice: InputError if the cluster was never reached, or else RunError."""
@@ -133,6 +138,8 @@ class RayPool:
         if isinstance(message, Notice):
             return [message]
         for result in message:
+            if result.kind == "trials":
+                self.search_seconds[result.trial_id] = result.row["seconds"]
             key = self._matrices_key_by_trial.pop(result.trial_id, None)
             if key and key not in self._matrices_key_by_trial.values():
                 self._send(SharedMatrices(key, None))

@@ -3,9 +3,13 @@
 Ray neither says which tasks have started nor starts them in the order of their submission.
 """
 
+import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 _MARKER_SUFFIX = ".running"
 
@@ -16,7 +20,7 @@ def marked_as_running(folder: str | None, trial_id: str) -> Iterator[None]:
     if folder is None:
         yield
         return
-    marker = Path(folder, trial_id + _MARKER_SUFFIX)
+    marker = Path(folder, f"{trial_id}.{os.getpid()}{_MARKER_SUFFIX}")
     with suppress(OSError):
         marker.touch()
     try:
@@ -26,6 +30,14 @@ def marked_as_running(folder: str | None, trial_id: str) -> Iterator[None]:
             marker.unlink()
 
 
-def running_trial_ids(folder: Path) -> set[str]:
-    """Return the ids of the trials that have a marker file in the folder."""
-    return {marker.stem for marker in folder.glob(f"*{_MARKER_SUFFIX}")}
+def running_trials(folder: Path) -> dict[str, float]:
+    """Return, by trial id, for how many seconds each trial with a marker file in the folder has been running."""
+    seconds = {}
+    with suppress(FileNotFoundError):
+        for marker in folder.glob(f"*{_MARKER_SUFFIX}"):
+            trial_id, _, worker = marker.stem.rpartition(".")
+            # A worker that dies leaves its marker behind.
+            if psutil.pid_exists(int(worker)):
+                with suppress(FileNotFoundError):
+                    seconds[trial_id] = time.time() - marker.stat().st_mtime
+    return seconds

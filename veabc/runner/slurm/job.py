@@ -15,9 +15,11 @@ from veabc.runner.progress import ProgressBar, format_duration
 from veabc.runner.ray_pool.messages import PoolOptions
 from veabc.runner.ray_pool.pool import RayPool
 from veabc.runner.signals import StopRequest
+from veabc.runner.slurm.allocation import AllocationRecorder
 from veabc.runner.slurm.assignment import Assignment, assignment_path, load_assignment, save_assignment
 from veabc.runner.slurm.commands import CommandKilled, SlurmError, run_slurm
-from veabc.runner.slurm.options import parse_slurm_time
+from veabc.runner.slurm.options import SHUTDOWN_SECONDS, parse_slurm_time
+from veabc.runner.slurm.this_job import job_field, job_id, restart_count
 from veabc.runner.trial import Trial
 from veabc.runner.worker.attempt import CodeMismatchError, require_same_code
 from veabc.runner.worker.result import failure
@@ -25,8 +27,6 @@ from veabc.store.trials import StoredTrials
 from veabc.store.writer import RowWriter
 from veabc.wording import counted
 
-# A job stops this long before its time limit, to store what has finished and requeue itself.
-SHUTDOWN_SECONDS = 15
 # This signal is never sent. Its number marks a StopRequest that the job made itself because its time was up.
 OUT_OF_TIME = signal.SIGALRM
 # After this many restarts, a job that ends no trial is not requeued again. It may be one that is always preempted.
@@ -49,14 +49,13 @@ def run_job(array_folder: Path, stop: StopRequest) -> None:
 def _run_assignment(path: Path, stop: StopRequest) -> None:
     assignment = load_assignment(path)
     threading.Thread(target=_stop_before_time_limit, args=(assignment.time_limit, stop), daemon=True).start()
-    for method in {trial.method for trial in assignment.trials}:
-        require_same_code(method, assignment.conditions)
-    stored = StoredTrials(assignment.folder, assignment.conditions.timeout)
-    missing = [trial for trial in assignment.trials if trial.trial_id not in stored]
-    workers = int(os.environ["SLURM_CPUS_PER_TASK"])
-    share = f"{len(missing)} of this job's {counted(len(assignment.trials), 'trial')}"
-    print(f"{share} to run, on {counted(workers, 'CPU')}", flush=True)
-    left, failed = _execute(assignment, missing, workers, stop) if missing else ([], 0)
+    recorder = AllocationRecorder(assignment.folder)
+    with recorder.recording():
+        missing = _missing_trials(assignment)
+        workers = int(os.environ["SLURM_CPUS_PER_TASK"])
+        share = f"{len(missing)} of this job's {counted(len(assignment.trials), 'trial')}"
+        print(f"{share} to run, on {counted(workers, 'CPU')}", flush=True)
+        left, failed = _execute(assignment, missing, workers, recorder, stop) if missing else ([], 0)
     print(f"{len(missing) - len(left) - failed} stored, {failed} failed", flush=True)
     if left:
         save_assignment(path, assignment._replace(trials=left, failed=assignment.failed + failed))
@@ -67,12 +66,23 @@ def _run_assignment(path: Path, stop: StopRequest) -> None:
         sys.exit(1)
 
 
-def _execute(assignment: Assignment, trials: list[Trial], workers: int, stop: StopRequest) -> tuple[list[Trial], int]:
+def _missing_trials(assignment: Assignment) -> list[Trial]:
+    """Return the job's trials that are not stored yet, or raise CodeMismatchError if their code has changed."""
+    for method in {trial.method for trial in assignment.trials}:
+        require_same_code(method, assignment.conditions)
+    stored = StoredTrials(assignment.folder, assignment.conditions.timeout)
+    return [trial for trial in assignment.trials if trial.trial_id not in stored]
+
+
+def _execute(
+    assignment: Assignment, trials: list[Trial], workers: int, recorder: AllocationRecorder, stop: StopRequest
+) -> tuple[list[Trial], int]:
     """Run the trials. Return those that are left for the next allocation, and the number that have failed."""
     prepare_solvers(trials)
     bar = ProgressBar(trials, {trial.method: trial.method.estimate for trial in trials})
     execution = Execution(trials, assignment.folder, bar, stored=None)
     with closing(RayPool(PoolOptions(None, workers, assignment.conditions))) as pool:
+        recorder.workers = pool
         execution.run(pool, stop)
     ended = execution.finished | execution.failed
     failed = len(execution.failed)
@@ -109,7 +119,7 @@ def _stop_before_time_limit(time_limit: float, stop: StopRequest) -> None:
     end = time.monotonic() + time_limit
     while True:
         with suppress(InputError):
-            end = time.monotonic() + parse_slurm_time(_job_field(_TIME_LEFT))
+            end = time.monotonic() + parse_slurm_time(job_field(_TIME_LEFT))
         pause = end - time.monotonic() - SHUTDOWN_SECONDS
         if pause < 2:
             stop.signal_number = stop.signal_number or OUT_OF_TIME
@@ -120,27 +130,14 @@ def _stop_before_time_limit(time_limit: float, stop: StopRequest) -> None:
 
 def _requeue(made_progress: bool) -> None:
     # A job that is not running was cancelled or preempted, and Slurm has already decided what becomes of it.
-    if _job_field(_STATE) != "RUNNING":
+    if job_field(_STATE) != "RUNNING":
         raise RunError("stopped by Slurm. Unless Slurm requeues this job, submit the same command again.")
-    if not made_progress and int(os.environ.get("SLURM_RESTART_COUNT", 0)) >= MAX_IDLE_RESTARTS:
+    if not made_progress and restart_count() >= MAX_IDLE_RESTARTS:
         raise RunError("not requeued again, as no trial ended before the job was stopped. Raise cluster.time.")
     print("requeueing", flush=True)
     try:
         # Requeueing kills every process of the job, which may include scontrol itself.
         with suppress(CommandKilled):
-            run_slurm("scontrol", "requeue", _job_id())
+            run_slurm("scontrol", "requeue", job_id())
     except SlurmError as error:
         raise RunError(f"cannot requeue this job ({error}). Submit the same command again.") from error
-
-
-def _job_field(field: str) -> str:
-    """Ask squeue for one field of this job."""
-    return run_slurm("squeue", "--noheader", "--all", f"--format={field}", f"--jobs={_job_id()}").strip()
-
-
-def _job_id() -> str:
-    """Return this job's id in the form ARRAY_TASK.
-
-    SLURM_JOB_ID will not do: the last task of an array has the array's number, and requeueing that restarts every task.
-    """
-    return f"{os.environ['SLURM_ARRAY_JOB_ID']}_{os.environ['SLURM_ARRAY_TASK_ID']}"

@@ -7,10 +7,20 @@ from typing import Any
 from veabc.errors import InputError
 from veabc.runner.planning.config import SlurmCluster
 
+# This much of each allocation is set aside for starting Python and Ray.
+STARTUP_SECONDS = 10
+# A job stops this long before its time limit, to store what has finished and requeue itself.
+SHUTDOWN_SECONDS = 15
+# A report job gets the time of the trials' jobs, but within these bounds, and their memory, but at least this much.
+REPORT_MINUTES = (15, 120)
+REPORT_MEGABYTES = 4096
 # veabc relies on these options, so `cluster.sbatch` may not set them.
 _MANAGED = ("job-name", "array", "output", "error", "signal", "ntasks", "cpus-per-task", "wait", "wrap", "parsable")
 # No job could start Python in fewer megabytes, so a smaller number without a unit must mean gigabytes.
 _MIN_MEGABYTES = 256
+_MEGABYTES_IN = {"K": 2**-10, "": 1, "M": 1, "G": 2**10, "T": 2**20}
+# An option that starts with one of these asks for what only the trials need, or says when they may start.
+_ONLY_FOR_TRIALS = ("mem-", "mincpus", "exclusive", "gres", "gpu", "cpus-per-gpu", "licenses", "time-min", "hold")
 
 
 def sbatch_options(cluster: SlurmCluster) -> dict[str, Any]:
@@ -39,6 +49,17 @@ def sbatch_options(cluster: SlurmCluster) -> dict[str, Any]:
     return {
         option: ",".join(map(str, value)) if isinstance(value, list) else value for option, value in options.items()
     }
+
+
+def report_options(cluster: SlurmCluster) -> dict[str, Any]:
+    """Return sbatch's options for a report job. It goes where the trials' jobs go, with resources of its own."""
+    options = sbatch_options(cluster)
+    least_minutes, most_minutes = REPORT_MINUTES
+    minutes = int(min(max(time_limit(options) / 60, least_minutes), most_minutes))
+    memory = re.fullmatch(r"(\d+)([KMGT]?)B?", str(options["mem"]).upper())
+    megabytes = max(REPORT_MEGABYTES, int(int(memory[1]) * _MEGABYTES_IN[memory[2]]) if memory else 0)
+    shared = {option: value for option, value in options.items() if not option.startswith(_ONLY_FOR_TRIALS)}
+    return shared | {"time": minutes, "cpus-per-task": 1, "mem": f"{megabytes}M"}
 
 
 def parse_slurm_time(time: str) -> float:

@@ -3,14 +3,21 @@
 The states come from `squeue` alone, since many sites lack `sacct`.
 """
 
+import hashlib
 import json
 import re
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from veabc.runner.slurm.commands import SlurmError, as_flags, run_slurm
 from veabc.store.file_access import list_files, read_bytes, set_aside, write_bytes
+
+if TYPE_CHECKING:
+    from veabc.runner.trial import Method
 
 # This subfolder of a results folder holds the records, assignments and logs of its jobs.
 SLURM_FOLDER = "slurm"
@@ -21,15 +28,55 @@ DEFAULT_MAX_ARRAY_SIZE = 1001
 class Job:
     """A submitted task of a job array. The fields are stored as JSON under these names.
 
-    `name` is unique to a launch, so that another cluster's job with the same id is never taken for this one.
-    `submitted` is the time of submission in ISO format, and `cluster` is set only if sbatch named one.
+    The records of earlier releases have only the first five.
+
+    Attributes:
+        job_id: Slurm's id, in the form ARRAY_TASK.
+        name: Slurm's job name. It is unique to a launch, so that another cluster's job with the same id is never taken
+            for this one.
+        submitted: The time of submission, in ISO format.
+        trial_ids: The trials that the job was given.
+        cluster: The job's cluster, if sbatch named one.
+        workers: How many trials it runs at once.
+        time_limit: The seconds that each of its allocations may take, if there is a limit.
+        max_running: How many jobs of its launch may run at once, if there is a limit.
+        methods: The `method_key` of each trial, in the order of `trial_ids`.
+        estimates: The seconds that a trial was expected to take at submission, for those methods that had an estimate.
+        report_of: For a report job, which has no trials, the full name of its experiment.
     """
 
     job_id: str
     name: str
     submitted: str
-    trial_ids: list[str]
+    trial_ids: list[str] = field(compare=False)
     cluster: str | None = None
+    workers: int = 1
+    time_limit: float | None = None
+    max_running: int | None = None
+    methods: list[str] = field(default_factory=list, compare=False)
+    estimates: dict[str, float] = field(default_factory=dict, compare=False)
+    report_of: str | None = None
+
+    @property
+    def array_id(self) -> str:
+        """The id of the job's array."""
+        return self.job_id.partition("_")[0]
+
+    def method_of(self, trial_id: str) -> str:
+        """Return the `method_key` of one of the job's trials. It is empty if an earlier release submitted the job."""
+        return self._method_by_trial.get(trial_id, "")
+
+    @cached_property
+    def _method_by_trial(self) -> dict[str, str]:
+        return dict(zip(self.trial_ids, self.methods, strict=False))
+
+    def ended_trials(self, ended_at: Mapping[str, datetime]) -> set[str]:
+        """Return those of the job's trials that have ended since its submission, given when each trial last ended.
+
+        A trial that had failed or been cut short before then is one that the job is to repeat.
+        """
+        submitted = datetime.fromisoformat(self.submitted)
+        return {trial_id for trial_id in self.trial_ids if trial_id in ended_at and ended_at[trial_id] >= submitted}
 
     def log(self, folder: Path) -> Path:
         """Return the path of this job's log in a results folder."""
@@ -42,6 +89,17 @@ class LiveJob(NamedTuple):
     job: Job
     state: str
     reason: str
+
+
+def method_key(method: "Method", customers: int) -> str:
+    """Return a short text that is equal, in any launch, for trials that should take about equally long."""
+    facts = f"{method.canonical_parameters} {method.code_version} {method.objectives} {customers}"
+    return f"{method.solver_name}/{hashlib.sha256(facts.encode()).hexdigest()[:8]}"
+
+
+def solver_of(key: str) -> str:
+    """Return the name of the solver in a `method_key`."""
+    return key.rpartition("/")[0]
 
 
 def log_folder(folder: Path) -> Path:
@@ -66,7 +124,7 @@ def recorded_jobs(folder: Path) -> list[Job]:
     return sorted(jobs, key=lambda job: job.submitted)
 
 
-def live_jobs(jobs: list[Job]) -> list[LiveJob]:
+def live_jobs(jobs: Sequence[Job]) -> list[LiveJob]:
     """Return those of the jobs that are still queued or running."""
     states = {}
     for cluster in {job.cluster for job in jobs}:

@@ -2,43 +2,37 @@
 
 import heapq
 import math
-import re
 import shlex
 import shutil
-import sys
-import time
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from veabc.errors import InputError
-from veabc.runner.machine import veabc_import_paths
 from veabc.runner.planning.config import SlurmCluster
 from veabc.runner.progress import ProgressBar, format_duration
 from veabc.runner.signals import StopRequest
+from veabc.runner.slurm.allocation import read_allocations
 from veabc.runner.slurm.assignment import Assignment, assignment_path, save_assignment
-from veabc.runner.slurm.commands import SlurmError, as_flags, run_slurm
-from veabc.runner.slurm.job import SHUTDOWN_SECONDS
-from veabc.runner.slurm.options import sbatch_options, time_limit
+from veabc.runner.slurm.commands import SlurmError, as_flags
+from veabc.runner.slurm.options import SHUTDOWN_SECONDS, STARTUP_SECONDS, report_options, sbatch_options, time_limit
 from veabc.runner.slurm.queue import (
     SLURM_FOLDER,
     Job,
     live_jobs,
-    log_folder,
     max_array_size,
+    method_key,
     record_jobs,
     recorded_jobs,
 )
+from veabc.runner.slurm.report import has_written_report, queue_report, queued_report_jobs, report_folder
+from veabc.runner.slurm.sbatch import submit_array
+from veabc.runner.slurm.waiting import wait_for_jobs
 from veabc.runner.trial import Estimates, Trial
 from veabc.runner.worker.attempt import Conditions
 from veabc.store.trials import StoredTrials
 from veabc.wording import counted
 
-# This much of each allocation is set aside for starting Python and Ray.
-STARTUP_SECONDS = 10
-FIRST_POLL_SECONDS = 1.0
-MAX_POLL_SECONDS = 20.0
 MAX_JOBS_SHOWN = 20
 
 
@@ -85,6 +79,7 @@ class Submission:
         self._usable_seconds = time_limit(self._options) - STARTUP_SECONDS - SHUTDOWN_SECONDS
         # Given several clusters, sbatch picks one for the first array. Later arrays follow it there.
         self._chosen_cluster: str | None = None
+        self._report_job: Job | None = None
 
         to_submit = [trial for trial in missing if trial.trial_id not in self._queued_ids]
         self._require_trials_fit(to_submit)
@@ -118,52 +113,47 @@ class Submission:
             lines.append(line)
         if job_count > MAX_JOBS_SHOWN:
             lines.append(f"  and {job_count - MAX_JOBS_SHOWN} more")
+        if self.cluster.report:
+            options = report_options(self.cluster)
+            resources = f"1 CPU, {options['mem']} and {options['time']} minutes"
+            lines.append(f"A last job, with {resources}, would write the tables and the report.")
         lines += [f"#SBATCH {flag}" for flag in as_flags(self._options)]
         return "\n".join(lines + self.cluster.setup)
 
-    def submit(self) -> str:
-        """Submit the jobs and record them. Return a text that says what was submitted and how to follow it."""
+    def submit(self, experiment: str | None = None) -> str:
+        """Submit the jobs and record them. Return a text that says what was submitted and how to follow it.
+
+        `experiment` is the full name of the experiment that the jobs complete. Without it there is no report job.
+        """
         lines = self._already_queued_note()
-        after = None
-        for number, trials_by_job in enumerate(self._arrays):
-            try:
+        try:
+            after = None
+            for number, trials_by_job in enumerate(self._arrays):
                 jobs = self._submit_array(number, after)
-            except SlurmError as error:
-                # Earlier arrays are in the queue by now, so the error lists them.
-                raise SlurmError("\n".join([str(error), *lines])) from error
-            record_jobs(self._folder, jobs)
-            self._jobs += jobs
-            array_id = _array_id(jobs[0])
-            trial_count = sum(map(len, trials_by_job))
-            lines.append(
-                f"Submitted job {array_id}: {counted(len(jobs), 'array task')}, {counted(trial_count, 'trial')}."
-            )
-            # Slurm applies `max_running` to each array separately, so with it the arrays must run one after another.
-            after = array_id if self.cluster.max_running else None
+                record_jobs(self._folder, jobs)
+                self._jobs += jobs
+                trials = counted(sum(map(len, trials_by_job)), "trial")
+                lines.append(f"Submitted job {jobs[0].array_id}: {counted(len(jobs), 'array task')}, {trials}.")
+                # Slurm applies `max_running` to each array separately, so with it the arrays must run one by one.
+                after = jobs[0].array_id if self.cluster.max_running else None
+            # A report that an earlier launch has queued must wait for the new jobs too.
+            if experiment and (self.cluster.report or (self._arrays and queued_report_jobs(self._folder, experiment))):
+                job = queue_report(self._folder, experiment, self.cluster, f"{self._job_name}-report", self._jobs)
+                self._report_job = job
+                self._jobs.append(job)
+                output = report_folder(self._folder, experiment)
+                lines.append(f"Submitted job {job.array_id}, the last: it writes the tables and the report to {output}")
+        except SlurmError as error:
+            # Earlier arrays are in the queue by now, so the error lists them.
+            raise SlurmError("\n".join([str(error), *lines])) from error
         return "\n".join(lines + self._next_steps())
 
     def wait(self, stored: StoredTrials, bar: ProgressBar, stop: StopRequest) -> None:
         """Show progress until no job is left or a stop is requested. A stop leaves the jobs running."""
-        pause = FIRST_POLL_SECONDS
-        has_live_jobs = True
-        while has_live_jobs and not stop:
-            until = time.monotonic() + pause
-            while time.monotonic() < until and not stop:
-                time.sleep(0.1)
-                bar.show()
-            pause = min(1.1 * pause, MAX_POLL_SECONDS)
-            try:
-                live = live_jobs(self._jobs)
-                has_live_jobs = bool(live)
-                if all(job.state == "queued" for job in live):
-                    for reason in {job.reason for job in live if job.reason}:
-                        bar.warn(f"no job is running; Slurm's reason is {reason}")
-            except SlurmError as error:
-                bar.warn(f"{error}; still waiting")
-            stored.refresh()
-            for trial_id in self._missing_ids.intersection(stored.seconds):
-                bar.finish(trial_id)
-        bar.close()
+        wait_for_jobs(self._jobs, self._missing_ids, stored, bar, stop)
+        job = self._report_job
+        if job and not stop and not has_written_report(read_allocations(self._folder, [job])[job]):
+            bar.warn(f"job {job.job_id} did not write the whole report. Its log is {job.log(self._folder)}")
 
     def _already_queued_note(self) -> list[str]:
         if not self._queued_ids:
@@ -171,7 +161,7 @@ class Submission:
         return [f"{counted(len(self._queued_ids), 'trial')} already queued or running."]
 
     def _next_steps(self) -> list[str]:
-        array_ids = list(dict.fromkeys(map(_array_id, self._jobs)))
+        array_ids = list(dict.fromkeys(job.array_id for job in self._jobs))
         folder = shlex.quote(str(self._folder))
         cluster_flag = f" --clusters={self._jobs[-1].cluster}" if self._jobs[-1].cluster else ""
         return [
@@ -202,60 +192,43 @@ class Submission:
 
     def _submit_array(self, number: int, after: str | None) -> list[Job]:
         """Save the assignments of one array and submit it, to start once the array with the id `after` has ended."""
-        if not shutil.which("sbatch"):
-            raise SlurmError("sbatch is not on the PATH. Run cluster=slurm on a login node of the cluster.")
         trials_by_job = self._arrays[number]
         array_folder = self._folder / SLURM_FOLDER / "jobs" / f"{self._job_name}-{number}"
         for task, trials in enumerate(trials_by_job):
             assignment = Assignment(self._folder, self._conditions, time_limit(self._options), trials)
             save_assignment(assignment_path(array_folder, task), assignment)
-        log_folder(self._folder).mkdir(exist_ok=True)
-        options = self._array_options(len(trials_by_job), after)
-        try:
-            answer = run_slurm("sbatch", *as_flags(options), script=self._script(array_folder))
-        except SlurmError:
-            shutil.rmtree(array_folder, ignore_errors=True)
-            raise
-        # The answer is ID or ID;CLUSTER, but a site's submission filter may print other lines too.
-        if not (found := re.search(r"^(\d+)(?:;(\S+))?\s*$", answer, re.MULTILINE)):
-            raise SlurmError(f"sbatch did not print a job id. Its output was: {answer.strip()}")
-        array_id, self._chosen_cluster = found.groups()
-        now = datetime.now(UTC).isoformat()
-        return [
-            Job(f"{array_id}_{task}", self._job_name, now, [trial.trial_id for trial in trials], self._chosen_cluster)
-            for task, trials in enumerate(trials_by_job)
-        ]
-
-    def _array_options(self, job_count: int, after: str | None) -> dict[str, Any]:
-        tasks = f"0-{job_count - 1}"
+        tasks = f"0-{len(trials_by_job) - 1}"
         if self.cluster.max_running:
             tasks += f"%{self.cluster.max_running}"
-        # Slurm replaces %A by the array's id and %a by the task's, so any % in the folder's path is escaped.
-        log_pattern = str(log_folder(self._folder)).replace("%", "%%") + "/%A_%a_0_log.out"
-        options: dict[str, Any] = self._options | {
-            "parsable": True,
-            "job-name": self._job_name,
-            "array": tasks,
-            "open-mode": "append",
-            "output": log_pattern,
-            "error": log_pattern,
-        }
+        options = self._options | {"job-name": self._job_name, "array": tasks}
         if after:
             options["dependency"] = ",".join(filter(None, [options.get("dependency"), f"afterany:{after}"]))
         if self._chosen_cluster:
             options["clusters"] = self._chosen_cluster
-        return options
+        # This is taken first, so that no trial of these jobs can end before it.
+        now = datetime.now(UTC).isoformat()
+        try:
+            command = ["veabc.runner.slurm", str(array_folder)]
+            array_id, self._chosen_cluster = submit_array(self._folder, options, self.cluster.setup, command)
+        except SlurmError:
+            shutil.rmtree(array_folder, ignore_errors=True)
+            raise
+        return [self._job(f"{array_id}_{task}", now, trials) for task, trials in enumerate(trials_by_job)]
 
-    def _script(self, array_folder: Path) -> str:
-        """Return the batch script, which runs the user's `cluster.setup` and then `veabc.runner.slurm`."""
-        # A job step inherits neither the job's number of CPUs nor, under SBATCH_EXPORT=NONE, its variables.
-        step = ["srun", "--export=ALL", "--ntasks=1", f"--cpus-per-task={self.cluster.cpus}"]
-        exports = [
-            f"export PYTHONPATH={shlex.quote(path)}${{PYTHONPATH:+:$PYTHONPATH}}" for path in veabc_import_paths()
-        ]
-        command = shlex.join([*step, sys.executable, "-u", "-P", "-m", "veabc.runner.slurm", str(array_folder)])
-        return "\n".join(["#!/bin/bash", *self.cluster.setup, *exports, command, ""])
-
-
-def _array_id(job: Job) -> str:
-    return job.job_id.partition("_")[0]
+    def _job(self, job_id: str, submitted: str, trials: Sequence[Trial]) -> Job:
+        """Return the record of a job, with what `veabc status` needs to estimate its time."""
+        methods = [method_key(trial.method, trial.instance.customers) for trial in trials]
+        estimates = dict(zip(methods, map(self._trial_seconds, trials), strict=True))
+        limit = time_limit(self._options)
+        return Job(
+            job_id,
+            self._job_name,
+            submitted,
+            [trial.trial_id for trial in trials],
+            self._chosen_cluster,
+            workers=self.cluster.cpus,
+            time_limit=None if math.isinf(limit) else limit,
+            max_running=self.cluster.max_running,
+            methods=methods,
+            estimates={method: seconds for method, seconds in estimates.items() if seconds},
+        )
