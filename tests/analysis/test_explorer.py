@@ -165,7 +165,9 @@ def test_the_filters_narrow_the_picture_and_the_choice_stays_unless_it_is_hidden
     reader.page.reload()
     assert (reader.marks(), reader.text("left-out")) == ([], "No run on this instance passes the filters.")
     reader["all"].click()
-    scores = veabc.load_results(study.parent, "paper").trials.query("instance == 'R201'").sort_values("hypervolume_ratio")
+    scores = (
+        veabc.load_results(study.parent, "paper").trials.query("instance == 'R201'").sort_values("hypervolume_ratio")
+    )
     for place, only in enumerate(["worst", "median", "best"]):
         reader["only"].select_option(only)
         wanted = [f"{run.setting}, seed {run.seed}" for run in scores.groupby("setting").nth(place).itertuples()]
@@ -271,7 +273,12 @@ def test_users_text_stays_text(tmp_path, read):
     row = made_up(MARKUP, MARKUP, 1, 0, objectives)
     row["front_values"].append({"objective": "mine.own", "values": range(8)})
     reader = read(
-        write_page(store(tmp_path, [row, made_up(MARKUP, "other", 1, 9, objectives) | {"front": [], "front_values": []}], MARKUP), MARKUP)
+        write_page(
+            store(
+                tmp_path, [row, made_up(MARKUP, "other", 1, 9, objectives) | {"front": [], "front_values": []}], MARKUP
+            ),
+            MARKUP,
+        )
     )
     reader.page.locator("#per-instance ~ .tall").get_by_role("link").nth(1).click()
     assert (reader.text("ignored"), reader.address()) == ("", {"instance": f"{MARKUP}.25", "setting": MARKUP})

@@ -1,6 +1,7 @@
 """The command-line arguments that several commands share, and the objects that are made from them."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -185,9 +186,8 @@ def results_of(options: argparse.Namespace) -> "Results":
     """Load the results that the arguments of `Parser.add_results` select, under any labels that --label gives."""
     from veabc.analysis.comparison.labels import labelled_by_flags
     from veabc.api.results import load_results
-    from veabc.problem.objectives.names import make_folders_importable
 
-    make_folders_importable(options.config_dirs)
+    _make_named_code_importable(options)
     experiments = options.experiments or "latest"
     reference = getattr(options, "reference", "auto")
     scale = getattr(options, "scale", None)
@@ -197,7 +197,14 @@ def results_of(options: argparse.Namespace) -> "Results":
 
 def named_objectives(options: argparse.Namespace) -> tuple[str, ...] | None:
     """Return the objectives that --objectives names, or None. The folders of --config-dir become importable."""
-    from veabc.problem.objectives.names import make_folders_importable, parse_objectives
+    from veabc.problem.objectives.names import parse_objectives
 
-    make_folders_importable(options.config_dirs)
+    _make_named_code_importable(options)
     return None if options.objectives is None else parse_objectives(options.objectives)
+
+
+def _make_named_code_importable(options: argparse.Namespace) -> None:
+    from veabc.store.import_guard import allow_current_folder_for, make_code_importable
+
+    make_code_importable(options.config_dirs)
+    allow_current_folder_for(re.findall(r"[\w.]+", options.objectives or ""))

@@ -107,7 +107,8 @@ def fronts_with_precisions(results: ResultFrames, trials: pd.DataFrame) -> tuple
     no_rows = np.zeros(0, dtype=int)
     rows = [point_rows_of(results).get(trial_id, no_rows) for trial_id in trials["trial_id"]]
     sizes = np.array([len(of_trial) for of_trial in rows])
-    fronts, precisions = {}, {}
+    fronts: dict[int, np.ndarray] = {}
+    precisions: dict[int, np.ndarray] = {}
     # The objectives may differ from one problem to another.
     for (objectives, is_checked), runs in trials.groupby(["objectives", "checked"]).indices.items():
         names = objectives.split(",")

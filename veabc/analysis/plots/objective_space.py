@@ -110,7 +110,7 @@ def _draw_parallel_coordinates(panel: Any, objectives: Sequence[str], fronts: Fr
         low = high = np.zeros(len(objectives))
     handles = {}
     for setting, front in first_fronts.items():
-        style = line_style(list(fronts).index(setting)) | {"linestyle": "-"}
+        style: dict[str, Any] = line_style(list(fronts).index(setting)) | {"linestyle": "-"}
         heights = (front[spread_rows(front, MOST_LINES)] - low) / np.where(high > low, high - low, 1)
         lines = [np.column_stack([positions, of_point]) for of_point in heights]
         panel.add_collection(LineCollection(lines, colors=style["color"], linewidths=0.6, alpha=0.5))

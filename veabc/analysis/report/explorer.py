@@ -181,7 +181,7 @@ def _median_surfaces(
     surfaces = []
     for setting, trial_ids in runs.groupby("setting")["trial_id"]:
         if len(trial_ids) > 1:
-            of_runs = [rows_of.get(trial_id, []) for trial_id in trial_ids]
+            of_runs: list[Any] = [rows_of.get(trial_id, []) for trial_id in trial_ids]
             median = attainment_surfaces([np.column_stack([first[rows], second[rows]]) for rows in of_runs]).median
             thinned = median[spread_rows(median, _MOST_POINTS_PER_MEDIAN)]
             surfaces.append({"setting": int(setting), "points": _rounded(thinned)})

@@ -22,7 +22,7 @@ _CHOICE_PARAMETERS = ("keep", "roulette", "without", "crossover")
 
 def code_named_by(trials: Iterable[StoredTrial]) -> list[str]:
     """Return KEY=VALUE for all that these trials name to be imported or run, besides the bundled solvers."""
-    named = []
+    named: list[str] = []
     for trial in {trial.method_key: trial for trial in trials}.values():
         named += _code_in(trial.solver_config(), "solver")
         if trial.objectives is not None:
