@@ -38,8 +38,10 @@ def record_solver(solver: str, fingerprints: dict[str, str], *, new_identity: bo
     else:
         cls = solver_class(BUNDLED[solver])
         source, parameters = source_digest(cls), list(inspect.signature(cls).parameters)
-    if new_identity or solver not in released:
-        released[solver] = {"identity": source, "parameters": parameters}
+    # The first list of parameters stays, so that a plan can recognise the trials of earlier identities.
+    released.setdefault(solver, {"identity": source, "parameters": parameters})
+    if new_identity:
+        released[solver]["identity"] = source
     released[solver]["source"] = source
     _write(RELEASED_FILE, released)
     _write(PINS_FILE, _read(PINS_FILE) | {solver: fingerprints})

@@ -393,9 +393,8 @@ def _is_named(trials: pd.DataFrame, instance: str, source: str) -> pd.Series:
     names = trials["instance"] + "." + trials["customers"].astype(str)
     matches = (names.str.lower() == instance.lower()) | (trials["instance"].str.lower() == instance.lower())
     if not matches.any():
-        raise InputError(
-            f"in {source}: {unknown_name_error('instance', instance, names.unique())} See also --experiment."
-        )
+        choices = names if "." in instance else trials["instance"]
+        raise InputError(f"in {source}: {unknown_name_error('instance', instance, choices)} See also --experiment.")
     if names[matches].nunique() > 1:
         raise InputError(f"{instance} is stored at several sizes: {', '.join(names[matches].unique())}")
     return matches

@@ -16,6 +16,7 @@ from veabc.problem.objectives.names import parse_objectives, user_objectives_amo
 from veabc.problem.objectives.pareto import non_dominated_rows
 from veabc.problem.solution import values_of
 from veabc.store.frames import POINT_KEY
+from veabc.store.import_guard import require_outside_results
 from veabc.store.instance_data import StoredInstances
 from veabc.store.trials import unique_trials
 from veabc.wording import listed
@@ -86,6 +87,7 @@ def with_missing_values(
 
 def _evaluate_routes(points: pd.DataFrame, trials: pd.DataFrame, objectives: Sequence[str], folder: Path) -> np.ndarray:
     """Return the checker's values for the stored routes of these points, or NaN where it cannot give any."""
+    require_outside_results(user_objectives_among(objectives))
     values = np.full((len(points), len(objectives)), np.nan)
     positions = points["position"].to_numpy()
     rows_of = points.groupby("trial_id").indices

@@ -22,7 +22,7 @@ COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
     *("#5D2BA8", "#A50F35", "#8FB000", "#7A5510", "#E02FD0", "#1FD3C0"),
 )
-GREY = "#999999"
+GREY = "#909090"
 MARKERS = "os^DvPX<>pd*"
 DASHES = ("-", "--", "-.", ":")
 # These are the same markers and dashes under Plotly's names, for the report's page.
