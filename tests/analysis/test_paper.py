@@ -75,7 +75,7 @@ def test_twelve_awkward_names_at_two_sizes_compile_with_the_figures_and_the_opti
     )
     assert (r"$\lambda$\_1" in table, "plain 0" in table + main, "-igd-per-instance}" in table) == (True, False, True)
     sources = "".join(path.read_text() for path in paper.glob("*.tex"))
-    for names in (re.findall(r"\\label\{(.*?)\}", sources), re.findall(r"\\caption\{(.*)\}\\label", sources)):
+    for names in (re.findall(r"\\label\{(.*?)\}", sources), re.findall(r"(?s)\\caption\{(.*?)\}\\label", sources)):
         assert len(names) == len(set(names)) == sources.count(r"\caption{")
 
 

@@ -62,7 +62,10 @@ def test_every_table_compiles_in_one_and_two_columns_with_nothing_overfull(tmp_p
     source = command(
         "table", *([PUBLISHED / study, "-e", name] if name else [awkward]), "--format", "latex", *EVERY_PART
     )[1]
-    expected = [part for part in PARTS if part != "parameters" or study == "sweeps"]
+    left_out = [] if study == "sweeps" else ["parameters"]
+    if study in ("paper", "fronts"):
+        left_out += ["ranks", "coverage"]  # These experiments have a single setting.
+    expected = [part for part in PARTS if part not in left_out]
     assert re.findall(r"\\label\{tab:veabc-([\w-]+)\}", source) == expected
     for options in ("10pt", "twocolumn", "11pt,a4paper", "12pt", "12pt,twocolumn"):
         compile_latex(tmp_path, source, options)

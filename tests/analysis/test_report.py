@@ -17,7 +17,8 @@ def test_the_report_is_self_contained_with_figures_for_print(paper_run, tmp_path
     code, output, _ = command("report", paper_run.output, "--output", tmp_path)
     page = (tmp_path / "index.html").read_text()
     assert (code, output) == (0, f"{tmp_path / 'index.html'}\n")
-    assert {path.stem for path in tmp_path.glob("figures/*.pdf")} == {"convergence", "fronts-25", "operators", "routes"}
+    figures = {path.stem for path in tmp_path.glob("figures/*.pdf")}
+    assert figures == {"anytime", "anytime-evaluations", "convergence", "fronts-25", "operators", "routes"}
     markup = re.sub(r"(<script.*?>).*?</script>", r"\1", page, flags=re.DOTALL)
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', markup))
     assert paper_run.trials()["code_version"][0] in page

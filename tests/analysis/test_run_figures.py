@@ -118,7 +118,7 @@ def test_boxes_hold_the_quartiles_of_the_chosen_indicator_with_the_failed_runs(t
     drawn = figures(results, box_plots, "gap")
     (overview,) = drawn["boxes"].axes
     assert texts(overview.get_yticklabels()) == ["near", "far"]
-    assert [(bar.get_x(), bar.get_width()) for bar in overview.patches] == pytest.approx([(1, 2), (3, 6)])
+    assert [end for bar in overview.patches for end in bar.get_bbox().intervalx] == pytest.approx([1, 3, 3, 9])
     assert overview.get_xlabel() == "gap (%) in total distance (lower is better)"
     first, second = drawn["boxes-instances"].axes
     assert (first.get_title(), legend(drawn["boxes-instances"])) == ("a-1", ["1: near", "2: far"])

@@ -84,7 +84,8 @@ def test_results_of_a_different_problem_get_no_test_no_bold_and_no_best(tmp_path
 def test_the_report_ranks_no_results_of_different_problems(tmp_path, command):
     store(tmp_path, solomon("run", SPREAD) + elsewhere(solomon("poor", SPREAD + 30), "data"))
     assert command("report", tmp_path)[0] == 0
-    assert (tmp_path / "report" / "index.html").read_text().count("is not comparable") == 4
+    page = (tmp_path / "report" / "index.html").read_text()
+    assert (page.count("is not comparable"), "is the best" in page.partition("<script")[0]) == (2, False)
 
 
 def test_settings_are_still_ranked_among_those_that_solved_their_problem(tmp_path):

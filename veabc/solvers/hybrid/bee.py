@@ -211,9 +211,11 @@ class Bee:
         # With a capped fleet, a solution that is built from nothing might never become complete.
         controls = self._load(noisy_network, avoided if fleet < self.customers else _NO_ROUTES, fleet)
         batches = max(10, steps // MAX_BATCH_STEPS)
-        for temperature in np.geomspace(constants.HIGH_TEMPERATURE, 0.5 * constants.MILD_TEMPERATURE, batches):
+        cooling = 0.5 * constants.MILD_TEMPERATURE / constants.HIGH_TEMPERATURE
+        for batch in range(batches):
             if self.budget.spent < 1:
-                controls = controls._replace(temperature=float(temperature) * self._cost_unit)
+                temperature = constants.HIGH_TEMPERATURE * cooling ** (batch / (batches - 1))
+                controls = controls._replace(temperature=temperature * self._cost_unit)
                 self._run_batch(noisy_network, self._state, controls, math.ceil(steps / batches))
                 yield
         # Loading the result again measures it without the noise.

@@ -81,7 +81,7 @@ class SubproblemSampler:
             aims = self._aims(points)
             duration_cap = int(makespans.max() ** (1 - progress) * aims.get(MAKESPAN, 0) ** progress)
             overtime_costs = 3 * self._speed * np.maximum(makespans - duration_cap, 0)
-            costs = points[:, [DISTANCE, *self._weighted]] @ [1, *weights] + overtime_costs
+            costs = (points[:, [DISTANCE, *self._weighted]] * [1, *weights]).sum(axis=1) + overtime_costs
             bounds = {}
             for column in self._bounded:
                 values = points[:, column]
@@ -247,8 +247,9 @@ class SubproblemSampler:
         lightest, heaviest = constants.WEIGHT_RANGE
         if not self._is_optimised[DISTANCE]:
             lightest = 1.0
-        log_lightest, log_heaviest = np.log([lightest, heaviest])
-        drawn = np.exp(self._rng.uniform(log_lightest, log_heaviest, (constants.WEIGHTS_TRIED, len(self._weighted))))
+        shape = (constants.WEIGHTS_TRIED, len(self._weighted))
+        # The last bit of NumPy's own `exp` depends on the processor's vector instructions, and so would the routes.
+        drawn = np.vectorize(math.exp)(self._rng.uniform(math.log(lightest), math.log(heaviest), shape))
         weights = np.column_stack([np.ones(len(drawn)), rates[self._weighted] * drawn])
         summed = [DISTANCE, *self._weighted]
         rival_costs = (rivals[:, summed, None] * weights.T).sum(axis=1)
