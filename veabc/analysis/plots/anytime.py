@@ -102,7 +102,7 @@ def _plot(
                 label = f"{ranked.name_of(setting)} ({remark})" if remark else ranked.name_of(setting)
                 handles[index, label] = _draw_curve(panel, index, remark, efforts, values)
                 remarks.add(remark)
-            _format_effort_axis(panel, effort)
+            _format_effort_axis(panel, effort, start=_entry(curves[title], close_ups[title]) if panel in others else 0)
         instances = counted(group.groupby(PROBLEM).ngroups, "instance")
         whole.set_title(wrapped(f"{instances} of {title}", PAGE_INCHES / columns - 0.7, size=9), loc="left")
         whole.set_ylabel(measure.label)
@@ -172,6 +172,13 @@ def _close_up(curves: dict[str, _Curve], measure: Measure) -> tuple[float, float
     return low, high
 
 
+def _entry(curves: dict[str, _Curve], limits: tuple[float, float] | None) -> float:
+    """Return the least effort at which some curve lies within these limits, or 0 if none does."""
+    low, high = limits or (-np.inf, np.inf)
+    within = [efforts[(low <= values) & (values <= high)] for _, efforts, values in curves.values() if len(efforts)]
+    return min(np.concatenate(within), default=0)
+
+
 def _draw_curve(panel: Any, index: int, remark: str, efforts: np.ndarray, values: np.ndarray) -> Line2D:
     style = line_style(index)
     if remark == _IMPORTED:
@@ -187,11 +194,11 @@ def _draw_curve(panel: Any, index: int, remark: str, efforts: np.ndarray, values
     return panel.plot(efforts, values, markevery=marked, **style)[0]
 
 
-def _format_effort_axis(panel: Any, effort: str) -> None:
+def _format_effort_axis(panel: Any, effort: str, start: float) -> None:
     panel.set(xscale="log", xlabel=effort)
     # The axis spans at least a factor of ten, since it might otherwise have no labelled tick.
     left, right = panel.get_xlim()
-    panel.set_xlim(left=min(left, right / 10))
+    panel.set_xlim(left=min(max(left, start / 1.5), right / 10))
     plain_log_axis(panel.xaxis)
     if effort == "evaluations":
         panel.xaxis.set_major_formatter(EngFormatter(sep=""))
