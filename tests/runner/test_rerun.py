@@ -12,6 +12,7 @@ from support.commands import ROOT, Workplace, fronts_by_trial
 from support.stored import store, trial
 
 import veabc
+from veabc.api.rerun import _measures
 from veabc.runner.rerun.comparison import compare, environment_differences
 from veabc.runner.rerun.rebuilding import rebuild
 from veabc.runner.rerun.sampling import spread_sample
@@ -19,7 +20,7 @@ from veabc.runner.rerun.stored_trials import read_trials
 from veabc.runner.rerun.unpacking import unpack
 from veabc.solvers.identity.code_version import code_version
 from veabc.solvers.loading import BUNDLED
-from veabc.store.experiments import find_experiments, list_experiments, save_experiment
+from veabc.store.experiments import find_experiments, launch_key, list_experiments, save_experiment
 from veabc.store.file_access import StoreError, write_bytes
 from veabc.store.source import Source, SourceFile, stored_path
 
@@ -216,6 +217,25 @@ def test_identical_fronts_have_the_same_routes_and_values(tmp_path, change, is_i
     (repeat,) = repeats_of(folder)
     again = row(PAPER, front=[point | change], trial_id=repeat.labelled.trial.trial_id)
     assert compare(folder, store(tmp_path / "now", [again]), [repeat])[0].is_identical == is_identical
+
+
+def test_a_sample_is_measured_against_the_whole_study_and_not_only_against_itself(tmp_path):
+    def run(distance, seed):
+        front = [{"vehicles": 3, "distance": distance, "waiting": 0, "routes": [[seed], [distance]]}]
+        return row(PAPER, seed, front=front)
+
+    folder = store(tmp_path / "then", [run(100, 1), run(105, 2)])
+    poor = repeats_of(folder)[1]
+    output = store(tmp_path / "now", [run(106, 2) | {"trial_id": poor.labelled.trial.trial_id}])
+    measures = _measures(folder, output, find_experiments(folder, ["latest"]), compare(folder, output, [poor]))
+    assert measures["gap"].tolist() == pytest.approx([0, 5, 6])
+
+
+def test_a_stored_name_of_an_experiment_is_no_path(tmp_path):
+    folder = store(tmp_path / "deep" / "theirs", [row(PAPER)])
+    escaping = replace(list_experiments(folder)[0], name="../../escaped", key="../../escaped")
+    save_experiment(tmp_path / "deep" / "new", escaping)
+    assert (launch_key(escaping).isalnum(), list(tmp_path.rglob("*escaped*"))) == (True, [])
 
 
 SHUFFLER = """

@@ -200,7 +200,8 @@ def _movement_lines(measures: pd.DataFrame, trial_ids: Sequence[str]) -> Iterato
 def _measures(folder: Path, output: Path, experiment: Experiment, outcomes: Sequence[RepeatedTrial]) -> pd.DataFrame:
     """Return the indicators of the originals and their repeats by id, which for a repeat starts with _REPEATED.
 
-    They are measured together, since a reference front or a scale may depend on all the trials of a problem.
+    They are measured together with the experiment's other trials on those instances, since a reference front or a
+    scale may depend on all the trials of a problem.
     """
     finished = [outcome for outcome in outcomes if outcome.result]
     if all(outcome.is_identical for outcome in finished):
@@ -214,12 +215,14 @@ def _measures(folder: Path, output: Path, experiment: Experiment, outcomes: Sequ
         frame = frame.merge(ids, on="trial_id")
         return frame.assign(trial_id=frame["label"]).drop(columns="label")
 
-    originals = experiment.trials.filter(pc.field("trial_id").isin([each.original.trial_id for each in finished]))
+    digests = {outcome.trial.instance.digest for outcome in finished}
+    originals = experiment.trials.filter(pc.field("instance_digest").isin(digests))
     old = load_frames(folder, replace(experiment, trials=originals))
     new = load_frames(output, find_experiments(output, [experiment.name]))
     planned = old.planned.drop_duplicates("trial_id")
+    repeated = planned.assign(trial_id=_REPEATED + planned["trial_id"])
     both = StoredFrames(
-        pd.concat([planned, planned.assign(trial_id=_REPEATED + planned["trial_id"])], ignore_index=True),
+        pd.concat([planned, repeated[repeated["trial_id"].isin(ids["label"])]], ignore_index=True),
         pd.concat([old.finished, relabelled(new.finished)], ignore_index=True),
         pd.concat([old.points, relabelled(new.points)], ignore_index=True),
     )

@@ -161,5 +161,5 @@ def _explanation(objectives: Sequence[str], shown: int, total: int, settings_wit
             sentences.append("Its band spans from what at least one run reaches to what all of them reach.")
     sentences.append("Lower is better.")
     if shown < total:
-        sentences.append(f"These {shown} of {total} instances were chosen for their large reference fronts.")
+        sentences.append(f"Of the {total} instances, these have the largest reference fronts of their families.")
     return " ".join(sentences)

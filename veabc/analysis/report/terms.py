@@ -27,7 +27,7 @@ _COLUMN_TERMS = {
     "hypervolume ratio": (
         "hypervolume ratio",
         "how much of the objective space a run's Pareto front dominates, as a share of what the reference front does. "
-        "Higher is better, and 1 equals the reference front, which is the best one known",
+        "Higher is better, and 1 equals the reference front",
     ),
     "IGD+": ("IGD+", "how far a front falls short of the reference front's points, on average. Lower is better"),
     "gap %": ("gap %", "by how much a run's shortest solution is longer than the best one known"),
