@@ -5,7 +5,7 @@ import pytest
 from support.stored import solomon, store, trial
 
 import veabc
-from veabc.analysis.comparison.labels import labelled
+from veabc.analysis.comparison.labels import find_setting, labelled
 from veabc.analysis.tables.parts import PARTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::veabc.InputWarning")
@@ -161,3 +161,10 @@ def test_if_no_front_has_a_spacing_the_output_says_why(sweep, command, part):
 def test_igd_ranks_a_sweep_but_never_qualifies_a_released_verdict(sweep, table):
     assert table(sweep, "parameters", "--indicator", "igd")[0]["best"].item() == 1
     assert table(sweep, "fronts", "--indicator", "igd")[0].equals(table(sweep, "fronts")[0])
+
+
+@pytest.mark.parametrize(("name", "setting"), [("a", "a"), ("b", "one: b"), ("c", None), ("d", "two: d (unchecked)")])
+def test_a_setting_may_be_named_without_its_experiment_if_that_is_clear(tmp_path, name, setting):
+    settings = ["a", "one: a", "one: b", "one: c", "two: c", "two: d (unchecked)"]
+    store(tmp_path, [trial("R101", FRONT, each) for each in settings])
+    assert find_setting(veabc.load_results(tmp_path, "paper"), name) == setting

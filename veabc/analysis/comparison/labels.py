@@ -13,10 +13,15 @@ _Results = TypeVar("_Results", bound=ResultFrames)
 def find_setting(results: ResultFrames, name: str) -> str | None:
     """Return the setting that has this stored name or else this label, or None if there is none.
 
-    An imported setting may be named without its "(unchecked)".
+    An imported setting may be named without its "(unchecked)". Where several experiments are compared, a setting may
+    be named without its experiment, unless another experiment has one of the same name.
     """
     by_name = {setting: setting for setting in all_settings(results)} | results.labels
-    return by_name.get(name) or by_name.get(f"{name}{UNCHECKED}")
+    spellings = (name, f"{name}{UNCHECKED}")
+    if found := [by_name[each] for each in spellings if each in by_name]:
+        return found[0]
+    within_experiments = {setting for full, setting in by_name.items() if full.partition(": ")[2] in spellings}
+    return within_experiments.pop() if len(within_experiments) == 1 else None
 
 
 def labelled(results: _Results, labels: Mapping[str, str] | None) -> _Results:
