@@ -33,8 +33,8 @@ EXPERIMENTS = {
 }
 # The published sweeps ask whether the paper's values are the best, so each is tested against those values.
 CONTROLS = {"limit": "limit x1", "iterations": "iterations x1", "bees": "employed x1, onlookers x1"}
-# These files of a report repeat its tables, and would add bulk to the repository. `veabc report` writes them.
-UNPUBLISHED = ("paper/", "figures/boxes")
+# These files of a report would add more bulk to the repository than they tell. `veabc report` writes them.
+UNPUBLISHED = ("paper/", "figures/boxes", "figures/critical-difference")
 ROOT = PUBLISHED.parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "benchmarks.md", PUBLISHED / "paper" / "claims.md"]
 README_PICTURE = PUBLISHED / "two-objectives" / "front.png"

@@ -56,8 +56,9 @@ def critical_difference_plots(ranking: pd.DataFrame, indicator: str, correction:
 
 def _explanation(rows: pd.DataFrame, correction: str, has_skips: bool) -> str:
     first = rows.iloc[0]
+    instances = f"{counted(first['instances'], 'instance')} of {first['panel']}"
     text = (
-        f"A bar joins settings that cannot be told apart on {counted(first['instances'], 'instance')}, by Friedman's "
+        f"A bar joins settings that cannot be told apart on {instances}, by Friedman's "
         f"test (p = {first['friedman_p']:.2g}) and then Wilcoxon's on all pairs, at {SIGNIFICANCE} "
         f"{correction_phrase(correction)}."
     )
