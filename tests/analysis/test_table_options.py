@@ -168,3 +168,12 @@ def test_a_setting_may_be_named_without_its_experiment_if_that_is_clear(tmp_path
     settings = ["a", "one: a", "one: b", "one: c", "two: c", "two: d (unchecked)"]
     store(tmp_path, [trial("R101", FRONT, each) for each in settings])
     assert find_setting(veabc.load_results(tmp_path, "paper"), name) == setting
+
+
+def test_one_set_of_keywords_serves_all_three_tables(sweep):
+    results = veabc.load_results(sweep, "paper")
+    options = {"indicator": "igd", "against": "limit=2", "correction": "none", "label": {"limit=1": "A"}}
+    for table in (results.per_instance, results.ranks, results.coverage):
+        assert set(table(**options)["setting"]) == {"A", "limit=2", "limit=3"}
+        with pytest.raises(veabc.InputError, match="limit=9"):
+            table(against="limit=9")

@@ -168,7 +168,12 @@ class Results(ResultFrames):
         return self._as_frame("per-instance", label, indicator=indicator, against=against, correction=correction)
 
     def ranks(
-        self, *, indicator: str = DEFAULT_INDICATOR, correction: str = HOLM, label: Mapping[str, str] | None = None
+        self,
+        *,
+        indicator: str = DEFAULT_INDICATOR,
+        against: str | None = None,
+        correction: str = HOLM,
+        label: Mapping[str, str] | None = None,
     ) -> pd.DataFrame:
         """Rank the settings on each instance by their mean over the runs, as `veabc table --part ranks` does.
 
@@ -177,6 +182,7 @@ class Results(ResultFrames):
 
         Args:
             indicator: What to rank on: "hypervolume_ratio", "igd", "igd_plus", "epsilon", "spacing" or "gap".
+            against: As for `per_instance`. It does not change the ranks, since all pairs are tested.
             correction: The correction for the tests of all pairs, "holm" or "none".
             label: The texts to show in place of some settings' names, such as {"nsga2": "NSGA-II"}.
 
@@ -197,14 +203,25 @@ class Results(ResultFrames):
             >>> list(results.ranks(indicator="igd_plus").columns)
             ['customers', 'setting', 'mean_rank', 'friedman_p', 'group']
         """
-        return self._as_frame("ranks", label, indicator=indicator, correction=correction)
+        return self._as_frame("ranks", label, indicator=indicator, against=against, correction=correction)
 
-    def coverage(self, *, label: Mapping[str, str] | None = None) -> pd.DataFrame:
+    def coverage(
+        self,
+        *,
+        indicator: str = DEFAULT_INDICATOR,
+        against: str | None = None,
+        correction: str = HOLM,
+        label: Mapping[str, str] | None = None,
+    ) -> pd.DataFrame:
         """Say how much of each setting's Pareto fronts each other one covers, as `veabc table --part coverage` does.
 
-        A run that failed or found no solution covers nothing, and any run with a solution covers it wholly.
+        A run that failed or found no solution covers nothing, and any run with a solution covers it wholly. It
+        takes the same options as `per_instance`, so that one set serves all tables, but only `label` changes it.
 
         Args:
+            indicator: As for `per_instance`.
+            against: As for `per_instance`.
+            correction: As for `per_instance`.
             label: The texts to show in place of some settings' names, such as {"nsga2": "NSGA-II"}.
 
         Returns:
@@ -214,7 +231,7 @@ class Results(ResultFrames):
             empty if no two settings solved the same problem.
 
         Raises:
-            InputError: If there is no such setting, or if labels collide.
+            InputError: If there is no such indicator, correction or setting, or if labels collide.
 
         Warns:
             InputWarning: For each thing that could change how the comparison is read, such as missing trials.
@@ -224,7 +241,7 @@ class Results(ResultFrames):
             >>> list(results.coverage().columns)
             ['customers', 'setting', 'other', 'coverage']
         """
-        return self._as_frame("coverage", label)
+        return self._as_frame("coverage", label, indicator=indicator, against=against, correction=correction)
 
     def plot(self) -> "Figure":
         """Plot each setting's mean over the instances, with its 95% interval.

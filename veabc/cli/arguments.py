@@ -96,7 +96,7 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--objectives", metavar="NAMES", help=f"{purpose}: {names}")
         self.add_config_dirs()
 
-    def add_config_dirs(self) -> None:
+    def add_config_dirs(self, content: str = "your own code, and solver/, sweep/ and tune/ configs") -> None:
         """Add --config-dir."""
         self.add_argument(
             "-cd",
@@ -105,7 +105,7 @@ class Parser(argparse.ArgumentParser):
             metavar="DIR",
             action="append",
             default=[],
-            help="a folder with your own code, and solver/, sweep/ and tune/ configs; may be repeated",
+            help=f"a folder with {content}; may be repeated",
         )
 
     def add_front_files(self) -> None:

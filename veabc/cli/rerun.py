@@ -31,15 +31,7 @@ def main(arguments: list[str]) -> int:
         "--sample", metavar="N", type=int, help="repeat only N trials, spread over the settings and the instances"
     )
     parser.add_argument("--trust", action="store_true", help="run the code that the folder holds or names")
-    parser.add_argument(
-        "-cd",
-        "--config-dir",
-        dest="config_dirs",
-        metavar="DIR",
-        action="append",
-        default=[],
-        help="a folder with code or programs that the results folder lacks; may be repeated",
-    )
+    parser.add_config_dirs("code or programs that the results folder lacks")
     options = parser.parse_intermixed_args(arguments)
     if options.sample is not None and options.sample < 1:
         raise InputError(f"--sample must be at least 1, not {options.sample}")
