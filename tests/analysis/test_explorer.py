@@ -203,13 +203,13 @@ def test_the_mouse_zooms_and_opens_a_point_and_finds_a_stop(study, read):
     mouse.move(*reader.pixel((720, 830)), steps=4)
     mouse.up()
     assert list(map(float, reader.address()["zoom"].split("_"))) == pytest.approx([670, 720, 830, 880], abs=2)
-    mouse.click(*reader.pixel((692, 852)), delay=80)
+    mouse.click(*reader.point_at((692, 852)))
     assert reader.routes() == routes_of(STUDY["R201", "fair", 2], 3)
-    mouse.dblclick(*reader.pixel((715, 835)))
+    mouse.dblclick(*reader.point_at((715, 835)))
     assert "zoom" not in reader.address()
 
     (customers,) = reader.traces("customers", "map")
-    mouse.click(*reader.pixel(customers[-1], "map"), delay=80)
+    mouse.click(*reader.point_at(customers[-1], "map"))
     stop = reader.routes()[-1][-1]
     assert reader["visits"].locator(".chosen button").inner_text() == reader.address()["stop"] == str(stop)
     assert reader.traces("chosen", "map") == [[customers[-1]]]
@@ -283,7 +283,7 @@ def test_users_text_stays_text(tmp_path, read):
     reader.page.locator("#per-instance ~ .tall").get_by_role("link").nth(1).click()
     assert (reader.text("ignored"), reader.address()) == ("", {"instance": f"{MARKUP}.25", "setting": MARKUP})
     assert reader.text("chosen").startswith(MARKUP)
-    reader.page.mouse.move(*reader.pixel(reader.marks()[3]))
+    reader.point_at(reader.marks()[3])
     assert MARKUP.replace(" ", "") in reader["chart"].locator(".hovertext").text_content().replace(" ", "")
     assert (reader.page.evaluate("window.hacked"), reader.page.locator("svg a").count()) == (None, 0)
 

@@ -74,6 +74,16 @@ class Reader:
         across, down = (position[0] - left) / (right - left), (top - position[1]) / (top - bottom)
         return area["x"] + across * area["width"], area["y"] + down * area["height"]
 
+    def point_at(self, position, chart="chart"):
+        """Move the mouse to a position, rest there as a hand does, and return the pixel.
+
+        Plotly takes two presses within 0.3 s for a double click, and looks under the mouse only every 0.05 s.
+        """
+        pixel = self.pixel(position, chart)
+        self.page.mouse.move(*pixel)
+        self.page.wait_for_timeout(500)
+        return pixel
+
     def routes(self):
         return [list(map(int, line.split(": ")[1].split())) for line in self.text("routes").splitlines()]
 
