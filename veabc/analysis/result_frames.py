@@ -104,7 +104,7 @@ class ResultFrames:
 
     def __repr__(self) -> str:
         trials = self.trials
-        name = self.experiment.name if self.experiment else "all trials"
+        name = title_of(self)
         counts = [
             counted(len(trials), "trial"),
             counted(len(trials.drop_duplicates(PROBLEM)), "instance"),
@@ -365,6 +365,11 @@ def fronts_of(results: ResultFrames, trials: pd.DataFrame) -> Iterator[tuple[pd.
             for row, key in zip(front.index, _point_keys(front), strict=True)
         ]
         yield of_problem, solutions
+
+
+def title_of(results: ResultFrames) -> str:
+    """Return the name of the experiment, or "all trials" for a whole folder."""
+    return results.experiment.name if results.experiment else "all trials"
 
 
 def all_settings(results: ResultFrames) -> list[str]:

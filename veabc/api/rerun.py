@@ -24,7 +24,7 @@ from veabc.runner.rerun.planning import plan_of_repeats, repeated_already, run_c
 from veabc.runner.rerun.rebuilding import Repeat, rebuild
 from veabc.runner.rerun.sampling import spread_sample
 from veabc.runner.rerun.stored_trials import StoredTrial, read_trials
-from veabc.runner.rerun.trust import code_named_by, printable, refusal
+from veabc.runner.rerun.trust import as_safe_text, code_named_by, refusal
 from veabc.runner.rerun.unpacking import UnpackedSource, changed_files, unpack
 from veabc.store.experiments import Experiment, find_experiments, launch_key
 from veabc.store.file_access import existing_folder, read_only, write_bytes, write_files
@@ -80,7 +80,7 @@ def rerun(request: Request) -> Verdict | None:
         elif named_code and left_out:
             notes.append("This launch stored no source. Name the folder with its code with --config-dir.")
         if not repeats:
-            raise InputError(_as_text([f"no trial of {experiment.full_name} can be repeated.", *notes]))
+            raise InputError(as_safe_text([f"no trial of {experiment.full_name} can be repeated.", *notes]))
         if request.sample:
             repeats = spread_sample(repeats, request.sample)
         return _run_and_compare(folder, experiment, config, repeats, notes)
@@ -114,10 +114,10 @@ def _run_and_compare(
         )
     launch = Launch(plan)
     if config.dry_run:
-        print(_as_text([*launch.describe().splitlines(), *notes]))
+        print(as_safe_text([*launch.describe().splitlines(), *notes]))
         return None
     if notes:
-        print(_as_text(notes), file=sys.stderr)
+        print(as_safe_text(notes), file=sys.stderr)
     if config.store_source:
         write_files(copied_source(folder, output, experiment.source))
     name, ending = launch.run()
@@ -137,7 +137,7 @@ def _run_and_compare(
         lines.append(f"The experiment was launched from commit {experiment.source.commit} of its author's repository.")
     lines += _environment_lines(outcomes)
     lines += _front_lines(outcomes, _measures(folder, output, experiment, outcomes))
-    print(text := _as_text(lines), flush=True)
+    print(text := as_safe_text(lines), flush=True)
     write_bytes(record, f"{text}\n".encode())
     return Verdict(name, all(outcome.is_identical or outcome.excuse for outcome in outcomes))
 
@@ -227,7 +227,3 @@ def _measures(folder: Path, output: Path, experiment: Experiment, outcomes: Sequ
         pd.concat([old.points, relabelled(new.points)], ignore_index=True),
     )
     return measure(both, output, "auto", None, None).trials.set_index("trial_id")
-
-
-def _as_text(lines: Sequence[str]) -> str:
-    return "\n".join(map(printable, lines))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from veabc.analysis.comparison.groups import comparison_groups
+from veabc.analysis.comparison.groups import comparison_groups, with_values
 from veabc.analysis.result_frames import ResultFrames, attempted_trials, overrunning_settings
 from veabc.wording import counted, joined
 
@@ -32,10 +32,7 @@ class RankedRuns(NamedTuple):
 
 def ranked_runs(results: ResultFrames, settings: Sequence[str], indicator: str) -> RankedRuns:
     """Return the runs of these settings that are ranked on an indicator, including the failed ones."""
-    trials = attempted_trials(results, indicator)
-    if indicator == "gap":
-        # Imported values may lack distances, and an instance may lack a reference solution.
-        trials = trials.dropna(subset=["reference", "gap"])
+    trials = with_values(attempted_trials(results, indicator), (indicator,))
     frames, alone = [], []
     for group in comparison_groups(trials):
         if group.problem and group.trials["setting"].nunique() == 1:

@@ -25,12 +25,11 @@ COLOURS = (
 GREY = "#909090"
 MARKERS = "os^DvPX<>pd*"
 DASHES = ("-", "--", "-.", ":")
-# These are the same markers and dashes under Plotly's names, for the report's page.
+# These are the same markers under Plotly's names, for the report's page.
 MARKER_NAMES = (
     *("circle", "square", "triangle-up", "diamond", "triangle-down", "cross"),
     *("x", "triangle-left", "triangle-right", "pentagon", "diamond-tall", "star"),
 )
-DASH_PATTERNS = ("solid", "dash", "dashdot", "dot")
 PAGE_INCHES = 7.0
 _LINE_INCHES = 0.135
 # Text on a screen's pixels is a little wider than its outline, so a line fills at most this share of its room.

@@ -22,7 +22,7 @@ from veabc.analysis.report.instance_data import instance_data
 from veabc.analysis.report.stored_stops import TrialStops, read_stops, stop_type
 from veabc.analysis.report.terms import OBJECTIVE_MEANINGS
 from veabc.analysis.report.thinning import MOST_POINTS_PER_FRONT, points_that_fit
-from veabc.analysis.result_frames import ResultFrames, attempted_trials, points_of, references_of
+from veabc.analysis.result_frames import ResultFrames, attempted_trials, point_rows_of, points_of, references_of
 from veabc.analysis.solutions.published import is_vehicles_and_distance
 from veabc.analysis.tables.formats.cells import MEASURE_NAMES
 from veabc.problem.objectives.built_in import is_count
@@ -48,7 +48,7 @@ def problem_names(results: ResultFrames) -> dict[_Problem, str]:
 
 
 def explorer_address(problem_name: str, setting: str | None) -> str:
-    """Return the link to the fronts of one setting on a problem, or of all settings. address.js reads it."""
+    """Return the link to the fronts of one setting on a problem, or of all settings. view.js reads it."""
     return "#" + urlencode({"instance": problem_name} | ({} if setting is None else {"setting": setting}))
 
 
@@ -65,7 +65,7 @@ def explorer_data(
     all_points = points_of(results)
     points = points_that_fit(results.trials, all_points)
     stops_of = read_stops(results.folder, points[points["has_routes"]])
-    rows_of, all_rows_of = points.groupby("trial_id").indices, all_points.groupby("trial_id").indices
+    rows_of, all_rows_of = points.groupby("trial_id").indices, point_rows_of(results)
     stored_instances = StoredInstances(results.folder)
 
     entries = []

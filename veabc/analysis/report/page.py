@@ -19,7 +19,7 @@ from veabc.analysis.plots.style import COLOURS, MARKER_NAMES
 from veabc.analysis.report.explorer import explorer_address, explorer_data, problem_names
 from veabc.analysis.report.figures import SavedFigure
 from veabc.analysis.report.terms import column_terms, problem_terms
-from veabc.analysis.result_frames import attempted_trials, is_on_papers_objectives, settings_of
+from veabc.analysis.result_frames import attempted_trials, is_on_papers_objectives, settings_of, title_of
 from veabc.analysis.tables.formats.html import html_table
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.notes import name_trial, shared_notes
@@ -53,7 +53,7 @@ def render_page(inputs: TableInputs, settings: list[str], figures: list[SavedFig
     names = problem_names(results)
     further = [setting for setting in settings_of(results, attempted_trials(results)) if setting not in settings]
     return _template().render(
-        title=results.experiment.name if results.experiment else "all trials",
+        title=title_of(results),
         ranking=ranking,
         ranking_terms=column_terms(ranking) if ranking else [],
         problem_terms=problem_terms(results),

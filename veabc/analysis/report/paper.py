@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from veabc.analysis.plots.anytime import NO_SNAPSHOTS_NOTE
 from veabc.analysis.plots.style import PAGE_INCHES
 from veabc.analysis.report.figures import PAPER_FIGURES, SavedFigure
-from veabc.analysis.result_frames import is_on_papers_objectives
+from veabc.analysis.result_frames import is_on_papers_objectives, title_of
 from veabc.analysis.tables.formats.latex import A4, as_comments, as_floats, label_of, label_text
 from veabc.analysis.tables.formats.latex_text import as_tex
 from veabc.analysis.tables.inputs import TableInputs, has_several_settings
@@ -58,7 +58,7 @@ def paper_files(inputs: TableInputs, figures: Sequence[SavedFigure]) -> dict[str
         key=lambda figure: [figure.name.startswith(kind) for kind in PAPER_FIGURES].index(True),
     )
     notes = shared_notes(results, is_about_gaps=inputs.indicator == "gap" or is_on_papers_objectives(results))
-    subject = label_text(results.experiment.name if results.experiment else "all trials")
+    subject = label_text(title_of(results))
 
     blocks = [
         "\n".join([_PREAMBLE, *as_comments(notes.details)]),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.criteria import DEFAULT_INDICATOR
 from veabc.analysis.comparison.parameters import is_sweep_over_sizes
-from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives
+from veabc.analysis.result_frames import ResultFrames, is_on_papers_objectives, title_of
 from veabc.analysis.tables.column_choice import ALL, with_columns
 from veabc.analysis.tables.formats.csv import as_csv
 from veabc.analysis.tables.formats.latex import as_latex
@@ -148,7 +148,7 @@ def build_tables(inputs: TableInputs, parts: Sequence[str]) -> list[Table]:
 
 def _build_table(inputs: TableInputs, part: TableBuilder) -> Table:
     table = part.build(inputs)
-    subject = inputs.results.experiment.name if inputs.results.experiment else "all trials"
+    subject = title_of(inputs.results)
     if part.takes_indicator and inputs.indicator != DEFAULT_INDICATOR:
         subject += f" {inputs.indicator}"
     return replace(table, subject=subject, notes=[*not_an_objective_notes(inputs.results, part.about), *table.notes])

@@ -43,12 +43,12 @@ def refusal(folder: Path, source: Source | None, named: Iterable[str]) -> InputE
     else:
         lines.append("The folder holds no source for it. If it is not installed, name its folder with --config-dir.")
     lines.append("That code can do all that you can. If you trust it, add --trust.")
-    return InputError("\n".join(map(printable, lines)))
+    return InputError(as_safe_text(lines))
 
 
-def printable(line: str) -> str:
-    """Return a line with its control characters spelt out, so that no stored text can hide a part of the output."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in line)
+def as_safe_text(lines: Iterable[str]) -> str:
+    """Join lines, with their control characters spelt out, so that no stored text can hide a part of the output."""
+    return "\n".join("".join(each if each.isprintable() else ascii(each)[1:-1] for each in line) for line in lines)
 
 
 def _code_in(config: dict[str, Any], prefix: str) -> Iterator[str]:
