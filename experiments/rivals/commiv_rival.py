@@ -21,7 +21,7 @@ FIRST_ITERATIONS = 2000
 # takes this share of the time limit.
 PACING_SHARE = 0.02
 # A run is planned to fill the first share of its time. None starts once only the second share of the limit is left.
-USED_SHARE, LAST_SCRAP = 0.97, 0.04
+USED_SHARE, UNUSED_SHARE = 0.97, 0.04
 
 
 @dataclass
@@ -51,9 +51,9 @@ class Commiv:
         data = whole.travel_time, whole.demand, whole.capacity, whole.ready, whole.due, whole.service
         saving = {"fleet_min": True} if self.fleet_min else {"veh_penalty": vehicle_cost(whole)}
         options, iterations = saving if self.vehicles_first else {}, FIRST_ITERATIONS
-        while (left := deadline - (started := time.perf_counter())) > LAST_SCRAP * self.time_limit:
-            # Without `paced` the product is 0, which asks for commiv's default number of iterations.
-            budget = {"iters": iterations * self.paced, "wall_ms": max(1, int(1000 * left))}
+        while (left := deadline - (started := time.perf_counter())) > UNUSED_SHARE * self.time_limit:
+            # Zero asks for commiv's default number of iterations.
+            budget = {"iters": iterations if self.paced else 0, "wall_ms": max(1, int(1000 * left))}
             yield commiv.solve_vrptw(*data, seed=seed, **budget, **options).routes
             seconds, seed = time.perf_counter() - started, seed + 2**32
             wanted = USED_SHARE * min(left - seconds, self.time_limit / self.runs)

@@ -38,7 +38,7 @@ class OrTools:
         model = pywrapcp.RoutingModel(manager)
         # The costs are registered as matrices, since a Python callback for each arc would take most of the time.
         model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(whole.distance.tolist()))
-        model.SetFixedCostOfAllVehicles(vehicle_cost(whole) * self.vehicles_first)
+        model.SetFixedCostOfAllVehicles(vehicle_cost(whole) if self.vehicles_first else 0)
         model.AddDimension(model.RegisterUnaryTransitVector(whole.demand.tolist()), 0, whole.capacity, True, "load")
         transit, horizon = (whole.travel_time + whole.service[:, None]).tolist(), int(whole.due[0])
         model.AddDimension(model.RegisterTransitMatrix(transit), horizon, horizon, False, "time")

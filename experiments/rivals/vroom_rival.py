@@ -16,7 +16,7 @@ from whole_numbers import in_whole_numbers, vehicle_cost
 from veabc import Problem
 
 # VROOM overruns its timeout by a few per cent, so it is given only this share of the time that is left.
-TOLD_SHARE = 0.96
+TIMEOUT_SHARE = 0.96
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Vroom:
         # VROOM's construction cannot be cut short, so a further run starts only if half of the last run's time is left.
         while (left := deadline - (started := time.perf_counter())) > last_seconds / 2:
             found = self._model(whole, order).solve(
-                self.exploration, nb_threads=1, timeout=timedelta(seconds=TOLD_SHARE * left)
+                self.exploration, nb_threads=1, timeout=timedelta(seconds=TIMEOUT_SHARE * left)
             )
             if not found.summary.unassigned:
                 jobs = found.routes.query("type == 'job'")
@@ -54,7 +54,8 @@ class Vroom:
     def _model(self, whole: Problem, order: np.ndarray) -> Any:
         import vroom
 
-        model, costs = vroom.Input(), vroom.VehicleCosts(fixed=vehicle_cost(whole) * self.vehicles_first)
+        model = vroom.Input()
+        costs = vroom.VehicleCosts(fixed=vehicle_cost(whole) if self.vehicles_first else 0)
         model.set_durations_matrix("car", whole.travel_time)
         model.set_costs_matrix("car", whole.distance)
         windows = [vroom.TimeWindow(*window) for window in zip(whole.ready.tolist(), whole.due.tolist(), strict=True)]

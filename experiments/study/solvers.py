@@ -6,8 +6,7 @@ INSTANCE_FOLDER holds Gehring and Homberger's files of 1,000 customers. The scri
 rivals/requirements.txt, and takes each rival's set-up from rivals/setups.csv. It takes about 90 minutes on two cores.
 """
 
-import veabc
-from experiments.common.publishing import repack_trials, study_on_files
+from experiments.common.publishing import repack_trials, run_undisturbed, study_on_files
 from experiments.common.run_conditions import RIVAL_OBJECTIVES, RIVALS, SECONDS, best_setups
 
 # The second and seventh of each of Gehring and Homberger's families were not used in tuning, nor in choosing set-ups.
@@ -32,7 +31,8 @@ if __name__ == "__main__":
             # One trial of hybrid gives both extreme points of the Pareto front, so the two experiments share it.
             for objective in RIVAL_OBJECTIVES:
                 name = f"{objective}-{customers}"
-                veabc.run(overrides(customers, objective), name=name, output=output, config_dir=RIVALS)
+                run_undisturbed(overrides(customers, objective), name=name, output=output, config_dir=RIVALS)
         # At these sizes hybrid is compared with the proved fronts, so no rival runs.
-        veabc.run("solver=hybrid", "instances.customers=[25,50]", "solver.time_limit=2", name="small", output=output)
+        small = ["solver=hybrid", "instances.customers=[25,50]", "solver.time_limit=2"]
+        run_undisturbed(small, name="small", output=output)
     repack_trials(output)
