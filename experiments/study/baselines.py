@@ -1,0 +1,55 @@
+"""Run the four baselines at equal evaluations, and beside `paper` and `hybrid` at equal time.
+
+    python -m experiments.study.baselines [RESULTS_FOLDER]
+
+It needs pymoo, and takes about two hours on two cores. Afterwards, reference_fronts.py builds the reference fronts
+from all of these results.
+"""
+
+from pathlib import Path
+
+import veabc
+from experiments.common.abridging import extreme_points, joint_fronts, keep_only_routes_of
+from experiments.common.publishing import output_folder, run_undisturbed
+from experiments.common.run_conditions import PAPER_UNTIL_TIME_LIMIT
+
+BASELINES = "nsga2,nsga3,moead,spea2"
+# These are the second and seventh of each of Solomon's six families. The baselines were tuned on other instances.
+# Twelve are enough for the test of all pairs among six solvers.
+SAMPLE = ["instances.names=[*02,*07]", "instances.customers=100", "seeds=10"]
+# Each experiment is named after its budget, and after the objective that it has beside distance.
+OBJECTIVES = {"vehicles": ("vehicles", "distance"), "makespan": ("distance", "makespan"), "fuel": ("distance", "fuel")}
+EVALUATIONS = 20_000
+# A baseline makes about that many evaluations in this time.
+SECONDS = 3
+# This longer run has another seed, so that the reference fronts do not rest only on the trials measured against them.
+REFERENCE_RUN = ["solver=hybrid", "solver.time_limit=20", "seeds=[11]", "instances.customers=100"]
+
+
+def at_equal_evaluations(name: str, output: Path) -> None:
+    budget = [f"solver={BASELINES}", f"solver.evaluations={EVALUATIONS}"]
+    run_undisturbed(budget, SAMPLE, objectives=OBJECTIVES[name], name=f"evaluations-{name}", output=output)
+
+
+def at_equal_time(name: str, output: Path) -> None:
+    budget = [f"solver=hybrid,{BASELINES},paper", f"solver.time_limit={SECONDS}", PAPER_UNTIL_TIME_LIMIT]
+    run_undisturbed(budget, SAMPLE, objectives=OBJECTIVES[name], name=f"time-{name}", output=output)
+
+
+def drop_most_routes(output: Path) -> None:
+    """Keep the routes only of each trial's extreme points, and of the points that no trial dominates."""
+    points = veabc.load_results(output).fronts
+    pairs = [pair for pair in OBJECTIVES.values() if set(pair) <= set(points)]
+    kept = [
+        select(points.dropna(subset=list(pair)), pair) for pair in pairs for select in (extreme_points, joint_fronts)
+    ]
+    keep_only_routes_of(output, *kept)
+
+
+if __name__ == "__main__":
+    folder = output_folder("baselines")
+    for experiment in OBJECTIVES:
+        at_equal_evaluations(experiment, folder)
+        at_equal_time(experiment, folder)
+    veabc.run(REFERENCE_RUN, objectives=OBJECTIVES["fuel"], name="reference-fuel", output=folder)
+    drop_most_routes(folder)
