@@ -13,9 +13,11 @@ sys.path.append(str(Path(__file__).parents[1]))
 
 import veabc
 from experiments.common.publishing import PUBLISHED, write_if_changed
+from experiments.study.baseline_standings import LABELS, baseline_standings
 from experiments.study.claims import claim_tables
 from experiments.study.front_standings import dense_front, front_standings
 from experiments.study.standings import SIZES, standings_tables
+from veabc.analysis.comparison.labels import labelled
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.parts import View, every_part, render_tables
 from veabc.runner.machine import usable_cpus
@@ -25,6 +27,7 @@ from veabc.runner.machine import usable_cpus
 EXPERIMENTS = {
     "sweeps": ["bees", "limit", "iterations"],
     "two-objectives": ["waiting", "makespan", "waiting+legrand"],
+    "baselines": ["evaluations-makespan"],
     "five-objectives": ["five"],
     "paper": ["paper", "sectors"],
     "solvers": ["small", *(f"{objective}-{size}" for objective in ("distance", "vehicles") for size in SIZES)],
@@ -33,11 +36,20 @@ EXPERIMENTS = {
 }
 # The published sweeps ask whether the paper's values are the best, so each is tested against those values.
 CONTROLS = {"limit": "limit x1", "iterations": "iterations x1", "bees": "employed x1, onlookers x1"}
-# These files of a report would add more bulk to the repository than they tell. `veabc report` writes them.
-UNPUBLISHED = ("paper/", "figures/boxes", "figures/critical-difference")
+# This study has enough seeds for a journal's tables and figures, so it publishes the report's results section.
+JOURNAL_STUDY = "baselines"
+JOURNAL_TABLES = ["per-instance", "ranks", "coverage"]
+# In the other studies, these files would add more bulk to the repository than they tell. `veabc report` writes them.
+JOURNAL_FILES = ("paper/", "figures/boxes", "figures/critical-difference")
 ROOT = PUBLISHED.parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "benchmarks.md", PUBLISHED / "paper" / "claims.md"]
 README_PICTURE = PUBLISHED / "two-objectives" / "front.png"
+
+
+def published_results(folder: Path, name: str) -> veabc.Results:
+    """Load one of EXPERIMENTS, with the baselines under their usual names."""
+    results = veabc.load_results(folder, name.split("+"))
+    return labelled(results, LABELS) if folder.name == JOURNAL_STUDY else results
 
 
 def full_tables(results: veabc.Results, name: str) -> str:
@@ -48,24 +60,32 @@ def full_tables(results: veabc.Results, name: str) -> str:
     parts = ["fleets", "families", "instances"] if name.startswith("vehicles-") else every_part(results)
     if name in CONTROLS:
         parts.append("parameters")
+    if name in EXPERIMENTS[JOURNAL_STUDY]:
+        parts += JOURNAL_TABLES
     return render_tables(results, View("markdown", parts, columns=["all"], against=CONTROLS.get(name)))
 
 
 def rebuild(folder: Path, name: str, with_figures: bool) -> None:
     """Rewrite one experiment's published files, but only those whose content changes."""
-    results = veabc.load_results(folder, name.split("+"))
+    results = published_results(folder, name)
     write_if_changed(folder / name / "tables.md", full_tables(results, name).encode())
     if with_figures:
         from veabc.analysis.report.writing import report_files
 
         for path, content in report_files(TableInputs(results, against=CONTROLS.get(name))).items():
-            if not path.startswith(UNPUBLISHED):
+            if _is_published(folder.name, path):
                 write_if_changed(folder / name / path, content)
+
+
+def _is_published(study: str, path: str) -> bool:
+    """Return whether this file of a report belongs among a study's published files."""
+    return path.startswith("paper/") if study == JOURNAL_STUDY else not path.startswith(JOURNAL_FILES)
 
 
 def pages_with_claims() -> dict[Path, str]:
     """Return the text of each of PAGES, with a fresh table after each marker such as <!-- claims: text -->."""
     tables = claim_tables(PUBLISHED / "paper") | standings_tables(PUBLISHED / "solvers") | front_standings()
+    tables |= baseline_standings(PUBLISHED / "baselines", EXPERIMENTS["baselines"])
     marked = re.compile(r"(<!-- claims: (\w+) -->\n\n)(?:\|.*\n)*")
     return {page: marked.sub(lambda mark: mark[1] + tables[mark[2]], page.read_text()) for page in PAGES}
 

@@ -65,11 +65,12 @@ def test_no_files_or_folders_import_one_another_in_a_circle(folder):
     assert set(TopologicalSorter(needs).static_order()) <= entries
 
 
-def test_a_package_keeps_its_jobs_in_folders_and_the_manual_names_each():
+def test_a_package_keeps_its_jobs_in_folders_and_the_manual_or_its_docstring_names_each():
     manual = (ROOT / "docs" / "architecture.md").read_text()
     for folder in FOLDERS:
         assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text())), f"{folder} does not say its job"
-        assert f"{folder.name}/" in manual
+        if folder != PACKAGE:
+            assert f"{folder.name}/" in manual + (folder.parent / "__init__.py").read_text()
         if folder.parent == PACKAGE and any(other.parent == folder for other in FOLDERS):
             assert len(list(folder.glob("[!_]*.py"))) <= MOST_LOOSE_FILES, folder
 

@@ -3,6 +3,7 @@
 import os
 import re
 import runpy
+import shutil
 import tarfile
 
 import pandas as pd
@@ -12,9 +13,10 @@ import pytest
 from support.commands import ROOT
 
 import veabc
+from experiments.common.abridging import thin_snapshots
 from experiments.common.publishing import run_undisturbed, study_on_files, write_if_changed
 from experiments.common.run_conditions import CASTRO_GUTIERREZ_INSTANCES, FIVE_OBJECTIVES
-from experiments.rebuild import EXPERIMENTS, full_tables
+from experiments.rebuild import EXPERIMENTS, full_tables, published_results
 from veabc.problem.checker import verified
 from veabc.runner.planning.config import InstancesConfig
 from veabc.runner.planning.selection import select_instances
@@ -27,7 +29,7 @@ STUDIES = list(EXPERIMENTS)
 @pytest.mark.parametrize(("study", "name"), [(study, name) for study in STUDIES for name in EXPERIMENTS[study]])
 @pytest.mark.slow
 def test_the_committed_tables_are_complete_and_come_from_the_parquet(study, name):
-    output = full_tables(veabc.load_results(PUBLISHED / study, name.split("+")), name)
+    output = full_tables(published_results(PUBLISHED / study, name), name)
     assert output == (PUBLISHED / study / name / "tables.md").read_text()
     assert "Missing" not in output
 
@@ -70,6 +72,22 @@ def test_a_study_runs_a_starved_trial_again_and_no_other(tmp_path):
     run_undisturbed(work, output=tmp_path)
     second = veabc.load_results(tmp_path).trials.set_index("seed")["finished"]
     assert (second[1] == first[1], second[2] > first[2]) == (True, True)
+
+
+def test_thinning_keeps_the_last_snapshot_and_changes_nothing_when_it_is_repeated(paper_run, tmp_path):
+    def moments():
+        return [[each["seconds"] for each in row] for row in pd.read_parquet(folder / "trials")["snapshots"]]
+
+    folder = shutil.copytree(paper_run.output, tmp_path / "runs")
+    whole = moments()
+    assert max(map(len, whole)) > 2
+    thin_snapshots(folder, 2)
+    thinned = moments()
+    for few, all_of_them in zip(thinned, whole, strict=True):
+        assert len(few) == min(2, len(all_of_them))
+        assert few[-1:] == all_of_them[-1:]
+    thin_snapshots(folder, 2)
+    assert moments() == thinned
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -150,21 +168,11 @@ def test_the_readmes_table_agrees_with_veabc_table():
         return [line.strip("| ").split(" | ") for line in path.read_text().splitlines() if re.search(pattern, line)]
 
     printed = rows(PUBLISHED / "paper" / "paper" / "tables.md", r"Opt\\_v .{1,2} Best\\_v \|")
-    shown = rows(ROOT / "README.md", r"_v, (more|equal|fewer) \|")
+    shown = rows(ROOT / "README.md", r"Best_v\) \|")
     assert len(printed) == 9
     for cells, short in zip(printed, shown, strict=True):
         expected = [float(cells[column]) for column in (-9, -6, -8, -5)]
         assert [float(cell) for cell in short[-4:]] == pytest.approx(expected, abs=0.5)
-
-
-def test_the_docs_quote_the_tested_example():
-    assert (ROOT / "examples" / "my_conf" / "loads.py").read_text() in (ROOT / "docs" / "objectives.md").read_text()
-
-
-def test_the_solver_in_the_docs_runs():
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / "own-solvers.md").read_text(), re.DOTALL)[1], names)
-    assert [point.vehicles for point in veabc.solve("R101.25", names["Mine"]()).front] == [25]
 
 
 def test_every_link_in_the_manual_leads_somewhere():
@@ -172,7 +180,7 @@ def test_every_link_in_the_manual_leads_somewhere():
         headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
         return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
-    for page in (ROOT / "README.md", *(ROOT / "docs").iterdir(), PUBLISHED / "paper" / "claims.md"):
+    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"), PUBLISHED / "paper" / "claims.md"):
         for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)

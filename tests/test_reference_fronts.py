@@ -76,7 +76,7 @@ def test_points_from_published_routes_credit_their_authors():
 @pytest.mark.parametrize("objectives", TWO_OBJECTIVES)
 def test_the_script_rebuilds_the_fronts_on_other_objectives_and_our_points_have_routes(objectives):
     assert script.fronts_on(objectives).to_csv(index=False) == fronts_file(objectives).read_text()
-    points = joint_fronts(script.published_points().query("customers == 100"), objectives)
+    points = joint_fronts(script.candidate_points(), objectives)
     assert points.loc[points["routes"].isna(), "source"].str.startswith("legrand").all()
 
 

@@ -1,4 +1,4 @@
-kind: slurm        # Trials are submitted to Slurm as a job array. docs/clusters.md has the details.
+kind: slurm        # Trials are submitted to Slurm as a job array. See docs/guide/run-on-a-cluster.md.
 jobs: 10           # The trials that are not stored yet are shared among this many jobs.
 cpus: 1            # Each job gets this many CPUs, and runs that many trials at once.
 time: "60"         # Each job's time limit, in any of sbatch's forms. Quote it, since YAML reads 1:00:00 as 3600.

@@ -1,4 +1,4 @@
-# Any program that reads an instance from a file and prints routes. docs/own-solvers.md lists the placeholders.
+# Any program that reads an instance from a file and prints routes. docs/solution-files.md lists the placeholders.
 _target_: veabc.solvers.command.CommandSolver
 
 # The command to run, with placeholders in braces, such as ./mine {instance} {time_limit} {seed}

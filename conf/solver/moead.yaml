@@ -1,4 +1,4 @@
-# pymoo's MOEA/D on the operators of veabc.search. See docs/baselines.md.
+# pymoo's MOEA/D on the operators of veabc.search. See docs/algorithms.md.
 # It needs: pip install 'pymoo>=0.6.2,<0.7'
 _target_: veabc.solvers.baselines.MoeadSolver
 

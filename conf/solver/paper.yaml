@@ -1,4 +1,4 @@
-# The paper's vector evaluated artificial bee colony (VE-ABC), which docs/algorithm.md describes.
+# The paper's vector evaluated artificial bee colony (VE-ABC), which docs/algorithms.md describes.
 _target_: veabc.solvers.paper.PaperSolver
 
 # In the next four keys, null takes the paper's value for the size of the instance.
@@ -21,7 +21,7 @@ evaluations: null
 # These objectives are optimised unless the experiment names others. Each has a block of employed bees.
 objectives: [vehicles, distance]
 
-# The paper leaves the next three choices open. docs/algorithm.md gives the reasons for each default.
+# The paper leaves the next three choices open. docs/algorithms.md gives the reasons for each default.
 # A bee makes a neighbour by applying a random number of operators, from 1 to this many.
 most_operators: 17
 # With not_worse, an operator's result is kept if it is feasible and no worse on the bee's objective.
@@ -34,7 +34,8 @@ subsequence_share: 1.0
 roulette: adaptive
 # The adaptive roulette counts each operator's successes, from 1. All counters are reset when one reaches this value.
 counter_reset: 20
-# These operators of your own join the paper's nine. Name each as MODULE.FUNCTION; see docs/own-operators.md.
+# These operators of your own join the paper's nine. Name each as MODULE.FUNCTION.
+# docs/guide/add-an-objective-or-operator.md shows how to write one.
 operators: []
 # These operators are left out. The nine are swap, swap_subsequences, insert, insert_subsequence, reverse,
 # swap_reversed, insert_reversed, merge and split. One of your own goes by the name of its function.

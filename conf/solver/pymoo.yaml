@@ -1,4 +1,4 @@
-# Any of pymoo's multi-objective genetic algorithms on the operators of veabc.search. See docs/baselines.md.
+# Any of pymoo's multi-objective genetic algorithms on the operators of veabc.search. See docs/algorithms.md.
 # It needs: pip install 'pymoo>=0.6.2,<0.7'
 _target_: veabc.solvers.baselines.PymooSolver
 

@@ -1,5 +1,5 @@
 # Tune the limit and the numbers of bees, as in the paper's set-up phase. Every candidate gets as many evaluations as
-# the paper's own values take. docs/tuning.md describes the method.
+# the paper's own values take. docs/configuration.md describes the method.
 
 # The tuning runs at most this many trials, including the final test on the held-out instances.
 trials: 2000

@@ -1,4 +1,4 @@
-"""An operator of your own for `solver=paper`, which docs/own-operators.md explains.
+"""An operator of your own for `solver=paper`, which docs/guide/add-an-objective-or-operator.md explains.
 
 python run.py --config-dir examples/my_conf solver.operators=[mine.two_opt_star]
 """

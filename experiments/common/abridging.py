@@ -1,8 +1,9 @@
-"""Choosing the published points that keep their routes.
+"""Making published results smaller, without changing any value of a final Pareto front.
 
 The routes of every point of long Pareto fronts would take more space than the rest of the repository.
 """
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -43,6 +44,19 @@ def keep_only_routes_of(folder: Path, *points: pd.DataFrame) -> None:
         return pa.Table.from_pylist(rows, trials.schema)
 
     repack_trials(folder, without_other_routes)
+
+
+def thin_snapshots(folder: Path, most: int) -> None:
+    """Rewrite a folder's trials so that each keeps at most this many snapshots, evenly spread and with the last."""
+
+    def with_fewer_snapshots(trials: pa.Table) -> pa.Table:
+        rows = trials.to_pylist()
+        for row in rows:
+            if snapshots := row["snapshots"]:
+                row["snapshots"] = snapshots[:: -math.ceil(len(snapshots) / most)][::-1]
+        return pa.Table.from_pylist(rows, trials.schema)
+
+    repack_trials(folder, with_fewer_snapshots)
 
 
 def _key(trial_id: str, routes: Sequence[Sequence[int]]) -> tuple[object, ...]:

@@ -9,7 +9,7 @@ from all of these results.
 from pathlib import Path
 
 import veabc
-from experiments.common.abridging import extreme_points, joint_fronts, keep_only_routes_of
+from experiments.common.abridging import extreme_points, joint_fronts, keep_only_routes_of, thin_snapshots
 from experiments.common.publishing import output_folder, run_undisturbed
 from experiments.common.run_conditions import PAPER_UNTIL_TIME_LIMIT
 
@@ -24,6 +24,7 @@ EVALUATIONS = 20_000
 SECONDS = 3
 # This longer run has another seed, so that the reference fronts do not rest only on the trials measured against them.
 REFERENCE_RUN = ["solver=hybrid", "solver.time_limit=20", "seeds=[11]", "instances.customers=100"]
+MOST_SNAPSHOTS = 6
 
 
 def at_equal_evaluations(name: str, output: Path) -> None:
@@ -36,14 +37,19 @@ def at_equal_time(name: str, output: Path) -> None:
     run_undisturbed(budget, SAMPLE, objectives=OBJECTIVES[name], name=f"time-{name}", output=output)
 
 
-def drop_most_routes(output: Path) -> None:
-    """Keep the routes only of each trial's extreme points, and of the points that no trial dominates."""
+def abridge(output: Path) -> None:
+    """Keep the routes only of extreme points and of possible reference points, and only half of the snapshots."""
     points = veabc.load_results(output).fronts
-    pairs = [pair for pair in OBJECTIVES.values() if set(pair) <= set(points)]
-    kept = [
-        select(points.dropna(subset=list(pair)), pair) for pair in pairs for select in (extreme_points, joint_fronts)
-    ]
+    kept = []
+    for name, pair in OBJECTIVES.items():
+        if name in points:
+            measured = points.dropna(subset=name)
+            kept.append(extreme_points(measured, pair))
+            # reference_fronts.py says why these trials do not change the reference fronts of makespan.
+            if name != "makespan":
+                kept.append(joint_fronts(measured, pair))
     keep_only_routes_of(output, *kept)
+    thin_snapshots(output, MOST_SNAPSHOTS)
 
 
 if __name__ == "__main__":
@@ -52,4 +58,4 @@ if __name__ == "__main__":
         at_equal_evaluations(experiment, folder)
         at_equal_time(experiment, folder)
     veabc.run(REFERENCE_RUN, objectives=OBJECTIVES["fuel"], name="reference-fuel", output=folder)
-    drop_most_routes(folder)
+    abridge(folder)

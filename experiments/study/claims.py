@@ -251,12 +251,11 @@ def _readme_table(studies: dict[int, Study], estimators: dict[int, Estimator]) -
             (f"{estimators[size].single_run(claim.measure).value:.0f}", claim.reported[index])
             for claim in claims_in_table_1(study)
         ]
-        for row, fleet in enumerate(("> Best_v, more", "= Best_v, equal", "< Best_v, fewer")):
+        for row, fleet in enumerate(("more (Opt_v > Best_v)", "as many (Opt_v = Best_v)", "fewer (Opt_v < Best_v)")):
             longer, equal = cells[2 * row], cells[2 * row + 1]
-            rows.append([size if row == 0 else "", f"Opt_v {fleet}", *longer, *equal])
-    headings = [
-        f"Opt_t {tour}: {source}" for tour in ("> Best_t, longer", "= Best_t, equal") for source in ("veabc", "paper")
-    ]
+            rows.append([size if row == 0 else "", fleet, *longer, *equal])
+    distances = ("Longer (Opt_t > Best_t)", "As long (Opt_t = Best_t)")
+    headings = [heading for distance in distances for heading in (f"{distance}: veabc", "the paper")]
     return markdown(["Customers", "Vehicles", *headings], rows)
 
 

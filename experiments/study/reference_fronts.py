@@ -49,7 +49,8 @@ def published_points() -> pd.DataFrame:
         points = points.merge(trials[["trial_id", "benchmark", "fewest_vehicles_bound"]])
         # A point's bound holds for any fleet below that of its trial's next point.
         next_fleet = points.groupby("trial_id")["vehicles"].shift(-1).fillna(points["customers"] + 1)
-        frames.append(points.assign(instance=points["benchmark"], source=points["solver"], cap=next_fleet - 1))
+        points = points.assign(instance=points["benchmark"], source=points["solver"], study=study.name)
+        frames.append(points.assign(cap=next_fleet - 1))
     return pd.concat([*frames, _checked_points(LEGRAND_RC_FILE, "legrand")], ignore_index=True)
 
 
@@ -117,9 +118,18 @@ def _front_with_bounds(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFra
     ]
 
 
+def candidate_points() -> pd.DataFrame:
+    """Return the published points from which the fronts on distance with waiting or makespan are built.
+
+    Users have published ratios to those fronts, and any further study would move them a little. So the baselines' study
+    is left out, which also means that its trials are not measured against themselves.
+    """
+    return published_points().query("customers == 100 and study != 'baselines'")
+
+
 def fronts_on(objectives: tuple[str, ...]) -> pd.DataFrame:
     """Return the table of reference fronts on these objectives, for the instances of 100 customers."""
-    fronts = joint_fronts(published_points().query("customers == 100"), objectives)
+    fronts = joint_fronts(candidate_points(), objectives)
     return fronts[["instance", "customers", *objectives, "source"]]
 
 

@@ -66,12 +66,18 @@ def test_the_trials_of_a_solver_whose_routes_changed_run_again_and_the_plan_says
     assert f"only because the code of solver {solver} has changed" in output
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/benchmarks.md"])
-def test_the_published_trials_of_hybrid_are_of_todays_code_unless_the_page_says_otherwise(command, page):
-    """After an edit that alters no result, `python -m experiments.pins` keeps them current."""
-    overrides = ["solver=hybrid", "solver.time_limit=2", "instances.customers=25", "dry_run=true"]
-    are_current = "56 stored, 0 to run" in command("run", *overrides, f"output={ROOT / 'results/published/solvers'}")[1]
-    assert are_current != ("earlier version of `hybrid`" in (ROOT / page).read_text())
+def test_the_headline_comparison_is_of_todays_hybrid(command):
+    """After an edit that alters no result, `python -m experiments.pins` keeps it current."""
+    overrides = ["solver=hybrid", "solver.time_limit=10", "instances.customers=100", "dry_run=true"]
+    assert "56 stored, 0 to run" in command("run", *overrides, f"output={ROOT / 'results/published/solvers'}")[1]
+
+
+def test_the_study_on_two_objectives_is_of_todays_hybrid_unless_the_benchmarks_say_otherwise(command):
+    overrides = ["solver=hybrid", "solver.time_limit=10", "instances.customers=100", "objectives=[distance,waiting]"]
+    output = command("run", *overrides, "dry_run=true", f"output={ROOT / 'results/published/two-objectives'}")[1]
+    assert ("56 stored, 0 to run" in output) != (
+        "earlier version of `hybrid`" in (ROOT / "docs/benchmarks.md").read_text()
+    )
 
 
 def test_the_published_experiment_counts_as_done(command):

@@ -325,7 +325,7 @@ def load_results(
         objectives: Objectives to evaluate the stored routes on, as a list or as a text with commas. By default, each
             trial is measured on the objectives that its solver optimised.
         scale: How the objectives are normalised for the indicators: "range" or "largest". By default, it is "largest"
-            for vehicles and distance, with or without waiting, and "range" for all others. See docs/tables.md.
+            for vehicles and distance, with or without waiting, and "range" for all others. See docs/statistics.md.
 
     Returns:
         A `Results`.

@@ -14,7 +14,7 @@ class Verdict(StrEnum):
 
     The baseline is the control if the user names one, and otherwise the leading setting.
 
-    The values are released, as cells of the CSV. docs/tables.md explains each.
+    The values are released, as cells of the CSV. docs/statistics.md explains each.
     """
 
     BEST = "best"

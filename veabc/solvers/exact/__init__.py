@@ -5,7 +5,7 @@ generation solves its linear relaxation: the restricted master problem gives dua
 of negative reduced cost. Subset-row cuts tighten the relaxation. Reduced-cost fixing removes the arcs that no better
 solution can use, and route enumeration takes over from labelling once few routes are left. Where a gap remains, the
 search branches on the number of routes or on an arc. Each point of the front has a search tree of its own, and two more
-look for a solution with fewer vehicles than the first point has. docs/exact.md says why the bounds can be trusted.
+look for a solution with fewer vehicles than the first point has. docs/algorithms.md says why the bounds can be trusted.
 
 - `solver.py` has `ExactSolver`, and `driver.py` shares the work among the search trees.
 - `bounded_front.py` keeps the best solutions and the lower bounds, and `goals.py` says what one tree is to prove.

@@ -7,7 +7,7 @@ front, onlookers revisit promising sources, and scouts replace exhausted ones. A
 the routes of the good solutions that it met. On a large instance, the onlookers search *regions* of a few routes
 instead, and each fleet's gains are shared with the others. If there are objectives besides vehicles and distance, the
 cycles get only a part of the budget. The rest goes to the *trade-off phase*: short runs on scalarised subproblems, each
-from a member of the front, and crossover between members. docs/algorithm.md describes the method for users.
+from a member of the front, and crossover between members. docs/algorithms.md describes the method for users.
 
 From the outside in:
 
