@@ -2,8 +2,8 @@
 
     python -m experiments.study.baselines [RESULTS_FOLDER]
 
-It needs pymoo, and takes about two hours on two cores. Afterwards, reference_fronts.py builds the reference fronts
-from all of these results.
+It needs pymoo. On two cores, an experiment at equal evaluations takes 12 to 25 minutes, and one at equal time has 18
+minutes of search. A last, longer run of `hybrid` looks for reference points on distance and fuel.
 """
 
 from pathlib import Path
