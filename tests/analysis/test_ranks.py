@@ -129,6 +129,13 @@ def test_results_of_another_problem_are_not_ranked(tmp_path, table):
     assert "on the same problems as the others: other." in notes
 
 
+def test_the_answer_says_when_ties_leave_too_few_instances_to_tell_two_settings_apart(tmp_path, table):
+    close, noisy = GAPS + (GAPS > 8), GAPS + ALTERNATING + 0.15 * (GAPS > 8)
+    store(tmp_path, solomon("a", GAPS) + solomon("close", close) + solomon("noisy", noisy) + solomon("bad", GAPS + 5))
+    _, notes = table(tmp_path, "ranks", "--indicator", "gap")
+    assert "but cannot be told apart from noisy, and too few instances differ to test it against close." in notes
+
+
 @pytest.mark.slow
 def test_one_setting_has_no_ranks_and_no_coverage(tmp_path, command):
     results = veabc.load_results(store(tmp_path, solomon("alone", GAPS)), "paper")

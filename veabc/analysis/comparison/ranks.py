@@ -17,7 +17,7 @@ from veabc.analysis.comparison.corrections import HOLM
 from veabc.analysis.comparison.costs import Costs
 from veabc.analysis.comparison.groups import ComparisonGroup, groups_with_values
 from veabc.analysis.comparison.power import instances_needed
-from veabc.analysis.comparison.statistics import corrected, paired_p_value, signed_rank_direction
+from veabc.analysis.comparison.statistics import paired_tests
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
 from veabc.analysis.result_frames import ResultFrames, attempted_trials, settings_of
 
@@ -32,6 +32,7 @@ def compare_ranks(results: ResultFrames, indicator: str, correction: str = HOLM)
     - `friedman_p`, and `group`, which has letters. Two settings share a letter if they cannot be told apart, which is
       so for all unless `friedman_p` is significant;
     - `beaten_by`, a list of the settings that are significantly better;
+    - `too_many_ties_with`, a list of those from which it differs on too few instances for the test to tell them apart;
     - `had_power`, which is false if the instances are too few for any pair to be told apart;
     - `overran`, and `is_best`, which says that the setting leads, beats all that it does not tie with on every
       instance, and did not overrun;
@@ -92,9 +93,8 @@ def _rank_group(
     mean_ranks = ranks.mean(axis=0)
     friedman_p = friedman_p_value(ranks)
 
-    beats = np.zeros((len(settings), len(settings)), dtype=bool)
-    if friedman_p < SIGNIFICANCE:
-        beats = _significant_wins(differences, correction)
+    beats, lacks_power = _test_all_pairs(differences, correction)
+    beats &= friedman_p < SIGNIFICANCE
     order = np.argsort(mean_ranks, kind="stable")
     letters = group_letters(~(beats | beats.T)[np.ix_(order, order)])
     is_ahead = (beats | ~differences.any(axis=2)).all(axis=1) & beats.any(axis=1) & (mean_ranks == mean_ranks.min())
@@ -114,6 +114,7 @@ def _rank_group(
             "friedman_p": friedman_p,
             "group": group_of_setting,
             "beaten_by": [settings[other] for other in order if beats[other, index]],
+            "too_many_ties_with": [settings[other] for other in order if lacks_power[other, index]],
             "had_power": len(ranks) >= needed,
             "overran": overran,
             "is_best": bool(is_ahead[index]) and not overran,
@@ -121,12 +122,11 @@ def _rank_group(
         }
 
 
-def _significant_wins(differences: np.ndarray, correction: str) -> np.ndarray:
-    """Return a matrix that says whether the setting of each row is significantly better than that of each column."""
-    pairs = list(combinations(range(len(differences)), 2))
-    p_values = corrected(np.array([paired_p_value(differences[pair]) for pair in pairs]), correction)
-    beats = np.zeros(differences.shape[:2], dtype=bool)
-    for pair, p in zip(pairs, p_values, strict=True):
-        if p < SIGNIFICANCE:
-            beats[pair if signed_rank_direction(differences[pair]) < 0 else pair[::-1]] = True
-    return beats
+def _test_all_pairs(differences: np.ndarray, correction: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return two matrices: whether each row's setting beats each column's, and whether that test had no power."""
+    pairs = combinations(range(len(differences)), 2)
+    beats, lacks_power = np.zeros((2, *differences.shape[:2]), dtype=bool)
+    for pair, test in paired_tests({pair: differences[pair] for pair in pairs}, correction).items():
+        beats[pair if test.is_better else pair[::-1]] = test.is_significant
+        lacks_power[pair] = not test.had_power
+    return beats, lacks_power | lacks_power.T

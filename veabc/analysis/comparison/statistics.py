@@ -4,16 +4,19 @@ Each instance is one observation. Callers average its seeds first, since runs on
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy import special, stats
 
 from veabc.analysis.comparison.corrections import HOLM
+from veabc.analysis.comparison.power import instances_needed
 from veabc.analysis.comparison.verdicts import SIGNIFICANCE
 
 # The signed-rank test is exact up to this many untied pairs. SciPy's is exact only if no pairs and no ranks tie.
 MOST_EXACT_PAIRS = 50
+
+_Key = TypeVar("_Key")
 
 
 def mean_interval(values: np.ndarray, limits: tuple[float, float] = (-np.inf, np.inf)) -> tuple[float, float]:
@@ -106,24 +109,28 @@ class PairedTest(NamedTuple):
         return self.is_significant and self.direction < 0
 
 
-def paired_tests(differences_by_setting: Mapping[str, np.ndarray], correction: str = HOLM) -> dict[str, PairedTest]:
+def paired_tests(differences_by_setting: Mapping[_Key, np.ndarray], correction: str = HOLM) -> dict[_Key, PairedTest]:
     """Test several settings against one baseline, with the correction over them all.
 
-    Each array has a setting's value less the baseline's for each instance, where a lower value is better.
+    Each array has a setting's value less the baseline's for each instance, where a lower value is better. A key may
+    also be a pair of settings, whose second is then the baseline.
     """
     raw = np.array([paired_p_value(differences) for differences in differences_by_setting.values()])
     p_values = corrected(raw, correction)
+    needed = instances_needed(len(raw), correction)
     tests = {}
     for index, (setting, differences) in enumerate(differences_by_setting.items()):
         # The test had power if it would have been significant with all of this setting's differences of one sign.
-        most_extreme = raw.copy()
-        if p_values[index] >= SIGNIFICANCE:
+        had_power = p_values[index] < SIGNIFICANCE or np.count_nonzero(differences) >= needed
+        if not had_power:
+            most_extreme = raw.copy()
             most_extreme[index] = paired_p_value(np.abs(differences))
+            had_power = corrected(most_extreme, correction)[index] < SIGNIFICANCE
         tests[setting] = PairedTest(
             p=p_values[index],
             direction=signed_rank_direction(differences),
             wins=int((differences < 0).sum()),
             losses=int((differences > 0).sum()),
-            had_power=bool(corrected(most_extreme, correction)[index] < SIGNIFICANCE),
+            had_power=bool(had_power),
         )
     return tests

@@ -84,12 +84,16 @@ def _outcome(rows: pd.DataFrame) -> str:
 
     is_better = others["setting"].isin(leaders["beaten_by"].sum())
     is_beaten = others["beaten_by"].map(set(leaders["setting"]).issubset)
+    is_untested = others["too_many_ties_with"].map(set(leaders["setting"]).issubset)
     reasons = []
-    if len(undecided := others[~is_better & ~is_beaten]):
+    if len(undecided := others[~is_better & ~is_beaten & ~is_untested]):
         verb = "are not all significantly better than" if is_tie else "cannot be told apart from"
         reasons.append(f"{verb} {_named(undecided)}")
     if is_better.any():
         reasons.append(f"{'are' if is_tie else 'is'} beaten by {_named(others[is_better])} in Wilcoxon's test")
+    if is_untested.any():
+        untested = _named(others[is_untested])
+        reasons.append(f"too few instances differ to test {'them' if is_tie else 'it'} against {untested}")
     if leaders["overran"].any():
         reasons.append(f"{_named(leaders[leaders['overran']]) if is_tie else 'it'} overran its time limit")
     if reasons:
