@@ -13,11 +13,12 @@ sys.path.append(str(Path(__file__).parents[1]))
 
 import veabc
 from experiments.common.publishing import PUBLISHED, write_if_changed
-from experiments.study.baseline_standings import LABELS, baseline_standings
+from experiments.study.baseline_standings import baseline_standings
+from experiments.study.baselines import OBJECTIVES as BASELINES_OBJECTIVES
 from experiments.study.claims import claim_tables
 from experiments.study.front_standings import dense_front, front_standings
 from experiments.study.standings import SIZES, standings_tables
-from veabc.analysis.comparison.labels import labelled
+from veabc.analysis.comparison.labels import find_setting, labelled
 from veabc.analysis.tables.inputs import TableInputs
 from veabc.analysis.tables.parts import View, every_part, render_tables
 from veabc.runner.machine import usable_cpus
@@ -27,7 +28,7 @@ from veabc.runner.machine import usable_cpus
 EXPERIMENTS = {
     "sweeps": ["bees", "limit", "iterations"],
     "two-objectives": ["waiting", "makespan", "waiting+legrand"],
-    "baselines": ["evaluations-makespan"],
+    "baselines": [f"{budget}-{objective}" for budget in ("time", "evaluations") for objective in BASELINES_OBJECTIVES],
     "five-objectives": ["five"],
     "paper": ["paper", "sectors"],
     "solvers": ["small", *(f"{objective}-{size}" for objective in ("distance", "vehicles") for size in SIZES)],
@@ -36,6 +37,8 @@ EXPERIMENTS = {
 }
 # The published sweeps ask whether the paper's values are the best, so each is tested against those values.
 CONTROLS = {"limit": "limit x1", "iterations": "iterations x1", "bees": "employed x1, onlookers x1"}
+# These are the solvers' names in print.
+LABELS = {"nsga2": "NSGA-II", "nsga3": "NSGA-III", "moead": "MOEA/D", "spea2": "SPEA2"}
 # This study has enough seeds for a journal's tables and figures, so it publishes the report's results section.
 JOURNAL_STUDY = "baselines"
 JOURNAL_TABLES = ["per-instance", "ranks", "coverage"]
@@ -49,7 +52,7 @@ README_PICTURE = PUBLISHED / "two-objectives" / "front.png"
 def published_results(folder: Path, name: str) -> veabc.Results:
     """Load one of EXPERIMENTS, with the baselines under their usual names."""
     results = veabc.load_results(folder, name.split("+"))
-    return labelled(results, LABELS) if folder.name == JOURNAL_STUDY else results
+    return labelled(results, {name: label for name, label in LABELS.items() if find_setting(results, name)})
 
 
 def full_tables(results: veabc.Results, name: str) -> str:
@@ -85,7 +88,9 @@ def _is_published(study: str, path: str) -> bool:
 def pages_with_claims() -> dict[Path, str]:
     """Return the text of each of PAGES, with a fresh table after each marker such as <!-- claims: text -->."""
     tables = claim_tables(PUBLISHED / "paper") | standings_tables(PUBLISHED / "solvers") | front_standings()
-    tables |= baseline_standings(PUBLISHED / "baselines", EXPERIMENTS["baselines"])
+    tables |= baseline_standings(
+        {name: published_results(PUBLISHED / "baselines", name) for name in EXPERIMENTS["baselines"]}
+    )
     marked = re.compile(r"(<!-- claims: (\w+) -->\n\n)(?:\|.*\n)*")
     return {page: marked.sub(lambda mark: mark[1] + tables[mark[2]], page.read_text()) for page in PAGES}
 

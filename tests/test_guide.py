@@ -101,4 +101,7 @@ def test_the_published_baselines_need_not_run_again_beside_a_new_algorithm(clone
     blocks = code_blocks(ROOT / "docs" / "guide" / "compare-your-algorithm.md")
     merge, run = next(commands_in(block) for _, block in blocks if "results/published/baselines" in block)
     output_of(merge, clone)
-    assert "480 stored, 120 to run" in output_of(f"{run} dry_run=true", clone)
+    assert "distance,makespan" in run
+    for objectives in ("distance,makespan", "vehicles,distance", "distance,fuel"):
+        planned = output_of(f"{run.replace('distance,makespan', objectives)} dry_run=true", clone)
+        assert "480 stored, 120 to run" in planned, objectives

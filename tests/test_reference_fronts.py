@@ -8,7 +8,7 @@ from support.stored import store, trial
 
 import veabc
 from experiments.common.abridging import joint_fronts
-from experiments.common.run_conditions import LEGRAND_FILE, LEGRAND_RC_FILE, TWO_OBJECTIVES
+from experiments.common.run_conditions import LEGRAND_FILE, LEGRAND_RC_FILE
 from experiments.study import reference_fronts as script
 from veabc.problem.benchmarks import catalogue
 from veabc.problem.benchmarks.best_known import published_values
@@ -50,7 +50,7 @@ def test_the_script_rebuilds_them_and_our_points_have_routes_that_pass_the_check
         assert (solution.vehicles, solution.distance) == (point.vehicles, point.distance)
 
 
-@pytest.mark.parametrize("objectives", TWO_OBJECTIVES)
+@pytest.mark.parametrize("objectives", script.OTHER_OBJECTIVES)
 def test_on_other_objectives_too_a_front_of_100_customers_starts_at_the_published_optimum(objectives):
     for name in catalogue.names("solomon"):
         front = reference_front(name, 100, "trunc1", objectives)
@@ -73,10 +73,10 @@ def test_points_from_published_routes_credit_their_authors():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("objectives", TWO_OBJECTIVES)
+@pytest.mark.parametrize("objectives", script.OTHER_OBJECTIVES)
 def test_the_script_rebuilds_the_fronts_on_other_objectives_and_our_points_have_routes(objectives):
     assert script.fronts_on(objectives).to_csv(index=False) == fronts_file(objectives).read_text()
-    points = joint_fronts(script.candidate_points(), objectives)
+    points = joint_fronts(script.candidate_points(objectives), objectives)
     assert points.loc[points["routes"].isna(), "source"].str.startswith("legrand").all()
 
 

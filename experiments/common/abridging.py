@@ -22,9 +22,9 @@ def extreme_points(points: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFr
 def joint_fronts(points: pd.DataFrame, objectives: Sequence[str]) -> pd.DataFrame:
     """Return, for each instance, the non-dominated points of all trials together.
 
-    Values are rounded to one decimal, which is exact under trunc1. Among equal points, one with routes is preferred.
+    Values are rounded to nine decimals, as the checker does. Among equal points, one with routes is preferred.
     """
-    points = points.dropna(subset=list(objectives)).round(dict.fromkeys(objectives, 1))
+    points = points.dropna(subset=list(objectives)).round(dict.fromkeys(objectives, 9))
     points = points.assign(lacks_routes=points["routes"].isna()).sort_values(["lacks_routes", "solver", "trial_id"])
     return pd.concat(
         rows.iloc[non_dominated_rows(rows[list(objectives)].to_numpy())] for _, rows in points.groupby("instance")

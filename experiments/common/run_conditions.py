@@ -17,6 +17,10 @@ LEGRAND_RC_FILE = RIVALS / "legrand-fronts-rc.csv"
 # The rivals have a single objective, so each runs once for distance, and once for the fewest vehicles first.
 RIVAL_OBJECTIVES = ("distance", "vehicles")
 TWO_OBJECTIVES = (("distance", "waiting"), ("distance", "makespan"))
+DISTANCE_AND_FUEL = ("distance", "fuel")
+# Users have published ratios to the reference fronts on these objectives, and any further study would move those fronts
+# a little. So the baselines' study adds no point to them.
+SETTLED_FRONTS = TWO_OBJECTIVES
 # These are the objectives and constraints of Castro-Gutierrez, Landa-Silva and Moreno Pérez (2011).
 FIVE_OBJECTIVES = ("vehicles", "distance", "waiting", "makespan", "lateness")
 CASTRO_GUTIERREZ_INSTANCES = {"collection": "files", "customers": None, "max_lateness": "1800", "departure": "opening"}

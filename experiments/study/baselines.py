@@ -2,8 +2,8 @@
 
     python -m experiments.study.baselines [RESULTS_FOLDER]
 
-It needs pymoo. On two cores, an experiment at equal evaluations takes 12 to 25 minutes, and one at equal time has 18
-minutes of search. A last, longer run of `hybrid` looks for reference points on distance and fuel.
+It needs pymoo, and takes about two hours on two cores. A last, longer run of `hybrid` looks for reference points on
+distance and fuel. Afterwards run reference_fronts.py, and then rebuild.py.
 """
 
 from pathlib import Path
@@ -11,16 +11,15 @@ from pathlib import Path
 import veabc
 from experiments.common.abridging import extreme_points, joint_fronts, keep_only_routes_of, thin_snapshots
 from experiments.common.publishing import output_folder, run_undisturbed
-from experiments.common.run_conditions import PAPER_UNTIL_TIME_LIMIT
+from experiments.common.run_conditions import DISTANCE_AND_FUEL, PAPER_UNTIL_TIME_LIMIT, SETTLED_FRONTS
 
 BASELINES = "nsga2,nsga3,moead,spea2"
 # These are the second and seventh of each of Solomon's six families. The baselines were tuned on other instances.
-# Twelve are enough for the test of all pairs among six solvers.
 SAMPLE = ["instances.names=[*02,*07]", "instances.customers=100", "seeds=10"]
 # Each experiment is named after its budget, and after the objective that it has beside distance.
-OBJECTIVES = {"vehicles": ("vehicles", "distance"), "makespan": ("distance", "makespan"), "fuel": ("distance", "fuel")}
+OBJECTIVES = {"vehicles": ("vehicles", "distance"), "makespan": ("distance", "makespan"), "fuel": DISTANCE_AND_FUEL}
 EVALUATIONS = 20_000
-# A baseline makes about that many evaluations in this time.
+# On makespan, a baseline makes about that many evaluations in this time.
 SECONDS = 3
 # This longer run has another seed, so that the reference fronts do not rest only on the trials measured against them.
 REFERENCE_RUN = ["solver=hybrid", "solver.time_limit=20", "seeds=[11]", "instances.customers=100"]
@@ -45,8 +44,7 @@ def abridge(output: Path) -> None:
         if name in points:
             measured = points.dropna(subset=name)
             kept.append(extreme_points(measured, pair))
-            # reference_fronts.py says why these trials do not change the reference fronts of makespan.
-            if name != "makespan":
+            if pair not in SETTLED_FRONTS:
                 kept.append(joint_fronts(measured, pair))
     keep_only_routes_of(output, *kept)
     thin_snapshots(output, MOST_SNAPSHOTS)
@@ -57,5 +55,5 @@ if __name__ == "__main__":
     for experiment in OBJECTIVES:
         at_equal_evaluations(experiment, folder)
         at_equal_time(experiment, folder)
-    veabc.run(REFERENCE_RUN, objectives=OBJECTIVES["fuel"], name="reference-fuel", output=folder)
+    veabc.run(REFERENCE_RUN, objectives=DISTANCE_AND_FUEL, name="reference-fuel", output=folder)
     abridge(folder)

@@ -8,23 +8,25 @@ No solver is run.
 """
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import veabc
 from experiments.common.abridging import joint_fronts
 from experiments.common.publishing import PUBLISHED
-from experiments.common.run_conditions import LEGRAND_RC_FILE, TWO_OBJECTIVES
+from experiments.common.run_conditions import DISTANCE_AND_FUEL, LEGRAND_RC_FILE, SETTLED_FRONTS, TWO_OBJECTIVES
 from veabc.problem.benchmarks.best_known import published_values
 from veabc.problem.benchmarks.shipped_fronts import fronts_file
-from veabc.problem.checker import verified
+from veabc.problem.checker import Checker, verified
 from veabc.problem.objectives.built_in import ALWAYS_COMPUTED, VEHICLES_AND_DISTANCE
 from veabc.problem.proof import meets_bound
 from veabc.problem.result_readers.route_files import read_routes
+from veabc.problem.solution import Routes, as_points
 from veabc.solvers.loading import BUNDLED
 
 # These are the columns that identify an instance, and a point of its front.
@@ -33,6 +35,8 @@ POINT = [*INSTANCE, "vehicles", "distance", "source"]
 # This names the table of best-known shortest distances for Solomon's instances.
 OPTIMA = "solomon-shortest"
 FRONTS_FILE = fronts_file(VEHICLES_AND_DISTANCE)
+# The fronts on these objectives are only for the instances of 100 customers, and come without bounds.
+OTHER_OBJECTIVES = (*TWO_OBJECTIVES, DISTANCE_AND_FUEL)
 
 
 @cache
@@ -118,23 +122,29 @@ def _front_with_bounds(points: pd.DataFrame, proofs: pd.DataFrame) -> pd.DataFra
     ]
 
 
-def candidate_points() -> pd.DataFrame:
-    """Return the published points from which the fronts on distance with waiting or makespan are built.
+def candidate_points(objectives: tuple[str, ...]) -> pd.DataFrame:
+    """Return the published points from which the fronts on one of OTHER_OBJECTIVES are built."""
+    points = published_points().query("customers == 100")
+    if objectives in SETTLED_FRONTS:
+        return points.query("study != 'baselines'")
+    # Fuel is stored only where it was an objective, but any solution with routes may lie on its front.
+    with_routes = points.dropna(subset="routes").groupby("instance")
+    return pd.concat(rows.assign(fuel=_fuel_of(name, rows["routes"])) for name, rows in with_routes)
 
-    Users have published ratios to those fronts, and any further study would move them a little. So the baselines' study
-    is left out, which also means that its trials are not measured against themselves.
-    """
-    return published_points().query("customers == 100 and study != 'baselines'")
+
+def _fuel_of(instance: str, solutions: Iterable[Routes]) -> np.ndarray:
+    checker = Checker(veabc.read_instance(instance), DISTANCE_AND_FUEL)
+    return as_points([checker.verified(routes) for routes in solutions], ["fuel"])[:, 0]
 
 
 def fronts_on(objectives: tuple[str, ...]) -> pd.DataFrame:
     """Return the table of reference fronts on these objectives, for the instances of 100 customers."""
-    fronts = joint_fronts(candidate_points(), objectives)
+    fronts = joint_fronts(candidate_points(objectives), objectives)
     return fronts[["instance", "customers", *objectives, "source"]]
 
 
 if __name__ == "__main__":
-    for objectives in TWO_OBJECTIVES:
+    for objectives in OTHER_OBJECTIVES:
         fronts = fronts_on(objectives)
         fronts.to_csv(fronts_file(objectives), index=False)
         print(objectives, fronts["source"].value_counts().to_dict())
