@@ -1,6 +1,7 @@
 """Reduce a source file to its syntax, so that comments, docstrings and formatting do not change its digest."""
 
 import ast
+from functools import lru_cache
 from pathlib import Path
 
 from veabc.sources import syntax_tree
@@ -11,9 +12,15 @@ def normalised_syntax(path: Path) -> bytes:
 
     `ast.dump` and `ast.unparse` cannot be used, because their output differs between versions.
     """
+    return _normalised(path, path.read_bytes())
+
+
+# Every plan reads the solvers' files again, in case they were edited. Parsing them is only needed if they were.
+@lru_cache(maxsize=1024)
+def _normalised(path: Path, content: bytes) -> bytes:
     tree = syntax_tree(path)
     if tree is None:
-        return path.read_bytes()
+        return content
     words: list[str] = []
     # A stack replaces recursion, since a long sum or a long chain of `elif` makes a very deep tree.
     stack: list[ast.AST | str] = [tree]
