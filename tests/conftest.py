@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import gc
 import os
 import signal
 from pathlib import Path
@@ -18,6 +19,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Tables are cut to the terminal's width, and what the tests expect must not depend on where they run.
 os.environ.pop("COLUMNS", None)
+# numba keeps millions of objects alive. At Python's usual threshold, scanning them took a tenth of the suite's time.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -36,6 +36,7 @@ def runs(tmp_path, paper_run):
     return shutil.copytree(paper_run.output, tmp_path / "runs")
 
 
+@pytest.mark.slow
 def test_exported_fronts_are_imported_whole_and_compared_with_runs(tmp_path, runs, command):
     for name in ("R101", "rc201.25", "RC202"):
         assert (
@@ -141,6 +142,7 @@ def test_objective_values_stay_marked_as_unchecked_everywhere(tmp_path, runs, co
 
 
 @pytest.mark.filterwarnings("ignore:Imported", "ignore:Not like")
+@pytest.mark.slow
 def test_a_front_that_is_partly_objective_values_gives_the_routes_that_it_has(tmp_path, runs, command):
     write(tmp_path, **{"t.csv": "instance,customers,distance,waiting\nR101,25,900,0.1\n"})
     assert command("import", tmp_path / "t.csv", "--name", "tabu", "-o", runs)[0] == 0
@@ -167,6 +169,7 @@ def test_a_bad_row_of_objective_values_is_named(tmp_path, command, row, cause):
     assert (code, cause in errors, (tmp_path / "runs").exists()) == (2, True, False)
 
 
+@pytest.mark.slow
 def test_status_says_what_each_launch_was(runs, command):
     output = command("status", runs)[1]
     for fact in ("solver     paper; code ", "9 of 25 customers: R101, RC201", "solver.iterations=8"):
@@ -220,6 +223,7 @@ def test_remove_takes_a_folder_of_the_first_format_with_its_failures_and_instanc
     assert min(failures, len(list(refuge.glob("instances/*")))) > 0
 
 
+@pytest.mark.slow
 def test_remove_is_refused_while_a_run_writes(runs, command):
     script = f"from veabc.store.claims import *; held = Claims(Path({str(runs)!r})); print(flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
@@ -229,6 +233,7 @@ def test_remove_is_refused_while_a_run_writes(runs, command):
     assert (code, "a run is writing" in errors, len(veabc.load_results(runs).trials)) == (2, True, 9)
 
 
+@pytest.mark.slow
 def test_without_an_instance_all_are_exported(tmp_path, runs, command, monkeypatch):
     assert command("export", runs, "-e", "paper", "--sol", tmp_path / "all")[0] == 0
     assert command("import", tmp_path / "all", "--name", "back", "--output", runs)[0] == 0

@@ -20,6 +20,7 @@ def ids(*overrides):
     return [trial.trial_id for trial in planned(*overrides)]
 
 
+@pytest.mark.slow
 def test_only_other_objectives_or_constraints_make_other_trials():
     defaults = ["objectives=[distance,vehicles]", "instances.departure=latest", "instances.max_lateness=0"]
     assert ids() == ids(*defaults)

@@ -150,6 +150,7 @@ def test_a_limit_that_is_hit_only_ever_means_not_proved(instance, rounds, labels
     ("limit", "why"),
     [({MAX_LABELS: 32}, "too many partial routes"), ({MAX_IDLE_ROUNDS: -1}, "did not settle")],
 )
+@pytest.mark.slow
 def test_a_proof_that_ends_early_says_why(command, limit, why):
     with constants(limit):
         proof = veabc.solve("R204.25", "exact", iterations=ENDLESS).proof
@@ -228,6 +229,7 @@ def test_the_shortest_distance_is_the_published_optimum(name):
 
 
 @pytest.mark.parametrize("way", WAYS)
+@pytest.mark.slow
 def test_customers_in_the_second_word_of_a_set_are_handled_alike(way):
     """Nine customers, at the ends of both words, among 118 at the depot who each fill a vehicle."""
     small = awkward_instance(3, 9, "trunc1", "no triangles")

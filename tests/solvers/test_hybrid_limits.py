@@ -12,6 +12,7 @@ from veabc.solvers.running import Search
 
 
 @pytest.mark.parametrize("objectives", [("distance",), ("distance", "makespan"), ("vehicles", "waiting", "makespan")])
+@pytest.mark.slow
 def test_it_finds_the_true_front_under_the_tightest_cap(objectives):
     differs = []
     for seed in range(2):

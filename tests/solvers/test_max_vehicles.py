@@ -36,6 +36,7 @@ def assert_proves(instance, objectives, wanted, fewest, warm_start=False):
 
 
 @for_both_objectives
+@pytest.mark.slow
 def test_exact_proves_the_front_of_brute_force_under_every_cap(objectives):
     for seed in range(3):
         instance = whole_instance(seed, 5, {})

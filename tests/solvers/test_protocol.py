@@ -97,6 +97,7 @@ def test_a_change_to_a_kernel_in_another_file_is_recompiled_and_announced(tmp_pa
     ["del numba.core.runtime.rtsys", "Cache.load_overload = Cache._load_overload; del Cache._load_overload"],
     ids=["runtime", "loader"],
 )
+@pytest.mark.slow
 def test_cached_kernels_load_where_numba_has_dropped_its_private_names(tmp_path, removal):
     (tmp_path / "toy.py").write_text("from veabc.search.kernels.compiled import kernel\n@kernel\ndef ask(): return 7\n")
     script = f"""
